@@ -92,8 +92,8 @@ for _ in range(40):
 def test_a_cpu_without_avx():
     script = """
 from mfprpa.model._fast._compile import VECTOR_BYTES
-from test_fast import Design, assert_same, mixed_frames, test_floats_agree_to_the_last_bit
-from test_trials import test_the_stream_never_changes
+from tests.test_fast import Design, assert_same, mixed_frames, test_floats_agree_to_the_last_bit
+from tests.test_trials import test_the_stream_never_changes
 test_the_stream_never_changes()
 test_floats_agree_to_the_last_bit('exact', 2)
 for options in ({"rule": "corrected", "reed": True}, {"fht_bits": 7, "acc_bits": 7, "theta": 0.5},
@@ -102,7 +102,7 @@ for options in ({"rule": "corrected", "reed": True}, {"fht_bits": 7, "acc_bits":
     assert_same(design, mixed_frames(design, 70))
 print(VECTOR_BYTES)
 """
-    assert python("-c", script, cwd=TESTS, NUMBA_CPU_NAME="generic") == "16"
+    assert python("-c", script, cwd=TESTS.parent, NUMBA_CPU_NAME="generic") == "16"
 
 
 @pytest.mark.slow

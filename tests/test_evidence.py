@@ -4,7 +4,6 @@ from dataclasses import fields, replace
 from pathlib import Path
 
 import pytest
-from test_cosim import altered
 
 from mfprpa.hdl._accumulator import Accumulator
 from mfprpa.hdl._fht import FhtCore
@@ -20,6 +19,8 @@ from mfprpa.sim._evidence._mutation import Mutant, caught_share, mutate
 from mfprpa.sim._evidence._netlist import netlist_core
 from mfprpa.sim._evidence._survivors import examine
 from mfprpa.sim._evidence._walk import CORNERS, walk
+
+from .test_cosim import altered
 
 SCRIPT = Path(__file__).parent.parent / "benchmarks" / "evidence.py"
 TINY = Design(m=3, r=2, plan="2", bits=2, llrs_per_beat=4, id_bits=1, pipeline="shallow")

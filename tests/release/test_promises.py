@@ -1,0 +1,110 @@
+"""Programs written against release 0.1.0 keep working, and the files it stored open whole."""
+
+import json
+import shutil
+import tomllib
+from pathlib import Path
+
+import pytest
+
+from mfprpa.hdl import manifest
+from mfprpa.model import Design
+from mfprpa.sim import read_results, simulate
+
+from . import surface
+
+STORED = Path(__file__).parent / "0.1.0"
+PINNED = json.loads((STORED / "surface.json").read_text())
+
+
+def accepts_old_calls(old, new):
+    """Old parameters keep their place, kind and default, and any new one is optional."""
+    positional = [each for each in old if each[1].startswith("POSITIONAL")]
+    added = [each for each in new if each[0] not in {name for name, *_ in old}]
+    optional = all(default is not None or "VAR" in kind for _, kind, default in added)
+    by_name = {name: (kind, default) for name, kind, default in new}
+    kept = all(
+        name in by_name and by_name[name][0] == kind and default in (None, by_name[name][1])
+        for name, kind, default in old
+    )
+    return (
+        kept and optional and [p[0] for p in new[: len(positional)]] == [p[0] for p in positional]
+    )
+
+
+def holds(pinned, found):
+    """Equal, but for keys that were added."""
+    if isinstance(pinned, dict):
+        return all(key in found and holds(value, found[key]) for key, value in pinned.items())
+    return pinned == found
+
+
+def test_public_names_and_signatures():
+    found = surface.public_names()
+    assert PINNED["names"].keys() - found.keys() == set()
+    for name, old in PINNED["names"].items():
+        assert old is None or accepts_old_calls(old, found[name]), name
+
+
+@pytest.mark.parametrize(
+    "changed",
+    [lambda a, *, b=2: 0, lambda a: 0, lambda a, *, b=1, c: 0, lambda c=0, a=0, *, b=1: 0],
+)
+def test_a_broken_signature_is_noticed(changed):
+    old = surface.parameters(lambda a, *, b=1: 0)
+    assert accepts_old_calls(old, surface.parameters(lambda a=0, d=0, *, b=1, c=0: 0))
+    assert not accepts_old_calls(old, surface.parameters(changed))
+
+
+@pytest.mark.parametrize("command", PINNED["flags"])
+def test_flags(command):
+    found, pinned = surface.flags(command), PINNED["flags"][command]
+    assert {flag: found.get(flag) for flag in pinned} == pinned
+    assert not [flag for flag in found.keys() - pinned.keys() if found[flag][2]]
+
+
+@pytest.mark.parametrize("name", PINNED["decoders"])
+def test_decoded_bits_keys_ports_and_timing(name):
+    found, pinned = surface.behaviour(surface.build(name)), PINNED["decoders"][name]
+    assert holds(pinned, found), (pinned, found)
+    assert found.get("options") == pinned.get("options")
+    assert list(found.get("manifest", {}).get("ports", ())) == list(
+        pinned.get("manifest", {}).get("ports", ())
+    )
+
+
+@pytest.mark.parametrize("command", PINNED["json"])
+def test_json_keys(command):
+    assert set(PINNED["json"][command]) <= set(surface.json_keys(*command.split()))
+
+
+def test_a_design_file_opens_whole():
+    stored = tomllib.loads((STORED / "design.toml").read_text())
+    assert {"version": 1, **Design.load(STORED / "design.toml").to_options()} == stored
+
+
+def test_a_manifest_opens_whole():
+    stored = json.loads((STORED / "manifest.json").read_text())
+    assert holds(stored, manifest(Design.load(STORED / "manifest.json"), stored["top"]))
+
+
+def test_a_result_file_opens_whole_and_resumes(tmp_path):
+    path = shutil.copy(STORED / "results.csv", tmp_path)
+    stored = read_results(path)
+    assert len(stored) == len(Path(path).read_text().splitlines()) - 1 == 6
+    for point in (each for each in stored if each.design):
+        case, limits = (point.design, point.channel), {"seed": point.seed, "workers": 1}
+        assert simulate(*case, errors=point.frame_errors, **limits) == [point]
+        assert simulate(*case, errors=30, out=path, **limits) == simulate(
+            *case, errors=30, **limits
+        )
+    assert {each.key for each in read_results(path)} == {each.key for each in stored}
+
+
+def test_tune_state_resumes(cli, tmp_path):
+    [stored] = shutil.copytree(STORED / "tune", tmp_path / "kept").iterdir()
+    tried = json.loads(stored.read_text())["tried"]
+    goal = "tune -m 4 -r 2 --ebn0 3 --max-fer 0.1 --errors 20 --workers 1 --state kept".split()
+    outcome = cli(*goal, "--candidates", len(tried) + 1, "--json")
+    assert f"resuming after {len(tried)} candidates" in outcome.err
+    assert set(tried) < set(json.loads(stored.read_text())["tried"])
