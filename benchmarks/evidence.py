@@ -15,11 +15,11 @@ from typing import Any
 
 from mfprpa.cli._options import add_design_options, option_layers
 from mfprpa.cli._output import tell
-from mfprpa.hdl._flow._tools import working_folder
+from mfprpa.hdl._synth._tools import working_folder
 from mfprpa.model import Design, MfprpaError
-from mfprpa.sim._cosim import cosimulate
 from mfprpa.sim._cosim._blocks import accumulator_bench, fht_bench, projection_bench
-from mfprpa.sim._cosim._core import Core
+from mfprpa.sim._cosim._cosimulate import cosimulate
+from mfprpa.sim._cosim._dut import Core
 from mfprpa.sim._evidence._formal import prove_accumulator, prove_fht, prove_stream
 from mfprpa.sim._evidence._long_run import long_run
 from mfprpa.sim._evidence._misuse import misuse

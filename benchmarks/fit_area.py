@@ -20,14 +20,14 @@ import numpy as np
 from scipy.optimize import nnls
 
 from mfprpa.hdl import verilog
-from mfprpa.hdl._area import FAMILIES, FORMAT_VERSION, WEIGHTS_FILE
-from mfprpa.hdl._flow import TARGETS
-from mfprpa.hdl._flow._build import synthesise_netlist
-from mfprpa.hdl._flow._tools import quiet, working_folder
-from mfprpa.hdl._limits import check_hardware
-from mfprpa.hdl._parts import PARTS, count_parts
+from mfprpa.hdl._axi._area import FAMILIES, FORMAT_VERSION, WEIGHTS_FILE
+from mfprpa.hdl._axi._limits import check_hardware
+from mfprpa.hdl._cores._rpa._area import PARTS, count_parts
+from mfprpa.hdl._synth._build import synthesise_netlist
+from mfprpa.hdl._synth._targets import TARGETS
+from mfprpa.hdl._synth._tools import quiet, working_folder
 from mfprpa.model import Design, InputError
-from mfprpa.model._files import write_whole
+from mfprpa.model._support._files import write_whole
 
 RUNS_FILE = Path(__file__).with_name("area_runs.json")
 DEVICES = {"ecp5": "ecp5-85k", "ice40": "ice40-hx8k"}

@@ -12,12 +12,12 @@ from pathlib import Path
 from typing import Any
 
 from mfprpa.hdl import verilog
-from mfprpa.hdl._flow import synthesise
+from mfprpa.hdl._synth._synthesise import synthesise
 from mfprpa.model import Design
-from mfprpa.model._presets import preset_names
-from mfprpa.sim._channel import Channel
-from mfprpa.sim._montecarlo import simulate
-from mfprpa.sim._montecarlo._loss import losses
+from mfprpa.model._design._presets import preset_names
+from mfprpa.sim._fer._simulate import simulate
+from mfprpa.sim._link._channel import Channel
+from mfprpa.sim._results._loss import losses
 
 BUILD = Path(__file__).resolve().parent.parent / "build"
 TARGETS = {"rm6-2-folded": "ice40-up5k"}

@@ -11,10 +11,10 @@ import time
 import optuna
 
 from mfprpa.model import Design
-from mfprpa.model._design import OWN_WEIGHTS
-from mfprpa.sim._montecarlo import open_pool
-from mfprpa.sim._tune import Goal
-from mfprpa.sim._tune._bank import Bank, Noise
+from mfprpa.model._design._design import OWN_WEIGHTS
+from mfprpa.sim._parallel._pool import open_pool
+from mfprpa.sim._tune._goal import Goal
+from mfprpa.sim._tune._hard_frames import Bank, Noise
 from mfprpa.sim._tune._prepare import grow_bank
 from mfprpa.sim._tune._search import GENERATION, Search
 from mfprpa.sim._tune._space import CORRECTIONS, SCALES, Space, screen_design

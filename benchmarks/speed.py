@@ -24,12 +24,12 @@ import numpy as np
 import psutil
 
 from mfprpa.model import Design, decode_reference, quantise
-from mfprpa.model._fast import decode_fast
-from mfprpa.model._fast._compile import VECTOR_BYTES
-from mfprpa.sim._channel import Channel
-from mfprpa.sim._montecarlo import Pool, open_pool, simulate
-from mfprpa.sim._montecarlo._simulate import checked_stop, run_sweep
-from mfprpa.sim._trials import draw_frames
+from mfprpa.model._decoding._fast import decode_fast
+from mfprpa.model._simd._compile import VECTOR_BYTES
+from mfprpa.sim._fer._simulate import checked_stop, run_sweep, simulate
+from mfprpa.sim._link._channel import Channel
+from mfprpa.sim._link._trials import draw_frames
+from mfprpa.sim._parallel._pool import Pool, open_pool
 
 CHANNEL = Channel(snr_db=2)
 # Frames a round: enough for a few tenths of a second.
@@ -152,8 +152,8 @@ def two_cores(rounds: int) -> list[Target]:
 def peak_megabytes(frames: int) -> float:
     """The resident memory of a run and its two workers, summed."""
     script = (
-        "from mfprpa.model import Design; from mfprpa.sim._channel import Channel;"
-        "from mfprpa.sim._montecarlo import simulate;"
+        "from mfprpa.model import Design; from mfprpa.sim import Channel;"
+        "from mfprpa.sim import simulate;"
         f"simulate(Design(), Channel(snr_db=2), errors=None, max_frames={frames}, workers=2)"
     )
     run, peak = psutil.Popen([sys.executable, "-c", script]), 0

@@ -6,14 +6,13 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from ..hdl._limits import check_hardware
+from ..hdl._axi._limits import check_hardware
 from ..model import CheckError, Design, InputError, quantise
-from ..model._design_file import read_options
-from ..model._files import write_whole
-from ..model._values import integer
-from ..sim._cosim import CosimResult, cosimulate
-from ..sim._cosim._core import manifest_beside
-from ..sim._cosim._cosimulate import DEFAULT_EBN0, MAX_FRAMES
+from ..model._design._file import read_options
+from ..model._support._files import write_whole
+from ..model._support._values import integer
+from ..sim._cosim._cosimulate import DEFAULT_EBN0, MAX_FRAMES, CosimResult, cosimulate
+from ..sim._cosim._dut import manifest_beside
 from ..sim._cosim._judge import Mismatch
 from ._frame_options import add_file_options, llrs_from
 from ._options import add_design_options, option_layers

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..model import Design, FrameDecoder, InputError, decode, quantise
-from ..model._code import Bits
-from ..model._design import OUTPUTS
-from ..model._values import choice
+from ..model._common._code import Bits
+from ..model._design._design import OUTPUTS
+from ..model._support._values import choice
 from ._decoder_options import add_decoder_options, decoder_from
 from ._frame_options import add_file_options, llrs_from, print_frames, quantised_llrs_from
 from ._options import add_design_options, option_layers
@@ -44,7 +44,7 @@ def _words(args: argparse.Namespace, decoder: Design | FrameDecoder) -> Iterator
             if count < _SHORT_STREAM:
                 yield decode(decoder, llrs, raw=True)
             else:
-                from ..model._fast import decode_fast
+                from ..model._decoding._fast import decode_fast
 
                 yield decode_fast(decoder, llrs, raw=True).words
         return

@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ..model import Design, FrameDecoder
-from ..model._decoders._catalogue import DECODER_NAMES, make_decoder, options_of
-from ..model._design import _DISPLACES
+from ..model._baselines._catalogue import DECODER_NAMES, make_decoder, options_of
+from ..model._design._design import _DISPLACES
 
 _PARAMETERS = {
     "projections": ("P", "srpa, k-srpa, p1p2: a fraction (1/8), or counts by level (4,8)"),

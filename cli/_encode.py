@@ -3,8 +3,8 @@
 import argparse
 
 from ..model import Code, Design
-from ..model._design import OPTION_NAMES
-from ..model._errors import unknown
+from ..model._design._design import OPTION_NAMES
+from ..model._support._errors import unknown
 from ._frame_options import add_file_options, bits_from, print_frames
 from ._options import add_design_options, option_layers
 

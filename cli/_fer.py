@@ -5,23 +5,23 @@ from pathlib import Path
 from typing import Any
 
 from ..model import Design, InputError
-from ..model._values import integer
-from ..sim._channel import KINDS, Channel
-from ..sim._montecarlo import Point, Pool, losses, open_pool, saturation
-from ..sim._montecarlo._failures import save_failures
-from ..sim._montecarlo._loss import checked_target, loss_json
-from ..sim._montecarlo._point import Decoder, curve_key, digest, point_json
-from ..sim._montecarlo._result_file import ResultFile
-from ..sim._montecarlo._saturation import check_traceable
-from ..sim._montecarlo._scaling import best_scaling
-from ..sim._montecarlo._simulate import (
+from ..model._support._values import integer
+from ..sim._fer._failures import save_failures
+from ..sim._fer._saturation import check_traceable, saturation
+from ..sim._fer._scaling import best_scaling
+from ..sim._fer._simulate import (
     DEFAULT_ERRORS,
     DEFAULT_MAX_FRAMES,
     MAX_SEED,
     checked_stop,
     run_sweep,
 )
-from ..sim._montecarlo._tables import Table, loss_table, point_table, saturation_table
+from ..sim._link._channel import KINDS, Channel
+from ..sim._parallel._pool import Pool, open_pool
+from ..sim._results._loss import checked_target, loss_json, losses
+from ..sim._results._point import Decoder, Point, curve_key, digest, point_json
+from ..sim._results._result_file import ResultFile
+from ..sim._results._tables import Table, loss_table, point_table, saturation_table
 from ._decoder_options import add_decoder_options
 from ._options import add_design_options
 from ._output import print_result, tell, warn

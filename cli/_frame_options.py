@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..model import Design
-from ..model._arithmetic import prepare
-from ..sim._frame_files import read_bits, read_llrs
+from ..model._common._arithmetic import prepare
+from ..sim._io._frames import read_bits, read_llrs
 from ._output import warn
 
 

@@ -3,8 +3,8 @@
 import argparse
 import os
 
-from ..hdl._names import DEFAULT_NAME
 from ..hdl._package._generate import DEFAULT_CLOCK_MHZ, FILES, generate
+from ..hdl._verilog._names import DEFAULT_NAME
 from ..model import Design, InputError
 from ._decoder_options import add_decoder_options, decoder_from
 from ._options import add_design_options, option_layers

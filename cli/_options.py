@@ -5,9 +5,9 @@ from collections.abc import Collection, Mapping
 from typing import Any
 
 from ..model import Design
-from ..model._design import OPTION_NAMES
-from ..model._design_file import read_options
-from ..model._presets import preset_names, preset_path
+from ..model._design._design import OPTION_NAMES
+from ..model._design._file import read_options
+from ..model._design._presets import preset_names, preset_path
 
 # Option name: (placeholder, help). No placeholder means a switch. `Design` checks the values.
 _DECODER_OPTIONS: dict[str, tuple[str | None, str]] = {

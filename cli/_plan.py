@@ -3,7 +3,7 @@
 import argparse
 from typing import Any
 
-from ..hdl._summary import summarise
+from ..hdl._package._summary import summarise
 from ..model import Code, Design, InputError
 from ._decoder_options import add_decoder_options, decoder_from
 from ._options import add_design_options, option_layers

@@ -2,11 +2,11 @@
 
 import argparse
 
-from ..sim._montecarlo import curves, losses, read_results
-from ..sim._montecarlo._loss import checked_target, loss_json
-from ..sim._montecarlo._point import point_json
-from ..sim._montecarlo._tables import loss_table
-from ..sim._plots import image_format, plot
+from ..sim._reports._plots import image_format, plot
+from ..sim._results._loss import checked_target, loss_json, losses
+from ..sim._results._point import curves, point_json
+from ..sim._results._result_file import read_results
+from ..sim._results._tables import loss_table
 from ._output import print_result
 from ._sweep_options import plain_warnings
 

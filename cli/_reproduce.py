@@ -37,7 +37,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     if args.full and args.effort is not None:
         raise InputError("--full means unlimited effort: give either --full or --effort")
-    from ..sim._paper import reproduce
+    from ..sim._paper._reproduce import reproduce
 
     result = reproduce(
         args.out,

@@ -4,12 +4,12 @@ import argparse
 import shlex
 from typing import Any
 
-from ..hdl._flow._targets import DEFAULT_TARGET, TARGETS
-from ..hdl._names import DEFAULT_NAME
+from ..hdl._synth._targets import DEFAULT_TARGET, TARGETS
+from ..hdl._verilog._names import DEFAULT_NAME
 from ..model import CheckError, Design, InputError
-from ..sim._flow import DEFAULT_SECONDS, DEFAULT_WIDTHS, run_flow
-from ..sim._montecarlo._simulate import DEFAULT_ERRORS, DEFAULT_MAX_FRAMES
-from ..sim._montecarlo._tables import loss_table
+from ..sim._fer._simulate import DEFAULT_ERRORS, DEFAULT_MAX_FRAMES
+from ..sim._results._tables import loss_table
+from ..sim._run._flow import DEFAULT_SECONDS, DEFAULT_WIDTHS, run_flow
 from ._decoder_options import add_decoder_options, decoder_from
 from ._options import add_design_options, option_layers
 from ._output import labelled, print_result, tell

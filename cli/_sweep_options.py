@@ -9,12 +9,12 @@ from itertools import product
 from typing import Any
 
 from ..model import Design, InputError
-from ..model._errors import shown
-from ..model._values import fraction, real
-from ..sim._channel import MAX_SNR_DB
-from ..sim._montecarlo._point import Decoder
-from ..sim._montecarlo._result_file import ResultWarning
-from ..sim._montecarlo._simulate import check_sweep_size
+from ..model._support._errors import shown
+from ..model._support._values import fraction, real
+from ..sim._fer._simulate import check_sweep_size
+from ..sim._link._channel import MAX_SNR_DB
+from ..sim._results._point import Decoder
+from ..sim._results._result_file import ResultWarning
 from ._decoder_options import decoder_from
 from ._options import option_layers
 from ._output import warn

@@ -2,8 +2,8 @@
 
 import argparse
 
-from ..hdl._flow import TARGETS, SynthResult, synthesise
-from ..hdl._flow._targets import DEFAULT_TARGET
+from ..hdl._synth._synthesise import SynthResult, synthesise
+from ..hdl._synth._targets import DEFAULT_TARGET, TARGETS
 from ..model import CheckError
 from ._options import add_design_options, design_from
 from ._output import labelled, print_result, tell

@@ -8,11 +8,12 @@ import sys
 import time
 from pathlib import Path
 
-from ..hdl._flow import TARGETS
+from ..hdl._synth._targets import TARGETS
 from ..model import CheckError, Design, InputError
-from ..model._files import write_whole
-from ..sim._tune import Goal, tune
+from ..model._support._files import write_whole
+from ..sim._tune._goal import Goal
 from ..sim._tune._summary import design_file, facts, failure
+from ..sim._tune._tune import tune
 from ._options import add_design_options, option_layers
 from ._output import labelled, print_result, tell
 

@@ -5,13 +5,13 @@
 115
 """
 
-from ._area import estimate_luts
-from ._decoder import Decoder
-from ._encoder import Encoder
-from ._export import manifest, verilog
-from ._flow import SynthResult, synthesise
-from ._package import generate
-from ._timing import timing
+from ._axi._area import estimate_luts
+from ._axi._decoder import Decoder
+from ._axi._encoder import Encoder
+from ._cores._rpa._timing import timing
+from ._package._export import manifest, verilog
+from ._package._generate import generate
+from ._synth._synthesise import SynthResult, synthesise
 
 __all__ = [
     "Decoder",

@@ -4,12 +4,19 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from ._channel import Channel
-    from ._cosim import CosimResult, cosimulate
-    from ._montecarlo import Loss, Point, Progress, losses, read_results, saturation, simulate
-    from ._paper import Reproduction, reproduce
-    from ._plots import plot
-    from ._tune import Goal, TuneResult, tune
+    from ._cosim._cosimulate import CosimResult, cosimulate
+    from ._fer._progress import Progress
+    from ._fer._saturation import saturation
+    from ._fer._simulate import simulate
+    from ._link._channel import Channel
+    from ._paper._reproduce import Reproduction, reproduce
+    from ._reports._plots import plot
+    from ._results._loss import Loss, losses
+    from ._results._point import Point
+    from ._results._result_file import read_results
+    from ._tune._goal import Goal
+    from ._tune._result import TuneResult
+    from ._tune._tune import tune
 
 __all__ = [
     "Channel",
@@ -32,21 +39,21 @@ __all__ = [
 
 # Each name is imported on first use: Matplotlib, Numba and Amaranth are slow to load.
 _MODULES = {
-    "Channel": "._channel",
+    "Channel": "._link._channel",
     "CosimResult": "._cosim",
     "Goal": "._tune",
-    "Loss": "._montecarlo",
-    "Point": "._montecarlo",
-    "Progress": "._montecarlo",
+    "Loss": "._results._loss",
+    "Point": "._results._point",
+    "Progress": "._fer._progress",
     "Reproduction": "._paper",
     "TuneResult": "._tune",
     "cosimulate": "._cosim",
-    "losses": "._montecarlo",
-    "plot": "._plots",
-    "read_results": "._montecarlo",
+    "losses": "._results._loss",
+    "plot": "._reports._plots",
+    "read_results": "._results._result_file",
     "reproduce": "._paper",
-    "saturation": "._montecarlo",
-    "simulate": "._montecarlo",
+    "saturation": "._fer._saturation",
+    "simulate": "._fer._simulate",
     "tune": "._tune",
 }
 

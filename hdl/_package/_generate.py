@@ -8,14 +8,14 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from ...model import Design, InputError
-from ...model._design_file import options_text
-from ...model._values import integer, real
-from .._encoder import Encoder
-from .._export import manifest, verilog
-from .._names import DEFAULT_NAME, MAX_NAME_LENGTH, check_name
-from .._verilog import to_verilog
-from ._cores import describe_decoder, describe_encoder, hex_line, packed_width
+from ...model._design._file import options_text
+from ...model._support._values import integer, real
+from .._axi._encoder import Encoder
+from .._verilog._convert import to_verilog
+from .._verilog._names import DEFAULT_NAME, MAX_NAME_LENGTH, check_name
+from ._export import manifest, verilog
 from ._folder import check_folder, write_files
+from ._modules import describe_decoder, describe_encoder, hex_line, packed_width
 from ._vectors import decoder_frames, encoder_frames
 
 DEFAULT_CLOCK_MHZ = 100.0

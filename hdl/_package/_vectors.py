@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...model import Design, decode
-from ...model._code import Bits
+from ...model._common._code import Bits
 
 # Eb/N0 of the noisy frames in turn, as ratios: about 3, -3, 0 and 6 dB.
 _NOISE_LEVELS = (2.0, 0.5, 1.0, 4.0)

@@ -7,14 +7,14 @@ import numpy as np
 from amaranth.lib import wiring
 from numpy.typing import NDArray
 
-from ...hdl._accumulator import Accumulator, total_array
-from ...hdl._fht import FhtCore
-from ...hdl._flow._source import read_modules
-from ...hdl._flow._tools import working_folder
-from ...hdl._projection import Projection
-from ...hdl._verilog import to_verilog
+from ...hdl._blocks._fht import FhtCore
+from ...hdl._blocks._projection import Projection
+from ...hdl._cores._rpa._accumulator import Accumulator, total_array
+from ...hdl._synth._tools import working_folder
+from ...hdl._verilog._convert import to_verilog
+from ...hdl._verilog._source import read_modules
 from ...model import CheckError, Design
-from ...model._arithmetic import accumulate, best_word, hadamard, project
+from ...model._common._arithmetic import accumulate, best_word, hadamard, project
 from ._simulation import Simulation, choose_simulator
 
 _TOP = "dut"

@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...hdl._flow._tools import Progress, quiet, working_folder
-from ...hdl._limits import check_hardware
+from ...hdl._axi._limits import check_hardware
+from ...hdl._synth._tools import Progress, quiet, working_folder
 from ...model import Design, InputError
-from ...model._arithmetic import prepare
-from ...model._values import integer
-from ._core import Core, promised_cycles
+from ...model._common._arithmetic import prepare
+from ...model._support._values import integer
+from ._dut import Core, promised_cycles
 from ._judge import Mismatch
 from ._simulation import WAVE_FILE, Simulation, choose_simulator
 from ._stimuli import Bytes, Stimuli

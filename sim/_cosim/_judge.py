@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...model import Design, decode_reference
-from ...model._code import Bits
+from ...model._common._code import Bits
 from ._stimuli import NOISY, Bytes, Cycles, Episode
 
 _BATCH = 1024

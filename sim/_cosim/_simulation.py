@@ -10,10 +10,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ...hdl._flow._source import read_modules
-from ...hdl._flow._tools import Progress, ToolError, quiet, run_program
+from ...hdl._synth._tools import Progress, ToolError, quiet, run_program
+from ...hdl._verilog._source import read_modules
 from ...model import InputError
-from ...model._values import choice
+from ...model._support._values import choice
 from ._verilator import INSTALL_COMPILER, compiler, verilate
 
 SIMULATORS = ("verilator", "icarus")

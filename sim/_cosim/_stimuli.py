@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...model import Design, quantise
-from ...model._code import Bits
-from .._channel import Channel
+from ...model._common._code import Bits
+from .._link._channel import Channel
 
 Bytes = NDArray[np.int8]
 

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
-from ...hdl._accumulator import Accumulator, total_array
-from ...hdl._fht import FhtCore
-from ...hdl._flow._source import read_modules
-from ...hdl._flow._tools import run_yosys, working_folder
-from ...hdl._verilog import to_verilog
+from ...hdl._blocks._fht import FhtCore
+from ...hdl._cores._rpa._accumulator import Accumulator, total_array
+from ...hdl._synth._tools import run_yosys, working_folder
+from ...hdl._verilog._convert import to_verilog
+from ...hdl._verilog._source import read_modules
 from ...model import Design, InputError
-from .._cosim._core import Core
+from .._cosim._dut import Core
 from ._checker import Engine, Outcome, Question, aiger_commands, answer
 
 SECONDS = 120

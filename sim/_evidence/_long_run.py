@@ -12,12 +12,12 @@ from typing import IO
 import numpy as np
 from numpy.typing import NDArray
 
-from ...hdl._flow._tools import Progress, quiet, working_folder
+from ...hdl._synth._tools import Progress, quiet, working_folder
 from ...model import CheckError, decode, quantise
-from .._channel import Channel
-from .._cosim._core import Core
+from .._cosim._dut import Core
 from .._cosim._verilator import verilate
-from .._trials import draw_frames
+from .._link._channel import Channel
+from .._link._trials import draw_frames
 
 # From frames that mostly fail to frames that saturate the input.
 EBN0S = (-1.0, 0.0, 1.0, 2.0, 3.0, 5.0)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ...hdl._flow._tools import Progress, quiet, working_folder
-from .._cosim._core import Core
+from ...hdl._synth._tools import Progress, quiet, working_folder
+from .._cosim._dut import Core
 from .._cosim._judge import Verdict
 from .._cosim._simulation import Simulation, choose_simulator
 from .._cosim._stimuli import Episode, Stimuli

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
-from ...hdl._flow._tools import Progress, quiet, run_yosys, working_folder
+from ...hdl._synth._tools import Progress, quiet, run_yosys, working_folder
 from ...model import CheckError
-from .._cosim._core import Core
 from .._cosim._cosimulate import DEFAULT_EBN0, DEFAULT_FRAMES
+from .._cosim._dut import Core
 from .._cosim._judge import model_words
 from .._cosim._simulation import Simulation, choose_simulator
 from .._cosim._stimuli import Stimuli

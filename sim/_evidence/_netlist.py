@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-from ...hdl._flow._build import synthesise_netlist
-from ...hdl._flow._targets import find_target
-from ...hdl._flow._tools import Progress, quiet, run_yosys, working_folder
-from .._cosim._core import Core
+from ...hdl._synth._build import synthesise_netlist
+from ...hdl._synth._targets import find_target
+from ...hdl._synth._tools import Progress, quiet, run_yosys, working_folder
+from .._cosim._dut import Core
 
 _CELL_MODELS = {
     "ecp5": "+/ecp5/cells_sim.v",

@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from pathlib import Path
 
-from ...hdl._flow._source import read_modules
-from ...hdl._flow._tools import run_yosys
-from .._cosim._core import Core
+from ...hdl._synth._tools import run_yosys
+from ...hdl._verilog._source import read_modules
+from .._cosim._dut import Core
 from ._checker import Engine, Outcome, Question, aiger_commands, answer
 
 # All the mutants are one netlist, in which this input switches on one fault. 0 is no fault.

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any
 
-from ...hdl._limits import check_hardware
+from ...hdl._axi._limits import check_hardware
 from ...model import Design, InputError, Iteration, Plan
-from ...model._design import OUTPUTS, OWN_WEIGHTS, PIPELINES
+from ...model._design._design import OUTPUTS, OWN_WEIGHTS, PIPELINES
 
 # These keep a design to a few seconds. Simulation time grows with FODs times code length, and
 # generation time with the bits in the data path. Every tenth design may be three times as large.

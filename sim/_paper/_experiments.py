@@ -8,7 +8,7 @@ from functools import cache
 from typing import Any
 
 from ...model import Code, Design, FrameDecoder, make_decoder
-from ...model._decoders._list import ListDecoder
+from ...model._baselines._list import ListDecoder
 from ._operations import operations
 from ._published import FEWEST_ERRORS, Published, published_points
 from ._strided import StridedDecoder

@@ -7,10 +7,10 @@ Moving data is free, and so are Reed's pass after soft decoding and the tests fo
 import math
 
 from ...model import Design, FrameDecoder, Plan
-from ...model._decoders._list import BRANCH, ListDecoder, recursion_steps
-from ...model._decoders._majority import ReedDecoder
-from ...model._decoders._sparse import SparseDecoder
-from ...model._decoders._subspaces import CollapsedDecoder, SimplifiedDecoder
+from ...model._baselines._list import BRANCH, ListDecoder, recursion_steps
+from ...model._baselines._majority import ReedDecoder
+from ...model._baselines._sparse import SparseDecoder
+from ...model._baselines._subspaces import CollapsedDecoder, SimplifiedDecoder
 
 
 def operations(decoder: Design | FrameDecoder) -> int:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from .._montecarlo import Point
+from .._results._point import Point
 from ._experiments import THIRD, UNIFORM, Trial
 from ._operations import operations
 from ._published import DIFFERS, p_value, verdict

@@ -9,18 +9,18 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from ...model._decoders._family import split_values
-from ...model._files import write_whole
-from ...model._values import choice, integer, real
-from .._channel import Channel
-from .._html import figure_uri, render_page
-from .._montecarlo import open_pool
-from .._montecarlo._point import empty_point
-from .._montecarlo._result_file import ResultFile
-from .._montecarlo._simulate import MAX_SEED, run_sweep
-from .._montecarlo._sweep import Stop
-from .._montecarlo._tables import Table
-from .._plots import save_figure
+from ...model._baselines._family import split_values
+from ...model._support._files import write_whole
+from ...model._support._values import choice, integer, real
+from .._fer._simulate import MAX_SEED, run_sweep
+from .._fer._sweep import Stop
+from .._link._channel import Channel
+from .._parallel._pool import open_pool
+from .._reports._html import figure_uri, render_page
+from .._reports._plots import save_figure
+from .._results._point import empty_point
+from .._results._result_file import ResultFile
+from .._results._tables import Table
 from . import _tables as tables
 from ._counts import counts
 from ._experiments import PARTS, SECOND, STRIDED, THIRD, UNIFORM, Trial, trials

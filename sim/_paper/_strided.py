@@ -3,10 +3,10 @@
 import numpy as np
 
 from ...model import Code, Decoded, Design
-from ...model._arithmetic import Llrs, project
-from ...model._decoders._base import BuiltInDecoder
-from ...model._fast import decode_fast
-from ...model._schedule import pairs
+from ...model._baselines._base import BuiltInDecoder
+from ...model._common._arithmetic import Llrs, project
+from ...model._decoding._fast import decode_fast
+from ...model._rpa._schedule import pairs
 
 
 class StridedDecoder(BuiltInDecoder):

@@ -9,9 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...model import Design
-from .._montecarlo import Pool, binomial_interval
-from ._bank import Noise
+from .._parallel._pool import Pool
+from .._results._intervals import binomial_interval
 from ._goal import Goal
+from ._hard_frames import Noise
 from ._loss import FEWEST_ERRORS, LossCurve
 from ._space import reference_design
 from ._work import in_order, spans

@@ -6,7 +6,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from fractions import Fraction
 
-from ...hdl._flow._targets import Target
+from ...hdl._synth._targets import Target
 from ...model import Design, InputError
 from ._goal import Goal
 
@@ -42,7 +42,7 @@ def cost_of(design: Design, goal: Goal) -> Cost:
     """The estimate with the design's own core options. Raises InputError if it has no core."""
     if goal.device is None:
         return Cost(design=design, value=design.fods, misses={})
-    from ...hdl._area import estimate_luts
+    from ...hdl._axi._area import estimate_luts
 
     return core_cost(design, goal, luts=estimate_luts(design, goal.device.family))
 
@@ -86,7 +86,7 @@ def usable_luts(device: Target) -> float:
 
 def core_cost(core: Design, goal: Goal, *, luts: int, mhz: float | None = None) -> Cost:
     """The cost of one core, from its area and its clock: the goal's, unless it was routed."""
-    from ...hdl._timing import timing
+    from ...hdl._cores._rpa._timing import timing
 
     assert goal.device and goal.freq
     cycles, mhz = timing(core), mhz or goal.freq

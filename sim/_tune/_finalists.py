@@ -63,7 +63,7 @@ def synthesise_finalists(
     progress: Callable[[str], None],
 ) -> list[Candidate]:
     """Real figures for the finalists that could win. Until one passes, no deadline applies."""
-    from ...hdl._flow import synthesise
+    from ...hdl._synth._synthesise import synthesise
 
     assert goal.device is not None
     result, passed = [], None

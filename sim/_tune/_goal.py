@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from ...hdl._flow._targets import DEFAULT_TARGET, Target, find_target
+from ...hdl._synth._targets import DEFAULT_TARGET, Target, find_target
 from ...model import InputError
-from ...model._values import choice, real
+from ...model._support._values import choice, real
 
 OBJECTIVES = ("fods", "luts", "throughput-per-lut")
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from ._bank import Bank, Score
+from ._hard_frames import Bank, Score
 
 FEWEST_ERRORS = 10
 _SLOPE_SPAN_DB = 0.4

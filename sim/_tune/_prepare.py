@@ -7,9 +7,9 @@ from dataclasses import replace
 from functools import partial
 
 from ...model import CheckError
-from .._montecarlo import Pool
-from ._bank import MOST_LLRS, Bank, Batch, Noise
+from .._parallel._pool import Pool
 from ._goal import Goal
+from ._hard_frames import MOST_LLRS, Bank, Batch, Noise
 from ._work import in_order, spans
 
 FEWEST_BANK_ERRORS = 20

@@ -5,8 +5,8 @@ from typing import Any
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
-from .._html import figure_uri, render_page
-from .._plots import COLOURS, new_figure
+from .._reports._html import figure_uri, render_page
+from .._reports._plots import COLOURS, new_figure
 from ._result import Candidate, TuneResult
 from ._summary import design_file, facts, failure, figures, finalist_table
 

@@ -9,7 +9,7 @@ from ._cost import Cost
 from ._goal import Goal
 
 if TYPE_CHECKING:
-    from ...hdl._flow import SynthResult
+    from ...hdl._synth._synthesise import SynthResult
 
 FORMAT_VERSION = 1
 

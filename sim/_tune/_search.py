@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 from random import Random
 
 from ...model import Design, InputError
-from ._bank import Bank, Score
 from ._cost import Cost, best_core, cost_of
 from ._goal import Goal
+from ._hard_frames import Bank, Score
 from ._space import MAX_CANDIDATE_FODS, Space
 
 GENERATION = 12

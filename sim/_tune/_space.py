@@ -8,9 +8,9 @@ from random import Random
 from typing import Any
 
 from ...model import Code, Design, InputError
-from ...model._design import OWN_WEIGHTS
-from ...model._presets import preset_names, preset_options
-from ._plan_moves import MOST_ITERATIONS, move_factors, move_plan
+from ...model._design._design import OWN_WEIGHTS
+from ...model._design._presets import preset_names, preset_options
+from ...model._rpa._plan_moves import MOST_ITERATIONS, move_factors, move_plan
 
 SEARCHES = ("all", "factors")
 MAX_CANDIDATE_FODS = 1_000_000

@@ -12,10 +12,10 @@ from typing import Any
 from filelock import FileLock, Timeout
 
 from ...model import Design, InputError
-from ...model._files import read_text, write_whole
-from ...model._values import integer, real
-from ._bank import Score
+from ...model._support._files import read_text, write_whole
+from ...model._support._values import integer, real
 from ._confirm import FIRST_FRESH_FRAME
+from ._hard_frames import Score
 
 FORMAT_VERSION = 1
 _MAX_FILE_BYTES = 1 << 28

@@ -1,8 +1,8 @@
 """A search's result in words, the same for the terminal and the report."""
 
 from ...model import Design
-from ...model._design_file import options_text
-from .._montecarlo._tables import Table
+from ...model._design._file import options_text
+from .._results._tables import Table
 from ._confirm import Confirmation
 from ._cost import usable_luts
 from ._goal import Goal

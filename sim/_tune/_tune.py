@@ -10,25 +10,15 @@ from pathlib import Path
 from typing import Any
 
 from ...model import Design, InputError
-from ...model._values import choice, integer, real
-from .._montecarlo import open_pool
-from ._bank import Noise
+from ...model._support._values import choice, integer, real
+from .._parallel._pool import open_pool
 from ._cost import best_core
-from ._finalists import (
-    best_finalist,
-    binding,
-    synthesise_finalists,
-)
+from ._finalists import best_finalist, binding, synthesise_finalists
 from ._goal import Goal
+from ._hard_frames import Noise
+from ._phases import Run
 from ._result import TuneResult
-from ._run import Run
-from ._space import (
-    MAX_CANDIDATE_FODS,
-    SEARCHES,
-    Space,
-    has_reference,
-    screen_design,
-)
+from ._space import MAX_CANDIDATE_FODS, SEARCHES, Space, has_reference, screen_design
 from ._state import open_state
 
 

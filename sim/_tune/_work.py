@@ -7,8 +7,8 @@ from concurrent.futures import Future
 from typing import TypeVar
 
 from ...model import Design
-from .._montecarlo import Pool
-from .._trials import BLOCK
+from .._link._trials import BLOCK
+from .._parallel._pool import Pool
 
 T = TypeVar("T")
 

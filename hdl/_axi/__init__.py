@@ -1,0 +1,1 @@
+"""The AXI4-Stream decoder and encoder, with the timing, area and limits of the whole."""

@@ -1,0 +1,115 @@
+"""The AXI4-Stream decoder."""
+
+from typing import Any
+
+from amaranth.hdl import Cat, Const, Module, Signal, Value
+from amaranth.lib import data, wiring
+from amaranth.lib.wiring import In, Out
+
+from ...model import Design
+from .._blocks._codeword import CodewordCheck
+from .._blocks._reed import Reed
+from .._cores._rpa._core import top_core
+from .._cores._rpa._timing import timing
+from .._lib._pipeline import delayed, strobe
+from .._lib._storage import Ring
+from ._buffers import InputBuffer, OutputBuffer
+
+
+class Decoder(wiring.Component):
+    """The design's decoder, in the `sync` domain. `docs/core.md` describes the ports.
+
+    It gives the bits of `mfprpa.model.decode(design, llrs, raw=True)`. It takes a frame every
+    `cycles_per_frame` cycles, and each word follows its first beat by `latency_cycles`.
+    """
+
+    s_axis_tdata: Signal
+    s_axis_tvalid: Signal
+    s_axis_tready: Signal
+    s_axis_tlast: Signal
+    s_axis_tid: Signal
+    m_axis_tdata: Signal
+    m_axis_tvalid: Signal
+    m_axis_tready: Signal
+    m_axis_tlast: Signal
+    m_axis_tuser: Signal
+    m_axis_tid: Signal
+
+    def __init__(self, design: Design) -> None:
+        self._timing = timing(design)
+        self.design = design
+        self.latency_cycles = self._timing.latency_cycles
+        self.cycles_per_frame = self._timing.cycles_per_frame
+        super().__init__(ports(design))
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        design, capacity = self.design, self._timing.frames_in_flight
+        m.submodules.input = frames = InputBuffer(design, self._timing.beats)
+        m.submodules.core = core = top_core(design)
+        m.d.comb += [
+            frames.i.valid.eq(self.s_axis_tvalid),
+            frames.i.payload.eq(Cat(self.s_axis_tdata, self.s_axis_tlast)),
+            self.s_axis_tready.eq(frames.i.ready),
+            core.start.eq(frames.start),
+            core.llrs.eq(frames.llrs),
+        ]
+        # A frame starts only if its word is sure of a place in the output buffer.
+        in_flight = Signal(range(capacity + 1))
+        m.d.sync += in_flight.eq(
+            in_flight + frames.start - (self.m_axis_tvalid & self.m_axis_tready)
+        )
+        m.d.comb += frames.may_start.eq(core.ready & (in_flight != capacity))
+
+        valid, word = core.valid, core.word
+        if design.reed:
+            m.submodules.reed = reed = Reed(design)
+            m.d.comb += [reed.start.eq(valid), reed.word.eq(word)]
+            valid, word = reed.done, reed.codeword
+        m.submodules.check = check = CodewordCheck(design)
+        m.d.comb += check.word.eq(word)
+
+        m.submodules.sideband = sideband = Ring(1 + design.id_bits, capacity)
+        frame_id: Value = self.s_axis_tid if design.id_bits else Const(0, 0)
+        m.d.comb += [
+            sideband.push.eq(frames.start),
+            sideband.pushed.eq(Cat(frames.misframed, frame_id)),
+        ]
+        m.d.comb += sideband.pop.eq(strobe(m, valid, check.latency - 1, "finishing"))
+
+        bits = (
+            check.message if design.output == "message" else delayed(m, word, check.latency, "word")
+        )
+        is_codeword = Const(1, 1) if design.reed else check.is_codeword
+        result = data.StructLayout({"bits": len(bits), "user": 2, "id": design.id_bits})
+        m.submodules.output = words = OutputBuffer(result, capacity)
+        m.d.comb += [
+            words.push.eq(strobe(m, sideband.pop, 1, "finished")),
+            words.pushed.eq(Cat(bits, is_codeword, sideband.popped)),
+            words.o.ready.eq(self.m_axis_tready),
+            self.m_axis_tvalid.eq(words.o.valid),
+            self.m_axis_tdata.eq(words.o.payload.bits),
+            self.m_axis_tuser.eq(words.o.payload.user),
+            self.m_axis_tlast.eq(1),
+        ]
+        if design.id_bits:
+            m.d.comb += self.m_axis_tid.eq(words.o.payload.id)
+        return m
+
+
+def ports(design: Design) -> dict[str, wiring.Member]:
+    """Every port but `clk` and `rst`."""
+    members = {
+        "s_axis_tdata": In(8 * design.llrs_per_beat),
+        "s_axis_tvalid": In(1),
+        "s_axis_tready": Out(1),
+        "s_axis_tlast": In(1),
+        "m_axis_tdata": Out(-(-design.k // 8) * 8 if design.output == "message" else design.n),
+        "m_axis_tvalid": Out(1),
+        "m_axis_tready": In(1),
+        "m_axis_tlast": Out(1),
+        "m_axis_tuser": Out(2),
+    }
+    if design.id_bits:
+        members |= {"s_axis_tid": In(design.id_bits), "m_axis_tid": Out(design.id_bits)}
+    return members

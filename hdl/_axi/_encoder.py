@@ -1,0 +1,110 @@
+"""The streaming encoder that matches a decoder."""
+
+from typing import Any
+
+from amaranth.hdl import Cat, Const, Module, Signal, Value
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+from ...model import Code, Design
+
+
+class Encoder(wiring.Component):
+    """`Code.encode` of the model on AXI4-Stream.
+
+    A message is one beat, with message bit i in bit i of `s_axis_tdata`. Its codeword leaves in
+    beats of `design.llrs_per_beat` bits, lowest position first, so that each beat becomes one
+    beat of the decoder's input. Both data ports are padded to whole bytes. With `design.id_bits`,
+    every beat of a codeword carries its message's ID.
+
+    The first beat comes `latency_cycles` after the message, and codewords follow with no gap.
+    """
+
+    latency_cycles = 2
+
+    s_axis_tdata: Signal
+    s_axis_tvalid: Signal
+    s_axis_tready: Signal
+    s_axis_tid: Signal
+    m_axis_tdata: Signal
+    m_axis_tvalid: Signal
+    m_axis_tready: Signal
+    m_axis_tlast: Signal
+    m_axis_tid: Signal
+
+    def __init__(self, design: Design) -> None:
+        self.design = design
+        self.cycles_per_frame = design.n // design.llrs_per_beat
+        identity = {"s_axis_tid": In(design.id_bits), "m_axis_tid": Out(design.id_bits)}
+        super().__init__(
+            {
+                "s_axis_tdata": In(_whole_bytes(design.k)),
+                "s_axis_tvalid": In(1),
+                "s_axis_tready": Out(1),
+                "m_axis_tdata": Out(_whole_bytes(design.llrs_per_beat)),
+                "m_axis_tvalid": Out(1),
+                "m_axis_tready": In(1),
+                "m_axis_tlast": Out(1),
+            }
+            | (identity if design.id_bits else {})
+        )
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        design, beats = self.design, self.cycles_per_frame
+        message = Signal(design.k, reset_less=True)
+        word = Signal(design.n, reset_less=True)
+        waiting, accept, send, load = (
+            Signal(name=name) for name in ("waiting", "accept", "send", "load")
+        )
+        m.d.comb += [
+            accept.eq(self.s_axis_tvalid & self.s_axis_tready),
+            send.eq(self.m_axis_tvalid & self.m_axis_tready),
+            load.eq(waiting & (~self.m_axis_tvalid | (send & self.m_axis_tlast))),
+            # Only one-beat frames need a ready that looks ahead to keep the output busy.
+            self.s_axis_tready.eq(~waiting | load if beats == 1 else ~waiting),
+            self.m_axis_tdata.eq(word[: design.llrs_per_beat]),
+        ]
+        m.d.sync += [
+            waiting.eq(accept | (waiting & ~load)),
+            self.m_axis_tvalid.eq(load | (self.m_axis_tvalid & ~(send & self.m_axis_tlast))),
+        ]
+
+        codeword = _codeword(m, design.code, message)
+        with m.If(accept):
+            m.d.sync += message.eq(self.s_axis_tdata)
+        with m.If(load):
+            m.d.sync += word.eq(codeword)
+        if beats == 1:
+            m.d.comb += self.m_axis_tlast.eq(1)
+        else:
+            with m.Elif(send):
+                m.d.sync += word.eq(word.shift_right(design.llrs_per_beat))
+            beat = Signal(range(beats))
+            with m.If(send):
+                m.d.sync += beat.eq(beat + 1)
+            m.d.comb += self.m_axis_tlast.eq(beat.all())
+
+        if design.id_bits:
+            waiting_id = Signal(design.id_bits, reset_less=True)
+            with m.If(accept):
+                m.d.sync += waiting_id.eq(self.s_axis_tid)
+            with m.If(load):
+                m.d.sync += self.m_axis_tid.eq(waiting_id)
+        return m
+
+
+def _whole_bytes(bits: int) -> int:
+    return -(-bits // 8) * 8
+
+
+def _codeword(m: Module, code: Code, message: Value) -> Value:
+    bit_of = {monomial: message[index] for index, monomial in enumerate(code.monomials)}
+    terms = Cat(bit_of.get(monomial, Const(0, 1)) for monomial in range(code.n))
+    for stage in range(code.m):
+        span = 1 << stage
+        lower = (Cat(Const(0, span), terms[z : z + span]) for z in range(0, code.n, 2 * span))
+        combined = Signal(code.n, name=f"stage_{stage}")
+        m.d.comb += combined.eq(terms ^ Cat(lower))
+        terms = combined
+    return terms

@@ -1,0 +1,1 @@
+"""The MFP-RPA core, for orders 2 and above."""

@@ -1,0 +1,233 @@
+"""Aggregation: the accumulator that adds up the votes, and the scaler that divides the totals."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
+from amaranth.lib import data, wiring
+from amaranth.lib.wiring import In, Out
+
+from ....model import Design
+from ..._lib._logic import (
+    invert_if,
+    lanes_of,
+    llr_array,
+    lookup,
+    saturate,
+    select,
+    symmetric,
+    twos_complement,
+)
+from ..._lib._pipeline import Pipeline, cycles_for, delayed, named, strobe
+from ..._lib._storage import ram
+
+_SCALER_STEPS = 2
+_MOST_BEATS_IN_REGISTERS = 4
+
+
+def _vote_steps(design: Design, units: int) -> int:
+    # A saturating total depends on the order of its votes, so those cannot be summed in a tree.
+    return 1 + (0 if design.acc_bits is not None else (units - 1).bit_length())
+
+
+def accumulator_latency(design: Design, units: int) -> int:
+    return cycles_for(design, _vote_steps(design, units)) + 1
+
+
+def scaler_latency(design: Design) -> int:
+    return cycles_for(design, _SCALER_STEPS)
+
+
+def total_array(design: Design, count: int, lanes: int) -> data.ArrayLayout:
+    return data.ArrayLayout(symmetric(design.acc_limit(count)), lanes)
+
+
+class Accumulator(wiring.Component):
+    """`accumulate` of the model, over at most `count` projections, `units` of them at a time.
+
+    A step is `beats` consecutive cycles with `valid` high, each for `lanes` positions. Unit p
+    votes `llrs[p]`, negated where `flips[p]` is set, unless `muted[p]` is high. With `own` high,
+    unit 0 carries the positions' own LLRs, which get the design's weight and are never negated.
+    `first` and `last` mark the steps that begin and end an iteration. `done` rises `latency`
+    cycles after each beat of the last step; `totals` then holds until the next `done`.
+
+    `turn` moves the running totals between steps: position z takes over that of `turn[z]`.
+    Without `gaps`, the steps of an iteration must follow each other at once.
+    """
+
+    llrs: Any
+    flips: Any
+    muted: Signal
+    own: Signal
+    valid: Signal
+    first: Signal
+    last: Signal
+    totals: Any
+    done: Signal
+
+    def __init__(
+        self,
+        design: Design,
+        count: int,
+        lanes: int,
+        *,
+        units: int = 1,
+        beats: int = 1,
+        turn: Sequence[int] | None = None,
+        gaps: bool = True,
+    ) -> None:
+        self._design, self._count, self._lanes, self._units = design, count, lanes, units
+        self._beats, self._turn, self._gaps = beats, turn or range(lanes), gaps
+        self.latency = accumulator_latency(design, units)
+        super().__init__(
+            {
+                "llrs": In(llr_array(design, lanes)).array(units),
+                "flips": In(lanes).array(units),
+                "muted": In(units),
+                "own": In(1),
+                "valid": In(1),
+                "first": In(1),
+                "last": In(1),
+                "totals": Out(total_array(design, count, lanes)),
+                "done": Out(1),
+            }
+        )
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        design, limit = self._design, self._design.acc_limit(self._count)
+        addends = self._addends(m)
+        # The control signals one cycle before the addition.
+        valid = strobe(m, self.valid, self.latency - 2, "valid")
+        last = delayed(m, self.last, self.latency - 2, "last")
+
+        sums = [Signal(symmetric(limit), name=f"sum_{z}") for z in range(self._lanes)]
+        running = (
+            self._in_place(m, sums, valid, last)
+            if self._beats == 1
+            else self._looped(m, sums, valid)
+        )
+        narrowed = limit < design.limit * (self._count + design.own_weight)
+        for z, total in enumerate(running):
+            for unit in addends:
+                total += unit[z]
+                if narrowed:
+                    total = saturate(named(m, total, f"unsaturated_{z}"), limit)
+            m.d.comb += sums[z].eq(total)
+
+        finish = strobe(m, valid & last, 1, "finish")
+        totals = Signal(self.totals.shape(), reset_less=True)
+        with m.If(finish):
+            m.d.sync += totals.eq(Cat(sums))
+        m.d.comb += self.totals.eq(totals)
+        m.d.sync += self.done.eq(finish)
+        return m
+
+    def _addends(self, m: Module) -> list[list[Value]]:
+        design = self._design
+        pipe = Pipeline(m, design, _vote_steps(design, self._units))
+        votes = [self._vote(m, unit, z) for z in range(self._lanes) for unit in range(self._units)]
+        flat, units, merged = pipe.step("vote", votes), self._units, 1
+        while units > 1 and design.acc_bits is None:
+            merged *= 2
+            shape = symmetric(design.limit * max(merged, design.own_weight))
+            lanes = [flat[at : at + units] for at in range(0, len(flat), units)]
+            sums = (
+                lane[at] + lane[at + 1] if at + 1 < units else lane[at]
+                for lane in lanes
+                for at in range(0, units, 2)
+            )
+            flat, units = pipe.step("votes", sums, shape), (units + 1) // 2
+        return [flat[unit::units] for unit in range(units)]
+
+    def _vote(self, m: Module, unit: int, z: int) -> Value:
+        llr, flip, weight = self.llrs[unit][z], self.flips[unit][z], self._design.own_weight
+        carries_own = unit == 0 and weight > 0
+        negative = named(m, llr.negative ^ (flip & ~self.own if carries_own else flip), "negative")
+        vote = twos_complement(llr.magnitude, negative)
+        if carries_own:
+            vote = named(m, vote, "unweighted")
+            return Mux(self.own, vote.shift_left(weight.bit_length() - 1), vote)
+        return Mux(self.muted[unit], Const(0, vote.shape()), vote) if unit else vote
+
+    def _in_place(self, m: Module, sums: list[Signal], valid: Value, last: Value) -> list[Value]:
+        # The flip-flops' own reset clears them after an iteration; a mask would cost LUTs.
+        clear = Signal(init=1)
+        m.d.sync += clear.eq(valid & last if self._gaps else ~valid | last)
+        advance = strobe(m, valid, 1, "advance") if self._gaps else Const(1)
+        running = [Signal.like(x, name=f"running_{z}", reset_less=True) for z, x in enumerate(sums)]
+        with m.If(clear):
+            m.d.sync += [total.eq(0) for total in running]
+        with m.Elif(advance):
+            m.d.sync += [total.eq(new) for total, new in zip(running, sums, strict=True)]
+        return [running[z] for z in self._turn]
+
+    def _looped(self, m: Module, sums: list[Signal], valid: Value) -> list[Value]:
+        """The sums of one step ago, which circle through a line of `beats` words."""
+        advance = strobe(m, valid, 1, "advance")
+        oldest: Any = Cat(sums)
+        if self._beats <= _MOST_BEATS_IN_REGISTERS:
+            for beat in range(self._beats):
+                older = Signal(len(oldest), name=f"running_{beat}", reset_less=True)
+                with m.If(advance):
+                    m.d.sync += older.eq(oldest)
+                oldest = older
+        else:
+            m.submodules.running = running = ram(len(oldest), self._beats)
+            write, read = running.write_port(), running.read_port()
+            beat = Signal(range(self._beats))
+            with m.If(valid):
+                m.d.sync += beat.eq(beat + 1)
+            m.d.comb += [read.addr.eq(beat), write.addr.eq(delayed(m, beat, 1, "beat"))]
+            m.d.comb += [write.en.eq(advance), write.data.eq(oldest)]
+            oldest = read.data
+        first = delayed(m, self.first, self.latency - 1, "first")
+        return lanes_of(data.View(self.totals.shape(), Mux(first, 0, oldest)))
+
+
+class Scaler(wiring.Component):
+    """`rescale` of the model for `lanes` totals each cycle, dividing by `counts[which]`.
+
+    The totals are as wide as those over `widest` projections.
+    """
+
+    totals: Any
+    which: Signal
+    llrs: Any
+
+    def __init__(self, design: Design, counts: Sequence[int], lanes: int, widest: int) -> None:
+        self._design, self._counts = design, counts
+        self.latency = scaler_latency(design)
+        super().__init__(
+            {
+                "totals": In(total_array(design, widest, lanes)),
+                "which": In(range(len(counts))),
+                "llrs": Out(llr_array(design, lanes)),
+            }
+        )
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        design, width = self._design, self._design.limit.bit_length()
+        pipe = Pipeline(m, design, _SCALER_STEPS)
+        wanted = [design.shift(count) for count in self._counts]
+        shifts = sorted(set(wanted))
+        half = named(m, lookup(self.which, [1 << shift >> 1 for shift in wanted]), "half")
+
+        totals = lanes_of(self.totals)
+        rounded = pipe.step("rounded", (invert_if(x[-1], x[:-1]) + half + x[-1] for x in totals))
+        [signs, choice] = pipe.also(
+            "aside",
+            [Cat(x[-1] for x in totals), lookup(self.which, list(map(shifts.index, wanted)))],
+        )
+        largest = design.acc_limit(max(self._counts)) + (1 << shifts[-1] >> 1)
+        llrs = []
+        for z, magnitude in enumerate(rounded):
+            shifted = select(choice, [magnitude[: largest.bit_length()] >> s for s in shifts])
+            shifted = named(m, shifted, f"shifted_{z}")
+            held = shifted[:width]
+            if len(shifted) > width:
+                held |= shifted[width:].any().replicate(width)
+            llrs.append(Cat(held, signs[z]))
+        m.d.comb += self.llrs.eq(Cat(pipe.step("llr", llrs)))
+        return m

@@ -1,0 +1,208 @@
+"""The order-2 data path that keeps a whole vector in registers."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from amaranth.hdl import Cat, Module, Mux, Signal, Value
+from amaranth.lib import data
+
+from ....model import Plan
+from ....model._common._galois import turned
+from ....model._rpa._schedule import pairs
+from ..._blocks._fht import FhtCore
+from ..._blocks._projection import Projection
+from ..._lib._logic import lanes_of, llr_array, llr_layout, lookup, select
+from ..._lib._pipeline import burst, delayed, named, strobe
+from ..._lib._storage import long_delay
+from ._accumulator import Accumulator
+from ._datapath import Datapath
+from ._network import Network, network_latency
+from ._scheduler import Stepper, of_slot
+from ._timing import FETCH_CYCLES, Slot
+
+
+class RegisterPath(Datapath):
+    """Takes `units` projections in each step.
+
+    Two registers hold the LLRs: one for the projections, and one that is loaded later, for the
+    votes. With cyclic selection they and the totals turn at each step, and all wiring is fixed.
+    """
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        design, level, path = self._design, self._level, self._level.path
+        fold, turns = design.units.denominator, self._program.turns
+        stepper = self._add_stepper(m, fold)
+        fht = level.inner_rhythms[Plan()].latency - FETCH_CYCLES
+        to_votes = path.issue + fht + path.retire
+        to_partners = to_votes - (0 if turns else network_latency(design, "partner", level.n))
+
+        line = [Value.cast(self.llrs)]
+        for beat in range(1, level.beats):
+            line.append(delayed(m, line[-1], 1, f"line{beat}"))
+        early = self._hold(m, stepper, line, 0, "early")
+        if to_partners >= level.beats:
+            line = [long_delay(m, line[-1], to_partners - level.beats + 1, "late_line")]
+        else:
+            line = line[to_partners:]
+        while len(line) < level.beats:
+            line.append(delayed(m, line[-1], 1, f"late_line{len(line)}"))
+        late = self._hold(m, stepper, line, to_partners, "late")
+
+        m.submodules.accumulator = accumulator = Accumulator(
+            design,
+            level.largest_count,
+            level.n,
+            units=level.units,
+            turn=turned(level.m, level.units) if turns else None,
+            gaps=fold > 1,
+        )
+        voting = stepper.valid & (stepper.beat == 0)
+        m.d.comb += accumulator.valid.eq(strobe(m, voting, to_votes, "voting"))
+        for name in ("own", "muted", "last"):
+            m.d.comb += getattr(accumulator, name).eq(
+                delayed(m, stepper.step[name], to_votes, name)
+            )
+        for unit in range(level.units):
+            if turns:
+                self._add_turning_unit(m, unit, stepper, early, late, accumulator)
+            else:
+                self._add_routed_unit(m, unit, stepper, early, late, accumulator, to_partners)
+
+        # One cycle before the totals appear.
+        ending = strobe(m, accumulator.valid & accumulator.last, path.accumulate - 1, "ending")
+        slot = delayed(m, stepper.slot, to_votes + path.accumulate - 1, "slot")
+        self._add_outputs(m, ending, slot, lanes_of(accumulator.totals))
+        return m
+
+    def _hold(
+        self, m: Module, stepper: Stepper, line: list[Value], lag: int, name: str
+    ) -> list[Value]:
+        """The register that takes a vector from a line of beats, `lag` cycles after its steps."""
+        level = self._level
+        load = strobe(m, self.begin, self.LEAD + level.beats - 1 + lag, f"{name}_load")
+        arriving = lanes_of(data.View(llr_array(self._design, level.n), Cat(*reversed(line))))
+        held = [Signal(len(x), name=f"{name}_{z}", reset_less=True) for z, x in enumerate(arriving)]
+        if self._program.turns:
+            # Between iterations the registers may turn freely, which saves them an enable.
+            restless = len(stepper.beat) == 0 and not any(slot.waits for slot in level.slots)
+            turn = strobe(m, stepper.valid & stepper.beat.all(), lag, f"{name}_turn")
+            with m.If(1 if restless else turn):
+                order = turned(level.m, level.units)
+                m.d.sync += [old.eq(held[z]) for old, z in zip(held, order, strict=True)]
+        with m.If(load):
+            m.d.sync += [old.eq(new) for old, new in zip(held, arriving, strict=True)]
+        return list(held)
+
+    def _add_decoder(self, m: Module, unit: int, stepper: Stepper, a: Value, b: Value) -> Value:
+        """Projects and decodes; gives the first-order word."""
+        design, points, fold = self._design, self._level.n // 2, self._design.units.denominator
+        m.submodules[f"projection{unit}"] = projection = Projection(design, points // fold)
+        m.submodules[f"fht{unit}"] = fht = FhtCore(design, points, fold)
+        m.d.comb += [projection.a.eq(a), projection.b.eq(b), fht.llrs.eq(projection.y)]
+        m.d.comb += fht.beat.eq(delayed(m, stepper.beat, self._level.path.issue, "fht_beat"))
+        return fht.word
+
+    def _add_turning_unit(
+        self,
+        m: Module,
+        unit: int,
+        stepper: Stepper,
+        early: list[Value],
+        late: list[Value],
+        accumulator: Accumulator,
+    ) -> None:
+        level, fold = self._level, self._design.units.denominator
+        first, second = (side.tolist() for side in pairs(level.m, 1, unit))
+        a, b = (_beat_of([early[z] for z in side], fold, stepper.beat) for side in (first, second))
+        a, b = delayed(m, a, int(fold > 1), "a"), delayed(m, b, int(fold > 1), "b")
+        word = self._add_decoder(m, unit, stepper, a, b)
+
+        cosets = {z: k for side in (first, second) for k, z in enumerate(side)}
+        partners = dict(zip(first + second, second + first, strict=True))
+        llrs: Value = Cat(late[partners[z]] for z in range(level.n))
+        if unit == 0 and self._design.own_weight:
+            llrs = named(m, Mux(accumulator.own, Cat(late), llrs), "voters")
+        m.d.comb += accumulator.llrs[unit].eq(llrs)
+        m.d.comb += accumulator.flips[unit].eq(Cat(word[cosets[z]] for z in range(level.n)))
+
+    def _add_routed_unit(
+        self,
+        m: Module,
+        unit: int,
+        stepper: Stepper,
+        early: list[Value],
+        late: list[Value],
+        accumulator: Accumulator,
+        to_partners: int,
+    ) -> None:
+        design, n, llr = self._design, self._level.n, llr_layout(self._design)
+        m.submodules[f"pair{unit}"] = pair = Network(design, "pair", n, llr)
+        m.submodules[f"partner{unit}"] = partner = Network(design, "partner", n, llr)
+        m.submodules[f"unpair{unit}"] = unpair = Network(design, "unpair", n, 1)
+        paired = lanes_of(pair.o)
+        word = self._add_decoder(m, unit, stepper, Cat(paired[: n // 2]), Cat(paired[n // 2 :]))
+
+        direction, age = stepper.step.directions[unit], 0
+        to_unpair = to_partners + partner.latency - unpair.latency
+        takers = [(0, pair), (to_unpair, unpair), (to_partners, partner)]
+        for wanted, network in sorted(takers, key=lambda taker: taker[0]):
+            direction, age = delayed(m, direction, wanted - age, f"direction{unit}_{age}"), wanted
+            m.d.comb += network.direction.eq(direction)
+        m.d.comb += [pair.i.eq(Cat(early)), partner.i.eq(Cat(late)), unpair.i.eq(Cat(word, word))]
+        m.d.comb += [accumulator.llrs[unit].eq(partner.o), accumulator.flips[unit].eq(unpair.o)]
+
+    def _add_outputs(self, m: Module, ending: Value, next_slot: Value, totals: list[Value]) -> None:
+        program, level = self._program, self._level
+        slot = Signal(len(next_slot), reset_less=True)
+        with m.If(ending):
+            m.d.sync += slot.eq(next_slot)
+
+        exits = bool(level.verdict)
+        signs = self._turned(
+            slot,
+            [total[-1] for total in totals],
+            lambda each: -program.last_turn(each)[0] if each.final or exits else None,
+            Cat,
+        )
+        m.d.comb += self.word.eq(delayed(m, signs, 1, "word"))
+        m.d.comb += self.decided.eq(strobe(m, ending, 2, "decided"))
+        m.d.comb += self.final.eq(delayed(m, of_slot(level, slot, lambda x: x.final), 1, "final"))
+
+        if all(each.final for each in level.slots):
+            return
+        # The next iteration starts from the view of the projection after this one's last.
+        reading, beat = burst(m, ending, level.beats, "reading")
+        chosen = self._turned(
+            slot,
+            totals,
+            lambda each: None if each.final else each.iteration.count - program.last_turn(each)[1],
+            lambda values: _beat_of(values, level.beats, beat),
+        )
+        self._add_scaler(
+            m,
+            strobe(m, reading, 1, "scaling"),
+            delayed(m, slot, 1, "scaling_slot"),
+            delayed(m, chosen, 1, "chosen"),
+        )
+
+    def _turned(
+        self,
+        slot: Value,
+        values: list[Value],
+        turn_of: Callable[[Slot], int | None],
+        take: Callable[[list[Value]], Value],
+    ) -> Value:
+        """`take` of the values, turned as the slot asks. None marks a slot that does not care."""
+        if not self._program.turns:
+            return take(values)
+        wanted = [turn_of(each) for each in self._level.slots]
+        turns = sorted({turn for turn in wanted if turn is not None})
+        which = lookup(slot, [0 if turn is None else turns.index(turn) for turn in wanted])
+        views = ([values[z] for z in turned(self._level.m, turn)] for turn in turns)
+        return select(which, [take(view) for view in views])
+
+
+def _beat_of(values: Sequence[Value], beats: int, beat: Value) -> Value:
+    lanes = len(values) // beats
+    return select(beat, [Cat(values[at : at + lanes]) for at in range(0, len(values), lanes)])

@@ -1,0 +1,172 @@
+"""The schedule controller: which job takes which slot, and which step comes in which cycle."""
+
+from collections.abc import Callable
+from typing import Any
+
+from amaranth.hdl import Module, Mux, Signal, Value
+from amaranth.lib import data, wiring
+from amaranth.lib.wiring import In, Out
+
+from ..._lib._logic import lookup, select
+from ..._lib._pipeline import delayed, strobe
+from ..._lib._storage import rom
+from ._step_table import Program
+from ._timing import SHORTEST_SLOT, Level, Slot
+
+
+def of_slot(level: Level, slot: Value, quantity: Callable[[Slot], int]) -> Value:
+    """A constant that depends on the slot."""
+    return lookup(slot, [int(quantity(each)) for each in level.slots])
+
+
+class Scheduler(wiring.Component):
+    """Runs a level's rounds of slots, and says when a job begins one.
+
+    `start` may be high only while `ready` is. The job's first slot begins in the next cycle, and
+    `begin` is high in each slot's second cycle. `base` and `tag` follow a job through its slots.
+
+    With `exits`, a job's later slots wait for a verdict on its last iteration and take it with
+    `verdict_taken`. A slot whose job has left, or that has none, is cut to the shortest length.
+    """
+
+    start: Signal
+    entry: Any
+    tag: Signal
+    ready: Signal
+    begin: Signal
+    job: Any
+    job_tag: Signal
+    verdict_valid: Signal
+    verdict_exit: Signal
+    verdict_taken: Signal
+
+    def __init__(self, program: Program, *, exits: bool = False, tag_bits: int = 0) -> None:
+        self._level, self._exits = program.level, exits
+        super().__init__(
+            {
+                "start": In(1),
+                "entry": In(program.entry_layout),
+                "tag": In(tag_bits),
+                "ready": Out(1),
+                "begin": Out(1),
+                "job": Out(program.entry_layout),
+                "job_tag": Out(tag_bits),
+                "verdict_valid": In(1),
+                "verdict_exit": In(1),
+                "verdict_taken": Out(1),
+            }
+        )
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        level, slots = self._level, self._level.slots
+        slot = Signal(range(len(slots)))
+        opening = Signal()  # the slot's first cycle, which repeats while a verdict is awaited
+        closing = Signal()  # its last cycle
+        left = Signal(range(max(each.duration for each in slots)))
+        ready = Signal(init=1)
+
+        # Element i is the job that started i rounds ago.
+        present = Signal(level.jobs)
+        luggage = data.StructLayout({"base": len(self.entry.base), "tag": len(self.tag)})
+        carried = [Signal(luggage, name=f"job_{age}", reset_less=True) for age in range(level.jobs)]
+        ages = [each.index * level.skew for each in slots]
+        served = Signal(level.jobs)
+        m.d.comb += served.eq(lookup(slot, [1 << age for age in ages]))
+
+        final = of_slot(level, slot, lambda each: each.final)
+        occupied = (present & served).any()
+        judged = occupied & of_slot(level, slot, lambda each: self._exits and each.index > 0)
+        opens = opening & (~judged | self.verdict_valid)
+        works = occupied & ~(judged & self.verdict_exit)
+        cycles = of_slot(level, slot, lambda each: each.duration - SHORTEST_SLOT)
+        if self._exits:
+            cycles = Mux(works, cycles, 0)
+        closes = Mux(opening, opens & (cycles == 0), left == 1)
+        m.d.comb += [self.verdict_taken.eq(opens & judged), self.ready.eq(ready)]
+
+        m.d.sync += [closing.eq(closes), self.begin.eq(opens & works)]
+        job: Any = data.View(luggage, select(slot, [Value.cast(carried[age]) for age in ages]))
+        m.d.sync += [self.job.slot.eq(slot), self.job.base.eq(job.base), self.job_tag.eq(job.tag)]
+        with m.If(opens):
+            m.d.sync += [opening.eq(0), left.eq(cycles)]
+            with m.If(final | ~works):
+                m.d.sync += present.eq(present & ~served)
+        with m.Elif(left != 0):
+            m.d.sync += left.eq(left - 1)
+
+        with m.If(closes & final):
+            m.d.sync += ready.eq(1)
+        with m.If(ready):
+            again = self.start | present.any()
+            first_slot = lookup(slot, [at - each.index for at, each in enumerate(slots)])
+            m.d.sync += [ready.eq(~again), opening.eq(again), present.eq(present << 1 | self.start)]
+            m.d.sync += slot.eq(Mux(self.start, self.entry.slot, first_slot))
+            m.d.sync += [carried[0].base.eq(self.entry.base), carried[0].tag.eq(self.tag)]
+            m.d.sync += [
+                older.eq(newer) for older, newer in zip(carried[1:], carried, strict=False)
+            ]
+        with m.Elif(closing):
+            m.d.sync += [slot.eq(slot + 1), opening.eq(1)]
+        return m
+
+
+class Stepper(wiring.Component):
+    """Plays the steps of one slot from the program's ROM, the first `LATENCY` cycles after `begin`.
+
+    `step` and `slot` hold for the slot's interval. In a step that votes, `valid` is high for the
+    first `beats` cycles, and `beat` counts them.
+    """
+
+    LATENCY = 3
+
+    begin: Signal
+    job: Any
+    valid: Signal
+    beat: Signal
+    step: Any
+    slot: Signal
+
+    def __init__(self, program: Program, beats: int) -> None:
+        self._program, self._beats = program, beats
+        super().__init__(
+            {
+                "begin": In(1),
+                "job": In(program.entry_layout),
+                "valid": Out(1),
+                "beat": Out(range(beats)),
+                "step": Out(program.step_layout),
+                "slot": Out(range(len(program.level.slots))),
+            }
+        )
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        program, level = self._program, self._program.level
+        m.submodules.steps = steps = rom(program.step_layout, program.steps)
+        read = steps.read_port()
+        slot = Signal.like(self.slot)
+        left = Signal(range(max(each.steps for each in level.slots)))
+        phase = Signal(range(max(each.interval for each in level.slots)))
+        address, active = Signal(range(steps.depth)), Signal()
+
+        with m.If(self.begin):
+            m.d.sync += [active.eq(1), slot.eq(self.job.slot), phase.eq(0)]
+            m.d.sync += address.eq(self.job.base + of_slot(level, self.job.slot, program.offset))
+            m.d.sync += left.eq(of_slot(level, self.job.slot, lambda each: each.steps - 1))
+        with m.Elif(phase != of_slot(level, slot, lambda each: each.interval - 1)):
+            m.d.sync += phase.eq(phase + 1)
+        with m.Elif(left != 0):
+            m.d.sync += [phase.eq(0), left.eq(left - 1), address.eq(address + 1)]
+        with m.Else():
+            m.d.sync += active.eq(0)
+
+        m.d.comb += read.addr.eq(address)
+        early = active & ~phase[len(self.beat) :].any()
+        m.d.sync += self.valid.eq(strobe(m, early, 1, "early") & read.data.votes)
+        m.d.comb += [
+            self.step.eq(delayed(m, read.data, 1, "step")),
+            self.beat.eq(delayed(m, phase[: len(self.beat)], 2, "beat")),
+            self.slot.eq(delayed(m, slot, 2, "slot")),
+        ]
+        return m

@@ -1,0 +1,302 @@
+"""The core's static schedule: what happens in which cycle. The RTL and every report read this.
+
+Vectors move between blocks in `beats` consecutive cycles, at every level. A level works in rounds,
+with one slot for each iteration of its plan. A job that takes slot 0 of a round takes slot j
+`j * skew` rounds later, so with a skew the slots of one round serve different jobs.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+
+from ....model import Design, Iteration, Plan
+from ..._axi._limits import check_hardware
+from ..._blocks._codeword import check_latency
+from ..._blocks._fht import fht_latency
+from ..._blocks._projection import projection_latency
+from ..._blocks._reed import reed_latency
+from ..._blocks._repetition import sum_latency
+from ..._lib._logic import log2
+from ._accumulator import accumulator_latency, scaler_latency
+from ._network import network_latency
+
+# Cycles from a core's `start` to the first beat of its input, and from the first cycle of a slot
+# to the first beat at its data path.
+FETCH_CYCLES = 3
+# Cycles from a finished word to `m_axis_tvalid`.
+OUTPUT_CYCLES = 3
+SHORTEST_SLOT = 2
+
+# Wider buses and more frames in flight cost area, so the search stops at this share of busy cycles.
+_GOOD_UTILISATION = 0.95
+_GOOD_AGAINST_BEST = 0.97
+_LARGEST_SKEW = 24
+
+
+@dataclass(frozen=True)
+class Rhythm:
+    """How a core takes jobs of one plan, in cycles from a job's start."""
+
+    period: int
+    """To the next job with the same plan. Any multiple will do."""
+    busy: int
+    """To the moment from which any job may start."""
+    latency: int
+    """To the decoded word."""
+
+
+@dataclass(frozen=True)
+class Slot:
+    """One iteration of one plan. Times are in cycles from the slot's first."""
+
+    plan: Plan
+    index: int
+    waits: int
+    """Empty steps at the start, which make a short iteration last as long as a transfer."""
+    steps: int
+    """All steps: the waits, the projections, and one for the own LLRs if they have a weight."""
+    interval: int
+    duration: int
+    decided: int
+    """When the hard decision is out."""
+    scaled: int
+    """When the first beat of the next iteration's LLRs is out."""
+
+    @property
+    def iteration(self) -> Iteration:
+        return self.plan.iterations[self.index]
+
+    @property
+    def final(self) -> bool:
+        return self.index == len(self.plan.iterations) - 1
+
+
+@dataclass(frozen=True)
+class Path:
+    """Latencies along a level's data path."""
+
+    issue: int
+    """From a step to the first beat at the inner core."""
+    retire: int
+    """From the inner core's word to the accumulator."""
+    accumulate: int
+    decide: int
+    """From the first totals to the hard decision."""
+    scale: int
+    """From the first totals to the first scaled beat."""
+
+
+@dataclass(frozen=True)
+class Level:
+    """The core for one order r >= 2, with every plan that it has to run."""
+
+    m: int
+    beats: int
+    in_ram: bool
+    """Whether the LLRs stay in RAM and a step takes `beats` cycles, or all move at once."""
+    units: int
+    skew: int
+    path: Path
+    slots: tuple[Slot, ...]
+    rhythms: dict[Plan, Rhythm]
+    inner: "Level | None"
+    inner_rhythms: dict[Plan, Rhythm]
+    verdict: int
+    """With early exit, the cycles from a hard decision to the scheduler knowing its verdict."""
+
+    @property
+    def n(self) -> int:
+        return 1 << self.m
+
+    @property
+    def lanes(self) -> int:
+        return self.n // self.beats
+
+    @property
+    def largest_count(self) -> int:
+        return max(slot.iteration.count for slot in self.slots)
+
+    @property
+    def jobs(self) -> int:
+        """The most jobs that are between their first and last slot at once."""
+        return max(slot.index for slot in self.slots) * self.skew + 1
+
+
+@dataclass(frozen=True)
+class Timing:
+    """The core's timing, exact for a core that is never stalled. With early exit it is nominal."""
+
+    latency_cycles: int
+    """From the clock edge that takes an idle core's first beat to the first with the word valid."""
+    cycles_per_frame: int
+    """With frames back to back."""
+    utilisation: float
+    """The share of those cycles in which the FOD units work."""
+    beats: int
+    frames_in_flight: int
+    top: Level | None
+
+    @property
+    def fixed(self) -> bool:
+        """Whether every frame takes the same time."""
+        return self.top is None or not self.top.verdict
+
+    @property
+    def levels(self) -> list[Level]:
+        """Outermost first."""
+        levels, level = [], self.top
+        while level is not None:
+            levels.append(level)
+            level = level.inner
+        return levels
+
+
+@lru_cache(maxsize=64)
+def timing(design: Design) -> Timing:
+    """The timing of the design's core. Raises `InputError` if the design cannot be built."""
+    check_hardware(design)
+    input_beats = design.n // design.llrs_per_beat
+    reed = reed_latency(design) if design.reed else 0
+    shortest = max(input_beats, reed)
+    if design.r >= 2:
+        top = _best_top(design, shortest)
+        beats, rhythm = top.beats, top.rhythms[design.plan]
+    else:
+        top, beats = None, design.units.denominator if design.r else input_beats
+        core = fht_latency(design, design.n, beats) if design.r else sum_latency(design, beats)
+        rhythm = Rhythm(max(beats, shortest), beats, FETCH_CYCLES + core)
+    in_core = rhythm.latency + reed + check_latency(design) + OUTPUT_CYCLES
+    return Timing(
+        latency_cycles=input_beats - 1 + in_core,
+        cycles_per_frame=rhythm.period,
+        utilisation=float(design.fods / design.units / rhythm.period),
+        beats=beats,
+        frames_in_flight=in_core // rhythm.period + 1 + design.early_exit,
+        top=top,
+    )
+
+
+def _best_top(design: Design, shortest: int) -> Level:
+    """The cheapest choice of bus width and skews that keeps the FOD units busy."""
+
+    def period(level: Level) -> int:
+        return level.rhythms[design.plan].period
+
+    def build(beats: int, outer_skew: int, skew: int) -> Level:
+        return _level(design, design.m, [design.plan], beats, (outer_skew, skew), shortest)
+
+    choices = {choice: period(build(*choice)) for choice in _choices(design)}
+    ideal = design.fods / design.units
+    good = max(ideal / _GOOD_UTILISATION, min(choices.values()) / _GOOD_AGAINST_BEST)
+    beats, outer_skew, skew = next(choice for choice, cycles in choices.items() if cycles <= good)
+    return build(beats, outer_skew, skew) if design.interleave else build(beats, 0, 0)
+
+
+def _choices(design: Design) -> Iterator[tuple[int, int, int]]:
+    """(beats, skew of the outer levels, skew of the order-2 level), cheapest first."""
+    fold = design.units.denominator
+    most_beats = design.n >> design.r - 1
+    all_beats = [most_beats >> halvings for halvings in range(log2(most_beats) + 1)]
+    for beats in [fold] if _folds_in_ram(design) else all_beats:
+        for outer_skew in range(2 if design.r > 2 else 1):
+            for skew in range(_LARGEST_SKEW + 1 if design.r == 2 else 4):
+                yield beats, outer_skew, skew
+
+
+def _folds_in_ram(design: Design) -> bool:
+    # A cyclic view scatters each word over the whole vector, so its LLRs stay in registers.
+    return design.units < 1 and design.select != "cyclic"
+
+
+def _level(
+    design: Design, m: int, plans: list[Plan], beats: int, skews: tuple[int, int], shortest: int
+) -> Level:
+    inner_plans = list(dict.fromkeys(each.inner for plan in plans for each in plan.iterations))
+    fold = design.units.denominator
+    if inner_plans[0].iterations:
+        inner = _level(design, m - 1, inner_plans, beats, skews, 0)
+        inner_rhythms, skew, units, in_ram = inner.rhythms, skews[0], 1, True
+    else:
+        fod = Rhythm(fold, fold, FETCH_CYCLES + fht_latency(design, 1 << m - 1, fold))
+        inner, inner_rhythms, skew = None, {Plan(): fod}, skews[1]
+        units, in_ram = design.units.numerator, _folds_in_ram(design)
+    path = _ram_path(design, m, beats) if in_ram else _register_path(design, m, units)
+    exits = design.early_exit and m == design.m
+    verdict = max(check_latency(design) + 1, path.scale - path.decide) if exits else 0
+
+    slots, rhythms = [], {}
+    for plan in plans:
+        counts = [-(-each.count // units) + bool(design.own_weight) for each in plan.iterations]
+        inners = [inner_rhythms[each.inner] for each in plan.iterations]
+        steps = [max(c, -(-beats // i.period)) for c, i in zip(counts, inners, strict=True)]
+        last_steps = [(count - 1) * i.period for count, i in zip(steps, inners, strict=True)]
+        # The first step follows the last beat; the inner core starts FETCH_CYCLES before its input.
+        totals = [
+            beats + last + path.issue + i.latency + path.retire + path.accumulate
+            for last, i in zip(last_steps, inners, strict=True)
+        ]
+        durations = [
+            max(SHORTEST_SLOT, last + i.busy) for last, i in zip(last_steps, inners, strict=True)
+        ]
+        reusable = [total + (path.decide + verdict if exits else path.scale) for total in totals]
+        durations = _padded(durations, reusable, skew, shortest)
+        period, rounds = sum(durations), (len(durations) - 1) * skew
+        rhythms[plan] = Rhythm(
+            period=period,
+            busy=(rounds + 1) * period,
+            latency=1 + rounds * period + sum(durations[:-1]) + totals[-1] + path.decide,
+        )
+        slots += [
+            Slot(
+                plan=plan,
+                index=j,
+                waits=steps[j] - counts[j],
+                steps=steps[j],
+                interval=inners[j].period,
+                duration=durations[j],
+                decided=totals[j] + path.decide,
+                scaled=totals[j] + path.scale,
+            )
+            for j in range(len(durations))
+        ]
+    return Level(
+        m, beats, in_ram, units, skew, path, tuple(slots), rhythms, inner, inner_rhythms, verdict
+    )
+
+
+def _padded(durations: list[int], reusable: list[int], skew: int, shortest: int) -> list[int]:
+    """Slots long enough that each iteration's result is back before its job's next slot."""
+    waits = [ready - duration for ready, duration in zip(reusable, durations[:-1], strict=False)]
+    if skew == 0:
+        durations = [d + max(0, wait) for d, wait in zip(durations, [*waits, 0], strict=True)]
+    elif waits:
+        shortest = max(shortest, math.ceil(max(waits) / skew))
+    return [*durations[:-1], durations[-1] + max(0, shortest - sum(durations))]
+
+
+def _register_path(design: Design, m: int, units: int) -> Path:
+    routed = design.select != "cyclic"
+    pairing = network_latency(design, "pair", 1 << m) if routed else int(design.units < 1)
+    return Path(
+        issue=pairing + projection_latency(design),
+        retire=network_latency(design, "unpair", 1 << m) if routed else 0,
+        accumulate=accumulator_latency(design, units),
+        decide=1,
+        scale=1 + scaler_latency(design),
+    )
+
+
+def _ram_path(design: Design, m: int, beats: int) -> Path:
+    lanes = (1 << m) // beats
+    unpair = network_latency(design, "unpair", lanes * min(2, beats))
+    partner = network_latency(design, "partner", lanes)
+    return Path(
+        # Three cycles go on the address, the read and a register behind the RAM. Retiring takes
+        # one more, to look up the step.
+        issue=3 + network_latency(design, "pair", lanes) + projection_latency(design),
+        retire=4 + max(unpair, partner),
+        accumulate=accumulator_latency(design, 1),
+        decide=beats,
+        scale=scaler_latency(design),
+    )

@@ -1,6 +1,0 @@
-"""The Yosys and nextpnr flow."""
-
-from ._synthesise import SynthResult, synthesise
-from ._targets import TARGETS
-
-__all__ = ["TARGETS", "SynthResult", "synthesise"]

@@ -1,0 +1,1 @@
+"""Small logic, pipeline registers, memories, and counts for the area estimate."""

@@ -1,0 +1,90 @@
+"""The LLR layout and small arithmetic.
+
+Short compares and negations are spelt out in gates. Written with operators they would become carry
+chains, which are larger than plain LUTs at these widths.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from amaranth.hdl import Cat, Const, Mux, Shape, Value
+from amaranth.lib import data
+
+from ...model import Design
+
+
+def llr_layout(design: Design) -> data.StructLayout:
+    """Sign and magnitude, which is what projection works on. Zero may carry either sign."""
+    return data.StructLayout({"magnitude": design.limit.bit_length(), "negative": 1})
+
+
+def llr_array(design: Design, length: int) -> data.ArrayLayout:
+    return data.ArrayLayout(llr_layout(design), length)
+
+
+def symmetric(limit: int) -> Shape:
+    """The narrowest two's complement shape that holds -limit to limit."""
+    return Shape.cast(range(-limit, limit + 1))
+
+
+def log2(power_of_two: int) -> int:
+    return power_of_two.bit_length() - 1
+
+
+def lanes_of(array: Any) -> list[Value]:
+    """The elements of an array view, as plain values."""
+    return [Value.cast(array[index]) for index in range(len(array))]
+
+
+def less(a: Value, b: Value) -> Value:
+    """`a < b` for unsigned values of one width."""
+    result = ~a[0] & b[0]
+    for bit in range(1, len(a)):
+        result = Mux(a[bit] ^ b[bit], b[bit], result)
+    return result
+
+
+def twos_complement(magnitude: Value, negative: Value) -> Value:
+    # Negation inverts every bit above the lowest 1.
+    inverted = [negative & magnitude[:bit].any() for bit in range(1, len(magnitude) + 1)]
+    return (Cat(magnitude, Const(0, 1)) ^ Cat(Const(0, 1), *inverted)).as_signed()
+
+
+def invert_if(condition: Value, value: Value) -> Value:
+    return value.as_unsigned() ^ condition.replicate(len(value))
+
+
+def saturate(value: Value, limit: int) -> Value:
+    """A signed value held to -limit .. limit, where limit is one less than a power of two."""
+    low, negative = limit.bit_length(), value[-1]
+    if len(value) <= low:
+        return value
+    beyond = Mux(negative, ~value[low:].all() | ~value[:low].any(), value[low:].any())
+    nearest = Cat(Const(1, 1), (~negative).replicate(low - 1), negative)
+    return Mux(beyond, nearest, value[: low + 1]).as_signed()
+
+
+def select(index: Value, choices: Sequence[Value]) -> Value:
+    """`choices[index]` as a tree of two-way multiplexers. The index must be in range."""
+    if len(choices) == 1:
+        return choices[0]
+    bit = log2(len(choices) - 1)
+    return Mux(index[bit], select(index, choices[1 << bit :]), select(index, choices[: 1 << bit]))
+
+
+def lookup(index: Value, table: Sequence[int]) -> Value:
+    """`table[index]` for a short table of unsigned constants."""
+    width = max(1, max(table).bit_length())
+    if len(set(table)) == 1:
+        return Const(table[0], width)
+    return select(index, [Const(entry, width) for entry in table])
+
+
+def tabulate(argument: Value, function: Callable[[int], int]) -> Value:
+    """An unsigned function of a few bits, as one truth table for each bit of the result."""
+    results = [function(value) for value in range(1 << len(argument))]
+    columns = [
+        sum((result >> bit & 1) << row for row, result in enumerate(results))
+        for bit in range(max(1, max(results).bit_length()))
+    ]
+    return Cat((Const(column, len(results)) >> argument)[0] for column in columns)

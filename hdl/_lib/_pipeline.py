@@ -1,0 +1,83 @@
+"""Pipeline registers and delay lines. Only control registers have a reset."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from amaranth.hdl import Module, Signal, Value
+
+from ...model import Design
+
+_STEPS_PER_CYCLE = {"deep": 1, "medium": 2, "shallow": 3}
+
+
+def cycles_for(design: Design, steps: int) -> int:
+    """The latency of that many steps of logic at the design's pipeline depth."""
+    return -(-steps // _STEPS_PER_CYCLE[design.pipeline])
+
+
+class Pipeline:
+    """Places registers between `steps` steps of logic, always with one after the last."""
+
+    def __init__(self, m: Module, design: Design, steps: int) -> None:
+        self._m, self._every, self._steps, self._taken = (
+            m,
+            _STEPS_PER_CYCLE[design.pipeline],
+            steps,
+            0,
+        )
+        self.elapsed = 0
+        """Registers passed so far."""
+
+    def step(self, name: str, values: Iterable[Value], shape: Any = None) -> list[Any]:
+        """End a step whose results are `values`."""
+        self._taken += 1
+        assert self._taken <= self._steps
+        self.elapsed += self._registered
+        return self.also(name, values, shape)
+
+    def also(self, name: str, values: Iterable[Value], shape: Any = None) -> list[Any]:
+        """More results of the step just ended."""
+        results = []
+        for index, value in enumerate(values):
+            held = value.shape() if shape is None else shape
+            results.append(Signal(held, name=f"{name}_{self._taken}_{index}", reset_less=True))
+            self._m.d["sync" if self._registered else "comb"] += results[-1].eq(value)
+        return results
+
+    @property
+    def _registered(self) -> bool:
+        return (self._steps - self._taken) % self._every == 0
+
+
+def named(m: Module, value: Value, name: str) -> Signal:
+    """`value` on a wire. Amaranth would otherwise write the expression out at each of its uses."""
+    signal = Signal(value.shape(), name=name)
+    m.d.comb += signal.eq(value)
+    return signal
+
+
+def delayed(m: Module, value: Any, cycles: int, name: str, *, reset: bool = False) -> Any:
+    """`value` as it was `cycles` cycles ago."""
+    assert cycles >= 0
+    if len(Value.cast(value)) == 0:
+        return value
+    for cycle in range(1, cycles + 1):
+        later = Signal(value.shape(), name=f"{name}_d{cycle}", reset_less=not reset)
+        m.d.sync += later.eq(value)
+        value = later
+    return value
+
+
+def strobe(m: Module, value: Value, cycles: int, name: str) -> Value:
+    """A delayed flag that reset clears, so that nothing in flight survives a reset."""
+    return delayed(m, value, cycles, name, reset=True)
+
+
+def burst(m: Module, trigger: Value, beats: int, name: str) -> tuple[Value, Value]:
+    """A flag that is high for the `beats` cycles after `trigger`, and the count of those cycles."""
+    active = Signal(name=f"{name}_active")
+    beat = Signal(range(beats), name=f"{name}_beat")
+    m.d.sync += active.eq(trigger | (active & (beat != beats - 1)))
+    with m.If(active):
+        m.d.sync += beat.eq(beat + 1)
+    return active, beat

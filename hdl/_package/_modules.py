@@ -1,0 +1,124 @@
+"""The decoder and the encoder, described alike so that one set of templates serves both."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from amaranth.hdl import Shape
+from amaranth.lib.wiring import In, Member
+
+from ...model import Design
+from .._axi._decoder import ports
+from .._axi._encoder import Encoder
+from ._vectors import Frame
+
+# Lowest first, as they lie in a line of a vector file.
+_FIELDS = ("tdata", "tlast", "tuser", "tid")
+
+
+class Port(NamedTuple):
+    name: str
+    direction: str
+    width: int
+    meaning: str
+
+
+class Field(NamedTuple):
+    """A port's place in a line of a vector file. Each starts at a whole hexadecimal digit."""
+
+    name: str
+    width: int
+    offset: int
+
+    @property
+    def digits(self) -> int:
+        return -(-self.width // 4)
+
+
+@dataclass(frozen=True)
+class Core:
+    role: str
+    name: str
+    ports: list[Port]
+    frames: list[Frame]
+    latency_cycles: int
+    cycles_per_frame: int
+    fixed_timing: bool
+
+    @property
+    def input_fields(self) -> list[Field]:
+        return self._fields("s_axis_")
+
+    @property
+    def output_fields(self) -> list[Field]:
+        return self._fields("m_axis_")
+
+    def _fields(self, prefix: str) -> list[Field]:
+        widths = {port.name: port.width for port in self.ports}
+        fields: list[Field] = []
+        for name in _FIELDS:
+            if prefix + name in widths:
+                fields.append(Field(name, widths[prefix + name], packed_width(fields)))
+        return fields
+
+
+def packed_width(fields: list[Field]) -> int:
+    return 4 * sum(field.digits for field in fields)
+
+
+def hex_line(beat: Mapping[str, int], fields: list[Field]) -> str:
+    return "_".join(f"{beat[field.name]:0{field.digits}x}" for field in reversed(fields))
+
+
+def describe_decoder(design: Design, facts: Mapping[str, Any], frames: list[Frame]) -> Core:
+    """`facts` is the manifest."""
+    word = f"bit z is position z of the decoded word, for z up to {design.n - 1}"
+    meanings = {
+        "s_axis_tdata": f"{design.llrs_per_beat} x signed 8-bit LLR, lowest position in bits 7:0",
+        "s_axis_tlast": "high on a frame's last beat; checked, not used for framing",
+        "s_axis_tid": "the frame's ID, taken with its last beat",
+        "m_axis_tdata": _message_bits(design) if design.output == "message" else word,
+        "m_axis_tlast": "always high, since a result is one beat",
+        "m_axis_tuser": "bit 0: the word is a codeword; bit 1: tlast was early or missing",
+    }
+    times = facts["latency_cycles"], facts["cycles_per_frame"], facts["fixed_timing"]
+    return Core("decoder", facts["top"], _ports(ports(design), meanings), frames, *times)
+
+
+def describe_encoder(encoder: Encoder, name: str, frames: list[Frame]) -> Core:
+    design = encoder.design
+    meanings = {
+        "s_axis_tdata": _message_bits(design),
+        "s_axis_tid": "the message's ID",
+        "m_axis_tdata": f"{design.llrs_per_beat} x code bit, lowest position in bit 0",
+        "m_axis_tlast": "high on a codeword's last beat",
+    }
+    times = encoder.latency_cycles, encoder.cycles_per_frame, True
+    return Core("encoder", name, _ports(encoder.signature.members, meanings), frames, *times)
+
+
+def _message_bits(design: Design) -> str:
+    return f"bit i is message bit i, for i up to {design.k - 1}"
+
+
+def _ports(members: Mapping[str, Member], meanings: Mapping[str, str]) -> list[Port]:
+    meanings = {
+        "clk": "the only clock; rising edge",
+        "rst": "synchronous reset, active high",
+        "s_axis_tvalid": "an input beat is offered",
+        "s_axis_tready": "the core can take a beat",
+        "m_axis_tvalid": "an output beat is offered",
+        "m_axis_tready": "the receiver can take a beat",
+        "m_axis_tid": "the ID that the frame came with",
+        **meanings,
+    }
+    members = {"clk": In(1), "rst": In(1), **members}
+    return [
+        Port(
+            name,
+            "input" if members[name].flow == In else "output",
+            Shape.cast(members[name].shape).width,
+            meanings[name],
+        )
+        for name in sorted(members, key=lambda name: name.startswith("m_axis"))
+    ]

@@ -1,0 +1,1 @@
+"""The Yosys and nextpnr flow."""

@@ -1,0 +1,189 @@
+"""From a Verilog text to area and Fmax: Yosys, then nextpnr's packer, then place and route."""
+
+import json
+import re
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from .._verilog._source import read_modules
+from . import _recipes
+from ._netlist import SOURCE_FILE, Area, Netlist
+from ._targets import TARGETS, Target
+from ._tools import Progress, ToolError, run_tool, run_yosys, tool_version
+from ._wrapper import INSTANCE, WRAPPER, wrapper_verilog
+
+_OUTPUTS = ("netlist.json", "pack.json", "pack.log", "route.json", "route.log", "synth.json")
+_LOGIC_CELL = {"ecp5": "TRELLIS_COMB", "ice40": "ICESTORM_LC"}
+_RESOURCES = {
+    "TRELLIS_COMB": "logic cells",
+    "ICESTORM_LC": "logic cells",
+    "TRELLIS_FF": "flip-flops",
+    "TRELLIS_RAMW": "LUT memories",
+    "DP16KD": "block RAMs",
+    "ICESTORM_RAM": "block RAMs",
+}
+_NO_ROOM = re.compile(r"legal placement|unable to place|failed to (route|expand|find)", re.I)
+
+
+@dataclass(frozen=True)
+class CriticalPath:
+    """The slowest path, between two registers named as in the RTL."""
+
+    start: str
+    end: str
+    logic_ns: float
+    routing_ns: float
+
+
+@dataclass(frozen=True)
+class Build:
+    """What the tools report. `misfit` says why the device cannot hold the core."""
+
+    area: Area
+    cells: dict[str, int]
+    blocks: dict[str, Area]
+    tools: dict[str, str] = field(default_factory=dict)
+    packed_luts: int | None = None
+    misfit: str | None = None
+    larger_target: str | None = None
+    fmax_mhz: float | None = None
+    critical_path: CriticalPath | None = None
+
+
+def build(
+    verilog: str,
+    top: str,
+    target: Target,
+    folder: Path,
+    *,
+    route: bool,
+    freq: float | None,
+    seed: int,
+    progress: Progress,
+) -> Build:
+    for name in _OUTPUTS:
+        (folder / name).unlink(missing_ok=True)
+    core, wrapper = synthesise_netlist(verilog, top, target, folder, progress)
+    result = Build(
+        core.area(), core.cell_counts(), core.breakdown(), {"yosys": tool_version("yosys")}
+    )
+    if not target.routable:
+        return result
+
+    tool = f"nextpnr-{target.family}"
+    progress(f"packing {result.area.luts:,} LUTs with {tool}")
+    usage = _nextpnr(target, folder, "pack", ["--pack-only"], progress)["utilization"]
+    # On iCE40 every flip-flop takes a logic cell, and the wrapper's LUTs share those.
+    overhead = wrapper.ffs if target.family == "ice40" else wrapper.luts
+    packed = usage[_LOGIC_CELL[target.family]]["used"]
+    result = replace(
+        result,
+        tools=result.tools | {tool: tool_version(tool)},
+        packed_luts=packed - overhead,
+        misfit=_misfit(target, usage),
+        larger_target=_larger_target(target, packed, result.area),
+    )
+    if result.misfit or not route:
+        return result
+
+    progress(f"placing and routing on {target.name}")
+    aim = ["--freq", f"{freq or _recipes.DEFAULT_AIM_MHZ:g}", "--timing-allow-fail"]
+    try:
+        report = _nextpnr(target, folder, "route", [*aim, "--seed", str(seed)], progress)
+    except ToolError as error:
+        if not _NO_ROOM.search(str(error)):
+            raise
+        share = packed / (target.luts or packed)
+        return replace(result, misfit=f"at {share:.0%} of its logic cells it cannot be laid out")
+    fmax = min(clock["achieved"] for clock in report["fmax"].values())
+    return replace(result, fmax_mhz=round(fmax, 2), critical_path=_critical_path(report, core))
+
+
+def synthesise_netlist(
+    verilog: str, top: str, target: Target, folder: Path, progress: Progress
+) -> tuple[Netlist, Area]:
+    def heartbeat(log: str, seconds: int) -> None:
+        passes = re.findall(r"Executing (\w+)", log[-20_000:])
+        progress(f"  Yosys, {seconds} s" + (f": {passes[-1].lower()}" if passes else ""))
+
+    modules = read_modules(verilog)
+    (folder / SOURCE_FILE).write_text(verilog)
+    (folder / "wrapper.v").write_text(wrapper_verilog(top, modules[top]))
+    progress("synthesising with Yosys (its first run on a machine takes a minute longer)")
+    script = [
+        f"read_verilog {SOURCE_FILE} wrapper.v",
+        *_recipes.yosys_commands(target.family, WRAPPER),
+        "delete t:$scopeinfo",
+        "hierarchy -check -purge_lib",
+        "stat",
+        "blackbox =A:whitebox",
+        "write_json netlist.json",
+    ]
+    run_yosys(script, folder, heartbeat=heartbeat)
+    netlists = json.loads((folder / "netlist.json").read_bytes())["modules"]
+    return Netlist(netlists[top], modules, top), Netlist(netlists[WRAPPER], {}, WRAPPER).area()
+
+
+def _nextpnr(
+    target: Target, folder: Path, step: str, flags: list[str], progress: Progress
+) -> dict[str, Any]:
+    def heartbeat(log: str, seconds: int) -> None:
+        left = re.findall(r"^Info: +\d+ \|.*\|.*\| +(\d+)\|", log[-2000:], re.M)
+        doing = "routing" if "Routing.." in log or "Running router" in log else "placing"
+        progress(f"  {doing}, {seconds} s" + (f": {int(left[-1]):,} arcs left" if left else ""))
+
+    arguments = [
+        *target.device_flags,
+        *_recipes.nextpnr_flags(target.family),
+        *("--json", "netlist.json", "--top", WRAPPER, "--report", f"{step}.json"),
+        *flags,
+    ]
+    run_tool(f"nextpnr-{target.family}", arguments, folder, log=f"{step}.log", heartbeat=heartbeat)
+    return json.loads((folder / f"{step}.json").read_bytes())
+
+
+def _misfit(target: Target, usage: dict[str, dict[str, int]]) -> str | None:
+    rated = {"logic cells": target.luts, "flip-flops": target.luts, "block RAMs": target.brams}
+    over = []
+    for cell, counts in usage.items():
+        resource = _RESOURCES.get(cell, f"{cell} cells")
+        used, available = counts["used"], rated.get(resource) or counts["available"]
+        if used > available:
+            share = f" ({used / available - 1:.0%})" if available else ""
+            over.append(
+                f"it needs {used:,} {resource} of {available:,}, "
+                f"{used - available:,}{share} too many"
+            )
+    return ", and ".join(over) or None
+
+
+def _larger_target(target: Target, packed: int, area: Area) -> str | None:
+    """The smallest device with room to spare, in the same family if there is one."""
+    needed = max(packed, area.ffs, target.luts or 0)
+    roomy = [
+        each
+        for each in TARGETS.values()
+        if (each.luts or 0) * 0.95 > needed and (each.brams or 0) >= area.brams
+    ]
+    roomy.sort(key=lambda each: (each.family != target.family, each.luts))
+    return roomy[0].name if roomy else None
+
+
+def _critical_path(report: dict[str, Any], core: Netlist) -> CriticalPath | None:
+    def register(cell: str) -> str:
+        if not cell.startswith(f"{INSTANCE}."):
+            return "(a port)"
+        name = cell.removeprefix(f"{INSTANCE}.")
+        # The packer adds a suffix to the name of the cell that it starts from.
+        unpacked = re.sub(r"(_DFFLC|_LC|_RAM|\$[A-Z][A-Z0-9_]*)$", "", name)
+        return core.register(name) or core.register(unpacked) or name
+
+    for each in report.get("critical_paths", ()):
+        if "<async>" not in (each["from"], each["to"]):
+            steps = each["path"]
+            routing = sum(step["delay"] for step in steps if step["type"] == "routing")
+            logic = sum(step["delay"] for step in steps) - routing
+            start, end = (register(step["to"]["cell"]) for step in (steps[0], steps[-1]))
+            return CriticalPath(start, end, round(logic, 2), round(routing, 2))
+    return None

@@ -1,0 +1,174 @@
+"""Area, Fmax, throughput and latency of a design on an FPGA."""
+
+import json
+import os
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from ...model import Design, InputError
+from ...model._support._files import write_whole
+from ...model._support._values import integer, real
+from .._axi._limits import check_hardware
+from .._cores._rpa._timing import timing
+from .._package._export import verilog
+from .._verilog._names import DEFAULT_NAME
+from ._build import Build, CriticalPath, build
+from ._netlist import Area
+from ._targets import DEFAULT_TARGET, Target, find_target
+from ._tools import Progress, quiet, tool_command, working_folder
+
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True, kw_only=True)
+class SynthResult:
+    """The figures of the core alone. Those that need a clock are None unless it was routed.
+
+    `luts` counts LUT4 equivalents after Yosys (6-input LUTs on xc7), and `packed_luts` nextpnr's
+    logic cells. `failure` says why the core does not fit or misses its clock; else it is None.
+    """
+
+    design: Design
+    target: str
+    luts: int
+    packed_luts: int | None
+    ffs: int
+    brams: int
+    dsps: int
+    fits: bool | None
+    fmax_mhz: float | None
+    critical_path: CriticalPath | None
+    cycles_per_frame: int
+    latency_cycles: int
+    blocks: dict[str, Area]
+    cells: dict[str, int]
+    tools: dict[str, str]
+    seed: int
+    failure: str | None
+
+    @property
+    def routed(self) -> bool:
+        return self.fmax_mhz is not None
+
+    @property
+    def coded_mbps(self) -> float | None:
+        return self.fmax_mhz and self.fmax_mhz * self.design.n / self.cycles_per_frame
+
+    @property
+    def info_mbps(self) -> float | None:
+        return self.coded_mbps and self.coded_mbps * self.design.code.rate
+
+    @property
+    def mbps_per_klut(self) -> float | None:
+        """Coded Mb/s for each thousand LUTs."""
+        return self.coded_mbps and self.coded_mbps * 1000 / max(self.luts, 1)
+
+    @property
+    def latency_us(self) -> float | None:
+        return self.fmax_mhz and self.latency_cycles / self.fmax_mhz
+
+    def to_json(self) -> dict[str, Any]:
+        rates = {
+            name: (value := getattr(self, name)) and round(value, 4)
+            for name in ("coded_mbps", "info_mbps", "mbps_per_klut", "latency_us")
+        }
+        return {
+            "version": FORMAT_VERSION,
+            **vars(self),
+            "design": self.design.to_options(),
+            "critical_path": self.critical_path and asdict(self.critical_path),
+            "blocks": {name: asdict(area) for name, area in self.blocks.items()},
+            "routed": self.routed,
+            **rates,
+        }
+
+
+def synthesise(
+    design: Design,
+    *,
+    target: str = DEFAULT_TARGET,
+    route: bool = True,
+    freq: float | None = None,
+    seed: int = 1,
+    out: str | os.PathLike[str] | None = None,
+    progress: Progress | None = None,
+) -> SynthResult:
+    """Build the core for one of `TARGETS`. Look at the result's `failure`.
+
+    `freq` is a clock in MHz that the core must meet, and `seed` is the placer's. The scripts,
+    logs and reports stay in the folder `out`. `progress` gets a line for each step.
+    """
+    device, progress = find_target(target), progress or quiet
+    seed = integer("seed", seed, 0, 2**31 - 1)
+    freq = None if freq is None else real("freq", freq, 1, 2000)
+    if freq is not None and not (route and device.routable):
+        fix = "drop --no-route" if device.routable else "choose an ECP5 or iCE40 target"
+        raise InputError(f"only a routed core can be checked against --freq; {fix}")
+    # A wrong setting is refused now, not after minutes of synthesis.
+    tool_command("yosys")
+    if device.routable:
+        tool_command(f"nextpnr-{device.family}")
+    cycles = timing(design)
+    with working_folder(out) as folder:
+        progress(f"generating {design}")
+        text = verilog(design, name=DEFAULT_NAME)
+        built = build(
+            text, DEFAULT_NAME, device, folder, route=route, freq=freq, seed=seed, progress=progress
+        )
+        result = SynthResult(
+            design=design,
+            target=device.name,
+            **asdict(built.area),
+            packed_luts=built.packed_luts,
+            fits=built.misfit is None if device.routable else None,
+            fmax_mhz=built.fmax_mhz,
+            critical_path=built.critical_path,
+            cycles_per_frame=cycles.cycles_per_frame,
+            latency_cycles=cycles.latency_cycles,
+            blocks=built.blocks,
+            cells=built.cells,
+            tools=built.tools,
+            seed=seed,
+            failure=explain_failure(design, device, built, freq),
+        )
+        write_whole(folder / "synth.json", json.dumps(result.to_json(), indent=2) + "\n")
+    return result
+
+
+def explain_failure(design: Design, target: Target, built: Build, freq: float | None) -> str | None:
+    if built.misfit:
+        fixes = [f"--target {built.larger_target}"] if built.larger_target else []
+        fixes += _smaller(design)
+        return f"the core does not fit {target.name}: {built.misfit}; try {_one_of(fixes)}"
+    if freq and built.fmax_mhz and built.fmax_mhz < freq:
+        fixes = ["--pipeline deep"] if design.pipeline != "deep" else []
+        fixes += ["another --seed", "a lower --freq"]
+        return (
+            f"timing missed on {target.name}: {built.fmax_mhz:g} MHz is "
+            f"{1 - built.fmax_mhz / freq:.1%} short of {freq:g} MHz; try {_one_of(fixes)}"
+        )
+    return None
+
+
+def _smaller(design: Design) -> list[str]:
+    changes: dict[str, dict[str, Any]] = {}
+    if design.r >= 2:
+        units = int(design.units) // 2 or design.units / 2
+        changes[f"--units {units}"] = {"units": units}
+        changes["--select cyclic"] = {"select": "cyclic"}
+        changes["--no-interleave"] = {"interleave": False}
+    if design.bits and design.bits > 3:
+        changes[f"--bits {design.bits - 1}"] = {"bits": design.bits - 1}
+    fixes = []
+    for flag, change in changes.items():
+        try:
+            check_hardware(changed := design.replace(**change))
+        except InputError:
+            continue
+        if changed != design:
+            fixes.append(flag)
+    return fixes or ["a shorter code"]
+
+
+def _one_of(choices: list[str]) -> str:
+    return " or ".join(filter(None, [", ".join(choices[:-1]), choices[-1]]))

@@ -1,0 +1,1 @@
+"""Amaranth to Verilog: all that patches Amaranth or rewrites Yosys's text."""

@@ -1,0 +1,1 @@
+"""The decoders that the designs are compared with, and users' own."""

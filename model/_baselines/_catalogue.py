@@ -1,0 +1,186 @@
+"""Every decoder by name, with the options that it takes."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from .._common._code import Code
+from .._decoding._interface import FrameDecoder
+from .._design._design import HARDWARE_OPTIONS, OPTION_NAMES, Design
+from .._rpa._plan import MAX_ITERATIONS, Plan
+from .._support._errors import InputError
+from .._support._values import boolean, choice, fraction, integer, real
+from ._family import (
+    all_projections,
+    kept_projections,
+    layered_plan,
+    scheduled_plan,
+    single_inner_plan,
+    split_values,
+)
+from ._likelihood import LikelihoodDecoder
+from ._list import ListDecoder
+from ._majority import ReedDecoder
+from ._plugin import load_decoder
+from ._sparse import MAX_DECODERS, SparseDecoder
+from ._subspaces import CollapsedDecoder, SimplifiedDecoder
+
+Options = dict[str, Any]
+
+_DESIGN = frozenset(OPTION_NAMES) - {"m", "r"}
+_PLANNED = _DESIGN - {"plan", "prune"}
+_ARITHMETIC = _PLANNED - {*HARDWARE_OPTIONS, "select", "theta", "early_exit", "syndrome_stop"}
+_SUBSPACE = frozenset({"rule", "iterations", "gain", "theta", "early_exit"})
+
+
+@dataclass(frozen=True)
+class _Entry:
+    build: Callable[[Code, Options], Design | FrameDecoder]
+    options: frozenset[str]
+
+
+def _design(code: Code, options: Options, **defaults: Any) -> Design:
+    return Design.from_options({"m": code.m, "r": code.r, **defaults}, options)
+
+
+def _iterations(options: Options) -> int:
+    return integer("iterations", options.pop("iterations", 3), 1, MAX_ITERATIONS)
+
+
+def _rpa(code: Code, options: Options) -> Design:
+    return _design(code, options, prune="1,1,1")
+
+
+def _rpa_sch(code: Code, options: Options) -> Design:
+    decay = options.pop("decay", 2)
+    real("decay", decay, 1, 1024)
+    plan = scheduled_plan(code, _iterations(options), fraction("decay", decay))
+    return _design(code, options, plan=plan)
+
+
+def _ipa(code: Code, options: Options) -> Design:
+    return _design(code, options, plan=single_inner_plan(code, _iterations(options)))
+
+
+def _pruned_plan(code: Code, projections: object, iterations: int) -> Plan:
+    counts = kept_projections(projections, all_projections(code))
+    return layered_plan([[count] * iterations for count in counts])
+
+
+def _srpa(code: Code, options: Options) -> Design:
+    plan = _pruned_plan(code, options.pop("projections", "1/8"), _iterations(options))
+    return _design(code, options, plan=plan, select="random")
+
+
+def _p1p2(code: Code, options: Options) -> Design:
+    if code.r != 3:
+        raise InputError(f"p1p2 is for third-order codes, not {code}; give -r 3, or use --plan")
+    return _design(code, options, plan=_pruned_plan(code, options.pop("projections", "4,8"), 1))
+
+
+def _k_srpa(code: Code, options: Options) -> FrameDecoder:
+    _need_projections("k-srpa", code)
+    levels = code.r - 1
+    given = split_values(options.pop("decoders", [2, 4][:levels]))
+    if not 1 <= len(given) <= levels:
+        raise InputError(f"{code} has {levels} level(s): give at most that many counts of decoders")
+    decoders = [integer("a count of decoders", each, 1, MAX_DECODERS) for each in given]
+    projections = kept_projections(options.pop("projections", "1/8"), all_projections(code))
+    crc = options.pop("crc", 0)
+    return SparseDecoder(
+        code,
+        _design(code, options, r=0, reed=True),
+        decoders=decoders + [1] * (levels - len(decoders)),
+        projections=projections,
+        crc=crc,
+    )
+
+
+def _need_projections(name: str, code: Code) -> None:
+    if code.r < 2:
+        raise InputError(f"{name} needs r >= 2; for {code} the default decoder is already ML")
+
+
+def _float_rule(options: Options) -> str:
+    return choice("rule", options.pop("rule", "min-sum"), ("min-sum", "exact"))
+
+
+def _float_arithmetic(code: Code, options: Options) -> Design:
+    return _design(code, options, r=0, float=True, rule=_float_rule(options))
+
+
+def _cpa(code: Code, options: Options) -> FrameDecoder:
+    _need_projections("cpa", code)
+    return CollapsedDecoder(code, _float_arithmetic(code, options))
+
+
+def _simplified_rpa(code: Code, options: Options) -> Design | FrameDecoder:
+    arithmetic = _float_arithmetic(code, options)
+    if code.r <= 2:
+        return arithmetic.replace(r=code.r, prune="1,1,1")
+    return SimplifiedDecoder(code, arithmetic)
+
+
+def _sc(code: Code, options: Options) -> FrameDecoder:
+    return ListDecoder(code, list_size=1, rule=_float_rule(options))
+
+
+def _scl(code: Code, options: Options) -> FrameDecoder:
+    return ListDecoder(code, list_size=options.get("list_size", 32), rule=_float_rule(options))
+
+
+def _ml(code: Code, options: Options) -> Design | FrameDecoder:
+    return _design(code, options, float=True) if code.r <= 1 else LikelihoodDecoder(code)
+
+
+_CATALOGUE = {
+    "mfp-rpa": _Entry(_design, _DESIGN),
+    "rpa": _Entry(_rpa, _PLANNED),
+    "rpa-sch": _Entry(_rpa_sch, _PLANNED | {"decay"}),
+    "ipa": _Entry(_ipa, _PLANNED),
+    "srpa": _Entry(_srpa, _PLANNED | {"projections"}),
+    "p1p2": _Entry(_p1p2, _PLANNED - {"iterations"} | {"projections"}),
+    "k-srpa": _Entry(_k_srpa, _ARITHMETIC | {"projections", "decoders", "crc"}),
+    "cpa": _Entry(_cpa, _SUBSPACE),
+    "simplified-rpa": _Entry(_simplified_rpa, _SUBSPACE),
+    "sc": _Entry(_sc, frozenset({"rule"})),
+    "scl": _Entry(_scl, frozenset({"rule", "list_size"})),
+    "reed": _Entry(lambda code, _: ReedDecoder(code), frozenset()),
+    "ml": _Entry(_ml, frozenset()),
+}
+DECODER_NAMES = tuple(_CATALOGUE)
+
+
+def _entry(name: str) -> _Entry:
+    if ":" in str(name):
+        return _Entry(lambda code, _: load_decoder(name, code), frozenset())
+    return _CATALOGUE[choice("decoder", name, DECODER_NAMES)]
+
+
+def options_of(name: str) -> frozenset[str]:
+    """The options that a decoder takes, beside m and r."""
+    return _entry(name).options
+
+
+def make_decoder(name: str, /, *, m: int = 7, r: int = 2, **options: Any) -> Design | FrameDecoder:
+    """The decoder of that name for RM(m, r): a `Design` whenever it is only a plan.
+
+    The options are those of the command line. `docs/decoders.md` lists them.
+
+    >>> make_decoder("rpa-sch", m=7, r=2).fods
+    223
+    >>> print(make_decoder("scl", m=8, r=3, list_size=8))
+    RM(8,3), SCL-8, min-sum
+    """
+    entry = _entry(name)
+    if "bits" not in entry.options:
+        # These decoders are always floating point, and saying so does no harm.
+        if options.get("bits") in (None, "float"):
+            options.pop("bits", None)
+        if boolean("float", options.get("float", True)):
+            options.pop("float", None)
+    if refused := sorted(options.keys() - entry.options):
+        takers = [each for each, other in _CATALOGUE.items() if refused[0] in other.options]
+        fix = f"drop it, or choose one of: {', '.join(takers)}" if takers else "drop it"
+        raise InputError(f"the decoder {name} does not take {refused[0].replace('_', '-')}; {fix}")
+    return entry.build(Code(m=m, r=r), options)

@@ -1,0 +1,23 @@
+"""A short CRC in the last message bits."""
+
+from functools import cache
+
+import numpy as np
+
+from .._common._code import Bits
+from .._common._galois import powers
+
+MAX_CRC_BITS = 10
+
+
+@cache
+def _check_matrix(payload_bits: int, crc_bits: int) -> Bits:
+    # Payload bit i stands for x^(crc_bits + i), and alpha^j is the remainder of x^j.
+    table = powers(crc_bits) if crc_bits > 1 else (1,)
+    remainders = np.array([table[(crc_bits + i) % len(table)] for i in range(payload_bits)])
+    return (remainders[:, None] >> np.arange(crc_bits) & 1).astype(np.uint8)
+
+
+def crc_of(payloads: Bits, crc_bits: int) -> Bits:
+    """The remainder by the primitive polynomial of that degree, lowest power first."""
+    return (payloads @ _check_matrix(payloads.shape[-1], crc_bits) & 1).astype(np.uint8)

@@ -1,0 +1,77 @@
+"""The decoders that are only a plan and a selection, so the one engine runs them all."""
+
+import math
+import re
+from collections.abc import Sequence
+from fractions import Fraction
+
+from .._common._code import Code
+from .._rpa._plan import Iteration, Plan
+from .._support._errors import InputError, shown
+from .._support._values import fraction, integer
+
+
+def layered_plan(levels: Sequence[Sequence[int]]) -> Plan:
+    """The plan with these counts at each level, outermost first, whatever the outer iteration.
+
+    >>> str(layered_plan([[4, 2], [8]]))
+    '4:8,2:8'
+    """
+    plan = Plan()
+    for counts in reversed(levels):
+        plan = Plan(tuple(Iteration(count, plan) for count in counts))
+    return plan
+
+
+def all_projections(code: Code) -> list[int]:
+    """How many projections exist at each level of the recursion, outermost first."""
+    return [(code.n >> level) - 1 for level in range(code.r - 1)]
+
+
+def scheduled_plan(code: Code, iterations: int, decay: Fraction) -> Plan:
+    """RPA_SCH: each level starts with every projection and divides by `decay` each iteration."""
+    return layered_plan(
+        [
+            [math.ceil(available / decay**j) for j in range(iterations)]
+            for available in all_projections(code)
+        ]
+    )
+
+
+def single_inner_plan(code: Code, iterations: int) -> Plan:
+    """IPA: only the outermost level iterates."""
+    return layered_plan(
+        [
+            [available] * (iterations if level == 0 else 1)
+            for level, available in enumerate(all_projections(code))
+        ]
+    )
+
+
+def split_values(value: object) -> list[object]:
+    """The items of `4,8`, of a list, or of one value."""
+    if isinstance(value, str):
+        return list(re.split(r"\s*[,;]\s*", value.strip()))
+    return list(value) if isinstance(value, list | tuple) else [value]
+
+
+def kept_projections(value: object, available: Sequence[int]) -> list[int]:
+    """The count at each level, from one fraction for all levels or one value for each.
+
+    >>> kept_projections("1/8", [255, 127]), kept_projections("4,8", [255, 127])
+    ([32, 16], [4, 8])
+    """
+    values = [fraction("projections", each) for each in split_values(value)]
+    if len(values) == 1 and 0 < values[0] < 1:
+        values *= len(available)
+    if len(values) != len(available):
+        raise InputError(
+            f"projections takes a fraction below 1, or one count for each of the "
+            f"{len(available)} level(s), outermost first, not {shown(value)}"
+        )
+    return [
+        math.ceil(kept * most)
+        if 0 < kept < 1
+        else integer("a count of projections", str(kept), 1, most)
+        for kept, most in zip(values, available, strict=True)
+    ]

@@ -1,0 +1,226 @@
+"""Compiled kernels with one frame in each SIMD lane: subspace voting and exact ML.
+
+An array of n values a frame is flat, with position z of every lane at `z * LANES`.
+"""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+from .._simd._compile import VECTOR_BYTES, Kernel, aligned
+from .._simd._vectors import (
+    Memory,
+    Value,
+    Variable,
+    full,
+    loop,
+    maximum,
+    minimum,
+    step,
+    when,
+    where,
+)
+
+Array = NDArray[Any]
+
+# Two registers a row: one's arithmetic hides the other's latency.
+LANES = VECTOR_BYTES // 2
+
+_SIGN = -(1 << 31)
+
+
+def rows(count: int, dtype: DTypeLike = np.float32) -> Array:
+    return aligned((count * LANES,), dtype)
+
+
+def to_lanes(llrs: Array) -> Array:
+    """At most LANES frames in the kernels' layout. Spare lanes hold zeros."""
+    lanes = rows(llrs.shape[1])
+    lanes.reshape(-1, LANES)[:, : len(llrs)] = llrs.T
+    return lanes
+
+
+def _get(memory: Memory, z: Any) -> Value:
+    return memory.load(z * LANES, LANES)
+
+
+def _put(memory: Memory, z: Any, value: Value) -> None:
+    memory.store(z * LANES, value)
+
+
+def _turned(value: Value, by: Value) -> Value:
+    """`value`, negated where the top bit of `by` is set."""
+    return (value.view(np.int32) ^ by.view(np.int32) & _SIGN).view(np.float32)
+
+
+def _llr_of(t: Value) -> Value:
+    """2 atanh(t), to a relative 1e-6 however small t is."""
+    size = minimum(abs(t), 1 - 2**-24)
+    above, below = 1 + size, 1 - size
+    # Taking whole octaves out of above/below leaves an argument that suits a short series.
+    octaves = above.view(np.int32) - below.view(np.int32) + (1 << 22) >> 23
+    below = (below.view(np.int32) + (octaves << 23)).view(np.float32)
+    rest = where(octaves == 0, size, (above - below) / (above + below))
+    square = rest * rest
+    series = 2 + square * (2 / 3 + square * (2 / 5 + square * (2 / 7)))
+    return _turned(octaves.astype(np.float32) * np.log(2).item() + rest * series, t)
+
+
+def _transform(values: Memory, m: Value) -> None:
+    """The Walsh-Hadamard transform in place, two stages at a time."""
+    for stage in loop(0, m - 1, 2):
+        span = 1 << stage
+        for index in loop(0, 1 << m - 2):
+            z = index + (index & -span) * 3
+            a, b, c, d = (_get(values, z + span * i) for i in range(4))
+            a, b, c, d = a + b, a - b, c + d, c - d
+            for i, value in enumerate([a + c, b + d, a - c, b - d]):
+                _put(values, z + span * i, value)
+    with when(m & 1 == 1):
+        half = 1 << m - 1
+        for z in loop(0, half):
+            a, b = _get(values, z), _get(values, z + half)
+            _put(values, z, a + b)
+            _put(values, z + half, a - b)
+
+
+def _first_order(values: Memory, m: Value) -> None:
+    """Replace LLRs by their most likely first-order codeword, in the sign bits."""
+    _transform(values, m)
+    peak, best = Variable(_get(values, 0)), Variable(full(0, np.int32, LANES))
+    for u in loop(1, 1 << m):
+        value = _get(values, u)
+        better = abs(value) > abs(peak.value)
+        peak.value, best.value = where(better, value, peak.value), where(better, u, best.value)
+    _put(values, 0, where(peak.value < 0, peak.value, 1))
+    for bit in loop(0, m):
+        flip = best.value << 31 - bit
+        for z in loop(0, 1 << bit):
+            _put(values, z + (1 << bit), _turned(_get(values, z), flip))
+
+
+def _vote(exact: bool, values: Memory, places: Memory, m: Value, members: Value, *out: Any) -> None:
+    work, total = out
+    words, before = work, work + (LANES << m)
+
+    def xor(a: Value, b: Value) -> Value:
+        return a * b if exact else _turned(_turned(minimum(abs(a), abs(b)), a), b)
+
+    def llr(value: Value) -> Value:
+        return _llr_of(value) if exact else value
+
+    for coset in loop(0, 1 << m):
+        first = coset * members
+        so_far = Variable(_get(values, places[first]))
+        for j in loop(first + 1, first + members):
+            _put(before, j, so_far.value)
+            so_far.value = xor(so_far.value, _get(values, places[j]))
+        _put(words, coset, llr(so_far.value))
+    _first_order(words, m)
+
+    for coset in loop(0, 1 << m):
+        first, sign = coset * members, _get(words, coset)
+
+        def add(j: Value, others: Value, sign: Value = sign) -> None:
+            _put(total, places[j], _get(total, places[j]) + _turned(llr(others), sign))
+
+        last = first + members - 1
+        add(last, _get(before, last))
+        after = Variable(_get(values, places[last]))
+        for back in loop(1, members - 1):
+            j = last - back
+            add(j, xor(_get(before, j), after.value))
+            after.value = xor(after.value, _get(values, places[j]))
+        add(first, after.value)
+
+
+@step
+def _vote_by_rule(exact: Value, *arguments: Any) -> None:
+    for rule in (False, True):
+        with when(exact == int(rule)):
+            _vote(rule, *arguments)
+
+
+@Kernel
+def vote(
+    values: Array,
+    bases: Array,
+    dimension: int,
+    exact: int,
+    places: Array,
+    work: Array,
+    total: Array,
+) -> None:
+    """Project onto the cosets of each subspace, decode at first order, and add up the votes.
+
+    `values` are LLRs, or tanh(L/2) when `exact`. A row of `bases` is a basis of the whole space
+    that starts with one of the subspace. `places` is n zeros and `work` 2n rows, for scratch.
+    """
+    m = bases.shape[1]
+    for row in range(len(bases)):
+        for bit in range(m):
+            for j in range(1 << bit):
+                places[j + (1 << bit)] = places[j] ^ bases[row, bit]
+        _vote_by_rule(exact, values, places, m - dimension, 1 << dimension, work, total)
+
+
+@step
+def _search_cosets(llrs: Memory, m: Value, monomials: Memory, count: Value, *out: Memory) -> None:
+    spectrum, chosen = out
+    largest, best = Variable(full(-1, np.float32, LANES)), Variable(full(0, np.int32, LANES))
+    # In Gray-code order, one generator row changes from each coset to the next.
+    for number in loop(0, 1 << count):
+        changed = where(number == 0, -1, monomials[((number & -number) - 1).bit_count() & 63])
+        for z in loop(0, 1 << m):
+            value = _turned(_get(llrs, z), full((z & changed == changed), np.int32, LANES))
+            _put(llrs, z, value)
+            _put(spectrum, z, value)
+        _transform(spectrum, m)
+        peak = Variable(largest.value)
+        for u in loop(0, 1 << m):
+            peak.value = maximum(peak.value, abs(_get(spectrum, u)))
+        best.value = where(peak.value > largest.value, number ^ number >> 1, best.value)
+        largest.value = peak.value
+    _put(chosen, 0, best.value)
+
+
+@Kernel
+def best_coset(llrs: Array, m: int, monomials: Array, spectrum: Array, chosen: Array) -> None:
+    """Each lane's most likely coset of the first-order code, as a bit mask over `monomials`.
+
+    There must be at least one monomial. `llrs` and `spectrum` are overwritten.
+    """
+    _search_cosets(llrs, m, monomials, len(monomials), spectrum, chosen)
+
+
+@step
+def _extend_paths(llr: Memory, column: Value, states: Value, *out: Memory) -> None:
+    costs, ones = out
+    value = _get(llr, 0).astype(np.float64)
+    zero_cost, one_cost = maximum(-value, 0), maximum(value, 0)
+    for state in loop(0, states):
+        with when(state < state ^ column):
+            pair = [(each, _get(costs, each)) for each in (state, state ^ column)]
+            for (target, same), (_, other) in (pair, pair[::-1]):
+                better = other + one_cost < same + zero_cost
+                _put(ones, target, better.astype(np.uint8) & 1)
+                _put(costs, target, minimum(other + one_cost, same + zero_cost))
+
+
+@Kernel
+def best_path(llrs: Array, columns: Array, costs: Array, ones: Array, words: Array) -> None:
+    """Viterbi on the trellis of partial syndromes. `columns` are those of the check matrix.
+
+    `costs` has a row for each state, and `ones` has n times as many.
+    """
+    for i in range(len(costs)):
+        costs[i] = 0 if i < LANES else np.inf
+    for z in range(len(columns)):
+        later = ones[z * len(costs) :]
+        _extend_paths(llrs[z * LANES :], columns[z], len(costs) // LANES, costs, later)
+    for lane in range(len(words)):
+        state = 0
+        for z in range(len(columns) - 1, -1, -1):
+            words[lane, z] = ones[z * len(costs) + state * LANES + lane]
+            state ^= columns[z] * words[lane, z]

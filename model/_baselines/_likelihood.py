@@ -1,0 +1,55 @@
+"""Exact maximum-likelihood decoding of small codes, by the cheaper of two searches."""
+
+import numpy as np
+
+from .._common._arithmetic import Llrs, best_word, hadamard
+from .._common._code import Bits, Code, xor_butterfly
+from .._rpa._reference import Decoded
+from .._support._errors import InputError
+from ._base import BuiltInDecoder, in_batches
+
+# Cosets, or trellis states, times n. It admits RM(6,2) and RM(10,8).
+MAX_SEARCH = 1 << 21
+
+
+class LikelihoodDecoder(BuiltInDecoder):
+    """One first-order decoding for each coset of RM(m,1), or Viterbi on the syndrome trellis."""
+
+    def __init__(self, code: Code) -> None:
+        super().__init__(code, "ML", kind="ml")
+        cosets, states = 2 ** (code.k - code.m - 1), 2 ** (code.n - code.k)
+        if min(cosets, states) * code.n > MAX_SEARCH:
+            raise InputError(
+                f"exact ML is out of reach for {code}: it takes RM(5,2), RM(6,2), r <= 1 and "
+                "r >= m - 2; use scl with a long list, whose ML errors bound the ML rate from below"
+            )
+        self.fods = cosets if cosets <= states else 0
+
+    def _decode(self, llrs: Llrs) -> Decoded:
+        from ._lane_kernels import LANES
+
+        search = self._search_cosets if self.fods else self._search_trellis
+        return in_batches(
+            lambda part: Decoded(search(part), np.full(len(part), self.fods)), llrs, LANES
+        )
+
+    def _search_cosets(self, llrs: Llrs) -> Bits:
+        from ._lane_kernels import best_coset, rows, to_lanes
+
+        monomials = np.array([s for s in self.code.monomials if s.bit_count() > 1], np.int64)
+        chosen = rows(1, np.int32)
+        best_coset(to_lanes(llrs), self.code.m, monomials, rows(self.code.n), chosen)
+        coefficients = np.zeros(llrs.shape, np.uint8)
+        coefficients[:, monomials] = chosen[: len(llrs), None] >> np.arange(len(monomials)) & 1
+        leader = xor_butterfly(coefficients)
+        return leader ^ best_word(hadamard(self._format, np.where(leader, -llrs, llrs)))
+
+    def _search_trellis(self, llrs: Llrs) -> Bits:
+        from ._lane_kernels import best_path, rows, to_lanes
+
+        dual = Code(m=self.code.m, r=self.code.m - self.code.r - 1)
+        checks = dual.encode(np.eye(dual.k, dtype=np.uint8))
+        words = np.empty(llrs.shape, np.uint8)
+        costs, ones = rows(1 << dual.k, np.float64), rows(self.code.n << dual.k, np.uint8)
+        best_path(to_lanes(llrs), (1 << np.arange(dual.k)) @ checks, costs, ones, words)
+        return words

@@ -1,0 +1,164 @@
+"""The compiled list decoder. Candidates lie along the last axis, so the arithmetic vectorises.
+
+The node of length 2^m keeps its values in rows 2^m to 2^(m+1) - 1. Nothing is copied when the
+list changes: `origin[m]` tells, for each candidate, which one it was on entering that node.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+from numba import njit
+from numpy.typing import NDArray
+
+from .._simd._compile import Kernel
+from ._list import FIND_U, FIND_V, JOIN
+
+Array = NDArray[Any]
+
+# Helpers allocate nothing, and counting references to their arrays would outweigh their work.
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
+_helper = njit(**_OPTIONS)
+
+
+@_helper
+def _softplus(x: float) -> float:
+    return max(x, 0.0) + math.log1p(math.exp(-abs(x)))
+
+
+@_helper
+def _find_v(llrs: Array, half: int, alive: int, exact: bool) -> None:
+    for z in range(half, 2 * half):
+        for path in range(alive):
+            a, b = llrs[z + half, path], llrs[z + 2 * half, path]
+            least = min(abs(a), abs(b))
+            llrs[z, path] = -least if (a < 0) != (b < 0) else least
+        if exact:
+            for path in range(alive):
+                a, b = np.float64(llrs[z + half, path]), np.float64(llrs[z + 2 * half, path])
+                llrs[z, path] += math.log((1 + math.exp(-abs(a + b))) / (1 + math.exp(-abs(a - b))))
+
+
+@_helper
+def _find_u(llrs: Array, bits: Array, origin: Array, m: int, alive: int) -> None:
+    half = 1 << m - 1
+    for z in range(half, 2 * half):
+        for path in range(alive):
+            before, v = origin[m - 1, path], bits[z, path]
+            a, b = llrs[z + half, before], llrs[z + 2 * half, before]
+            llrs[z, path] = a + b * (np.float32(1) - np.float32(2 * v))
+            bits[z + half, path] = v
+    for path in range(alive):
+        origin[m, path] = origin[m - 1, path]
+
+
+@_helper
+def _join(bits: Array, origin: Array, m: int, alive: int) -> None:
+    half = 1 << m - 1
+    for z in range(half, 2 * half):
+        for path in range(alive):
+            bits[z + 2 * half, path] = bits[z + half, origin[m - 1, path]] ^ bits[z, path]
+        for path in range(alive):
+            bits[z + half, path] = bits[z, path]
+    for path in range(alive):
+        origin[m - 1, path] = origin[m, origin[m - 1, path]]
+    for path in range(alive):
+        origin[m, path] = origin[m - 1, path]
+
+
+@_helper
+def _extend(llrs: Array, m: int, alive: int, exact: bool, costs: Array, longer: Array) -> None:
+    """The cost of each candidate followed by zeros, in `longer[0]`, and by ones."""
+    for path in range(alive):
+        longer[0, path] = longer[1, path] = costs[path]
+    for z in range(1 << m, 2 << m):
+        if exact:
+            for path in range(alive):
+                cost = _softplus(np.float64(llrs[z, path]))
+                longer[0, path] += cost - llrs[z, path]
+                longer[1, path] += cost
+        else:
+            for path in range(alive):
+                longer[0, path] += max(-llrs[z, path], np.float32(0))
+                longer[1, path] += max(llrs[z, path], np.float32(0))
+
+
+@_helper
+def _prune(longer: Array, alive: int, size: int, costs: Array, parent: Array, bit: Array) -> int:
+    """Keep the `size` cheapest extensions, and return how many that is."""
+    # Every candidate's better extension first. The worse ones then fill or displace, and few do.
+    for path in range(alive):
+        parent[path], bit[path] = path, longer[1, path] < longer[0, path]
+        costs[path] = min(longer[0, path], longer[1, path])
+    kept, is_heap = alive, False
+    for path in range(alive):
+        cost, place = max(longer[0, path], longer[1, path]), kept
+        if kept < size:
+            kept += 1
+        else:
+            if not is_heap:
+                for root in range(size // 2 - 1, -1, -1):
+                    _sink(costs, parent, bit, root, size)
+                is_heap = True
+            if cost >= costs[0]:
+                continue
+            place = 0
+        costs[place], parent[place], bit[place] = cost, path, longer[1, path] >= longer[0, path]
+        if place == 0:
+            _sink(costs, parent, bit, 0, size)
+    return kept
+
+
+@_helper
+def _sink(costs: Array, parent: Array, bit: Array, at: int, size: int) -> None:
+    """Restore the heap that has the dearest candidate on top."""
+    held = costs[at], parent[at], bit[at]
+    while 2 * at + 1 < size:
+        child = 2 * at + 1
+        if child + 1 < size and costs[child + 1] > costs[child]:
+            child += 1
+        if costs[child] <= held[0]:
+            break
+        costs[at], parent[at], bit[at] = costs[child], parent[child], bit[child]
+        at = child
+    costs[at], parent[at], bit[at] = held
+
+
+def decode_lists(frames: Array, steps: Array, size: int, exact: bool) -> Array:
+    n, words = frames.shape[1], np.empty(frames.shape, np.uint8)
+    llrs, bits = np.empty((2 * n, size), np.float32), np.empty((2 * n, size), np.uint8)
+    origin, bit = np.empty((n.bit_length(), size), np.uint32), np.empty(size, np.uint8)
+    _decode(
+        frames, steps, exact, (llrs, bits, origin, bit, np.empty(size), np.empty((2, size))), words
+    )
+    return words
+
+
+@Kernel
+def _decode(frames: Array, steps: Array, exact: bool, work: Any, words: Array) -> None:
+    llrs, bits, origin, bit, costs, longer = work
+    n, size = frames.shape[1], len(costs)
+    for frame in range(len(frames)):
+        alive, costs[0] = 1, 0.0
+        for z in range(n):
+            llrs[n + z, 0] = frames[frame, z]
+        for row in range(len(steps)):
+            step, m = steps[row, 0], steps[row, 1]
+            if step == FIND_V:
+                _find_v(llrs, 1 << m - 1, alive, exact)
+            elif step == FIND_U:
+                _find_u(llrs, bits, origin, m, alive)
+            elif step == JOIN:
+                _join(bits, origin, m, alive)
+            else:
+                _extend(llrs, m, alive, exact, costs, longer)
+                alive = _prune(longer, alive, size, costs, origin[m], bit)
+                for z in range(1 << m, 2 << m):
+                    for path in range(alive):
+                        bits[z, path] = bit[path]
+        best = 0
+        for path in range(alive):
+            if costs[path] < costs[best]:
+                best = path
+        for z in range(n):
+            words[frame, z] = bits[n + z, best]

@@ -1,0 +1,88 @@
+"""A user's own decoder, named as MODULE:FACTORY."""
+
+import os
+import sys
+import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib import import_module
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._common._code import Code
+from .._decoding._interface import FrameDecoder
+from .._design._design import Design
+from .._rpa._reference import Decoded
+from .._support._errors import InputError, MfprpaError, shown
+
+_OPTIONAL = ("fods", "payload_bits", "attach")
+
+
+def load_decoder(spec: str, code: Code, folder: str | None = None) -> Design | FrameDecoder:
+    """Call `FACTORY(code)`. MODULE may be installed, or lie in `folder`: by default, this one."""
+    module, _, factory = spec.partition(":")
+    if not all(part.isidentifier() for part in (*module.split("."), factory)):
+        raise InputError(
+            f"cannot read the decoder {shown(spec)}; write MODULE:FACTORY, such as mine:make "
+            "for the function make in mine.py in this folder"
+        )
+    folder = os.getcwd() if folder is None else folder
+    # Last, so that a stray file in the folder cannot stand in for a library.
+    if folder not in sys.path:
+        sys.path.append(folder)
+    with _blaming(spec):
+        decoder = getattr(import_module(module.removesuffix(".py")), factory)(code)
+    if not isinstance(decoder, Design):
+        missing = [name for name in ("code", "name", "key", "decode") if not hasattr(decoder, name)]
+        if missing:
+            raise InputError(f"{spec} returned an object without {', '.join(missing)}; add that")
+    if decoder.code != code:
+        raise InputError(f"{spec} returned a decoder for {decoder.code}, not {code}; set -m and -r")
+    return decoder if isinstance(decoder, Design) else _Checked(spec, folder, decoder)
+
+
+@contextmanager
+def _blaming(spec: str) -> Iterator[None]:
+    """Turns a fault in the user's code into one line that says where it is."""
+    try:
+        yield
+    except MfprpaError:
+        raise
+    except Exception as error:
+        place = traceback.extract_tb(error.__traceback__)[-1]
+        ours = place.filename == __file__ or place.filename.startswith("<frozen")
+        where = "" if ours else f" at {place.filename}:{place.lineno}"
+        raise InputError(
+            f"the decoder {spec} failed{where}: {type(error).__name__}: {error}"
+        ) from error
+
+
+class _Checked:
+    """Checks what the decoder returns. Workers call the factory again, so it need not pickle."""
+
+    def __init__(self, spec: str, folder: str, decoder: Any) -> None:
+        self._spec, self._folder, self._decoder = spec, folder, decoder
+        self.code, self.name, self.key = decoder.code, str(decoder.name), str(decoder.key)
+        vars(self).update({n: getattr(decoder, n) for n in _OPTIONAL if hasattr(decoder, n)})
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return load_decoder, (self._spec, self.code, self._folder)
+
+    def __str__(self) -> str:
+        return f"{self.code}, {self.name}"
+
+    def decode(self, llrs: NDArray[np.float32], /) -> Decoded:
+        with _blaming(self._spec):
+            # A copy: the caller goes on to use its LLRs, and the decoder may work in place.
+            decoded = self._decoder.decode(np.array(llrs, np.float32))
+        if isinstance(decoded, Decoded):
+            words, fods = np.asarray(decoded.words), np.asarray(decoded.fods)
+            shaped = words.shape == np.shape(llrs) and fods.shape == words.shape[:-1]
+            if shaped and ((words == 0) | (words == 1)).all() and fods.dtype.kind in "iuf":
+                return Decoded(words.astype(np.uint8), fods.astype(np.int64))
+        raise InputError(
+            f"the decoder {self._spec} must return Decoded(words, fods), with "
+            f"{self.code.n} bits of 0 or 1 and one count for each frame"
+        )

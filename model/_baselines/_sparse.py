@@ -1,0 +1,185 @@
+"""k-SRPA: several sparse RPA decoders with random projections, and a choice among their words."""
+
+import math
+import random
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .._common._arithmetic import Llrs, accumulate, project, rescale
+from .._common._code import Bits, Code
+from .._common._reed import reed_decode
+from .._design._design import Design
+from .._rpa._reference import Decoded
+from .._support._errors import InputError
+from .._support._values import integer
+from ._base import BuiltInDecoder, notes
+from ._crc import MAX_CRC_BITS, crc_of
+from ._family import layered_plan
+
+MAX_DECODERS = 64
+MAX_ENGINE_CALLS = 5000
+
+
+@dataclass(frozen=True)
+class _Round:
+    """One iteration. Row t of `first` and `second` pairs the positions of projection t."""
+
+    first: NDArray[np.intp]
+    second: NDArray[np.intp]
+    inner: "_Ensemble"
+
+
+@dataclass(frozen=True)
+class _Ensemble:
+    """The decoders of one level. A member is a design unless there are ensembles below it."""
+
+    code: Code
+    members: tuple[Design | tuple[_Round, ...], ...]
+
+
+class SparseDecoder(BuiltInDecoder):
+    """`decoders` and `projections` give the counts at each level, outermost first.
+
+    `arithmetic` gives the number format, rule, iterations, seed and Reed's pass.
+    """
+
+    def __init__(
+        self,
+        code: Code,
+        arithmetic: Design,
+        *,
+        decoders: Sequence[int],
+        projections: Sequence[int],
+        crc: object,
+    ) -> None:
+        self.arithmetic, self.decoders, self.projections = arithmetic, decoders, projections
+        self.crc = integer("crc", crc, 0, min(MAX_CRC_BITS, code.k - 1))
+        self.payload_bits = code.k - self.crc
+        composed = max((level for level, count in enumerate(decoders) if count > 1), default=0)
+        if math.prod(decoders) * arithmetic.iterations**composed > MAX_ENGINE_CALLS:
+            raise InputError(
+                f"k-srpa takes at most {MAX_ENGINE_CALLS:,} distinct inner decoders; "
+                "use fewer decoders or iterations"
+            )
+        width = "float" if arithmetic.bits is None else f"{arithmetic.bits} bits"
+        choice = f"CRC-{self.crc}" if self.crc else "correlation"
+        super().__init__(
+            code,
+            f"{'x'.join(map(str, decoders))}-SRPA, {'x'.join(map(str, projections))} projections, "
+            f"{choice}{'' if arithmetic.reed else ', no Reed pass'}, {width}, {arithmetic.rule}"
+            + notes(arithmetic, without=["reed"]),
+            kind="k-srpa",
+            design=arithmetic.key,
+            counts=[decoders, projections, self.crc, arithmetic.iterations],
+        )
+        self._format = arithmetic
+        outer = math.prod(arithmetic.iterations * count for count in projections[:composed])
+        self._set_fods(math.prod(decoders) * outer * self._member(code, composed, 0).fods)
+        self._batch = max(1, 4096 // math.prod(projections[:composed]))
+
+    def attach(self, payloads: ArrayLike) -> Bits:
+        """The messages for these payloads: each followed by its CRC."""
+        bits = self.code._checked_bits(payloads, self.payload_bits, "payload")
+        return np.concatenate([bits, crc_of(bits, self.crc)], axis=-1)
+
+    def __getstate__(self) -> dict[str, object]:
+        # Workers redraw the tables from the seed.
+        return {name: value for name, value in vars(self).items() if name != "_top"}
+
+    @cached_property
+    def _top(self) -> _Ensemble:
+        return self._ensemble(0, random.Random(self.arithmetic.select_seed))
+
+    def _member(self, code: Code, level: int, seed: int) -> Design:
+        counts = [[count] * self.arithmetic.iterations for count in self.projections[level:]]
+        return self.arithmetic.replace(
+            m=code.m - level,
+            r=code.r - level,
+            plan=layered_plan(counts),
+            select="random",
+            select_seed=seed,
+            reed=False,
+        )
+
+    def _ensemble(self, level: int, generator: random.Random) -> _Ensemble:
+        code = Code(m=self.code.m - level, r=self.code.r - level)
+
+        def member() -> Design | tuple[_Round, ...]:
+            if all(count == 1 for count in self.decoders[level + 1 :]):
+                return self._member(self.code, level, int(generator.random() * 2**53))
+            return tuple(
+                _Round(
+                    *_random_pairs(code.m, self.projections[level], generator),
+                    self._ensemble(level + 1, generator),
+                )
+                for _ in range(self.arithmetic.iterations)
+            )
+
+        return _Ensemble(code, tuple(member() for _ in range(self.decoders[level])))
+
+    def _decode(self, llrs: Llrs) -> Decoded:
+        return self._choose(self._top, llrs if self._format.bits is None else llrs.astype(np.int32))
+
+    def _choose(self, ensemble: _Ensemble, llrs: Llrs) -> Decoded:
+        """The best candidate: a codeword first, then one with a good CRC, then the most likely."""
+        from .._decoding._fast import decode_fast
+
+        code, frames = ensemble.code, np.arange(len(llrs))
+        results = [
+            decode_fast(each, llrs, raw=True, workers=1)
+            if isinstance(each, Design)
+            else self._iterate(each, llrs)
+            for each in ensemble.members
+        ]
+        words = np.stack([each.words for each in results])
+        valid = code.is_codeword(words)
+        if self.arithmetic.reed:
+            words[~valid], valid[:] = reed_decode(words[~valid], code), True
+        rank = 2 * valid.astype(np.int8)
+        if self.crc and ensemble is self._top:
+            payloads, checks = np.split(code.message(words), [self.payload_bits], axis=-1)
+            rank += (crc_of(payloads, self.crc) == checks).all(axis=-1)
+        # The sum of the LLRs under a word's ones falls as its correlation rises.
+        cost = np.where(rank == rank.max(axis=0), (words * llrs).sum(axis=-1), np.inf)
+        fods = np.sum([each.fods for each in results], axis=0)
+        return Decoded(words[cost.argmin(axis=0), frames], fods)
+
+    def _iterate(self, rounds: tuple[_Round, ...], llrs: Llrs) -> Decoded:
+        design, fods = self.arithmetic, np.zeros(len(llrs), np.int64)
+        total = llrs
+        for each in rounds:
+            count, a, b = len(each.first), llrs[:, each.first], llrs[:, each.second]
+            decoded = self._choose(each.inner, project(design, a, b).reshape(-1, a.shape[-1]))
+            signs = 1 - 2 * decoded.words.reshape(a.shape).astype(llrs.dtype)
+            total, votes = np.zeros_like(llrs), np.empty_like(llrs)
+            for t, (first, second) in enumerate(zip(each.first, each.second, strict=True)):
+                votes[:, first], votes[:, second] = signs[:, t] * b[:, t], signs[:, t] * a[:, t]
+                total = accumulate(design, total, votes, count)
+            total = accumulate(design, total, design.own_weight * llrs, count)
+            llrs = rescale(design, total, count)
+            fods += decoded.fods.reshape(-1, count).sum(axis=1)
+        return Decoded((total < 0).astype(np.uint8), fods)
+
+
+def _random_pairs(
+    m: int, count: int, generator: random.Random
+) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """Distinct random directions, each with its cosets numbered in a random basis.
+
+    All projections of an iteration share their inner decoders, so that the engine gets them in one
+    batch. The random bases make those decoders' directions differ from projection to projection.
+    """
+    left, rows = list(range(1, 2**m)), []
+    for _ in range(count):
+        # Only random() is promised to give the same stream in every Python version.
+        span = np.array([0, left.pop(int(generator.random() * len(left)))])
+        while len(span) < 2**m:
+            if (vector := int(generator.random() * 2**m)) not in span:
+                span = np.concatenate([span, span ^ vector])
+        rows.append(span)
+    positions = np.array(rows)
+    return positions[:, 0::2], positions[:, 1::2]

@@ -1,0 +1,169 @@
+"""CPA and simplified RPA: projection onto the cosets of subspaces of more than one dimension.
+
+A coset's LLR is that of the XOR of its members. Once the projected word is decoded, each member
+gets as its vote the LLR of the XOR of the others, inverted where the decoded bit is 1.
+"""
+
+import math
+from collections.abc import Callable
+from functools import cache, partial, reduce
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._common._arithmetic import FLOAT_LIMIT, Llrs, project
+from .._common._code import Code
+from .._design._design import Design
+from .._rpa._reference import Decoded
+from .._support._errors import InputError
+from ._base import BuiltInDecoder, notes
+
+Bases = NDArray[np.int16]
+"""One row for each subspace: a basis of the whole space that starts with one of the subspace."""
+
+MAX_SUBSPACES = 1_000_000
+_SUBSPACES_A_CALL = 4096
+
+
+def subspace_count(m: int, dimension: int) -> int:
+    """The Gaussian binomial coefficient."""
+    bases = math.prod(2**m - 2**i for i in range(dimension))
+    return bases // math.prod(2**dimension - 2**i for i in range(dimension))
+
+
+def _axis_basis(m: int, axes: tuple[int, ...]) -> list[int]:
+    return [1 << bit for bit in axes] + [1 << bit for bit in range(m) if bit not in axes]
+
+
+@cache
+def axis_planes(m: int) -> Bases:
+    """The planes that two unit vectors span."""
+    return np.array([_axis_basis(m, axes) for axes in combinations(range(m), 2)], np.int16)
+
+
+@cache
+def every_subspace(m: int, dimension: int) -> Bases:
+    """Each subspace once, from its reduced echelon form."""
+    groups = []
+    for pivots in combinations(range(m), dimension):
+        free = [
+            (row, bit)
+            for row, pivot in enumerate(pivots)
+            for bit in range(pivot)
+            if bit not in pivots
+        ]
+        group = np.tile(np.array(_axis_basis(m, pivots)), (1 << len(free), 1))
+        for place, (column, bit) in enumerate(free):
+            group[:, column] |= (np.arange(len(group)) >> place & 1) << bit
+        groups.append(group)
+    return np.concatenate(groups).astype(np.int16)
+
+
+class _SubspaceDecoder(BuiltInDecoder):
+    """Iterates on the votes of `_bases()`. `arithmetic` gives the rule, gain and stops."""
+
+    _batch = 1024
+
+    def __init__(
+        self, code: Code, label: str, arithmetic: Design, dimension: int, subspaces: int
+    ) -> None:
+        name = f"{label}, {arithmetic.rule}{notes(arithmetic)}"
+        super().__init__(
+            code, name, kind=label, design=arithmetic.key, rounds=arithmetic.iterations
+        )
+        self.arithmetic, self.dimension, self.subspaces = arithmetic, dimension, subspaces
+        self.inner: Design | _SubspaceDecoder | None = None
+        self.fods = arithmetic.iterations * subspaces
+
+    def _bases(self) -> Bases:
+        raise NotImplementedError
+
+    def _decode(self, llrs: Llrs) -> Decoded:
+        words, fods = np.zeros(llrs.shape, np.uint8), np.zeros(len(llrs), np.int64)
+        running, options = np.arange(len(llrs)), self.arithmetic
+        for _ in range(options.iterations):
+            total, work = self._first_order_votes(llrs) if self.inner is None else self._votes(llrs)
+            words[running] = total < 0
+            fods[running] += work
+            new = np.clip(total / self.subspaces * 2**options.gain, -FLOAT_LIMIT, FLOAT_LIMIT)
+            stops = np.zeros(len(running), bool)
+            if options.early_exit:
+                stops |= self.code.is_codeword(words[running])
+            if options.theta is not None:
+                stops |= (np.abs(new - llrs) < options.theta * np.abs(llrs)).all(axis=1)
+            running, llrs = running[~stops], new[~stops]
+            if not len(running):
+                break
+        return Decoded(words, fods)
+
+    def _first_order_votes(self, llrs: Llrs) -> tuple[Llrs, Any]:
+        from ._lane_kernels import LANES, rows, to_lanes, vote
+
+        exact, bases, n = int(self.arithmetic.rule == "exact"), self._bases(), self.code.n
+        scratch = np.zeros(n, np.int64), rows(2 * n)
+        values, total = np.tanh(llrs / 2) if exact else llrs, np.empty_like(llrs)
+        for first in range(0, len(llrs), LANES):
+            part = values[first : first + LANES]
+            lanes, sums = to_lanes(part), rows(n)
+            for start in range(0, len(bases), _SUBSPACES_A_CALL):
+                some = bases[start : start + _SUBSPACES_A_CALL]
+                vote(lanes, some, self.dimension, exact, *scratch, sums)
+            total[first : first + LANES] = sums.reshape(-1, LANES).T[: len(part)]
+        return total, self.subspaces
+
+    def _votes(self, llrs: Llrs) -> tuple[Llrs, Any]:
+        xor = partial(project, self.arithmetic)
+        decode = _decoding(self.inner)
+        total, fods = np.zeros_like(llrs), np.zeros(len(llrs), np.int64)
+        for basis in self._bases():
+            positions = reduce(lambda known, v: np.r_[known, known ^ v], basis, np.zeros(1, int))
+            groups = positions.reshape(-1, 1 << self.dimension).T
+            members = [llrs[:, group] for group in groups]
+            decoded = decode(reduce(xor, members))
+            for j, group in enumerate(groups):
+                others = reduce(xor, members[:j] + members[j + 1 :])
+                total[:, group] += np.where(decoded.words, -others, others)
+            fods += decoded.fods
+        return total, fods
+
+
+def _decoding(decoder: Any) -> Callable[[Llrs], Decoded]:
+    from .._decoding._fast import decode_fast
+
+    if isinstance(decoder, Design):
+        return partial(decode_fast, decoder, workers=1)
+    return decoder.decode
+
+
+class CollapsedDecoder(_SubspaceDecoder):
+    """CPA: every subspace of dimension r - 1, straight down to first order."""
+
+    def __init__(self, code: Code, arithmetic: Design) -> None:
+        subspaces = subspace_count(code.m, code.r - 1)
+        if subspaces > MAX_SUBSPACES:
+            raise InputError(
+                f"cpa would project {code} onto {subspaces:,} subspaces, past the limit of "
+                f"{MAX_SUBSPACES:,}; use simplified-rpa or scl"
+            )
+        super().__init__(code, "CPA", arithmetic, code.r - 1, subspaces)
+
+    def _bases(self) -> Bases:
+        return every_subspace(self.code.m, self.dimension)
+
+
+class SimplifiedDecoder(_SubspaceDecoder):
+    """Simplified RPA, for r >= 3: the planes of two unit vectors, two orders down at each level."""
+
+    def __init__(self, code: Code, arithmetic: Design) -> None:
+        super().__init__(code, "simplified RPA", arithmetic, 2, math.comb(code.m, 2))
+        if code.r == 4:
+            self.inner = arithmetic.replace(m=code.m - 2, r=2, prune="1,1,1")
+        elif code.r > 4:
+            self.inner = SimplifiedDecoder(Code(m=code.m - 2, r=code.r - 2), arithmetic)
+        if self.inner is not None:
+            self._set_fods(self.fods * self.inner.fods)
+
+    def _bases(self) -> Bases:
+        return axis_planes(self.code.m)

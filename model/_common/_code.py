@@ -1,0 +1,94 @@
+"""Reed-Muller codes: encoding, message recovery and the codeword check."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from math import comb
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .._support._errors import InputError
+from .._support._values import integer
+
+Bits = NDArray[np.uint8]
+
+MAX_M = 10
+
+
+@dataclass(frozen=True, kw_only=True)
+class Code:
+    """RM(m, r). Every method takes one frame, or any array with frames along its last axis.
+
+    >>> code = Code(m=3, r=1)
+    >>> code.n, code.k, code.distance
+    (8, 4, 4)
+    >>> code.encode([0, 1, 0, 0]).tolist()
+    [0, 1, 0, 1, 0, 1, 0, 1]
+    """
+
+    m: int
+    r: int
+
+    def __post_init__(self) -> None:
+        m, r = integer("m", self.m, 0, MAX_M), integer("r", self.r, 0, MAX_M)
+        if r >= m:
+            hint = f"; did you mean -m {r} -r {m}?" if r > m and r >= 2 else "; lower r or raise m"
+            raise InputError(f"the order r = {r} must be below m = {m}{hint}")
+        object.__setattr__(self, "m", integer("m", m, 2, MAX_M))
+        object.__setattr__(self, "r", r)
+
+    def __str__(self) -> str:
+        return f"RM({self.m},{self.r})"
+
+    @property
+    def n(self) -> int:
+        return 1 << self.m
+
+    @property
+    def k(self) -> int:
+        return sum(comb(self.m, degree) for degree in range(self.r + 1))
+
+    @property
+    def rate(self) -> float:
+        return self.k / self.n
+
+    @property
+    def distance(self) -> int:
+        return 1 << (self.m - self.r)
+
+    @cached_property
+    def monomials(self) -> tuple[int, ...]:
+        """The generator rows in message order. Row s has a 1 wherever `z & s == s`."""
+        return tuple(s for s in range(self.n) if s.bit_count() <= self.r)
+
+    def encode(self, messages: ArrayLike) -> Bits:
+        messages = self._checked_bits(messages, self.k, "message")
+        coefficients = np.zeros((*messages.shape[:-1], self.n), np.uint8)
+        coefficients[..., self.monomials] = messages
+        return xor_butterfly(coefficients)
+
+    def message(self, words: ArrayLike) -> Bits:
+        """The inverse of `encode`. Of a non-codeword it keeps the terms of degree r and below."""
+        return xor_butterfly(self._checked_bits(words, self.n, "word"))[..., self.monomials]
+
+    def is_codeword(self, words: ArrayLike) -> NDArray[np.bool_]:
+        coefficients = xor_butterfly(self._checked_bits(words, self.n, "word"))
+        coefficients[..., self.monomials] = 0
+        return np.asarray(~coefficients.any(axis=-1))
+
+    def _checked_bits(self, values: ArrayLike, length: int, kind: str) -> Bits:
+        bits = np.atleast_1d(values)
+        if bits.shape[-1] != length:
+            raise InputError(f"a {kind} of {self} has {length} bits, not {bits.shape[-1]}")
+        if not ((bits == 0) | (bits == 1)).all():
+            raise InputError(f"a {kind} holds only 0 and 1")
+        return bits.astype(np.uint8)
+
+
+def xor_butterfly(bits: Bits) -> Bits:
+    """Polynomial coefficients to their values at every position, and back: its own inverse."""
+    result = np.array(bits, order="C")
+    for stage in range(bits.shape[-1].bit_length() - 1):
+        halves = result.reshape(-1, 2, 1 << stage)
+        halves[:, 1] ^= halves[:, 0]
+    return result

@@ -1,1 +1,0 @@
-"""The decoders that MFP-RPA is compared with."""

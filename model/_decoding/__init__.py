@@ -1,0 +1,1 @@
+"""Decoding arrays of frames with a design of any kind, plainly or fast."""

@@ -1,0 +1,74 @@
+"""Decoding arrays of frames: checked, cut into cache-sized chunks and spread over the cores."""
+
+import os
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .._common._arithmetic import prepare
+from .._design._design import Design
+from .._rpa._fast._walk import BlockDecoder
+from .._rpa._reference import Decoded
+from .._simd._blocks import BLOCK, from_blocks, quantise_fast, to_blocks
+
+_CHUNK_LLRS = 2**19
+# A few tens of milliseconds, so that the cores finish together.
+_CHUNK_WORK = 2**27
+
+
+def chunk_frames(n: int, fods: int) -> int:
+    """How many frames to hand to the kernels at once: a whole number of blocks."""
+    frames = min(_CHUNK_LLRS // n, _CHUNK_WORK // (n * max(fods, 1)))
+    return max(frames // BLOCK, 1) * BLOCK
+
+
+def decode_fast(
+    design: Design, llrs: ArrayLike, *, raw: bool = False, workers: int | None = None
+) -> Decoded:
+    """What `decode_reference` returns, from compiled code on `workers` threads (default: all)."""
+    if not (isinstance(llrs, np.ndarray) and llrs.shape[-1:] == (design.n,)):
+        llrs, raw = prepare(design, llrs, raw=raw), True
+    frames = np.asarray(llrs).reshape(-1, design.n)
+    words, fods = np.empty(frames.shape, np.uint8), np.empty(len(frames), np.int64)
+    size = chunk_frames(design.n, design.fods)
+    starts = range(0, len(frames), size)
+    decoders = [BlockDecoder(design) for _ in starts[: workers or _cores()]]
+    idle = decoders.copy()
+
+    def decode_chunk(start: int) -> None:
+        chunk = slice(start, start + size)
+        given = _prepared(design, frames[chunk], raw)
+        decoder = idle.pop()
+        try:
+            blocks, fods[chunk] = decoder.decode(to_blocks(given), len(given))
+        finally:
+            idle.append(decoder)
+        words[chunk] = from_blocks(blocks, len(given))
+
+    if len(decoders) > 1:
+        with ThreadPoolExecutor(len(decoders)) as pool:
+            try:
+                list(pool.map(decode_chunk, starts))
+            finally:
+                for decoder in decoders:
+                    decoder.cancel()
+    else:
+        for start in starts:
+            decode_chunk(start)
+    return Decoded(words.reshape(llrs.shape), fods.reshape(llrs.shape[:-1]))
+
+
+def _prepared(design: Design, frames: NDArray[Any], raw: bool) -> NDArray[Any]:
+    """`prepare`, with short cuts for the usual array types."""
+    if design.bits is not None:
+        if raw and frames.dtype.kind == "i":
+            return np.clip(frames, -design.limit, design.limit).astype(np.int8, copy=False)
+        if not raw and frames.dtype in (np.float32, np.float64) and not np.isnan(frames.min()):
+            return quantise_fast(design, frames)
+    return prepare(design, frames, raw=raw)
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

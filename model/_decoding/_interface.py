@@ -1,0 +1,37 @@
+"""What a decoder must offer to be simulated beside the designs."""
+
+from typing import Protocol, runtime_checkable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._common._code import Code
+from .._rpa._reference import Decoded
+
+
+@runtime_checkable
+class FrameDecoder(Protocol):
+    """A decoder that is more than a `Design`. It must be picklable, to reach worker processes.
+
+    Three members are optional. `fods` is the number of first-order decodings a frame when nothing
+    stops early. A decoder with an outer code, such as a CRC, has `payload_bits` and
+    `attach(payloads) -> messages`: the payload is the first `payload_bits` message bits, and
+    Eb/N0 counts only those.
+    """
+
+    @property
+    def code(self) -> Code: ...
+
+    @property
+    def name(self) -> str:
+        """A label for tables and plots."""
+        ...
+
+    @property
+    def key(self) -> str:
+        """Names the results in a result file. It must change whenever a decoded bit could."""
+        ...
+
+    def decode(self, llrs: NDArray[np.float32], /) -> Decoded:
+        """Decode `llrs[frames, n]`. A frame's result must not depend on the other frames."""
+        ...

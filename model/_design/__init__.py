@@ -1,0 +1,1 @@
+"""The design object, its table of options, design files and presets."""

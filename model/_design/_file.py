@@ -1,0 +1,85 @@
+"""Design files: TOML with a format version and the same options as the command line."""
+
+import json
+import os
+import re
+import tomllib
+from collections.abc import Mapping
+from typing import Any
+
+import tomli_w
+
+from .._support._errors import InputError, shown
+from .._support._files import plain_characters, read_text, write_whole
+from .._support._values import integer
+
+FORMAT_VERSION = 1
+MAX_FILE_BYTES = 1 << 20
+
+# A value typed as on the command line, without the quotes that TOML wants.
+_UNQUOTED = re.compile(r"(\s*[\w-]+\s*=\s*)([\w.+-][\w.,:/+\- ]*)(#.*)?", re.ASCII)
+
+
+def read_options(path: str | os.PathLike[str]) -> dict[str, Any]:
+    """The options in a design file, or in the manifest of a generated core."""
+    text = plain_characters(read_text(path, limit=MAX_FILE_BYTES))
+    table = _from_manifest(path, text) if text.lstrip().startswith("{") else _from_toml(path, text)
+    options: dict[str, Any] = {}
+    for key, value in table.items():
+        name = re.sub(r"[- ]", "_", key.strip().lower())
+        if name in options:
+            raise InputError(f"{path} gives {shown(name)} twice; keep one")
+        if isinstance(value, dict):
+            raise InputError(f"{path} has a table {shown(key)}; write its options at the top level")
+        options[name] = value
+    _check_version(path, options.pop("version", FORMAT_VERSION))
+    if not table:
+        raise InputError(f"{path} holds no options; write lines such as m = 7 and r = 2")
+    return options
+
+
+def _check_version(path: str | os.PathLike[str], version: object) -> None:
+    if integer("version", version, 1, 10**6) > FORMAT_VERSION:
+        raise InputError(
+            f"{path} has format version {version}, and this mfprpa reads up to "
+            f"{FORMAT_VERSION}; upgrade mfprpa"
+        )
+
+
+def _from_toml(path: str | os.PathLike[str], text: str) -> dict[str, Any]:
+    try:
+        try:
+            return tomllib.loads(text)
+        except tomllib.TOMLDecodeError:
+            return tomllib.loads("\n".join(map(_as_toml, text.split("\n"))))
+    except (ValueError, RecursionError) as error:
+        raise InputError(
+            f'{path} is not valid TOML: {error}; write lines such as m = 7 and plan = "85,22,6"'
+        ) from None
+
+
+def _as_toml(line: str) -> str:
+    """A line as TOML. Quoting a value changes nothing, since every option takes text."""
+    if line.lstrip().startswith("```"):
+        return ""
+    typed = _UNQUOTED.fullmatch(line.replace("\t", " "))
+    return f'{typed[1]}"{typed[2].strip()}"' if typed else line
+
+
+def _from_manifest(path: str | os.PathLike[str], text: str) -> dict[str, Any]:
+    try:
+        manifest = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path} is not valid JSON: {error}") from None
+    if not isinstance(manifest.get("design"), dict):
+        raise InputError(f"{path} has no design; give a TOML design file or a core's manifest")
+    _check_version(path, manifest.get("version", FORMAT_VERSION))
+    return manifest["design"]
+
+
+def options_text(options: Mapping[str, Any]) -> str:
+    return tomli_w.dumps({"version": FORMAT_VERSION, **options})
+
+
+def write_options(options: Mapping[str, Any], path: str | os.PathLike[str]) -> None:
+    write_whole(path, options_text(options))

@@ -1,0 +1,184 @@
+"""The steps of one level of the recursion, on a tile: project, vote, rescale and stop."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from ..._common._arithmetic import FLOAT_LIMIT
+from ..._common._exact import LINEAR_FROM, exact_magnitude, falloff, log1p
+from ..._simd._blocks import transform_bits
+from ..._simd._vectors import Value, Variable, clip, full, loop, maximum, minimum, step, when, where
+from . import _tables as p
+from ._tables import Program, Workspace, lanes_of
+
+_SIGN = -(2**31)
+
+
+class _Level:
+    """The rows of the workspace that belong to the level with 2^m positions."""
+
+    def __init__(self, work: Workspace, m: Value) -> None:
+        self.lanes = lanes_of(work.llrs.dtype)
+        self.fixed = work.llrs.dtype.kind == "i"
+        self.size = self.lanes << m
+        self.llrs, self.totals = work.llrs + self.size, work.totals + self.size
+        self.words, self.pending = work.words + self.size, work.pending + self.size
+        self.falls, self.rises = work.falls + self.size, work.rises + self.size
+        self._m = m
+
+    def rows(self) -> Iterator[Value]:
+        return loop(0, self.size, self.lanes)
+
+    def cosets(self, program: Program, offset: Value, unroll: int) -> Iterator[tuple[Value, ...]]:
+        """For each coset: its row one level down, and the rows of its two positions."""
+        pairs = program.pairs + offset
+        for index in loop(0, 1 << self._m, 2, unroll=unroll):
+            yield (self.size >> 1) + index * (self.lanes // 2), pairs[index], pairs[index + 1]
+
+
+def _flipped(value: Value, flips: Value) -> Value:
+    """`value`, negated in the lanes where `flips` is all ones. A float needs only the top bit."""
+    if value.dtype.kind == "i":
+        return (value ^ flips) - flips
+    return (value.view(np.int32) ^ flips & _SIGN).view(np.float32)
+
+
+def _min_sum(a: Value, b: Value) -> Value:
+    return maximum(minimum(a, b), -maximum(a, b))
+
+
+def _signed(magnitude: Value, a: Value, b: Value) -> Value:
+    if a.dtype.kind == "i":
+        return _flipped(magnitude, ((a ^ b) < 0).astype(a.dtype))
+    return _flipped(magnitude, a.view(np.int32) ^ b.view(np.int32))
+
+
+def _corrected(a: Value, b: Value, c: Value) -> Value:
+    u, v = abs(a), abs(b)
+    if a.dtype.kind == "f":
+        excess = maximum(c - abs(u - v), 0) - maximum(c - u - v, 0)
+        return _signed(minimum(u, v) - excess * 0.25, a, b)
+    # The same rule, arranged to stay within unsigned bytes.
+    u, v, c = u.view(np.uint8), v.view(np.uint8), c.astype(np.int64)
+    low, high = minimum(u, v), maximum(u, v)
+    excess = minimum(high + low, c) - minimum(high - low, c)
+    return _signed((low - ((excess >> 1) + 1 >> 1)).view(np.int8), a, b)
+
+
+@step
+def start_iteration(program: Program, work: Workspace, m: Value) -> Value | None:
+    """Take the exact rule's exponentials once for all projections. True if they cannot serve."""
+    level = _Level(work, m)
+    if level.fixed:
+        return None
+    largest = Variable(full(0, np.float32, level.lanes))
+    with when(program.rule == p.EXACT):
+        for row in level.rows():
+            llr = level.llrs.load(row, level.lanes)
+            fall, rise = falloff(abs(llr))
+            level.falls.store(row, fall)
+            level.rises.store(row, _flipped(rise, llr.view(np.int32)))
+            largest.value = maximum(largest.value, abs(llr))
+    return (largest.value > LINEAR_FROM).any()
+
+
+@step
+def project(program: Program, work: Workspace, m: Value, offset: Value, large: Value) -> None:
+    level = _Level(work, m)
+    lanes = level.lanes
+
+    def apply(rule: Callable[[Value, Value], Value], unroll: int) -> None:
+        for coset, first, second in level.cosets(program, offset, unroll):
+            a, b = level.llrs.load(first, lanes), level.llrs.load(second, lanes)
+            work.llrs.store(coset, rule(a, b))
+
+    with when(program.rule == p.MIN_SUM):
+        apply(_min_sum, 4)
+    with when(program.rule == p.CORRECTED):
+        apply(lambda a, b: _corrected(a, b, program.correction), 2)
+    if level.fixed:
+        return
+    with when((program.rule == p.EXACT) & (large != 0)):
+        apply(lambda a, b: _signed(exact_magnitude(abs(a), abs(b)), a, b), 1)
+    with when((program.rule == p.EXACT) & (large == 0)):
+        # Two short loops overlap their divisions far better than one long one.
+        for coset, first, second in level.cosets(program, offset, 2):
+            rise = level.rises.load(first, lanes) * level.rises.load(second, lanes)
+            fall = level.falls.load(first, lanes) + level.falls.load(second, lanes)
+            work.llrs.store(coset, rise / fall)
+        for coset in loop(level.size >> 1, level.size, 2 * lanes):
+            ratio = work.llrs.load(coset, 2 * lanes)
+            work.llrs.store(coset, _flipped(log1p(abs(ratio)), ratio.view(np.int32)))
+
+
+@step
+def vote(program: Program, work: Workspace, m: Value, offset: Value, iteration: Value) -> None:
+    level, row = _Level(work, m), program.iterations + 6 * iteration
+    lanes, batch, limit = level.lanes, row[p.BATCH], row[p.ACC_LIMIT]
+    for in_bytes, sums in enumerate([level.totals, level.pending][: 1 + level.fixed]):
+        with when((batch != 0) == in_bytes):
+            for coset, first, second in level.cosets(program, offset, 4 if in_bytes else 2):
+                flips = work.words.load(coset, lanes)
+                a, b = level.llrs.load(first, lanes), level.llrs.load(second, lanes)
+                for place, other in ((first, b), (second, a)):
+                    total = sums.load(place, lanes) + _flipped(other, flips).astype(sums.dtype)
+                    sums.store(place, clip(total, limit) if level.fixed and not in_bytes else total)
+
+
+@step
+def widen_votes(work: Workspace, m: Value) -> None:
+    level = _Level(work, m)
+    if level.fixed:
+        lanes = lanes_of(level.totals.dtype)
+        for place in loop(0, level.size, lanes, unroll=4):
+            votes = level.pending.load(place, lanes)
+            total = level.totals.load(place, lanes) + votes.astype(level.totals.dtype)
+            level.totals.store(place, total)
+            level.pending.store(place, votes ^ votes)
+
+
+@step
+def end_iteration(program: Program, work: Workspace, m: Value, iteration: Value) -> Value:
+    """Decide, rescale and clear the totals. True if any frame needs another iteration."""
+    level, settings = _Level(work, m), program.iterations + 6 * iteration
+    lanes, wide, mask = level.lanes, level.totals.dtype, level.words.dtype
+    count, shift, limit, last = (settings[i] for i in (p.COUNT, p.SHIFT, p.ACC_LIMIT, p.LAST))
+    running = work.running.load(m * lanes, lanes)
+    moving = Variable(full(0, mask, lanes))
+    for row in level.rows():
+        old = level.llrs.load(row, lanes)
+        total = level.totals.load(row, lanes) + old.astype(wide) * program.own_weight
+        total = clip(total, limit) if level.fixed else total
+        level.totals.store(row, full(0, wide, lanes))
+        negative = (total < 0).astype(mask)
+        level.words.store(row, negative & running | level.words.load(row, lanes) & ~running)
+        with when(last == 0):
+            if level.fixed:
+                magnitude = minimum(abs(total) + (1 << shift >> 1) >> shift, program.limit)
+                new = _flipped(magnitude.astype(old.dtype), negative)
+            else:
+                new = clip(total / count * (1 << program.gain), FLOAT_LIMIT)
+            level.llrs.store(row, new)
+            with when(program.theta > 0):
+                before, after = old.astype(np.float32), new.astype(np.float32)
+                moving.value |= (abs(after - before) >= abs(before) * program.theta).astype(mask)
+
+    going = Variable(where(last == 0, running, 0))
+    with when(program.theta > 0):
+        going.value &= moving.value
+    with when((last == 0) & (m >= program.syndrome_from)):
+        going.value &= _syndrome(work, level, m, program.r - (program.m - m))
+    work.running.store(m * lanes, going.value)
+    return (going.value != 0).any()
+
+
+def _syndrome(work: Workspace, level: _Level, m: Value, r: Value) -> Value:
+    """All ones in the lanes whose word has a term of degree above r."""
+    for row in level.rows():
+        work.syndrome.store(row, level.words.load(row, level.lanes))
+    transform_bits(work.syndrome, m, level.lanes)
+    found = Variable(full(0, level.words.dtype, level.lanes))
+    for monomial in loop(0, 1 << m):
+        with when(monomial.bit_count() > r):
+            found.value |= work.syndrome.load(monomial * level.lanes, level.lanes)
+    return found.value

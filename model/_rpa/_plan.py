@@ -1,0 +1,173 @@
+"""Plans: how many projections each iteration takes, at every level of the recursion."""
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cache, cached_property
+
+from .._common._code import Code
+from .._support._errors import InputError, shown
+from .._support._values import fraction
+
+Factors = tuple[Fraction, Fraction, Fraction]
+
+MAX_ITERATIONS = 32
+MAX_PLAN_ENTRIES = 20_000
+MAX_FODS = 10**10
+
+
+@dataclass(frozen=True)
+class Iteration:
+    """`count` projections, each decoded with the plan `inner`."""
+
+    count: int
+    inner: "Plan"
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The iterations of one decoding. With none, it is a first-order decoding (FOD).
+
+    >>> Plan.parse("4:8+2,2:4").fods
+    48
+    """
+
+    iterations: tuple[Iteration, ...] = ()
+
+    @cached_property
+    def fods(self) -> int:
+        return sum(each.count * each.inner.fods for each in self.iterations) or 1
+
+    def __str__(self) -> str:
+        return ",".join(_text(each, nested=False) for each in self.iterations)
+
+    @classmethod
+    def parse(cls, text: str) -> "Plan":
+        """Read `85,22,6`, `144:96+32,48:32+11` or, with deeper levels in brackets, `4:(3:2+1)`."""
+        return _PlanReader(text).whole()
+
+    @classmethod
+    def from_factors(cls, code: Code, factors: Factors, iterations: int) -> "Plan":
+        """The paper's schedule for the factors gamma, d_itr and d_rec, in exact fractions."""
+        _check_entries(sum(iterations**level for level in range(1, code.r)))
+        gamma, per_iteration, per_level = factors
+
+        @cache
+        def level(m: int, r: int, start: Fraction) -> Plan:
+            if r <= 1:
+                return cls()
+            kept = [start * per_iteration**j for j in range(iterations)]
+            all_kept = per_level ** (r - 2) * (2**m - 1)
+            return cls(
+                tuple(Iteration(math.ceil(g * all_kept), level(m - 1, r - 1, g)) for g in kept)
+            )
+
+        return level(code.m, code.r, gamma)
+
+
+def parse_factors(value: str | Sequence[object]) -> Factors:
+    parts = re.split(r"\s*[,;]\s*", value.strip()) if isinstance(value, str) else value
+    if not isinstance(parts, Sequence) or len(parts) != 3:
+        raise InputError(f"prune takes three factors, such as 2/3,1/4,1/2, not {shown(value)}")
+    gamma, per_iteration, per_level = (fraction("a prune factor", part) for part in parts)
+    for factor in (gamma, per_iteration, per_level):
+        if not 0 < factor <= 1:
+            raise InputError(f"a prune factor must be above 0 and at most 1, not {factor}")
+    return gamma, per_iteration, per_level
+
+
+def check_plan(plan: Plan, code: Code) -> None:
+    """Refuse a plan whose depth or counts do not suit the code, or that is past a limit."""
+
+    def check(level: Plan, m: int, r: int) -> None:
+        if bool(level.iterations) != (r >= 2):
+            example = ["no plan", "no plan", "7,3", "7:3+2,3:2", "7:(3:2+1)+(2:1)"][min(code.r, 4)]
+            raise InputError(
+                f"the plan {shown(str(plan))} has the wrong depth: {code} takes "
+                f"{max(code.r - 1, 0)} level(s) of counts, as in: {example}"
+            )
+        if len(level.iterations) > MAX_ITERATIONS:
+            raise InputError(f"a plan has at most {MAX_ITERATIONS} iterations at each level")
+        for each in level.iterations:
+            if not 1 <= each.count < 2**m:
+                raise InputError(
+                    f"a plan's count at the RM({m},{r}) level must be from 1 to {2**m - 1}, "
+                    f"not {each.count}"
+                )
+            check(each.inner, m - 1, r - 1)
+
+    check(plan, code.m, code.r)
+    if plan.fods > MAX_FODS:
+        raise InputError(
+            f"this plan takes {plan.fods:.3g} FODs a frame, past the limit of {MAX_FODS:.0e}; "
+            "use smaller prune factors or fewer iterations"
+        )
+
+
+def _check_entries(entries: int) -> None:
+    if entries > MAX_PLAN_ENTRIES:
+        raise InputError(
+            f"this plan would hold more than the limit of {MAX_PLAN_ENTRIES:,} counts; "
+            "use fewer iterations"
+        )
+
+
+def _text(iteration: Iteration, *, nested: bool) -> str:
+    inner = "+".join(_text(each, nested=True) for each in iteration.inner.iterations)
+    if not inner:
+        return str(iteration.count)
+    return f"({iteration.count}:{inner})" if nested else f"{iteration.count}:{inner}"
+
+
+class _PlanReader:
+    _DEEPEST = 10
+
+    def __init__(self, text: str) -> None:
+        _check_entries(len(text) // 16)
+        self._text = text
+        self._tokens = ["end", *reversed(re.findall(r"[0-9]{1,9}|\S", text))]
+        _check_entries(sum(token.isdecimal() for token in self._tokens))
+
+    def whole(self) -> Plan:
+        if self._take("end"):
+            return Plan()
+        iterations = [self._iteration(depth=0)]
+        while self._take(","):
+            iterations.append(self._iteration(depth=0))
+        self._expect("end")
+        return Plan(tuple(iterations))
+
+    def _iteration(self, depth: int) -> Iteration:
+        count, inner = self._count(), []
+        if depth < self._DEEPEST and self._take(":"):
+            inner.append(self._inner_iteration(depth))
+            while self._take("+"):
+                inner.append(self._inner_iteration(depth))
+        return Iteration(count, Plan(tuple(inner)))
+
+    def _inner_iteration(self, depth: int) -> Iteration:
+        if not self._take("("):
+            return Iteration(self._count(), Plan())
+        iteration = self._iteration(depth + 1)
+        self._expect(")")
+        return iteration
+
+    def _count(self) -> int:
+        if not self._tokens[-1].isdecimal():
+            raise self._error()
+        return int(self._tokens.pop())
+
+    def _take(self, token: str) -> bool:
+        return self._tokens[-1] == token and bool(self._tokens.pop())
+
+    def _expect(self, token: str) -> None:
+        if not self._take(token):
+            raise self._error()
+
+    def _error(self) -> InputError:
+        return InputError(
+            f"cannot read the plan {shown(self._text)} (unexpected {self._tokens[-1]}); "
+            "write it as 85,22,6 or 144:96+32+11,48:32+11+4"
+        )

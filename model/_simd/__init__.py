@@ -1,0 +1,1 @@
+"""The vector layer, compiling, and the shared kernels. Importing it imports Numba."""

@@ -1,0 +1,133 @@
+"""Blocks: arrays [block, position, frame] of 64 frames each, the layout that all kernels share."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._common._code import Code
+from .._design._design import Design
+from ._compile import Kernel, aligned
+from ._vectors import Memory, Value, Variable, full, loop, minimum, step, when, where
+
+BLOCK = 64
+
+Blocks = NDArray[Any]
+
+_SQUARE = 16
+
+
+def to_blocks(frames: NDArray[Any]) -> Blocks:
+    """Frames [frame, position] as blocks. Zeros fill the last block."""
+    count, length = frames.shape
+    if count % BLOCK:
+        frames = np.concatenate([frames, np.zeros((-count % BLOCK, length), frames.dtype)])
+    return _transposed(frames.reshape(-1, BLOCK, length))
+
+
+def from_blocks(blocks: Blocks, count: int) -> NDArray[Any]:
+    return _transposed(blocks).reshape(-1, blocks.shape[1])[:count]
+
+
+def _transposed(matrices: NDArray[Any]) -> NDArray[Any]:
+    count, rows, columns = matrices.shape
+    result = aligned((count, columns, rows), matrices.dtype)
+    if matrices.itemsize == 1 and rows % _SQUARE == columns % _SQUARE == 0:
+        _transpose(
+            np.require(matrices, requirements=["C", "W"]).view(np.int8), result.view(np.int8)
+        )
+    else:
+        result[:] = matrices.transpose(0, 2, 1)
+    return result
+
+
+@step
+def _transpose_matrix(source: Memory, target: Memory, rows: Value, columns: Value) -> None:
+    half = _SQUARE // 2
+    zips = [[start + i // 2 + i % 2 * _SQUARE for i in range(_SQUARE)] for start in (0, half)]
+    for row in loop(0, rows, _SQUARE):
+        for column in loop(0, columns, _SQUARE):
+            lines = [source.load((row + i) * columns + column, _SQUARE) for i in range(_SQUARE)]
+            # Each round of interleaving moves one index bit from the row to the column.
+            for _ in range(half.bit_length()):
+                lines = [lines[i].shuffle(lines[i + half], z) for i in range(half) for z in zips]
+            for i, line in enumerate(lines):
+                target.store((column + i) * rows + row, line)
+
+
+@Kernel
+def _transpose(source: Any, target: Any) -> None:
+    for index in range(len(source)):
+        _transpose_matrix(source[index], target[index], source.shape[1], source.shape[2])
+
+
+def quantise_fast(design: Design, llrs: NDArray[Any]) -> NDArray[np.int8]:
+    """`quantise` for a fixed-point design, of float32 or float64 values without NaN."""
+    result = aligned(llrs.shape, np.int8)
+    values = np.require(llrs, requirements=["C", "W", "A"]).reshape(-1)
+    _quantise(values, result.reshape(-1), design.scale, design.limit)
+    return result
+
+
+@step
+def _quantise_some(llrs: Memory, result: Memory, place: Value, scale: Value, limit: Value) -> None:
+    llr = llrs.load(place, 4).astype(np.float64)
+    halves = minimum(abs(llr) * scale, limit) * 2
+    halves = where(llr < 0, -halves, halves).astype(np.int32)
+    result.store(place, halves + 1 + (halves >> 31) >> 1)
+
+
+@Kernel
+def _quantise(llrs: Any, result: Any, scale: float, limit: int) -> None:
+    for place in range(0, len(llrs), 4):
+        _quantise_some(llrs, result, place, scale, limit)
+
+
+def transform_bits(rows: Memory, m: Value, lanes: int) -> None:
+    """Emit the XOR butterfly, between a polynomial's values and its coefficients, in place."""
+    for stage in loop(0, m):
+        stride = lanes << stage
+        for index in loop(0, lanes << m - 1, lanes, unroll=2):
+            low = index + (index & -stride)
+            rows.store(low + stride, rows.load(low + stride, lanes) ^ rows.load(low, lanes))
+
+
+def reed_decode_blocks(words: Blocks, code: Code) -> None:
+    """Replace each word with the codeword that Reed's majority logic finds."""
+    monomials = np.array(sorted(code.monomials, key=int.bit_count, reverse=True), np.int64)
+    _reed(words, aligned((code.n, BLOCK), np.uint8), monomials, code.m)
+
+
+def _subsets(bits: Value) -> Iterator[Value]:
+    subset = Variable(full(0))
+    for _ in loop(0, 1 << bits.bit_count()):
+        yield subset.value
+        subset.value = subset.value - bits & bits
+
+
+@step
+def _reed_block(words: Memory, residual: Memory, monomials: Memory, k: Value, m: Value) -> None:
+    for row in loop(0, BLOCK << m, BLOCK):
+        residual.store(row, words.load(row, BLOCK))
+    for index in loop(0, k):
+        monomial = monomials[index]
+        others, votes = (1 << m) - 1 ^ monomial, Variable(full(0, np.int16, BLOCK))
+        for base in _subsets(others):
+            check = Variable(full(0, np.uint8, BLOCK))
+            for offset in _subsets(monomial):
+                check.value ^= residual.load((base | offset) * BLOCK, BLOCK)
+            votes.value += check.value.astype(np.int16)
+        present = votes.value > 1 << others.bit_count() >> 1
+        with when(present.any()):
+            for base in _subsets(others):
+                row = (base | monomial) * BLOCK
+                residual.store(row, residual.load(row, BLOCK) ^ present.astype(np.uint8) & 1)
+    for row in loop(0, BLOCK << m, BLOCK):
+        words.store(row, words.load(row, BLOCK) ^ residual.load(row, BLOCK))
+
+
+@Kernel
+def _reed(words: Any, residual: Any, monomials: Any, m: int) -> None:
+    for block in range(len(words)):
+        _reed_block(words[block], residual, monomials, len(monomials), m)

@@ -1,0 +1,1 @@
+"""Errors, checked values and safe file access."""

@@ -1,0 +1,1 @@
+"""Monte Carlo sweeps of error rates, and the search for the best scaling."""

@@ -1,0 +1,74 @@
+"""A run of consecutive frames: the unit of work, and how it adds to a point."""
+
+import time
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._link._channel import Channel
+from .._link._trials import BLOCK, run_trials
+from .._results._point import GROUPS, Decoder, Point
+
+KEPT_FAILURES = 1000
+
+
+@dataclass(frozen=True)
+class Batch:
+    """The outcome of `count` frames. The arrays have one entry for each failing frame."""
+
+    first: int
+    count: int
+    failures: NDArray[np.int64]
+    bit_errors: NDArray[np.int64]
+    ml_failed: NDArray[np.bool_]
+    fods_so_far: NDArray[np.int64]
+    fods: int
+    cpu_seconds: float
+    wall_seconds: float
+
+
+def run_batch(decoder: Decoder, channel: Channel, seed: int, first: int, count: int) -> Batch:
+    cpu_start, wall_start = time.thread_time(), time.perf_counter()
+    # Frames are drawn in whole blocks, and a resumed point may have stopped inside one.
+    skipped = first % BLOCK
+    trials = run_trials(decoder, channel, seed=seed, first=first - skipped, count=count + skipped)
+    failed = np.flatnonzero(trials.failed[skipped:])
+    fods = np.cumsum(trials.fods[skipped:], dtype=np.int64)
+    return Batch(
+        first=first,
+        count=count,
+        failures=failed + first,
+        bit_errors=trials.bit_errors[skipped:][failed].astype(np.int64),
+        ml_failed=trials.ml_failed[skipped:][failed],
+        fods_so_far=fods[failed],
+        fods=int(fods[-1]),
+        cpu_seconds=time.thread_time() - cpu_start,
+        wall_seconds=time.perf_counter() - wall_start,
+    )
+
+
+def extended(point: Point, batch: Batch, errors: int) -> Point:
+    """`point` with the batch that follows it, up to the very frame that brings `errors` errors.
+
+    Stopping on a frame, not on a batch, makes the counts independent of how the work was split.
+    """
+    taken = min(len(batch.failures), errors - point.frame_errors)
+    failures = batch.failures[:taken]
+    frames, fods = batch.first + batch.count, batch.fods
+    if point.frame_errors + taken == errors:
+        frames, fods = int(failures[-1]) + 1, int(batch.fods_so_far[taken - 1])
+    kept = point._failures
+    if len(kept) == point.frame_errors:
+        kept += tuple(failures[: KEPT_FAILURES - len(kept)].tolist())
+    return replace(
+        point,
+        frames=frames,
+        frame_errors=point.frame_errors + taken,
+        bit_errors=point.bit_errors + int(batch.bit_errors[:taken].sum()),
+        ml_errors=point.ml_errors + int(batch.ml_failed[:taken].sum()),
+        fods=point.fods + fods,
+        seconds=point.seconds + batch.cpu_seconds,
+        _groups=tuple((np.bincount(failures % GROUPS, minlength=GROUPS) + point._groups).tolist()),
+        _failures=kept,
+    )

@@ -1,0 +1,53 @@
+"""Writes the frames that failed, for `decode` and `cosim` to replay."""
+
+import os
+from pathlib import Path
+
+import numpy as np
+
+from ...model import Design
+from ...model._support._files import write_whole
+from .._link._trials import BLOCK, draw_frames
+from .._parallel._pool import Pool
+from .._results._point import Decoder, Point
+from ._batch import KEPT_FAILURES
+from ._simulate import run_sweep
+from ._sweep import Stop
+
+
+def save_failures(
+    decoder: Decoder, point: Point, folder: str | os.PathLike[str], pool: Pool
+) -> Path | None:
+    """Write the point's first failing frames, if it has any, and return the file of their LLRs.
+
+    Beside NAME.txt go NAME.sent.txt with the sent codewords and, for a design, NAME.toml.
+    """
+    wanted = min(point.frame_errors, KEPT_FAILURES)
+    if not wanted:
+        return None
+    numbers = point._failures
+    if len(numbers) < wanted:
+        # These frames belong to an earlier run, and result files hold only counts.
+        stop = Stop(wanted, point.frames)
+        [again] = run_sweep(decoder, point.channel, stop, seed=point.seed, pool=lambda: pool)
+        numbers = again._failures
+    llrs, sent = [], []
+    for number in numbers:
+        first = number - number % BLOCK
+        frames = draw_frames(decoder, point.channel, seed=point.seed, first=first, count=BLOCK)
+        # Every digit of the value, so that the replay is quantised exactly as the run was.
+        llrs.append(" ".join(map(repr, frames.llrs[number - first].astype(np.float64).tolist())))
+        sent.append("".join(map(str, frames.codewords[number - first].tolist())))
+    stem = Path(folder) / _file_stem(point)
+    write_whole(f"{stem}.sent.txt", "".join(f"{line}\n" for line in sent))
+    if isinstance(decoder, Design):
+        decoder.save(f"{stem}.toml")
+    write_whole(f"{stem}.txt", "".join(f"{line}\n" for line in llrs))
+    return Path(f"{stem}.txt")
+
+
+def _file_stem(point: Point) -> str:
+    parts = [f"rm{point.code.m}-{point.code.r}"]
+    if point.design is not None:
+        parts.append("float" if point.design.bits is None else f"{point.design.bits}bit")
+    return "_".join([*parts, f"{point.snr_db:g}dB", point.key[:9]])

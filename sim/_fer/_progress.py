@@ -1,0 +1,62 @@
+"""The state of a running sweep, and the live table that shows it."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+from .._results._point import Point
+from .._results._tables import point_table
+
+
+@dataclass(frozen=True)
+class Progress:
+    """Every point so far, which of them are finished, and an estimate of the time to go."""
+
+    points: list[Point]
+    finished: list[bool]
+    seconds: float
+    seconds_left: float | None
+
+
+@contextmanager
+def live_table() -> Iterator[Callable[[Progress], None] | None]:
+    """A function that redraws a table on standard error, or None if that is no terminal."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich.console import Console
+    from rich.live import Live
+    from rich.text import Text
+
+    console = Console(stderr=True)
+    with Live(console=console, transient=True, auto_refresh=False, redirect_stdout=False) as live:
+
+        def show(progress: Progress) -> None:
+            text = progress_text(progress, rows=max(1, console.height - 5))
+            live.update(Text(text, no_wrap=True, overflow="ellipsis"), refresh=True)
+
+        yield show
+
+
+def progress_text(progress: Progress, rows: int) -> str:
+    """The table, cut to `rows` points. Those still running come last and are cut last."""
+    started = [
+        (not finished, point.snr_db, number)
+        for number, (point, finished) in enumerate(
+            zip(progress.points, progress.finished, strict=True)
+        )
+        if point.frames
+    ]
+    shown = [progress.points[number] for *_, number in sorted(started)[-rows:]]
+    left = "" if progress.seconds_left is None else f", about {clock(progress.seconds_left)} left"
+    status = (
+        f"{sum(progress.finished)} of {len(progress.points)} points done "
+        f"in {clock(progress.seconds)}{left}"
+    )
+    return f"{point_table(shown, brief=True).text()}\n{status}" if shown else status
+
+
+def clock(seconds: float) -> str:
+    minutes, rest = divmod(round(seconds), 60)
+    return f"{minutes // 60}:{minutes % 60:02}:{rest:02}"

@@ -1,0 +1,74 @@
+"""Finds the input scaling that gives a fixed-point design its lowest FER."""
+
+import math
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+
+from ...model import Design, InputError
+from .._link._channel import Channel
+from .._parallel._pool import Pool
+from .._results._point import Point
+from ._simulate import MAX_SEED, run_sweep
+from ._sweep import Stop
+
+PILOT_ERRORS = 300
+PILOT_FRAMES = 300_000
+PILOT_FODS = 2 * 10**8
+
+# In octaves. A free scale is found to a quarter of one.
+_STEPS = {"frac": (1,), "scale": (1, 0.5, 0.25)}
+
+
+def best_scaling(
+    design: Design, channels: Sequence[Channel], *, option: str, seed: int, pool: Pool
+) -> tuple[Design, Channel]:
+    """The design with its best `option`, frac or scale, and the channel that it was chosen on.
+
+    LLRs grow with the SNR, so that channel is the cleanest one on which errors come quickly.
+    The pilot frames are not those of `seed`: a winner's own frames would flatter it.
+    """
+
+    def measure(designs: Sequence[Design], channel: Channel, stop: Stop) -> list[Point]:
+        return run_sweep(designs, channel, stop, seed=MAX_SEED - seed, pool=lambda: pool)
+
+    budget = Stop(PILOT_ERRORS, max(64, min(PILOT_FRAMES, PILOT_FODS // max(design.fods, 1))))
+    pilot = None
+    for channel in sorted(channels, key=lambda channel: channel.snr_db):
+        [point] = measure([design], channel, budget)
+        if pilot is None or point.frame_errors == PILOT_ERRORS:
+            pilot = point
+        if point.frame_errors < PILOT_ERRORS:
+            break
+    assert pilot is not None
+    channel, same_frames = pilot.channel, Stop(pilot.frames, pilot.frames)
+    known = {design.key: pilot.frame_errors}
+
+    def errors(candidate: Design) -> int:
+        if candidate.key not in known:
+            known[candidate.key] = measure([candidate], channel, same_frames)[0].frame_errors
+        return known[candidate.key]
+
+    return _descend(design, _STEPS[option], errors), channel
+
+
+def _descend(design: Design, steps: Sequence[float], errors: Callable[[Design], int]) -> Design:
+    """Move to a neighbouring scale for as long as one has fewer errors."""
+    best, octave = design, round(4 * math.log2(design.scale)) / 4
+    for step in steps:
+        while True:
+            near = {octave: best}
+            for other in (octave - step, octave + step):
+                # A scale past its limits is simply no candidate.
+                with suppress(InputError):
+                    near[other] = _scaled(design, other)
+            winner = min(near, key=lambda each: errors(near[each]))
+            if winner == octave:
+                break
+            best, octave = near[winner], winner
+    return best
+
+
+def _scaled(design: Design, octave: float) -> Design:
+    if float(octave).is_integer():
+        return design.replace(frac=int(octave))
+    return design.replace(scale=float(f"{2**octave:.3g}"))

@@ -1,0 +1,200 @@
+"""The Monte Carlo runner."""
+
+import math
+import os
+import time
+from collections.abc import Callable, Iterable
+from contextlib import ExitStack, suppress
+from dataclasses import replace
+from itertools import islice
+from typing import Any
+
+from ...model import InputError, MfprpaError
+from ...model._support._errors import shown
+from ...model._support._values import integer, real
+from .._link._channel import Channel
+from .._parallel._pool import Pool, open_pool
+from .._results._point import Decoder, Point, empty_point
+from .._results._result_file import ResultFile
+from ._progress import Progress, live_table
+from ._sweep import Stop, Sweep
+
+DEFAULT_ERRORS = 100
+DEFAULT_MAX_FRAMES = 10**8
+MAX_POINTS = 10_000
+MAX_FRAMES = 10**13
+# Spreadsheets round longer numbers.
+MAX_SEED = 2**32 - 1
+
+_SAVE_SECONDS = 1.0
+_REPORT_SECONDS = 0.25
+
+
+def simulate(
+    decoders: Decoder | Iterable[Decoder],
+    channels: Channel | Iterable[Channel],
+    *,
+    errors: int | None = DEFAULT_ERRORS,
+    max_frames: int | None = DEFAULT_MAX_FRAMES,
+    seconds: float | None = None,
+    min_fer: float | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    out: str | os.PathLike[str] | None = None,
+    progress: bool | Callable[[Progress], object] | None = False,
+) -> list[Point]:
+    """Measure every decoder on every channel. Returns the points, decoder by decoder.
+
+    A point ends on the frame that brings `errors` frame errors, at `max_frames`, or after about
+    `seconds` of this call; None lifts a limit. A curve ends at its first point below `min_fer`,
+    and its later points are left out. All decoders see the same messages and noise, and but for
+    `seconds` the counts depend only on `seed`.
+
+    The work runs on `workers` processes (default: one a core) or on the Dask cluster at
+    `scheduler`. The CSV file `out` is kept up to date, and what it holds is not run again.
+    `progress` is True for a live table when standard error is a terminal, or else a function.
+
+    >>> from mfprpa.model import Design
+    >>> [point] = simulate(Design(m=4, r=2), Channel(snr_db=2), errors=20, workers=1)
+    >>> point.frame_errors
+    20
+    """
+    stop = checked_stop(errors, max_frames, seconds, min_fer)
+    with ExitStack() as stack:
+        return run_sweep(
+            decoders,
+            channels,
+            stop,
+            seed=seed,
+            pool=lambda: stack.enter_context(open_pool(workers=workers, scheduler=scheduler)),
+            out=out,
+            progress=progress,
+        )
+
+
+def checked_stop(errors: Any, max_frames: Any, seconds: Any = None, min_fer: Any = None) -> Stop:
+    if errors is None and max_frames is None and seconds is None:
+        raise InputError("a point would never end: give errors, max_frames or seconds")
+    return Stop(
+        errors=MAX_FRAMES if errors is None else _count("errors", errors),
+        frames=MAX_FRAMES if max_frames is None else _count("max_frames", max_frames),
+        seconds=math.inf if seconds is None else real("seconds", seconds, 1e-3, 1e9),
+        min_fer=0.0 if min_fer is None else real("min_fer", min_fer, 0, 1),
+    )
+
+
+def _count(name: str, value: object) -> int:
+    if isinstance(value, str):
+        with suppress(ValueError):
+            # People write frame counts as 1e7.
+            value = int(number) if (number := float(value)).is_integer() else value
+    return integer(name, value, 1, MAX_FRAMES)
+
+
+def check_sweep_size(decoders: int, channels: int) -> None:
+    if decoders * channels > MAX_POINTS:
+        raise InputError(
+            f"this sweep has more than the limit of {MAX_POINTS:,} points; "
+            "use fewer SNRs or designs, or split it"
+        )
+
+
+def run_sweep(
+    decoders: Decoder | Iterable[Decoder],
+    channels: Channel | Iterable[Channel],
+    stop: Stop,
+    *,
+    seed: int,
+    pool: Callable[[], Pool],
+    out: str | os.PathLike[str] | None = None,
+    progress: bool | Callable[[Progress], object] | None = False,
+) -> list[Point]:
+    """`simulate` on the pool that `pool()` gives, once the input has been checked."""
+    work = _planned(_listed(decoders), _listed(channels), integer("seed", seed, 0, MAX_SEED))
+    file = None if out is None else ResultFile(out)
+    stored = file.open() if file else {}
+    unique = {
+        point.key: (decoder, _resumed(point, stored.get(point.key))) for decoder, point in work
+    }
+    sweep = Sweep(list(unique.values()), stop)
+    with ExitStack() as stack:
+        report = stack.enter_context(live_table()) if progress is True else progress or None
+        _drive(sweep, pool(), file, report)
+    results = {job.point.key: job.point for job in sweep.jobs if not job.skipped}
+    return [
+        replace(results[point.key], label=point.label, design=point.design)
+        for _, point in work
+        if point.key in results
+    ]
+
+
+def _listed(items: Any) -> list[Any]:
+    return list(islice(items, MAX_POINTS + 1)) if isinstance(items, Iterable) else [items]
+
+
+def _planned(decoders: list[Any], channels: list[Any], seed: int) -> list[tuple[Decoder, Point]]:
+    check_sweep_size(len(decoders), len(channels))
+    for channel in channels:
+        if not isinstance(channel, Channel):
+            raise InputError(f"a channel is written as Channel(snr_db=2), not {shown(channel)}")
+    work = []
+    for decoder in decoders:
+        if not (hasattr(decoder, "code") and hasattr(decoder, "key")):
+            raise InputError(f"a decoder is a Design or a FrameDecoder, not {shown(decoder)}")
+        if channels:
+            first = empty_point(decoder, channels[0], seed)
+            work += [(decoder, replace(first, channel=channel)) for channel in channels]
+    return work
+
+
+def _resumed(empty: Point, stored: Point | None) -> Point:
+    if stored is None:
+        return empty
+    return replace(stored, label=empty.label, design=empty.design, channel=empty.channel)
+
+
+def _drive(
+    sweep: Sweep, pool: Pool, file: ResultFile | None, report: Callable[[Progress], object] | None
+) -> None:
+    def save() -> None:
+        if file:
+            file.merge(job.point for job in sweep.jobs)
+
+    def tell() -> None:
+        if report:
+            jobs = [job for job in sweep.jobs if not job.skipped]
+            points, finished = [job.point for job in jobs], [job.finished for job in jobs]
+            report(Progress(points, finished, time.monotonic() - start, sweep.seconds_left()))
+
+    start = time.monotonic()
+    timers = [_Timer(save, _SAVE_SECONDS), _Timer(tell, _REPORT_SECONDS)]
+    try:
+        while not sweep.finished:
+            sweep.step(pool)
+            for timer in timers:
+                timer.poll()
+    except BaseException:
+        # The first failure is the one to report.
+        with suppress(MfprpaError):
+            save()
+        raise
+    finally:
+        sweep.abandon()
+    save()
+    tell()
+
+
+class _Timer:
+    """Repeats an action, less often if it would take over a tenth of the time."""
+
+    def __init__(self, action: Callable[[], None], period: float) -> None:
+        self._action, self._period, self._due = action, period, 0.0
+
+    def poll(self) -> None:
+        if time.monotonic() >= self._due:
+            cpu = time.thread_time()
+            self._action()
+            # The first call also pays for imports.
+            cost = time.thread_time() - cpu if self._due else 0
+            self._due = time.monotonic() + max(self._period, 10 * cost)

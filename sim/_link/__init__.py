@@ -1,0 +1,1 @@
+"""Channels, noise, and trials of random frames."""

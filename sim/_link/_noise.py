@@ -1,0 +1,159 @@
+"""Kernels that draw random blocks of frames and send them through a channel.
+
+Each frame has xoshiro128++ generators of its own, seeded from a key and the frame's number, so
+any frame can be drawn alone. No library function is called, so every machine draws the same bits.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...model._common._code import Code
+from ...model._common._exact import log1p, polynomial
+from ...model._rpa._fast._tables import lanes_of
+from ...model._simd._blocks import BLOCK, Blocks
+from ...model._simd._compile import Kernel, aligned
+from ...model._simd._vectors import Memory, Value, Variable, full, loop, step, when, where
+from ._channel import KINDS, Channel
+
+_LANES = lanes_of(np.float32)
+_MESSAGE, _NOISE, _FADING = range(3)
+_BSC, _RAYLEIGH = KINDS.index("bsc"), KINDS.index("rayleigh")
+
+_SINE = [(-1) ** i / math.factorial(2 * i + 1) for i in range(6)]
+_COSINE = [(-1) ** i / math.factorial(2 * i) for i in range(7)]
+
+
+def stream_keys(seed: int, code: Code) -> NDArray[np.uint64]:
+    """Two words each for the messages, the noise and the fading."""
+    sequence = np.random.SeedSequence(seed, spawn_key=(code.m, code.r))
+    return np.asarray(sequence.generate_state(6, np.uint64), np.uint64)
+
+
+def draw_bits(keys: NDArray[np.uint64], first: int, blocks: int, length: int) -> Blocks:
+    bits = aligned((blocks, length, BLOCK), np.uint8)
+    _draw_bits(keys, first, bits)
+    return bits
+
+
+def transmit(
+    codewords: Blocks, channel: Channel, rate: float, keys: NDArray[np.uint64], first: int
+) -> Blocks:
+    """The LLRs received for the frames numbered from `first`."""
+    variance = channel.variance(rate)
+    scale = channel.hard_llr(rate) if channel.kind == "bsc" else 2 / variance
+    llrs = aligned(codewords.shape, np.float32, zeroed=False)
+    _transmit(keys, first, codewords, llrs, KINDS.index(channel.kind), math.sqrt(variance), scale)
+    return llrs
+
+
+class _Generator:
+    """Blackman and Vigna's xoshiro128++, one in each lane, seeded by SplitMix64."""
+
+    def __init__(self, keys: Memory, stream: int, first: Value) -> None:
+        frames = Value.lane_numbers(np.uint64, _LANES) + first
+        self._state = []
+        for key in (keys[2 * stream], keys[2 * stream + 1]):
+            mixed = frames * 0x9E3779B97F4A7C15 + key
+            mixed = (mixed ^ mixed >> 30) * 0xBF58476D1CE4E5B9
+            mixed = (mixed ^ mixed >> 27) * 0x94D049BB133111EB
+            mixed ^= mixed >> 31
+            self._state += [Variable(half.astype(np.uint32)) for half in (mixed, mixed >> 32)]
+
+    def word(self) -> Value:
+        a, b, c, d = (each.value for each in self._state)
+        following = (a ^ d ^ b, b ^ c ^ a, c ^ a ^ b << 9, _rotated(d ^ b, 11))
+        for variable, value in zip(self._state, following, strict=True):
+            variable.value = value
+        return _rotated(a + d, 7) + a
+
+
+def _exponential(word: Value) -> Value:
+    """-log(u), for u on a grid of 2^31 steps. It reaches 22.2, or 6.66 sigma as a radius."""
+    steps = (word.view(np.uint32) >> 1).view(np.int32).astype(np.float32) + 0.5
+    return log1p((2**31 - steps) / steps)
+
+
+def _direction(word: Value) -> tuple[Value, Value]:
+    """A point on the unit circle, from an angle in the right half-plane and a random side."""
+    word = word.view(np.int32)
+    angle = (word | 1).astype(np.float32) * (math.pi / 2**32)
+    sine, cosine = angle * polynomial(angle * angle, _SINE), polynomial(angle * angle, _COSINE)
+    return sine, where((word & 1) == 0, cosine, -cosine)
+
+
+def _fill_noise(keys: Memory, first: Value, rows: Memory, n: Value, sigma: Value) -> None:
+    """Box and Muller's method on each two rows, in three short loops that the CPU can overlap."""
+    for lane in loop(0, BLOCK, _LANES):
+        generator = _Generator(keys, _NOISE, first + lane)
+        for place in loop(lane, n * BLOCK, BLOCK):
+            rows.store(place, generator.word().view(np.float32))
+    for row in loop(0, n * BLOCK, 2 * BLOCK):
+        for place in loop(row, row + BLOCK, 2 * _LANES):
+            rows.store(place, (_exponential(rows.load(place, 2 * _LANES)) * 2).sqrt())
+        for place in loop(row, row + BLOCK, _LANES):
+            radius = rows.load(place, _LANES)
+            for i, part in enumerate(_direction(rows.load(place + BLOCK, _LANES))):
+                rows.store(place + i * BLOCK, radius * part * sigma)
+
+
+def _rotated(word: Value, places: int) -> Value:
+    return word << places | word >> 32 - places
+
+
+@step
+def _draw_block(keys: Memory, first: Value, bits: Memory, length: Value) -> None:
+    for lane in loop(0, BLOCK, _LANES):
+        generator, word = _Generator(keys, _MESSAGE, first + lane), Variable(full(0, "u4", _LANES))
+        for index in loop(0, length):
+            with when((index & 31) == 0):
+                word.value = generator.word()
+            bits.store(index * BLOCK + lane, word.value & 1)
+            word.value >>= 1
+
+
+@Kernel
+def _draw_bits(keys: Any, first: int, bits: Any) -> None:
+    for block in range(len(bits)):
+        _draw_block(keys, first + block * BLOCK, bits[block], bits.shape[1])
+
+
+@step
+def _transmit_block(
+    keys: Memory,
+    first: Value,
+    codewords: Memory,
+    llrs: Memory,
+    n: Value,
+    kind: Value,
+    sigma: Value,
+    scale: Value,
+) -> None:
+    _fill_noise(keys, first, llrs, n, sigma)
+
+    def symbol(place: Value) -> Value:
+        return (1 - 2 * codewords.load(place, _LANES).astype(np.int32)).astype(np.float32)
+
+    with when(kind != _RAYLEIGH):
+        for place in loop(0, n * BLOCK, _LANES):
+            received = symbol(place) + llrs.load(place, _LANES)
+            decided = where(received < 0, full(-1, np.float32, _LANES), 1)
+            llrs.store(place, where(kind == _BSC, decided, received) * scale)
+    with when(kind == _RAYLEIGH):
+        for lane in loop(0, BLOCK, _LANES):
+            generator = _Generator(keys, _FADING, first + lane)
+            for place in loop(lane, n * BLOCK, BLOCK):
+                gain = _exponential(generator.word()).sqrt()
+                received = gain * symbol(place) + llrs.load(place, _LANES)
+                llrs.store(place, gain * received * scale)
+
+
+@Kernel
+def _transmit(
+    keys: Any, first: int, codewords: Any, llrs: Any, kind: int, sigma: float, scale: float
+) -> None:
+    for block in range(len(llrs)):
+        start, n = first + block * BLOCK, llrs.shape[1]
+        _transmit_block(keys, start, codewords[block], llrs[block], n, kind, sigma, scale)

@@ -1,0 +1,1 @@
+"""Pools of workers, and the scheduler that keeps one fed with batches."""

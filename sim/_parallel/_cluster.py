@@ -1,0 +1,99 @@
+"""A Dask cluster as a pool. Its scheduler reruns the batches of a worker that dies."""
+
+import time
+from collections.abc import Callable
+from concurrent.futures import CancelledError, Future, InvalidStateError
+from contextlib import suppress
+from importlib.metadata import version
+from typing import Any, TypeVar
+
+from ...model import CheckError, InputError
+from ...model._support._errors import shown
+
+CONNECT_SECONDS = 10
+FIRST_WORKER_SECONDS = 120
+_RECOUNT_SECONDS = 5
+
+T = TypeVar("T")
+
+
+class Cluster:
+    def __init__(self, address: str) -> None:
+        try:
+            from distributed import Client
+        except ImportError:
+            raise InputError(
+                'a scheduler needs Dask: pip install "dask[distributed]", here and on the workers'
+            ) from None
+        if not address.strip():
+            raise InputError("the scheduler address is empty; write it as tcp://HOST:8786")
+        try:
+            self._client: Any = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError, TypeError, RuntimeError):
+            raise InputError(
+                f"no Dask scheduler answers at {shown(address)}; start one with `dask scheduler`, "
+                "and give the address it prints, such as tcp://HOST:8786"
+            ) from None
+        self._size, self._counted = 1, -float("inf")
+        # Dask forgets a task once nobody holds its future.
+        self._running: set[Any] = set()
+        try:
+            self._check_workers()
+        except BaseException:
+            self.close()
+            raise
+
+    def _check_workers(self) -> None:
+        try:
+            self._client.wait_for_workers(1, timeout=FIRST_WORKER_SECONDS)
+        except TimeoutError:
+            raise InputError(
+                f"the cluster has had no worker for {FIRST_WORKER_SECONDS} s; "
+                "start some with `dask worker ADDRESS`"
+            ) from None
+        wanted = version("mfprpa")
+        for worker, found in self._client.run(version, "mfprpa", on_error="return").items():
+            if isinstance(found, ImportError) or (isinstance(found, str) and found != wanted):
+                raise InputError(f"the worker {worker} lacks mfprpa {wanted}; install it there")
+
+    @property
+    def size(self) -> int:
+        """Follows workers that join or leave."""
+        if time.monotonic() - self._counted > _RECOUNT_SECONDS:
+            self._counted = time.monotonic()
+            with suppress(OSError, AttributeError, RuntimeError):
+                self._size = max(1, sum(self._client.nthreads().values()))
+        return self._size
+
+    def submit(self, function: Callable[..., T], /, *args: Any, **kwargs: Any) -> Future[T]:
+        if self._client.status != "running":
+            raise _lost()
+        future: Future[T] = Future()
+        task = self._client.submit(function, *args, pure=False, **kwargs)
+        self._running.add(task)
+        task.add_done_callback(lambda _: self._deliver(task, future))
+        return future
+
+    def _deliver(self, task: Any, future: Future[Any]) -> None:
+        from distributed import KilledWorker
+
+        # The caller may have cancelled the future meanwhile.
+        with suppress(InvalidStateError):
+            try:
+                result = task.result()
+            except KilledWorker:
+                future.set_exception(CheckError("one batch keeps killing workers; see their logs"))
+            except (CancelledError, OSError):
+                future.set_exception(_lost())
+            except BaseException as error:
+                future.set_exception(error if self._client.status == "running" else _lost())
+            else:
+                future.set_result(result)
+        self._running.discard(task)
+
+    def close(self) -> None:
+        self._client.close()
+
+
+def _lost() -> CheckError:
+    return CheckError("lost the Dask scheduler; start it again, and rerun with the same out file")

@@ -1,0 +1,182 @@
+"""Error-rate plots. They use no global Matplotlib state and need no display."""
+
+import io
+import os
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+import matplotlib
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from ...model import InputError
+from ...model._support._errors import shown
+from ...model._support._files import write_whole
+from ...model._support._values import choice
+from .._results._point import Point, curves, short_labels
+from .._results._tables import printable, snr_name
+
+FORMATS = ("png", "svg", "pdf")
+METRICS = {"fer": "Frame error rate", "ber": "Message bit error rate"}
+MAX_CURVES = 40
+
+# The Okabe-Ito colours, which colour-blind readers can tell apart. Markers do the same in print.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#000000", "#56B4E9")
+MARKERS = ("o", "s", "^", "D", "P", "X", "*", "<")
+_LINES = ("-", "--", "-.", ":")
+_LONGEST_LABEL = 90
+
+
+def plot(
+    points: Iterable[Point],
+    path: str | os.PathLike[str],
+    *,
+    metric: str = "fer",
+    title: str | None = None,
+    ml_bound: bool = False,
+) -> None:
+    """Draw the curves, with 95 % bands, to a PNG, SVG or PDF file. `metric` is fer or ber."""
+    image_format(path)
+    save_figure(curves_figure(points, metric=metric, title=title, ml_bound=ml_bound), path)
+
+
+def curves_figure(
+    points: Iterable[Point],
+    *,
+    metric: str = "fer",
+    title: str | None = None,
+    ml_bound: bool = False,
+) -> Figure:
+    metric = choice("metric", metric, list(METRICS))
+    drawn = curves(point for point in points if point.frames)
+    _check_drawable(drawn, metric, ml_bound)
+    shared, labels = short_labels([curve[0] for curve in drawn])
+    figure = new_figure()
+    axes = figure.add_subplot()
+    entries: list[tuple[Artist, str]] = [
+        (draw_curve(axes, curve, style=number, metric=metric), label)
+        for number, (curve, label) in enumerate(zip(drawn, labels, strict=True))
+    ]
+    if ml_bound:
+        entries += _draw_ml_bounds(axes, drawn)
+    if any(not _rate(point, metric)[0] for curve in drawn for point in curve):
+        bound = Line2D([], [], color="0.3", marker="v", markerfacecolor="white", linestyle="")
+        entries.append((bound, "no errors: upper bound"))
+    style_axes(axes, f"{snr_name(drawn[0])} (dB)", METRICS[metric])
+    axes.set_title(plain(shared if title is None else title), fontsize=10, parse_math=False)
+    add_legend(axes, entries)
+    return figure
+
+
+def _check_drawable(drawn: list[list[Point]], metric: str, ml_bound: bool) -> None:
+    if not drawn:
+        raise InputError("there are no points to plot; write some with mfprpa fer --out FILE")
+    if len(drawn) > MAX_CURVES:
+        raise InputError(f"a plot takes at most {MAX_CURVES} curves, not {len(drawn)}; pick fewer")
+    if len({curve[0].channel.snr for curve in drawn}) > 1:
+        raise InputError("Eb/N0 and Es/N0 cannot share an axis; plot those results apart")
+    if ml_bound and metric != "fer":
+        raise InputError("the ML bound is one on frame errors; leave it out, or plot fer")
+
+
+def new_figure(width: float = 6.4, height: float = 4.6) -> Figure:
+    return Figure(figsize=(width, height), layout="constrained")
+
+
+def draw_curve(axes: Axes, curve: Sequence[Point], *, style: int, metric: str = "fer") -> Line2D:
+    """One curve with its band, in the look numbered `style`. Returns the line, for a legend.
+
+    A point with no errors is a hollow triangle at its upper bound, apart from the line.
+    """
+    colour = COLOURS[style % len(COLOURS)]
+    rates = [(point.snr_db, *_rate(point, metric)) for point in curve]
+    measured = [each for each in rates if each[1]]
+    snrs, values, lows, highs = ([each[column] for each in measured] for column in range(4))
+    [line] = axes.plot(
+        snrs,
+        values,
+        color=colour,
+        marker=MARKERS[style % len(MARKERS)],
+        markersize=4.5,
+        linewidth=1.3,
+        linestyle=_LINES[style // len(COLOURS) % len(_LINES)],
+    )
+    if len(measured) == 1:
+        axes.vlines(snrs, lows, highs, color=colour, alpha=0.3, linewidth=4)
+    elif measured:
+        axes.fill_between(snrs, lows, highs, color=colour, alpha=0.15, linewidth=0)
+    for snr, value, _, high in rates:
+        if not value:
+            axes.plot(snr, high, "v", color=colour, markerfacecolor="white", markersize=7)
+    return line
+
+
+def _rate(point: Point, metric: str) -> tuple[float, float, float]:
+    return (point.fer, *point.fer_interval) if metric == "fer" else (point.ber, *point.ber_interval)
+
+
+def _draw_ml_bounds(axes: Axes, drawn: list[list[Point]]) -> list[tuple[Artist, str]]:
+    """For each code and channel, the bound from the decoder that found most such errors."""
+    best: dict[tuple[str, str, int], dict[float, Point]] = {}
+    for point in (point for curve in drawn for point in curve if point.ml_errors):
+        known = best.setdefault((str(point.code), point.channel.kind, point.message_bits), {})
+        if point.ml_errors > known.setdefault(point.snr_db, point).ml_errors:
+            known[point.snr_db] = point
+    entries: list[tuple[Artist, str]] = []
+    for number, ((code, kind, _), known) in enumerate(best.items()):
+        snrs = sorted(known)
+        bounds = [known[snr].ml_bound for snr in snrs]
+        [line] = axes.plot(snrs, bounds, color="0.4", linestyle=_LINES[1 + number % 3], marker=".")
+        entries.append((line, "ML lower bound" + (f", {code}, {kind}" if len(best) > 1 else "")))
+    return entries
+
+
+def style_axes(axes: Axes, x_label: str, y_label: str) -> None:
+    """A logarithmic error-rate axis with its grid."""
+    axes.set_yscale("log")
+    axes.set(xlabel=x_label, ylabel=y_label)
+    axes.set_ylim(top=min(axes.get_ylim()[1], 1.2))
+    axes.grid(which="major", color="0.82", linewidth=0.6)
+    axes.grid(which="minor", color="0.92", linewidth=0.4)
+    axes.set_axisbelow(True)
+
+
+def add_legend(axes: Axes, entries: Sequence[tuple[Artist, str]]) -> None:
+    """Labels are drawn as they are written: dollar signs and underscores mean nothing."""
+    handles = [handle for handle, _ in entries]
+    if len(entries) > 10:
+        legend = axes.legend(
+            handles, ["-"] * len(entries), fontsize=7, loc="upper left", bbox_to_anchor=(1, 1)
+        )
+    else:
+        legend = axes.legend(handles, ["-"] * len(entries), fontsize=8.5, loc="lower left")
+    for text, (_, label) in zip(legend.get_texts(), entries, strict=True):
+        text.set(text=plain(label), parse_math=False)
+
+
+def plain(label: str) -> str:
+    label = printable(label)
+    return label if len(label) <= _LONGEST_LABEL else label[: _LONGEST_LABEL - 3] + "..."
+
+
+def image_format(path: str | os.PathLike[str]) -> str:
+    suffix = Path(path).suffix.lower().removeprefix(".")
+    if suffix not in FORMATS:
+        raise InputError(f"a plot's name ends in .png, .svg or .pdf, unlike {shown(str(path))}")
+    return suffix
+
+
+def figure_bytes(figure: Figure, format: str) -> bytes:
+    """The figure as a PNG, SVG or PDF file. The same figure gives the same bytes."""
+    undated = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}[format]
+    data = io.BytesIO()
+    # Publishers refuse Type 3 fonts, Matplotlib's default in PDF.
+    with matplotlib.rc_context({"pdf.fonttype": 42, "svg.hashsalt": "mfprpa"}):
+        figure.savefig(data, format=format, dpi=200, metadata=undated)
+    return data.getvalue()
+
+
+def save_figure(figure: Figure, path: str | os.PathLike[str]) -> None:
+    write_whole(path, figure_bytes(figure, image_format(path)))

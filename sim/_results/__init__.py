@@ -1,0 +1,1 @@
+"""Points of a curve: their intervals, losses, tables and result files."""

@@ -1,0 +1,154 @@
+"""How many more dB one decoder needs than another to reach a frame error rate."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...model._support._values import real
+from ._intervals import TAIL
+from ._point import GROUPS, Point, curves, noise_key
+
+# With fewer, a point's FER is too rough to interpolate from.
+MIN_ERRORS = 10
+_ROUND_RATES = [digit * 10.0**power for power in range(-12, 0) for digit in (1, 3)]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Loss:
+    """One curve at `target_fer`: the SNR it needs, and its loss against the curve `reference`.
+
+    A figure is None when a curve that it needs does not cross the target between two points of
+    at least ten errors, or when there is no reference. Intervals are approximate, at 95 %.
+    """
+
+    curve: Sequence[Point]
+    reference: Sequence[Point] | None
+    target_fer: float
+    snr_db: float | None
+    snr_interval: tuple[float, float] | None
+    db: float | None
+    interval: tuple[float, float] | None
+
+
+def losses(points: Iterable[Point], *, target_fer: float | None = None) -> list[Loss]:
+    """Each curve's loss against a floating-point curve of the same code, channel and seed.
+
+    Of several, the reference is one with the same plan, then the exact rule, then the same rule.
+    With no `target_fer`, it is the lowest round FER that the most curves cross.
+    """
+    every = curves(points)
+    target = _common_target(every) if target_fer is None else checked_target(target_fer)
+    results = []
+    for curve in every:
+        reference = _reference(curve, every)
+        own = _crossings(curve, target)
+        theirs = None if reference is None else _crossings(reference, target)
+        snr_db, snr_interval = _jackknife(own)
+        db, interval = _jackknife(None if own is None or theirs is None else own - theirs)
+        results.append(
+            Loss(
+                curve=curve,
+                reference=reference,
+                target_fer=target,
+                snr_db=snr_db,
+                snr_interval=snr_interval,
+                db=db,
+                interval=interval,
+            )
+        )
+    return results
+
+
+def loss_json(loss: Loss) -> dict[str, Any]:
+    low, high = loss.interval or (None, None)
+    return {
+        "label": loss.curve[0].label,
+        "reference": loss.reference and loss.reference[0].label,
+        "target_fer": loss.target_fer,
+        "snr_db": loss.snr_db,
+        "loss_db": loss.db,
+        "loss_low": low,
+        "loss_high": high,
+    }
+
+
+def checked_target(target_fer: object) -> float:
+    return real("target_fer", target_fer, 1e-15, 0.999)
+
+
+def _common_target(every: list[list[Point]]) -> float:
+    def merit(rate: float) -> tuple[int, bool, float]:
+        crossing = sum(_bracket(curve, rate) is not None for curve in every)
+        return crossing, f"{rate:e}".startswith("1"), -rate
+
+    best = max(_ROUND_RATES, key=merit)
+    return float(f"{best:.0e}") if merit(best)[0] else 1e-3
+
+
+def _reference(curve: list[Point], every: list[list[Point]]) -> list[Point] | None:
+    own = curve[0].design
+
+    def merit(other: list[Point]) -> tuple[bool, bool, bool, int]:
+        design = other[0].design
+        assert design is not None
+        return (
+            own is not None and design.plan == own.plan,
+            design.rule == "exact",
+            own is not None and design.rule == own.rule,
+            -len(design.to_options()),
+        )
+
+    floats = [
+        other
+        for other in every
+        if other[0].design is not None
+        and other[0].design.bits is None
+        and noise_key(other[0]) == noise_key(curve[0])
+    ]
+    return max(floats, key=merit, default=None)
+
+
+def _bracket(curve: Sequence[Point], target: float) -> tuple[Point, Point] | None:
+    """The last two neighbours that lie on either side of the target."""
+    # A point whose errors all fall in one group has none left when that group is left out.
+    usable = [
+        point for point in curve if point.frame_errors >= max(MIN_ERRORS, max(point._groups) + 1)
+    ]
+    pairs = [(a, b) for a, b in pairwise(usable) if a.fer >= target > b.fer]
+    return pairs[-1] if pairs else None
+
+
+def _crossings(curve: Sequence[Point], target: float) -> NDArray[np.float64] | None:
+    """Where log FER meets the target: from all frames, and then without each group of frames."""
+    bracket = _bracket(curve, target)
+    if bracket is None:
+        return None
+    above, below = map(_log_rates, bracket)
+    fall, excess = above[0] - below[0], above[0] - math.log(target)
+    share = excess / fall
+    # To first order, since leaving a group out can make a short, flat stretch rise.
+    shares = share + ((1 - share) * (above - above[0]) + share * (below - below[0])) / fall
+    return bracket[0].snr_db + shares * (bracket[1].snr_db - bracket[0].snr_db)
+
+
+def _log_rates(point: Point) -> NDArray[np.float64]:
+    frames = (point.frames + GROUPS - 1 - np.arange(GROUPS)) // GROUPS
+    left_out = (point.frame_errors - np.array(point._groups)) / (point.frames - frames)
+    return np.log([point.fer, *left_out])
+
+
+def _jackknife(
+    values: NDArray[np.float64] | None,
+) -> tuple[float | None, tuple[float, float] | None]:
+    """Leaving the same frames out of every point keeps their correlation in the interval."""
+    from scipy.special import stdtrit
+
+    if values is None:
+        return None, None
+    margin = stdtrit(GROUPS - 1, 1 - TAIL) * math.sqrt((GROUPS - 1) * values[1:].var())
+    return float(values[0]), (float(values[0] - margin), float(values[0] + margin))

@@ -1,0 +1,199 @@
+"""One point of a curve: what was simulated, and the counts."""
+
+import hashlib
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from ...model import Code, Design
+from ...model._decoding._interface import FrameDecoder
+from ...model._design._design import HARDWARE_OPTIONS
+from .._link._channel import Channel
+from ._intervals import binomial_interval, bounded_mean_interval
+
+Decoder = Design | FrameDecoder
+
+# Errors are also counted by frame number modulo this. Since every decoder sees the same frames,
+# those counts show how two curves' errors go together, which narrows the interval of a loss.
+GROUPS = 32
+
+SNR_NAMES = {"ebn0": "Eb/N0", "esn0": "Es/N0"}
+CHANNEL_NAMES = {"awgn": "AWGN", "bsc": "BSC", "rayleigh": "Rayleigh"}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Point:
+    """The counts over frames 0 to `frames` - 1 of one decoder, channel and seed.
+
+    `ml_errors` are the frames that a maximum-likelihood decoder would also lose. `fods` is the
+    total of first-order decodings, `seconds` the CPU time. Intervals are two-sided, at 95 %.
+    """
+
+    label: str = field(compare=False)
+    decoder_key: str
+    design: Design | None = field(compare=False)
+    code: Code
+    message_bits: int
+    channel: Channel
+    seed: int
+    frames: int = 0
+    frame_errors: int = 0
+    bit_errors: int = 0
+    ml_errors: int = 0
+    fods: int = 0
+    seconds: float = field(default=0.0, compare=False)
+    _groups: tuple[int, ...] = field(default=(0,) * GROUPS, repr=False)
+    # The numbers of the first failing frames. Result files do not hold them.
+    _failures: tuple[int, ...] = field(default=(), repr=False, compare=False)
+
+    @cached_property
+    def key(self) -> str:
+        """A hash of decoder, channel and seed. Only points with equal keys ever merge."""
+        return digest(*curve_key(self), f"{round(self.snr_db, 6) + 0.0:.6f}")
+
+    @property
+    def snr_db(self) -> float:
+        return self.channel.snr_db
+
+    @property
+    def fer(self) -> float:
+        """The frame error rate. With no errors it is 0, and only `fer_interval` says anything."""
+        return self.frame_errors / max(self.frames, 1)
+
+    @cached_property
+    def fer_interval(self) -> tuple[float, float]:
+        return binomial_interval(self.frame_errors, self.frames)
+
+    @property
+    def ber(self) -> float:
+        """The error rate of message bits."""
+        return self.bit_errors / max(self.frames * self.message_bits, 1)
+
+    @cached_property
+    def ber_interval(self) -> tuple[float, float]:
+        return bounded_mean_interval(self.bit_errors / self.message_bits, self.frames)
+
+    @property
+    def ml_bound(self) -> float:
+        """The simulated lower bound on the FER of maximum-likelihood decoding."""
+        return self.ml_errors / max(self.frames, 1)
+
+    @property
+    def mean_fods(self) -> float:
+        return self.fods / max(self.frames, 1)
+
+
+def point_json(point: Point) -> dict[str, Any]:
+    """The same for every run of the point, so without its time. `bits` is None for float."""
+    rate_db = 10 * math.log10(point.message_bits / point.code.n)
+    ebn0 = point.snr_db - rate_db * (point.channel.snr == "esn0")
+    esn0 = point.snr_db + rate_db * (point.channel.snr == "ebn0")
+    return {
+        "label": point.label,
+        "m": point.code.m,
+        "r": point.code.r,
+        "bits": point.design and point.design.bits,
+        "frac": point.design and point.design.frac,
+        "design": point.design and decoder_options(point.design),
+        "channel": point.channel.kind,
+        "ebn0": round(ebn0, 6),
+        "esn0": round(esn0, 6),
+        "seed": point.seed,
+        "frames": point.frames,
+        "frame_errors": point.frame_errors,
+        "fer": point.fer,
+        "fer_low": point.fer_interval[0],
+        "fer_high": point.fer_interval[1],
+        "upper_bound": not point.frame_errors,
+        "bit_errors": point.bit_errors,
+        "ber": point.ber,
+        "ber_low": point.ber_interval[0],
+        "ber_high": point.ber_interval[1],
+        "ml_errors": point.ml_errors,
+        "ml_bound": point.ml_bound,
+        "mean_fods": point.mean_fods,
+        "key": point.key,
+    }
+
+
+def digest(*parts: object) -> str:
+    """A hash that starts with a letter, so that no spreadsheet takes it for a number."""
+    return "h" + hashlib.sha256("\n".join(map(str, parts)).encode()).hexdigest()[:16]
+
+
+def empty_point(decoder: Decoder, channel: Channel, seed: int) -> Point:
+    is_design = isinstance(decoder, Design)
+    return Point(
+        label=label_of(decoder),
+        decoder_key=digest(decoder.key),
+        design=decoder if is_design else None,
+        code=decoder.code,
+        message_bits=getattr(decoder, "payload_bits", None) or decoder.code.k,
+        channel=channel,
+        seed=seed,
+    )
+
+
+def label_of(decoder: Decoder) -> str:
+    """Everything that tells this decoder from another, in parts that `short_labels` can drop."""
+    if not isinstance(decoder, Design):
+        name = " ".join(str(decoder.name).split())
+        return name if str(decoder.code) in name else f"{decoder.code}, {name}"
+    parts = [str(decoder)]
+    for name, value in decoder_options(decoder).items():
+        if name not in ("m", "r", "bits", "float", "rule", "select") and value != "":
+            text = f"{value:.4g}" if isinstance(value, float) else value
+            parts.append(name.replace("_", " ") + ("" if value is True else f" {text}"))
+    return ", ".join(parts)
+
+
+def decoder_options(design: Design) -> dict[str, object]:
+    """The design's options without those that only shape the core."""
+    return {
+        name: value for name, value in design.to_options().items() if name not in HARDWARE_OPTIONS
+    }
+
+
+def curve_key(point: Point) -> tuple[object, ...]:
+    return (point.decoder_key, *noise_key(point))
+
+
+def noise_key(point: Point) -> tuple[object, ...]:
+    """Equal for points whose frames differ at most in their SNR."""
+    return (str(point.code), point.channel.kind, point.channel.snr, point.seed)
+
+
+def curves(points: Iterable[Point]) -> list[list[Point]]:
+    """The points of each curve, in rising SNR. Of two with one key, the longer run stays."""
+    grouped: dict[tuple[object, ...], dict[str, Point]] = {}
+    for point in points:
+        curve = grouped.setdefault(curve_key(point), {})
+        if point.key not in curve or point.frames > curve[point.key].frames:
+            curve[point.key] = point
+    return [sorted(curve.values(), key=lambda point: point.snr_db) for curve in grouped.values()]
+
+
+def short_labels(points: Sequence[Point]) -> tuple[str, list[str]]:
+    """What all the points' labels share, and for each point what sets it apart."""
+    several_seeds = len({point.seed for point in points}) > 1
+    labels = [
+        [
+            *point.label.split(", "),
+            CHANNEL_NAMES[point.channel.kind],
+            *[f"seed {point.seed}"] * several_seeds,
+        ]
+        for point in points
+    ]
+    shared = [part for part in labels[0] if all(part in label for label in labels)]
+    own = [", ".join(part for part in label if part not in shared) for label in labels]
+    if not any(own):
+        return ", ".join(shared), [_plain_name(point) for point in points]
+    return ", ".join(shared), [each or "default" for each in own]
+
+
+def _plain_name(point: Point) -> str:
+    if point.design is None:
+        return point.label.removeprefix(f"{point.code}, ")
+    return "float" if point.design.bits is None else f"{point.design.bits} bits"

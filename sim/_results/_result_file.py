@@ -1,0 +1,214 @@
+"""Result files: CSV with one row a point.
+
+A file is only ever replaced whole, under a lock, so no crash can leave half a row. Two runs of one
+point count the same frames in the same order, so merging them is keeping the longer.
+"""
+
+import csv
+import io
+import os
+import re
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from ...model import InputError
+from ...model._support._files import detect_encoding, read_text, write_whole
+from ._point import Point, curve_key
+from ._rows import COLUMNS, READ_COLUMNS, NewerFormatError, as_text, from_row, to_row
+
+MAX_FILE_BYTES = 128 << 20
+LOCK_SECONDS = 60
+_HEADER_LINES = 1000
+
+
+class ResultWarning(UserWarning):
+    """Part of a result file could not be used."""
+
+
+@dataclass
+class _Contents:
+    points: dict[str, Point] = field(default_factory=dict)
+    # What a user added stays: titles and comments, and cells of further columns by point.
+    remarks: list[str] = field(default_factory=list)
+    extras: dict[str, dict[str, str]] = field(default_factory=dict)
+
+
+def read_results(path: str | os.PathLike[str]) -> list[Point]:
+    """The points of a result file, as `simulate` or a spreadsheet saved it."""
+    return list(_parse(read_text(path, limit=MAX_FILE_BYTES), path).points.values())
+
+
+class ResultFile:
+    def __init__(self, path: str | os.PathLike[str]) -> None:
+        self._path = path
+        self._contents = _Contents()
+        self._text = ""
+        self._rows: dict[str, tuple[Point, dict[str, str]]] = {}
+
+    def open(self) -> dict[str, Point]:
+        """The stored points by key. A path that cannot be used fails here, before any work."""
+        if os.path.exists(self._path) and not os.path.isfile(self._path):
+            raise InputError(f"{self._path} is not an ordinary file; name a CSV file for results")
+        with self._locked():
+            self._reload()
+        return dict(self._contents.points)
+
+    def merge(self, points: Iterable[Point]) -> None:
+        """Store each point that has more frames than the file has for it."""
+        longer = [point for point in points if self._is_longer(point)]
+        if not longer:
+            return
+        with self._locked():
+            self._reload()
+            merged = dict(self._contents.points)
+            for point in filter(self._is_longer, longer):
+                # A label that was edited in the file stays.
+                merged[point.key] = replace(point, label=merged.get(point.key, point).label)
+            contents = replace(self._contents, points=merged)
+            text = self._render(contents)
+            write_whole(self._path, text)
+            self._contents, self._text = contents, text
+
+    def _is_longer(self, point: Point) -> bool:
+        stored = self._contents.points.get(point.key)
+        return point.frames > (stored.frames if stored else 0)
+
+    def _reload(self) -> None:
+        text = read_text(self._path, limit=MAX_FILE_BYTES) if os.path.exists(self._path) else ""
+        if text != self._text:
+            self._contents, self._text = _parse(text, self._path), text
+
+    def _render(self, contents: _Contents) -> str:
+        extra_columns = {name: None for cells in contents.extras.values() for name in cells}
+        text = io.StringIO()
+        csv.writer(text, lineterminator="\n").writerows([each] for each in contents.remarks)
+        writer = csv.DictWriter(text, [*COLUMNS, *extra_columns], lineterminator="\n")
+        writer.writeheader()
+        for key, point in sorted(contents.points.items(), key=lambda item: _order(item[1])):
+            if key not in self._rows or self._rows[key][0] is not point:
+                self._rows[key] = point, to_row(point)
+            writer.writerow(self._rows[key][1] | contents.extras.get(key, {}))
+        return text.getvalue()
+
+    @contextmanager
+    def _locked(self) -> Iterator[None]:
+        target = Path(self._path).resolve()
+        lock = FileLock(target.with_name(f".{target.name}.lock"), timeout=LOCK_SECONDS)
+        try:
+            target.parent.mkdir(parents=True, exist_ok=True)
+            lock.acquire()
+        except Timeout:
+            raise InputError(
+                f"another run has kept {self._path} locked for {LOCK_SECONDS} s; "
+                "end it, or use another file"
+            ) from None
+        except OSError as error:
+            raise InputError(f"cannot write {self._path}: {error.strerror}") from None
+        try:
+            yield
+        finally:
+            lock.release()
+
+
+def _order(point: Point) -> tuple[object, ...]:
+    return point.label, curve_key(point), point.snr_db
+
+
+def _parse(text: str, path: str | os.PathLike[str]) -> _Contents:
+    contents = _Contents()
+    if not text.isascii() and not _is_unicode(path):
+        message = f"{path} is not UTF-8, so its labels are read as Windows-1252; save it as UTF-8"
+        warnings.warn(message, ResultWarning, 2)
+    # A crash of the machine can leave zeros at the end of a file.
+    text = text.rstrip("\0\x1a")
+    if ",".join(COLUMNS).startswith(text.strip()):
+        return contents
+    lines = text.split("\n")
+    start, delimiter = _find_header(lines, path)
+    for _, cells in _records(lines[:start], delimiter, 0, path):
+        if not cells[0].startswith("sep="):
+            _keep_remark(contents, cells)
+    (_, header), *records = _records(lines[start:], delimiter, start, path)
+    names = [_column_name(cell) for cell in header]
+    for line, cells in records:
+        row = dict.fromkeys(READ_COLUMNS, "") | dict(zip(names, cells, strict=False))
+        is_last = line == records[-1][0]
+        if _column_name(row["check"]) == "check":
+            continue
+        if not any(row[name] for name in ("decoder", "groups", "check")) and not (
+            row["version"][:1].isdecimal()
+        ):
+            _keep_remark(contents, cells)
+            continue
+        try:
+            point = from_row(row)
+        except NewerFormatError as error:
+            raise InputError(f"{path} has {error}") from None
+        except InputError as error:
+            if is_last and len(cells) < len(header) and len(row["check"]) < len("h") + 16:
+                warnings.warn(f"{path}, line {line} is cut short and is left out", ResultWarning, 2)
+                continue
+            raise InputError(
+                f"{path}, line {line}: {error}; restore the row or delete it"
+            ) from None
+        if point.key not in contents.points or point.frames > contents.points[point.key].frames:
+            contents.points[point.key] = point
+        contents.extras.setdefault(point.key, {}).update(
+            (title or f"column {number + 1}", cell)
+            for number, (title, name, cell) in enumerate(zip(header, names, cells, strict=False))
+            if cell and name not in COLUMNS
+        )
+    return contents
+
+
+def _is_unicode(path: str | os.PathLike[str]) -> bool:
+    data = Path(path).read_bytes() if os.path.isfile(path) else b""
+    try:
+        data.decode(detect_encoding(data))
+    except UnicodeError:
+        return False
+    return True
+
+
+def _keep_remark(contents: _Contents, cells: list[str]) -> None:
+    remark = " ".join(filter(None, cells))
+    contents.remarks.append(as_text(remark.removeprefix("'")))
+
+
+def _column_name(cell: str) -> str:
+    return re.sub(r"[\s-]+", "_", cell.strip("\"'#\ufeff \t\u00a0").lower())
+
+
+def _find_header(lines: list[str], path: str | os.PathLike[str]) -> tuple[int, str]:
+    """The header's line, from 0, and the delimiter."""
+    for number, line in enumerate(lines[:_HEADER_LINES]):
+        for delimiter in ",;\t|":
+            names = {_column_name(cell) for cell in line[:10_000].split(delimiter)}
+            missing = [name for name in READ_COLUMNS if name not in {*names, "label"}]
+            if not missing:
+                return number, delimiter
+            if len(missing) < len(READ_COLUMNS) // 2:
+                raise InputError(
+                    f"{path} lacks the column {missing[0]!r}; restore it, or upgrade mfprpa "
+                    "if a newer one wrote the file"
+                )
+    raise InputError(f"{path} is not a result file of mfprpa fer; check the path")
+
+
+def _records(
+    lines: list[str], delimiter: str, offset: int, path: str | os.PathLike[str]
+) -> list[tuple[int, list[str]]]:
+    """The line number and trimmed cells of each row that is not empty."""
+    reader = csv.reader((f"{line}\n" for line in lines), delimiter=delimiter, skipinitialspace=True)
+    try:
+        rows = [(offset + reader.line_num, [cell.strip() for cell in cells]) for cells in reader]
+    except csv.Error as error:
+        raise InputError(
+            f"{path}, line {offset + reader.line_num}: {error}; restore the row or delete it"
+        ) from None
+    return [(line, cells) for line, cells in rows if any(cells)]

@@ -1,0 +1,138 @@
+"""A point as a row of a result file, and back. Cells are read as a spreadsheet may save them."""
+
+import re
+import unicodedata
+from collections.abc import Mapping
+from functools import lru_cache
+
+from ...model import Code, Design, InputError
+from ...model._support._errors import shown
+from .._link._channel import Channel
+from ._point import GROUPS, Point, decoder_options, digest, label_of
+
+FORMAT_VERSION = 1
+
+# The rates come after `check`. They are for people, and are worked out again on reading.
+READ_COLUMNS = (
+    *("version", "label", "m", "r", "channel", "snr", "snr_db", "seed", "frames", "frame_errors"),
+    *("bit_errors", "ml_errors", "message_bits", "mean_fods", "seconds", "options", "decoder"),
+    *("groups", "check"),
+)
+COLUMNS = (*READ_COLUMNS, "key", "bits", "fer", "fer_low", "fer_high", "ber", "ber_low", "ber_high")
+
+# A spreadsheet runs a cell that starts with one of these, or drops the apostrophe.
+_FORMULA_STARTS = tuple("=+-@'\t\r")
+_THOUSANDS = re.compile(r"\d{1,3}([,.' \u2019])\d{3}(\1\d{3})*")
+
+
+class NewerFormatError(InputError):
+    pass
+
+
+def as_text(cell: str) -> str:
+    return f"'{cell}" if cell.startswith(_FORMULA_STARTS) else cell
+
+
+def to_row(point: Point) -> dict[str, str]:
+    design = point.design
+    rates = (point.fer, *point.fer_interval, point.ber, *point.ber_interval)
+    row = {
+        "version": FORMAT_VERSION,
+        "label": as_text(point.label),
+        "m": point.code.m,
+        "r": point.code.r,
+        "channel": point.channel.kind,
+        "snr": point.channel.snr,
+        "snr_db": f"{round(point.snr_db, 6) + 0.0:.10g}",
+        "seed": point.seed,
+        "frames": point.frames,
+        "frame_errors": point.frame_errors,
+        "bit_errors": point.bit_errors,
+        "ml_errors": point.ml_errors,
+        "message_bits": point.message_bits,
+        "mean_fods": f"{point.mean_fods:.15g}",
+        "seconds": f"{point.seconds:.2f}",
+        "options": "" if design is None else _options_text(design),
+        "decoder": point.decoder_key,
+        "groups": "/".join(map(str, point._groups)),
+        "check": _check(point),
+        "key": point.key,
+        "bits": "" if design is None else design.bits or "float",
+        **{name: f"{rate:.4e}" for name, rate in zip(COLUMNS[-6:], rates, strict=True)},
+    }
+    return {name: str(value) for name, value in row.items()}
+
+
+def from_row(row: Mapping[str, str]) -> Point:
+    label = row["label"].removeprefix("'")
+    row = {name: unicodedata.normalize("NFKC", cell).lower() for name, cell in row.items()}
+    version = _whole(row, "version")
+    if version > FORMAT_VERSION:
+        raise NewerFormatError(
+            f"format version {version}, and this mfprpa reads up to {FORMAT_VERSION}; "
+            "upgrade mfprpa"
+        )
+    frames = _whole(row, "frames")
+    groups = re.findall(r"[0-9]{1,15}", row["groups"])
+    design = _design(row["options"]) if row["options"] else None
+    point = Point(
+        label=label or (row["decoder"] if design is None else label_of(design)),
+        decoder_key=row["decoder"],
+        design=design,
+        code=Code(m=_whole(row, "m"), r=_whole(row, "r")),
+        message_bits=_whole(row, "message_bits"),
+        channel=Channel(kind=row["channel"], snr_db=_real(row, "snr_db"), snr=row["snr"]),
+        seed=_whole(row, "seed"),
+        frames=frames,
+        frame_errors=_whole(row, "frame_errors"),
+        bit_errors=_whole(row, "bit_errors"),
+        ml_errors=_whole(row, "ml_errors"),
+        fods=round(_real(row, "mean_fods") * frames),
+        seconds=_real(row, "seconds"),
+        _groups=tuple(map(int, groups)),
+    )
+    if len(groups) != GROUPS or row["check"] != _check(point):
+        raise InputError("a count or a setting was changed or rounded, so the row fails its check")
+    return point
+
+
+def _check(point: Point) -> str:
+    """Guards everything that a resumed run builds on."""
+    counts = point.frames, point.frame_errors, point.bit_errors, point.ml_errors, *point._groups
+    return digest(point.key, point.design and point.design.key, point.message_bits, *counts)
+
+
+def _options_text(design: Design) -> str:
+    return " ".join(f"{name}={value}".lower() for name, value in decoder_options(design).items())
+
+
+@lru_cache(maxsize=4096)
+def _design(text: str) -> Design:
+    pairs = (each.partition("=") for each in text.split())
+    return Design.from_options({name: value for name, _, value in pairs})
+
+
+def _whole(row: Mapping[str, str], name: str) -> int:
+    text = row[name].removeprefix("'")
+    # A count has no fraction, so 1.234 and 1,234 both mean 1234.
+    if _THOUSANDS.fullmatch(text):
+        return int(re.sub(r"\D", "", text)[:20])
+    number = _real(row, name)
+    if number < 0 or not number.is_integer():
+        raise InputError(f"{name} must be a whole number, not {shown(row[name])}")
+    return int(number)
+
+
+def _real(row: Mapping[str, str], name: str) -> float:
+    text = re.sub(r"[\s'\u2019]", "", row[name]).replace("\u2212", "-")
+    # Accounting formats write a negative number as (2) or 2-.
+    text = re.sub(r"^\((.*)\)$|^(.*)-$", r"-\1\2", text)
+    if "," in text and "." in text:
+        text = text.replace(min(",.", key=text.rindex), "")
+    try:
+        number = float(text.replace(",", "."))
+    except ValueError:
+        number = float("nan")
+    if not abs(number) < 1e18:
+        raise InputError(f"{name} must be a number, not {shown(row[name])}")
+    return number

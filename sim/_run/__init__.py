@@ -1,0 +1,1 @@
+"""The whole flow of `mfprpa run`, and its report."""

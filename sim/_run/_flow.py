@@ -1,0 +1,154 @@
+"""The whole flow: FER against width, the core, co-simulation, synthesis, and one report."""
+
+import os
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+from ...hdl._axi._limits import check_hardware
+from ...hdl._package._generate import generate
+from ...hdl._synth._synthesise import synthesise
+from ...hdl._synth._targets import DEFAULT_TARGET, find_target
+from ...hdl._synth._tools import quiet, tool_command
+from ...hdl._verilog._names import DEFAULT_NAME, check_name
+from ...model import CheckError, Design
+from ...model._support._values import integer
+from .._cosim._cosimulate import MAX_FRAMES, cosimulate
+from .._cosim._simulation import choose_simulator
+from .._fer._saturation import MAX_FODS, saturation
+from .._fer._scaling import best_scaling
+from .._fer._simulate import DEFAULT_ERRORS, DEFAULT_MAX_FRAMES, MAX_SEED, checked_stop, run_sweep
+from .._link._channel import Channel
+from .._parallel._pool import open_pool
+from .._reports._plots import plot
+from .._results._loss import checked_target, losses
+from ._report import FlowResult, write_report
+
+DEFAULT_WIDTHS = (3, 4, 5, 6)
+DEFAULT_SECONDS = 30
+# Every curve ends once it is below the target, so few codes see the higher of these.
+_DEFAULT_SNRS = [step / 2 for step in range(21)]
+
+
+def run_flow(
+    design: Design,
+    folder: str | os.PathLike[str],
+    *,
+    auto: str | None = None,
+    widths: Sequence[Any] = DEFAULT_WIDTHS,
+    ebn0: Sequence[float] | None = None,
+    target_fer: float | None = None,
+    errors: int = DEFAULT_ERRORS,
+    max_frames: int = DEFAULT_MAX_FRAMES,
+    seconds: float = DEFAULT_SECONDS,
+    seed: int = 0,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    name: str = DEFAULT_NAME,
+    frames: int | None = None,
+    simulator: str | None = None,
+    target: str = DEFAULT_TARGET,
+    route: bool = True,
+    progress: Callable[[str], None] | None = None,
+) -> FlowResult:
+    """Run every step into `folder`. A failed check ends the flow, and is the result's `failure`.
+
+    `auto` names an option to choose first, frac or scale. The report is rewritten after each
+    step, so an interrupted run leaves a true one.
+    """
+    # Whatever a later step would refuse is refused before the first.
+    check_hardware(design)
+    check_name(name)
+    simulator, device = choose_simulator(simulator), find_target(target)
+    for tool in ["yosys", *[f"nextpnr-{device.family}"] * device.routable]:
+        tool_command(tool)
+    frames = None if frames is None else integer("frames", frames, 1, MAX_FRAMES)
+    bits = [integer("a width", each, 2, 8) for each in widths if each != "float"]
+    seed = integer("seed", seed, 0, MAX_SEED)
+    wanted = _affordable_fer(design) if target_fer is None else checked_target(target_fer)
+    stop = checked_stop(errors, max_frames, seconds, wanted if ebn0 is None else None)
+    channels = [Channel(snr_db=snr) for snr in (_DEFAULT_SNRS if ebn0 is None else ebn0)]
+    folder, tell = Path(folder), progress or quiet
+
+    def detail(message: str) -> None:
+        tell(f"      {message}")
+
+    tell(f"[1/4] FER against width for {design.code}, to {wanted:g}")
+    with open_pool(workers=workers, scheduler=scheduler) as pool:
+        if auto:
+            design, channel = best_scaling(design, channels, option=auto, seed=seed, pool=pool)
+            detail(f"--{auto} {getattr(design, auto):g} is best at {channel.snr_db:g} dB")
+        points = run_sweep(
+            width_variants(design, bits),
+            channels,
+            stop,
+            seed=seed,
+            pool=lambda: pool,
+            out=folder / "fer.csv",
+            progress=progress is not None,
+        )
+    result = FlowResult(design=design, folder=folder, points=points)
+    result.losses = losses(points, target_fer=wanted)
+    _add_saturation(result, wanted)
+    design.save(folder / "design.toml")
+    plot(result.points, folder / "fer.png")
+    write_report(result)
+    try:
+        tell("[2/4] generating the core")
+        result.manifest = generate(design, folder / "core", name=name)
+        write_report(result)
+        tell("[3/4] co-simulating it against the model")
+        result.cosim = cosimulate(
+            design,
+            frames=frames,
+            simulator=simulator,
+            verilog=result.verilog,
+            top=name,
+            seed=seed,
+            progress=detail,
+        )
+        result.failure = result.cosim.failure
+        if result.failure is None:
+            write_report(result)
+            tell(f"[4/4] synthesising for {device.name}")
+            result.synth = synthesise(
+                design, target=device.name, route=route, out=folder / "synth", progress=detail
+            )
+            result.failure = result.synth.failure
+    except CheckError as error:
+        result.failure = str(error)
+    write_report(result)
+    return result
+
+
+def width_variants(design: Design, widths: Sequence[int]) -> list[Design]:
+    """The design at each width and at its own, and then in floating point.
+
+    A scaling that the design sets keeps its range of LLRs, and narrowed sums keep their headroom.
+    """
+    assert design.bits is not None
+    options, variants = design.to_options(), []
+    for bits in sorted({*widths, design.bits}):
+        more, changes = bits - design.bits, dict[str, Any](bits=bits)
+        if "frac" in options:
+            changes["frac"] = min(12, max(-8, options["frac"] + more))
+        if "scale" in options:
+            changes["scale"] = min(2.0**12, max(2.0**-8, design.scale * 2.0**more))
+        for option in options.keys() & {"fht_bits", "acc_bits"}:
+            changes[option] = min(24, options[option] + more)
+        variants.append(design.replace(**changes))
+    return [*variants, design.replace(bits=None)]
+
+
+def _affordable_fer(design: Design) -> float:
+    """A target that a few cores reach in a minute or so."""
+    work = design.fods * design.n
+    return 1e-4 if work <= 10_000 else 1e-3 if work <= 300_000 else 1e-2
+
+
+def _add_saturation(result: FlowResult, target_fer: float) -> None:
+    """Of the design itself, at its last point that is not below the target."""
+    own = [point for point in result.points if point.design == result.design]
+    if own and result.design.fods <= MAX_FODS:
+        point = max(own, key=lambda each: (each.fer >= target_fer, each.snr_db))
+        result.saturation = point, saturation(result.design, point.channel, seed=point.seed)

@@ -1,0 +1,185 @@
+"""The noise that all candidates share, with the easy frames left out.
+
+At a low FER nearly every frame is decoded by any sensible design, and says nothing about which is
+better. So each frame is first decoded with its noise turned up. Only those that fail are kept, at
+their true noise level. A candidate that would fail on another frame looks slightly too good here,
+which is one reason why the winner is confirmed on whole, fresh noise.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...model import Code, Design
+from ...model._common._code import Bits
+from ...model._decoding._fast import decode_fast
+from .._link._channel import Channel
+from .._link._trials import draw_frames, run_trials
+from .._parallel._pool import Pool
+from ._work import batch_frames, in_order, spans
+
+MOST_LLRS = 1 << 24
+
+
+@dataclass(frozen=True)
+class Sample:
+    """Frames as received at `ebn0`, with their numbers in the stream of noise."""
+
+    code: Code
+    ebn0: float
+    numbers: NDArray[np.int64]
+    codewords: Bits
+    llrs: NDArray[np.float32]
+
+    def __len__(self) -> int:
+        return len(self.numbers)
+
+    def __getitem__(self, rows: slice | NDArray[np.bool_] | NDArray[np.int64]) -> "Sample":
+        parts = (self.numbers[rows], self.codewords[rows], self.llrs[rows])
+        return Sample(self.code, self.ebn0, *parts)
+
+    def failures(self, design: Design, drop: float = 0) -> NDArray[np.bool_]:
+        """Which frames the design gets wrong, with the same noise made `drop` dB stronger."""
+        llrs = self.llrs
+        if drop:
+            # An LLR is mean + noise: the mean falls with 1/variance, the noise with its root.
+            size = np.float32(2 / Channel(snr_db=self.ebn0).variance(self.code.rate))
+            mean, ratio = np.where(self.codewords, -size, size), 10 ** (-drop / 10)
+            llrs = mean * np.float32(ratio) + (llrs - mean) * np.float32(math.sqrt(ratio))
+        if not len(self):
+            return np.zeros(0, bool)
+        return np.asarray((decode_fast(design, llrs).words != self.codewords).any(axis=1))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Noise:
+    """A stream of frames. One is hard if `screen` fails on it `margin` dB below `ebn0`.
+
+    With no margin every frame counts as hard.
+    """
+
+    screen: Design
+    ebn0: float
+    seed: int
+    margin: float | None
+
+    def draw(self, first: int, frames: int) -> Sample:
+        channel = Channel(snr_db=self.ebn0)
+        drawn = draw_frames(self.screen, channel, seed=self.seed, first=first, count=frames)
+        numbers = np.arange(first, first + frames)
+        return Sample(self.screen.code, self.ebn0, numbers, drawn.codewords, drawn.llrs)
+
+    def hard(self, first: int, frames: int) -> NDArray[np.bool_]:
+        if self.margin is None:
+            return np.ones(frames, bool)
+        channel = Channel(snr_db=self.ebn0 - self.margin)
+        return run_trials(self.screen, channel, seed=self.seed, first=first, count=frames).failed
+
+
+@dataclass(frozen=True, kw_only=True)
+class Score:
+    """A design's outcomes on the bank's first `seen` frames. Bit i of `failed` is frame i."""
+
+    design: Design
+    drop: float = 0
+    seen: int = 0
+    failed: int = 0
+
+    def first(self, frames: int) -> int:
+        return self.failed & ((1 << frames) - 1)
+
+    @property
+    def errors(self) -> int:
+        return self.failed.bit_count()
+
+
+class Batch(NamedTuple):
+    """The hard frames among some drawn, and the screen's errors on them at the goal's limit."""
+
+    hard: Sample
+    drawn: int
+    screen_errors: int
+
+
+class Bank:
+    """The hard frames among the first `drawn` of the noise."""
+
+    def __init__(self, noise: Noise, pool: Pool) -> None:
+        self.noise, self._pool = noise, pool
+        self.drawn = self.screen_errors = 0
+        self.sample = noise.draw(0, 1)[:0]
+
+    def __len__(self) -> int:
+        return len(self.sample)
+
+    def covered(self, score: Score) -> int:
+        """How many drawn frames, easy ones included, the score stands for."""
+        return self.drawn if score.seen == len(self) else int(self.sample.numbers[score.seen])
+
+    def scan(self, drop: float, deadline: float) -> Iterator[Batch]:
+        """The batches that follow the bank, for `add`."""
+        following = spans(self.drawn, self.noise.screen)
+        calls = (partial(_scan, self.noise, *span, drop) for span in following)
+        return in_order(self._pool, calls, deadline)
+
+    def add(self, batches: Sequence[Batch]) -> None:
+        parts = [self.sample, *(each.hard for each in batches)]
+        self.sample = replace(
+            self.sample,
+            numbers=np.concatenate([each.numbers for each in parts]),
+            codewords=np.concatenate([each.codewords for each in parts]),
+            llrs=np.concatenate([each.llrs for each in parts]),
+        )
+        self.drawn += sum(each.drawn for each in batches)
+        self.screen_errors += sum(each.screen_errors for each in batches)
+
+    def restore(self, numbers: Sequence[int], drawn: int, screen_errors: int) -> None:
+        """Draws again the frames that an earlier run found hard."""
+        wanted, size = np.array(numbers, np.int64), 4096
+        batches = np.split(wanted, np.flatnonzero(np.diff(wanted // size)) + 1) if numbers else []
+        calls = (partial(_redraw, self.noise, each, size) for each in batches)
+        self.add([Batch(each, 0, 0) for each in in_order(self._pool, calls, math.inf)])
+        self.drawn, self.screen_errors = drawn, screen_errors
+
+    def measure(self, scores: Sequence[Score], frames: int, deadline: float) -> list[Score]:
+        """The scores carried on to the first `frames` frames, or as far as time allows."""
+        jobs = [
+            (index, start, min(start + size, frames))
+            for index, score in enumerate(scores)
+            for size in [batch_frames(score.design)]
+            for start in range(score.seen, frames, size)
+        ]
+        calls = (
+            partial(self.sample[start:stop].failures, scores[index].design, scores[index].drop)
+            for index, start, stop in jobs
+        )
+        result = list(scores)
+        outcomes = in_order(self._pool, calls, deadline)
+        for (index, start, stop), failed in zip(jobs, outcomes, strict=False):
+            bits = int.from_bytes(np.packbits(failed, bitorder="little").tobytes(), "little")
+            score = result[index]
+            result[index] = replace(score, seen=stop, failed=score.failed | bits << start)
+        return result
+
+
+def warm_up(noise: Noise) -> None:
+    """Has a worker load or compile the code that it will run."""
+    replace(noise, margin=0).hard(0, 1)
+    exact = noise.screen.replace(float=True, rule="exact", prune="1/1000,1,1")
+    for design in (noise.screen, exact):
+        noise.draw(0, 1).failures(design)
+
+
+def _scan(noise: Noise, first: int, frames: int, drop: float) -> Batch:
+    sample = noise.draw(first, frames)[noise.hard(first, frames)]
+    return Batch(sample, frames, int(sample.failures(noise.screen, drop).sum()))
+
+
+def _redraw(noise: Noise, numbers: NDArray[np.int64], size: int) -> Sample:
+    first = int(numbers[0]) // size * size
+    return noise.draw(first, int(numbers[-1]) + 1 - first)[numbers - first]

@@ -1,0 +1,213 @@
+"""The phases of one search, and how they share the time."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+from ...model import CheckError, Design, InputError
+from .._parallel._pool import Pool
+from ._confirm import confirm
+from ._cost import best_core, cost_of
+from ._finalists import choose_finalists, synthesis_seconds
+from ._goal import Goal
+from ._hard_frames import Bank, Noise, Score, warm_up
+from ._loss import LossCurve, loss_curve, reference_drops
+from ._prepare import choose_margin, grow_bank, too_few_errors
+from ._result import Candidate
+from ._search import GENERATION, Entry, Search
+from ._space import Space, has_reference, paper_design, reference_design
+from ._state import State, save_state
+from ._work import block_seconds, frame_work
+
+# Shares of the time. The bank takes its own (`grow_bank`), and the search what is left.
+_PROBE_SHARE = 0.3
+_REFERENCE_SHARE = 0.12
+_PAPER_SHARE = 0.05
+_CONFIRM_SHARE = 0.25
+_LEAST_CONFIRM_SHARE = 0.1
+_SYNTHESIS_SHARE = 0.3
+
+_FEWEST_REFERENCE_FRAMES = 500
+_SAVE_SECONDS = 2
+_FRESH_FRAMES_A_RUN = 1 << 40
+
+
+class Run:
+    """The phases of one call, which share a clock and the stored state."""
+
+    def __init__(
+        self,
+        goal: Goal,
+        space: Space,
+        noise: Noise,
+        pool: Pool,
+        state: State,
+        path: Path | None,
+        seconds: float,
+        progress: Callable[[str], None],
+    ) -> None:
+        self.goal, self.space, self.pool, self.state, self.path = goal, space, pool, state, path
+        self.seconds, self.tell = seconds, progress
+        self.curve: LossCurve | None = None
+        # Starting workers and compiling the decoder are not charged to the time given.
+        self.tell("starting")
+        for future in [pool.submit(warm_up, noise) for _ in range(pool.size)]:
+            future.result()
+        self.end = time.monotonic() + seconds
+        if state.drawn:
+            self.tell(f"resuming after {len(state.tried):,} candidates, from {path}")
+        else:
+            state.margin = choose_margin(goal, noise, pool, self._after(_PROBE_SHARE))
+        self.bank = Bank(replace(noise, margin=state.margin), pool)
+
+    def _after(self, share: float) -> float:
+        return time.monotonic() + share * self.seconds
+
+    def _status(self, text: str) -> None:
+        self.tell(f"{text}; {max(self.end - time.monotonic(), 0):.0f} s left")
+
+    def _save(self) -> None:
+        if self.path is not None:
+            save_state(self.state, self.path)
+
+    def prepare(self, errors: int) -> None:
+        """Fills the bank, and measures the reference and the paper's design on it."""
+        bank, state, goal, code = self.bank, self.state, self.goal, self.space.start.code
+        bank.restore(state.hard, state.drawn, state.screen_errors)
+
+        def grown() -> None:
+            state.hard, state.drawn = bank.sample.numbers.tolist(), bank.drawn
+            state.screen_errors = bank.screen_errors
+            self._save()
+            self._status(f"screening noise: {bank.drawn:,} frames")
+
+        grow_bank(bank, goal, errors=errors, seconds=self.seconds, grown=grown)
+        if has_reference(self.space.start):
+            self._measure_reference()
+        if goal.max_loss is not None and self.curve is None:
+            raise too_few_errors(goal, bank.drawn)
+        if code.r >= 2 and (paper := self._paper_design()):
+            self._status("measuring the paper's design")
+            scores = state.paper or [Score(design=paper)]
+            state.paper = bank.measure(scores, len(bank), self._after(_PAPER_SHARE))
+        self._save()
+
+    def _paper_design(self) -> Design | None:
+        """With the core options that suit the goal, so that the comparison is fair."""
+        try:
+            design = paper_design(self.space.start.code, hardware=self.space.hardware)
+            affordable = block_seconds(design) < 2 * _PAPER_SHARE * self.seconds
+            return best_core(design, self.goal, ()).design if affordable else None
+        except InputError:
+            return None
+
+    def _measure_reference(self) -> None:
+        bank, state, design = self.bank, self.state, reference_design(self.space.start.code)
+        drops = reference_drops(self.goal.max_loss)
+        scores = state.reference or [Score(design=design, drop=drop) for drop in drops]
+        started = time.monotonic()
+        like = Score(design=bank.noise.screen, drop=drops[0])
+        [anchor] = bank.measure([like], len(bank), math.inf)
+        slower = frame_work(design) / frame_work(bank.noise.screen)
+        seconds_a_frame = (time.monotonic() - started) / len(bank) * slower * len(drops)
+        # With a FER as the goal the reference only labels the report, so it may be left out.
+        needed = self.goal.max_loss is not None
+        if (
+            not needed
+            and _FEWEST_REFERENCE_FRAMES * seconds_a_frame > _REFERENCE_SHARE * self.seconds
+        ):
+            return
+        soft, hard = self._after(_REFERENCE_SHARE), self._after(3 * _REFERENCE_SHARE)
+        frames = min(each.seen for each in scores)
+        while True:
+            self.curve = loss_curve(bank, scores, anchor)
+            deadline = hard if needed and self.curve is None else soft
+            if frames >= len(bank) or time.monotonic() > deadline:
+                break
+            self._status(f"measuring unpruned RPA: {frames:,} of {len(bank):,} hard frames")
+            # Small steps keep the points of the curve level with each other at a deadline.
+            frames = min(frames + max(frames // 4, 64 * self.pool.size), len(bank))
+            state.reference = scores = bank.measure(scores, frames, deadline)
+
+    def _search_deadline(self, search: Search, *, synth: bool) -> float:
+        return self._confirm_deadline(search, synth=synth) - _CONFIRM_SHARE * self.seconds
+
+    def _confirm_deadline(self, search: Search, *, synth: bool) -> float:
+        luts = search.leader(search.aim).cost.luts if synth and search.front else None
+        reserve = 2 * synthesis_seconds(luts) if luts else 0
+        return self.end - min(reserve, _SYNTHESIS_SHARE * self.seconds)
+
+    def search(self, most: float, errors: int, *, synth: bool) -> Search:
+        bank, state, goal = self.bank, self.state, self.goal
+        limit = goal.max_fer or (self.curve.fers[goal.max_loss or 0] if self.curve else 0)
+        # The aim lies below the limit by the luck that the best of many trials is likely to have.
+        # A loss is judged on the same noise as its reference, which leaves less to luck.
+        allowed, luck = limit * bank.drawn, 2 if goal.max_fer else 1.4
+        aim = allowed * max(0.7, 1 - luck / math.sqrt(min(allowed, errors)))
+        search = Search(goal, self.space, bank, aim)
+        search.tried, search.dropped_early = set(state.tried), state.dropped_early
+        search.resume(state.front)
+        entries, saved = search.untried(self.space.seeds(), 100, nearby=False), time.monotonic()
+        try:
+            while len(search.tried) < most:
+                entries = entries or search.propose(GENERATION)
+                deadline = self._search_deadline(search, synth=synth)
+                if not entries or (search.front and time.monotonic() > deadline):
+                    break
+                # The first design has no rival to be dropped against, and is always finished.
+                size = int(min(GENERATION, most - len(search.tried))) if search.front else 1
+                search.race(entries[:size], deadline if search.front else math.inf)
+                entries = entries[size:]
+                self._status(f"{len(search.tried):,} candidates; best {self._leader(search)}")
+                if time.monotonic() > saved + _SAVE_SECONDS:
+                    self._keep(search)
+                    saved = time.monotonic()
+        finally:
+            self._keep(search)
+        if not search.front:
+            raise CheckError(f"{self.path} holds no usable design; delete it")
+        return search
+
+    def _leader(self, search: Search) -> str:
+        leader = self.candidate(search.leader(search.aim))
+        area = f", about {leader.cost.luts:,} LUTs" if leader.cost.luts else ""
+        return f"{leader.design.fods:,} FODs{area}, FER {leader.fer:.2e}"
+
+    def _keep(self, search: Search) -> None:
+        self.state.front = [each.score for each in search.front]
+        self.state.tried, self.state.dropped_early = sorted(search.tried), search.dropped_early
+        self._save()
+
+    def confirm(self, search: Search, errors: int, *, synth: bool) -> list[Candidate]:
+        finalists = [self.candidate(each) for each in choose_finalists(search)]
+        # A later run must not confirm on noise that has already had a say.
+        first = self.state.fresh
+        self.state.fresh += _FRESH_FRAMES_A_RUN
+        self._save()
+        confirmations = confirm(
+            [each.design for each in finalists],
+            self.goal,
+            self.bank.noise,
+            self.curve,
+            self.pool,
+            first=first,
+            errors=errors,
+            deadline=max(
+                self._confirm_deadline(search, synth=synth), self._after(_LEAST_CONFIRM_SHARE)
+            ),
+            progress=lambda frames: self._status(f"confirming on fresh noise: {frames:,} frames"),
+        )
+        pairs = zip(finalists, confirmations, strict=True)
+        return [replace(each, confirmation=confirmation) for each, confirmation in pairs]
+
+    def candidate(self, entry: Entry) -> Candidate:
+        frames, errors = self.bank.covered(entry.score), entry.score.errors
+        loss = self.curve.loss(errors / frames) if self.curve and errors else None
+        return Candidate(cost=entry.cost, frames=frames, frame_errors=errors, loss_db=loss)
+
+    def paper(self) -> Candidate | None:
+        scores = [each for each in self.state.paper if each.seen]
+        entries = [Entry(cost_of(each.design, self.goal), each) for each in scores]
+        return self.candidate(entries[0]) if entries else None

@@ -1,0 +1,188 @@
+import json
+import re
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from mfprpa.hdl import timing
+from mfprpa.hdl._synth import _targets
+from mfprpa.hdl._synth._build import Build, build
+from mfprpa.hdl._synth._netlist import Area, Netlist
+from mfprpa.hdl._synth._synthesise import explain_failure, synthesise
+from mfprpa.hdl._synth._targets import TARGETS
+from mfprpa.hdl._synth._tools import ToolError, quiet, run_program, run_yosys
+from mfprpa.hdl._synth._wrapper import wrapper_verilog
+from mfprpa.hdl._verilog._source import Module, read_modules
+from mfprpa.model import Design
+
+TINY = ("-m", 2, "-r", 1, "--bits", 3)
+
+# One LUT and one flip-flop for each of 24 bits in `left`, and 8 bare flip-flops in the top.
+KNOWN = """\
+module known(clk, a, b, y, z);
+  input clk;
+  input [23:0] a;
+  input [23:0] b;
+  output [23:0] y;
+  output reg [7:0] z;
+  known__left left(.clk(clk), .a(a), .b(b), .y(y));
+  always @(posedge clk) z <= y[7:0];
+endmodule
+module known__left(input clk, input [23:0] a, input [23:0] b, output reg [23:0] y);
+  always @(posedge clk) y <= a ^ b ^ y;
+endmodule
+"""
+
+
+@pytest.mark.parametrize("target", ["ecp5-12k", "ice40-hx8k", "xc7"])
+def test_only_the_cores_own_cells_are_counted(tmp_path, target):
+    options = {"route": False, "freq": None, "seed": 1, "progress": quiet}
+    built = build(KNOWN, "known", TARGETS[target], tmp_path, **options)
+    assert built.area == Area(luts=24, ffs=32)
+    assert built.blocks == {"(top)": Area(ffs=8), "left": Area(luts=24, ffs=24)}
+    if target == "xc7":
+        assert built.packed_luts is None
+    else:
+        # nextpnr adds up to two cells for the constants, and iCE40 one for each bare flip-flop.
+        assert 0 <= built.packed_luts - (32 if "ice40" in target else 24) <= 2
+
+
+def test_routes_in_a_folder_with_spaces_and_keeps_the_reports(cli):
+    outcome = cli("synth", *TINY, "--target", "ice40-up5k", "--freq", 5, "-o", "a b/c", "--json")
+    result, design = outcome.json, Design(m=2, r=1, bits=3)
+    report = json.loads(Path("a b/c/route.json").read_text())
+    [clock] = report["fmax"].values()
+    assert result["fmax_mhz"] == pytest.approx(clock["achieved"], abs=0.01)
+    path = result["critical_path"]
+    assert 1000 / (path["logic_ns"] + path["routing_ns"]) == pytest.approx(clock["achieved"], 0.02)
+    assert "$auto" not in path["start"] + path["end"]
+    coded = result["fmax_mhz"] * 4 / timing(design).cycles_per_frame
+    assert result["coded_mbps"] == pytest.approx(coded, 1e-4)
+    assert result["info_mbps"] == pytest.approx(coded * 3 / 4, 1e-4)
+    assert result["mbps_per_klut"] == pytest.approx(coded / result["luts"] * 1000, 1e-4)
+    for kind in ("luts", "ffs", "brams"):
+        assert sum(block[kind] for block in result["blocks"].values()) == result[kind]
+    assert json.loads(Path("a b/c/synth.json").read_text()) == result
+    assert "placing and routing" in outcome.err
+
+
+def test_missed_timing_exits_1_with_the_figures(cli):
+    outcome = cli("synth", *TINY, "--target", "ecp5-12k", "--freq", 1500, "--breakdown")
+    assert outcome.code == 1
+    assert re.search(r"timing missed on ecp5-12k: .* short of 1500 MHz; try", outcome.err)
+    assert "Fmax" in outcome.out
+    assert re.search(r"^  input +\d", outcome.out, re.M)
+
+
+def test_a_misfit_says_by_how_much_and_leaves_no_stale_report(tmp_path, monkeypatch):
+    small = {**TARGETS, "ice40-up5k": replace(TARGETS["ice40-up5k"], luts=50)}
+    monkeypatch.setattr(_targets, "TARGETS", small)
+    (tmp_path / "route.json").write_text("{}")
+    result = synthesise(Design(m=2, r=1, bits=4), target="ice40-up5k", out=tmp_path)
+    assert (result.fits, result.fmax_mhz, result.coded_mbps) == (False, None, None)
+    used, over = re.search(r"needs (\d+) logic cells of 50, (\d+) \(", result.failure).groups()
+    assert int(used) - 50 == int(over)
+    assert "--bits 3" in result.failure
+    assert not (tmp_path / "route.json").exists()
+
+
+def test_advice_names_only_changes_that_can_be_built():
+    built = Build(Area(), {}, {}, misfit="too big", larger_target="ecp5-45k")
+    advice = explain_failure(Design(units=3), TARGETS["ecp5-25k"], built, None)
+    assert "--target ecp5-45k, --units 1, --select cyclic" in advice
+    least = Design(m=3, r=2, units="1/2", select="cyclic", interleave=False, bits=3)
+    advice = explain_failure(least, TARGETS["ecp5-85k"], replace(built, larger_target=None), None)
+    assert advice.endswith("try a shorter code")
+
+
+def test_carry_cells_and_lut_memory_count_as_luts():
+    def area(*cells):
+        netlist = {
+            str(index): {"type": kind, "connections": pins}
+            for index, (kind, pins) in enumerate(cells)
+        }
+        return Netlist({"cells": netlist, "netnames": {}}, {}, "top").area()
+
+    assert area(("CCU2C", {}), ("TRELLIS_DPR16X4", {}), ("DP16KD", {})) == Area(luts=8, brams=1)
+    carry = ("SB_CARRY", {"I0": [2], "I1": [3]})
+    assert area(carry, ("SB_LUT4", {"I1": [2], "I2": [3]})).luts == 1
+    assert area(carry, ("SB_LUT4", {"I1": [2], "I2": [4]})).luts == 2
+
+
+@given(st.lists(st.integers(1, 70), min_size=1, max_size=5))
+def test_every_output_reaches_the_wrappers_pin_once(widths):
+    core = Module({"clk": 1, "a": 3}, {f"y{i}": width for i, width in enumerate(widths)}, 1)
+    text = wrapper_verilog("top", core)
+    for pattern in (r"\^outputs\[(\d+):(\d+)\]", r"\(outputs\[(\d+):(\d+)\]\)"):
+        spans = re.findall(pattern, text)
+        bits = sorted(bit for high, low in spans for bit in range(int(low), int(high) + 1))
+        assert bits == list(range(sum(widths)))
+
+
+def test_ports_are_read_past_comments_attributes_and_functions():
+    text = """// module no(input x);
+    (* keep *) module a(p, q); /* output r;
+    */ input wire signed [7:0] p; output q;
+    function f; input inner; f = inner; endfunction
+    always @(*) begin end
+    endmodule"""
+    assert read_modules(text) == {"a": Module({"p": 8}, {"q": 1}, 6)}
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (("--target", "ecp5-85"), "did you mean 'ecp5-85k'"),
+        (("--float",), "model only"),
+        (("--freq", "fast"), "freq must be a number"),
+        (("--freq", 100, "--no-route"), "drop --no-route"),
+        (("--freq", 100, "--target", "xc7"), "choose an ECP5 or iCE40"),
+        (("--seed", -1), "seed must be"),
+        (("-o", "file/folder"), "cannot make the folder"),
+    ],
+)
+def test_bad_options_get_one_line(cli, arguments, message):
+    Path("file").touch()
+    outcome = cli("synth", *arguments)
+    assert (outcome.code, outcome.out, outcome.err.count("\n")) == (2, "", 1)
+    assert message in outcome.err
+
+
+@pytest.mark.parametrize("variable", ["YOSYS", "NEXTPNR_ECP5"])
+def test_a_missing_own_tool_is_refused_at_once(cli, monkeypatch, variable):
+    monkeypatch.setenv(variable, "not-installed")
+    outcome = cli("synth")
+    assert outcome.code == 2
+    assert f"{variable} is set to 'not-installed'" in outcome.err
+
+
+def test_the_users_own_yosys_is_used(tmp_path, monkeypatch):
+    own = tmp_path / "my tools" / "yosys"
+    own.parent.mkdir()
+    own.write_text('#!/bin/sh\n[ "$1" = --version ] && exit\necho "ERROR: mine"; exit 1\n')
+    own.chmod(0o755)
+    monkeypatch.setenv("YOSYS", str(own))
+    with pytest.raises(ToolError, match="yosys failed: ERROR: mine"):
+        run_yosys(["stat"], tmp_path)
+
+
+def test_an_error_after_abc_is_not_lost(tmp_path):
+    (tmp_path / "a.v").write_text("module a(input p, q, output y); assign y = p & q; endmodule")
+    with pytest.raises(ToolError, match="No such command: nonsense"):
+        run_yosys(["read_verilog a.v", "techmap", "abc", "nonsense"], tmp_path)
+
+
+def test_a_long_step_reports_its_log(tmp_path, monkeypatch):
+    monkeypatch.setattr("mfprpa.hdl._synth._tools.HEARTBEAT_SECONDS", 0.02)
+    waits = "import os\nprint('busy', flush=True)\nwhile not os.path.exists('go'): pass"
+
+    def heartbeat(log, seconds):
+        if "busy" in log:
+            (tmp_path / "go").touch()
+
+    command = [sys.executable, "-c", waits]
+    assert run_program(command, tmp_path, log="log", name="x", heartbeat=heartbeat) == "busy\n"

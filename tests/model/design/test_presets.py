@@ -1,0 +1,72 @@
+import pytest
+
+from mfprpa.model import Design, InputError
+from mfprpa.model._design._presets import preset_names, preset_options
+from mfprpa.sim._cosim._cosimulate import cosimulate
+from mfprpa.sim._fer._simulate import simulate
+from mfprpa.sim._link._channel import Channel
+from mfprpa.sim._link._trials import run_trials
+from mfprpa.sim._paper._published import published_points
+
+NAMES = ["rm6-2", "rm6-3", "rm7-2", "rm7-3", "rm8-2", "rm8-3"]
+
+
+def preset(name):
+    return Design.from_options(preset_options(name))
+
+
+def test_the_presets_are_named_by_their_codes_and_beat_the_paper_on_work():
+    assert preset_names() == NAMES
+    for design, name in zip(map(preset, NAMES), NAMES, strict=True):
+        assert name == f"rm{design.m}-{design.r}" and design.bits <= 5
+        assert design.fods < Design(m=design.m, r=design.r).fods
+    assert preset("rm7-2").fods <= 80 and preset("rm8-3").fods <= 7500
+
+
+@pytest.mark.parametrize("name", ["rm72", "../presets/rm7-2", ""])
+def test_only_a_listed_name_is_opened(name):
+    with pytest.raises(InputError, match="rm7-2"):
+        preset_options(name)
+
+
+@pytest.mark.parametrize(
+    ("name", "ebn0", "frames"),
+    [("rm6-2", 2, 20_000), ("rm7-2", 1, 10_000), ("rm8-2", 1.5, 50_000), ("rm6-3", 2.5, 8000)]
+    + [
+        pytest.param(*each, marks=pytest.mark.slow)
+        for each in [("rm7-3", 2, 20_000), ("rm8-3", 1, 10_000)]
+    ],
+)
+def test_a_preset_keeps_up_with_the_papers_factors_in_floating_point(name, ebn0, frames):
+    ours = preset(name)
+    theirs = Design(m=ours.m, r=ours.r, bits=None, rule="exact")
+    errors = [
+        run_trials(each, Channel(snr_db=ebn0), seed=3, first=0, count=frames).failed.sum()
+        for each in (ours, theirs)
+    ]
+    assert 400 < errors[0] <= 1.1 * errors[1]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("name", "lowest", "count"), [("rm7-2", 1e-4, 5), ("rm8-3", 1e-3, 3)])
+def test_a_preset_is_within_a_tenth_of_every_published_point(name, lowest, count):
+    design = preset(name)
+    published = {
+        each.ebn0: each.fer
+        for each in published_points()
+        if (each.experiment, each.code, each.decoder) == ("fer", design.code, "MFP-RPA")
+        and each.fer >= lowest
+    }
+    channels = [Channel(snr_db=each) for each in published]
+    points = simulate([design], channels, errors=1000, seed=2024, workers=1)
+    assert len(points) == count
+    assert all(each.fer <= 1.1 * published[each.snr_db] for each in points)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", NAMES)
+def test_a_preset_equals_its_verilog(name):
+    design = preset(name)
+    # Icarus starts at once, and Verilator repays its compiling only on long frames.
+    result = cosimulate(design, frames=6, simulator="icarus" if design.fods < 1000 else "verilator")
+    assert result.failure is None and (result.frames, result.mismatches) == (6, 0)

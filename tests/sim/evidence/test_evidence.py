@@ -1,0 +1,172 @@
+import subprocess
+import sys
+from dataclasses import fields, replace
+
+import pytest
+
+from mfprpa.hdl._blocks._fht import FhtCore
+from mfprpa.hdl._cores._rpa._accumulator import Accumulator
+from mfprpa.hdl._verilog._convert import to_verilog
+from mfprpa.model import CheckError, Design
+from mfprpa.sim._cosim._cosimulate import cosimulate
+from mfprpa.sim._cosim._dut import Core
+from mfprpa.sim._evidence import _formal
+from mfprpa.sim._evidence._formal import prove_accumulator, prove_fht, prove_stream
+from mfprpa.sim._evidence._long_run import long_run
+from mfprpa.sim._evidence._misuse import misuse
+from mfprpa.sim._evidence._mutation import Mutant, caught_share, mutate
+from mfprpa.sim._evidence._netlist import netlist_core
+from mfprpa.sim._evidence._survivors import examine
+from mfprpa.sim._evidence._walk import CORNERS, walk
+from tests.paths import ROOT
+from tests.sim.cosim.test_cosim import altered
+
+SCRIPT = ROOT / "benchmarks" / "evidence.py"
+TINY = Design(m=3, r=2, plan="2", bits=2, llrs_per_beat=4, id_bits=1, pipeline="shallow")
+FIRST_ORDER = Design(m=2, r=1, bits=2, llrs_per_beat=1, id_bits=1, pipeline="shallow")
+
+
+@pytest.fixture(scope="module")
+def tiny():
+    return Core.generate(TINY, "inner")
+
+
+@pytest.fixture(scope="module")
+def first_order():
+    return Core.generate(FIRST_ORDER, "inner")
+
+
+def broken(core, **changes):
+    return replace(core, verilog=altered(core.verilog, **changes), top="outer")
+
+
+def outcomes(proofs):
+    return {proof.rule: proof.outcome for proof in proofs}
+
+
+@pytest.mark.parametrize("index", [0, 1, 2, 3, 8, *range(len(CORNERS), len(CORNERS) + 3)])
+def test_a_few_steps_of_the_walk(index):
+    [design] = walk(1, first=index)
+    result = cosimulate(design, frames=36, simulator="icarus")
+    assert (result.frames, result.failure) == (36, None), repr(design)
+
+
+def test_the_walk_varies_every_option_that_hardware_has():
+    designs = list(walk(200))
+    constant = {f.name for f in fields(Design) if len({getattr(d, f.name) for d in designs}) == 1}
+    assert constant == {"select_seed", "syndrome_stop", "theta"}
+    assert {design.r for design in designs} == {0, 1, 2, 3, 4}
+    assert {design.bits for design in designs} == set(range(2, 9))
+    for r in (2, 3, 4):
+        assert {(d.units > 1) - (d.units < 1) for d in designs if d.r == r} >= {0, 1}
+    assert {design.r for design in designs if design.units < 1} >= {1, 2, 3}
+    assert list(walk(3, first=50)) == designs[50:53]
+
+
+def test_the_long_run_passes_a_good_core(tiny):
+    result = long_run(tiny, 3000)
+    assert (result.frames, result.mismatches) == (3000, 0)
+    assert result.frame_errors > 0
+    assert result.cycles == tiny.cycles.latency + 2999 * tiny.cycles.per_frame + 1
+
+
+COUNT = "reg [15:0] n = 0; always @(posedge clk) n <= n + good_m_axis_tvalid;"
+
+
+def test_the_long_run_finds_one_wrong_bit(tiny):
+    core = broken(tiny, extra=COUNT, m_axis_tdata="good_m_axis_tdata ^ (n == 1500)")
+    result = long_run(core, 2000)
+    assert (result.mismatches, result.first_mismatch) == (1, 1500)
+
+
+def test_the_long_run_notices_a_hang(tiny):
+    core = broken(tiny, extra=COUNT, m_axis_tvalid="good_m_axis_tvalid && n < 1100")
+    with pytest.raises(CheckError, match="hung"):
+        long_run(core, 20_000)
+
+
+def test_misuse_harms_no_later_frame(tiny):
+    verdict = misuse(tiny, simulator="icarus")
+    assert verdict.failure is None
+    assert verdict.stimuli["after a reset"] > 2 * tiny.cycles.latency
+
+
+def test_the_stream_rules_hold(tiny):
+    proofs = prove_stream(tiny)
+    assert [proof.outcome for proof in proofs] == ["proved"] * 6
+    assert [proof.rule for proof in proofs if proof.depth is not None] == ["mislabelled"]
+
+
+@pytest.mark.parametrize(
+    ("changes", "rules"),
+    [
+        ({"m_axis_tready": "1'b1"}, {"unsteady", "overfull", "withheld", "mislabelled"}),
+        ({"m_axis_tready": "1'b0"}, {"invented", "blocked"}),
+        ({"m_axis_tvalid": "good_m_axis_tvalid && m_axis_tready"}, {"withheld", "witness"}),
+    ],
+    ids=["loses frames", "doubles frames", "waits for ready"],
+)
+def test_every_stream_proof_can_fail(first_order, changes, rules):
+    found = outcomes(prove_stream(broken(first_order, **changes)))
+    assert {rule for rule in found if found[rule] == "fails"} >= rules
+
+
+def test_a_bounded_stand_in_searches_deep_enough_to_fail(first_order, monkeypatch):
+    real = _formal.answer
+
+    def only_bounded(question, folder, *, seconds):
+        return real(question, folder, seconds=seconds) if question.depth else "undecided"
+
+    monkeypatch.setattr(_formal, "answer", only_bounded)
+    found = outcomes(prove_stream(broken(first_order, m_axis_tvalid="1'b0", s_axis_tready="1'b1")))
+    assert found["withheld"] == "fails"
+    assert outcomes(prove_stream(broken(first_order, s_axis_tready="1'b0")))["blocked"] == "fails"
+
+
+def test_the_fht_witness_is_a_codeword_at_any_length():
+    assert outcomes(prove_fht(Design(bits=2), 8)) == {"wrong": "proved"}
+
+
+def test_full_width_cannot_overflow_and_less_can():
+    design = Design(bits=3)
+    assert outcomes(prove_fht(design, 4)) == {"wrong": "proved"}
+    assert outcomes(prove_accumulator(design, 5)) == {"wrong": "proved"}
+    # One bit less at the saturating stage, and the same latency: the pipeline is shallow.
+    shallow = design.replace(pipeline="shallow")
+    narrow = to_verilog(FhtCore(shallow.replace(fht_bits=3), 4), "dut")
+    assert outcomes(prove_fht(shallow, 4, verilog=narrow))["wrong"] == "fails"
+    short = to_verilog(Accumulator(design, 5, 1), "dut")
+    assert outcomes(prove_accumulator(design, 6, verilog=short))["wrong"] == "fails"
+
+
+def test_mutants_are_caught(first_order):
+    mutants = mutate(first_order, 6, frames=[60], simulator="icarus", seconds=60)
+    assert len(mutants) == 6
+    assert caught_share(mutants) == 1
+
+
+def test_the_model_checker_tells_a_missed_fault_from_no_fault(first_order, tmp_path):
+    mutants = mutate(first_order, 6, frames=[1], simulator="icarus", seconds=60, out=tmp_path)
+    assert "missed" in {mutant.fate for mutant in mutants}
+    assert examine(first_order, 0, tmp_path, 60) == "proved"
+
+
+def test_an_undecided_survivor_counts_against_the_bench():
+    fates = ["caught", "caught", "caught", "equivalent", "undecided"]
+    assert caught_share([Mutant(0, "", fate, None) for fate in fates]) == 0.75
+
+
+@pytest.mark.parametrize("target", ["ice40-up5k", pytest.param("ecp5-25k", marks=pytest.mark.slow)])
+def test_the_synthesised_netlist_equals_the_model(tiny, tmp_path, target):
+    core, luts = netlist_core(tiny, target)
+    assert luts > 50
+    assert "inner__" not in core.verilog
+    (path := tmp_path / "gates.v").write_text(core.verilog)
+    result = cosimulate(TINY, verilog=path, frames=60, simulator="icarus")
+    assert (result.frames, result.failure) == (60, None)
+
+
+def test_the_script_runs():
+    command = [sys.executable, SCRIPT, "walk", "--designs", "1"]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert "1 designs, 36 frames, 0 failed" in done.stdout

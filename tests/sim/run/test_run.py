@@ -1,0 +1,98 @@
+"""`mfprpa run`, with the real simulator and synthesis tools on the smallest code."""
+
+import argparse
+import re
+from html import unescape
+from pathlib import Path
+
+import pytest
+
+from mfprpa.cli import _run
+from mfprpa.model import Design
+from mfprpa.sim import read_results
+from mfprpa.sim._run import _flow
+
+QUICK = "-m 3 -r 2 --workers 1 --target-fer 0.05 --errors 30 --frames 30 --simulator icarus".split()
+
+
+def design_of(*arguments):
+    parser = argparse.ArgumentParser()
+    _run.add_arguments(parser)
+    return _run.chosen_design(parser.parse_args(arguments))[0]
+
+
+def test_only_a_bare_run_takes_the_starter_design(tmp_path):
+    (tmp_path / "d.toml").write_text("bits = 5")
+    assert design_of() == design_of("--no-route", "--seed", "1") == Design(m=5, r=2, frac=1)
+    assert design_of("--bits", "4") == Design(bits=4)
+    assert design_of("--design", str(tmp_path / "d.toml")) == Design()
+    assert design_of("--decoder", "rpa") == Design(prune="1,1,1")
+
+
+def test_other_widths_keep_the_range_and_the_headroom():
+    narrow, own, floating = _flow.width_variants(Design(frac=1, fht_bits=8, gain=1), [3])
+    assert narrow == Design(bits=3, frac=-1, fht_bits=6, gain=1)
+    assert (own.bits, floating) == (5, Design(bits=None, gain=1))
+    assert _flow.width_variants(Design(scale=3), [6])[1].scale == 6
+
+
+@pytest.mark.parametrize("route", [False, pytest.param(True, marks=pytest.mark.slow)])
+def test_the_whole_flow(cli, route):
+    more = [] if route else ["--no-route"]
+    result = cli("run", *QUICK, *more, "--frac", "auto", "-o", "a <b>", "--json").json
+    folder, synth = Path("a <b>"), result["synth"]
+    assert result["failure"] is None and result["cosim"]["mismatches"] == 0
+    assert (synth["fmax_mhz"] is not None) == route and synth["luts"] > 50
+    assert Design.load(folder / "design.toml").to_options() == result["design"]
+    assert {point.design.bits for point in read_results(folder / "fer.csv")} == {3, 4, 5, 6, None}
+    assert "module mfprpa_decoder" in Path(result["verilog"]).read_text()
+    page = Path(result["report"]).read_text(encoding="utf-8")
+    assert f"{synth['luts']:,} LUTs" in page and "0 mismatches" in page
+    assert (f"{synth['fmax_mhz']:.1f} MHz" if route else "not routed") in page
+    assert all(f"{loss['loss_db']:.3f} dB" in page for loss in result["losses"][:-1])
+    assert 'class="fail"' not in page and "<script" not in page
+    assert [link[:10] for link in re.findall(r'(?:src|href)="([^"]*)', page)] == ["data:image"]
+
+
+def test_a_core_that_differs_fails_the_run_and_the_report_says_so(cli, monkeypatch):
+    generate = _flow.generate
+
+    def generate_another(design, folder, *, name):
+        return generate(design.replace(bits=2), folder, name=name)
+
+    monkeypatch.setattr(_flow, "generate", generate_another)
+    outcome = cli("run", *QUICK, "-o", "out")
+    assert outcome.code == 1 and "--waves" in outcome.err
+    page = unescape(Path("out/report.html").read_text(encoding="utf-8"))
+    assert "does not equal the model" in page and not Path("out/synth").exists()
+
+
+def test_a_tools_message_reaches_the_report_as_text(cli, monkeypatch):
+    def fail(*_, **__):
+        raise _flow.CheckError("<script>alert(1)</script>")
+
+    monkeypatch.setattr(_flow, "generate", fail)
+    assert cli("run", *QUICK, "-o", "out").code == 1
+    page = Path("out/report.html").read_text(encoding="utf-8")
+    assert "&lt;script&gt;alert(1)" in page and "<script" not in page
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "--float",
+        "--select random",
+        "--decoder scl",
+        "--name module",
+        "--target ecp6",
+        "--simulator modelsim",
+        "--frames 0",
+        "--widths 3,9",
+        "--errors 0",
+        "-m 2 -r 3",
+    ],
+)
+def test_what_a_late_step_would_refuse_is_refused_first(cli, line):
+    outcome = cli("run", *line.split())
+    assert (outcome.code, outcome.err.count("\n")) == (2, 1)
+    assert not list(Path().iterdir())
