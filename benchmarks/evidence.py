@@ -17,9 +17,9 @@ from mfprpa.cli._options import add_design_options, option_layers
 from mfprpa.cli._output import tell
 from mfprpa.hdl._synth._tools import working_folder
 from mfprpa.model import Design, MfprpaError
+from mfprpa.sim import cosimulate
 from mfprpa.sim._cosim._blocks import accumulator_bench, fht_bench, projection_bench
-from mfprpa.sim._cosim._cosimulate import cosimulate
-from mfprpa.sim._cosim._dut import Core
+from mfprpa.sim._cosim._dut import DeviceUnderTest
 from mfprpa.sim._evidence._formal import prove_accumulator, prove_fht, prove_stream
 from mfprpa.sim._evidence._long_run import long_run
 from mfprpa.sim._evidence._misuse import misuse
@@ -79,7 +79,7 @@ def run_walk(args: argparse.Namespace) -> bool:
 def run_long(args: argparse.Namespace) -> bool:
     """stream many frames through a native Verilator harness"""
     [design] = designs(args, {})
-    result = long_run(Core.generate(design), args.frames, seed=args.seed, progress=tell)
+    result = long_run(DeviceUnderTest.generate(design), args.frames, seed=args.seed, progress=tell)
     print(f"{design}: {result}")
     return not result.mismatches
 
@@ -102,7 +102,7 @@ def run_misuse(args: argparse.Namespace) -> bool:
     """wrong tlast, reset at every cycle and a very long stall"""
     passed = True
     for design in designs(args, *(SMALL_OPTIONS | each for each in MISUSED_CORES)):
-        verdict = misuse(Core.generate(design), simulator=args.simulator, seed=args.seed)
+        verdict = misuse(DeviceUnderTest.generate(design), simulator=args.simulator, seed=args.seed)
         print(f"{design!r}: {verdict.stimuli}: {verdict.failure or 'ok'}", flush=True)
         passed &= verdict.failure is None
     return passed
@@ -111,7 +111,7 @@ def run_misuse(args: argparse.Namespace) -> bool:
 def run_formal(args: argparse.Namespace) -> bool:
     """prove the stream rules, and that the arithmetic cannot overflow"""
     jobs: dict[str, Callable[..., Any]] = {
-        repr(design): partial(prove_stream, Core.generate(design))
+        repr(design): partial(prove_stream, DeviceUnderTest.generate(design))
         for design in designs(args, *(SMALL_OPTIONS | each for each in SMALL_CORES))
     }
     if not any(option_layers(args)):
@@ -136,7 +136,9 @@ def run_mutation(args: argparse.Namespace) -> bool:
     [design] = designs(args, {"m": 3, "r": 2, "bits": 4, "llrs_per_beat": 4, "id_bits": 1})
     options = {name: getattr(args, name) for name in ("seed", "simulator", "seconds", "out")}
     only = [int(number) for number in args.only.split(",")] if args.only else []
-    mutants = mutate(Core.generate(design), args.faults, only=only, progress=tell, **options)
+    mutants = mutate(
+        DeviceUnderTest.generate(design), args.faults, only=only, progress=tell, **options
+    )
     print(f"caught, by frames needed: {dict(Counter(m.frames for m in mutants if m.frames))}")
     for mutant in mutants:
         if mutant.fate != "caught":
@@ -149,7 +151,7 @@ def run_mutation(args: argparse.Namespace) -> bool:
 def run_netlist(args: argparse.Namespace) -> bool:
     """co-simulate the synthesised netlist"""
     [design] = designs(args, {"m": 4, "r": 2})
-    core, luts = netlist_core(Core.generate(design), args.target, progress=tell)
+    core, luts = netlist_core(DeviceUnderTest.generate(design), args.target, progress=tell)
     with working_folder(None) as folder:
         (path := folder / "netlist.v").write_text(core.verilog)
         result = cosimulate(

@@ -19,15 +19,14 @@ from typing import Any
 import numpy as np
 from scipy.optimize import nnls
 
-from mfprpa.hdl import verilog
-from mfprpa.hdl._axi._area import FAMILIES, FORMAT_VERSION, WEIGHTS_FILE
-from mfprpa.hdl._axi._limits import check_hardware
-from mfprpa.hdl._cores._rpa._area import PARTS, count_parts
+from mfprpa.hdl import timing, verilog
+from mfprpa.hdl._axi._area import FAMILIES, FORMAT_VERSION, WEIGHTS_FILE, count_parts
 from mfprpa.hdl._synth._build import synthesise_netlist
 from mfprpa.hdl._synth._targets import TARGETS
 from mfprpa.hdl._synth._tools import quiet, working_folder
 from mfprpa.model import Design, InputError
 from mfprpa.model._support._files import write_whole
+from mfprpa.sim._paper._experiments import PARTS
 
 RUNS_FILE = Path(__file__).with_name("area_runs.json")
 DEVICES = {"ecp5": "ecp5-85k", "ice40": "ice40-hx8k"}
@@ -80,7 +79,7 @@ def random_designs(family: str) -> Iterator[Design]:
         }
         try:
             design = Design.from_options({"m": m, "r": r, "bits": bits}, options)
-            check_hardware(design)
+            timing(design)
         except InputError:
             continue
         # The bound uses nothing fitted, so that the list does not depend on the weights.

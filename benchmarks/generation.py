@@ -3,8 +3,7 @@
 import os
 import sys
 
-from mfprpa.hdl import verilog
-from mfprpa.hdl._axi._area import estimate_luts
+from mfprpa.hdl import estimate_luts, verilog
 from mfprpa.model import Design
 
 MOST_SECONDS = 60

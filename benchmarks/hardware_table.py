@@ -11,13 +11,9 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from mfprpa.hdl import verilog
-from mfprpa.hdl._synth._synthesise import synthesise
-from mfprpa.model import Design
-from mfprpa.model._design._presets import preset_names
-from mfprpa.sim._fer._simulate import simulate
-from mfprpa.sim._link._channel import Channel
-from mfprpa.sim._results._loss import losses
+from mfprpa.hdl import synthesise, verilog
+from mfprpa.model import Design, preset_names
+from mfprpa.sim import Channel, losses, simulate
 
 BUILD = Path(__file__).resolve().parent.parent / "build"
 TARGETS = {"rm6-2-folded": "ice40-up5k"}

@@ -11,13 +11,14 @@ import time
 import optuna
 
 from mfprpa.model import Design
-from mfprpa.model._design._design import OWN_WEIGHTS
+from mfprpa.model._common._moves import CORRECTIONS, SCALES
+from mfprpa.model._rpa._parameters import OWN_WEIGHTS
+from mfprpa.sim import Goal
 from mfprpa.sim._parallel._pool import open_pool
-from mfprpa.sim._tune._goal import Goal
-from mfprpa.sim._tune._hard_frames import Bank, Noise
-from mfprpa.sim._tune._prepare import grow_bank
+from mfprpa.sim._tune._hard_frames import HardFrames, Noise
+from mfprpa.sim._tune._prepare import gather_hard_frames
 from mfprpa.sim._tune._search import GENERATION, Search
-from mfprpa.sim._tune._space import CORRECTIONS, SCALES, Space, screen_design
+from mfprpa.sim._tune._space import Space, screen_design
 
 GOAL = Goal(ebn0=3, max_fer=0.0045)
 SPACE = Space(start=Design(m=6, r=2), pins={"bits": 5}, search="all", hardware=False)
@@ -30,8 +31,8 @@ CHOICES = {
 LADDERS = {"scale": SCALES, "correction": CORRECTIONS, "own_weight": OWN_WEIGHTS, "gain": range(5)}
 
 
-def racing(bank: Bank, aim: float) -> float:
-    search = Search(GOAL, SPACE, bank, aim)
+def racing(hard_frames: HardFrames, aim: float) -> float:
+    search = Search(GOAL, SPACE, hard_frames, aim)
     search.race(search.untried(SPACE.seeds(), 100, nearby=False), math.inf)
     while left := min(GENERATION, CANDIDATES - len(search.tried)):
         search.race(search.propose(left), math.inf)
@@ -39,7 +40,7 @@ def racing(bank: Bank, aim: float) -> float:
     return best.design.fods if best.errors <= aim else math.inf
 
 
-def tpe(bank: Bank, aim: float) -> float:
+def tpe(hard_frames: HardFrames, aim: float) -> float:
     passing = [math.inf]
 
     def objective(trial: optuna.Trial) -> float:
@@ -49,12 +50,12 @@ def tpe(bank: Bank, aim: float) -> float:
         for name, ladder in LADDERS.items():
             options[name] = ladder[trial.suggest_int(name, 0, len(ladder) - 1)]
         design = SPACE.start.replace(plan=plan, **options)
-        errors = bank.sample.failures(design).sum()
+        errors = hard_frames.sample.failures(design).sum()
         if errors <= aim:
             passing.append(design.fods)
         return math.log(design.fods) + 8 * max(0, math.log(errors / aim))
 
-    study = optuna.create_study(sampler=optuna.samplers.TPESampler(seed=bank.noise.seed))
+    study = optuna.create_study(sampler=optuna.samplers.TPESampler(seed=hard_frames.noise.seed))
     for design in SPACE.seeds():
         study.enqueue_trial(
             {"iterations": design.iterations}
@@ -72,11 +73,13 @@ def main() -> None:
     with open_pool(workers=1) as pool:
         for seed in range(SEEDS):
             screen = screen_design(SPACE.start.code)
-            bank = Bank(Noise(screen=screen, ebn0=GOAL.ebn0, seed=seed, margin=1.25), pool)
-            grow_bank(bank, GOAL, errors=600, seconds=1e6, grown=lambda: None)
+            hard_frames = HardFrames(
+                Noise(screen=screen, ebn0=GOAL.ebn0, seed=seed, margin=1.25), pool
+            )
+            gather_hard_frames(hard_frames, GOAL, errors=600, seconds=1e6, grown=lambda: None)
             for method in (racing, tpe):
                 start = time.process_time()
-                fods = method(bank, (GOAL.max_fer or 0) * bank.drawn)
+                fods = method(hard_frames, (GOAL.max_fer or 0) * hard_frames.drawn)
                 results[method.__name__].append((fods, time.process_time() - start))
     for name, runs in results.items():
         fods, seconds = zip(*runs, strict=True)

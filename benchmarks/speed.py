@@ -26,8 +26,8 @@ import psutil
 from mfprpa.model import Design, decode_reference, quantise
 from mfprpa.model._decoding._fast import decode_fast
 from mfprpa.model._simd._compile import VECTOR_BYTES
-from mfprpa.sim._fer._simulate import checked_stop, run_sweep, simulate
-from mfprpa.sim._link._channel import Channel
+from mfprpa.sim import Channel, simulate
+from mfprpa.sim._fer._simulate import checked_stop, run_sweep
 from mfprpa.sim._link._trials import draw_frames
 from mfprpa.sim._parallel._pool import Pool, open_pool
 

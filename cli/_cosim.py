@@ -6,16 +6,14 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from ..hdl._axi._limits import check_hardware
-from ..model import CheckError, Design, InputError, quantise
-from ..model._design._file import read_options
-from ..model._support._files import write_whole
-from ..model._support._values import integer
-from ..sim._cosim._cosimulate import DEFAULT_EBN0, MAX_FRAMES, CosimResult, cosimulate
-from ..sim._cosim._dut import manifest_beside
-from ..sim._cosim._judge import Mismatch
+from ..hdl import timing
+from ..model import CheckError, Design, quantise
+from ..model._design import read_options
+from ..model._support import integer
+from ..sim import cosimulate
+from ..sim._cosim import DEFAULT_EBN0, MAX_FRAMES, cosim_facts, manifest_beside, save_mismatch
 from ._frame_options import add_file_options, llrs_from
-from ._options import add_design_options, option_layers
+from ._options import add_design_options, option_layers, picked
 from ._output import labelled, print_result, tell, warn
 
 
@@ -36,26 +34,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     design = _design(args)
-    check_hardware(design)
-    result = cosimulate(
-        design,
-        frames=args.frames,
-        simulator=args.simulator,
-        verilog=args.verilog,
-        top=args.top,
-        seed=args.seed,
-        ebn0=args.ebn0,
-        inputs=None if args.input is None else _inputs(args, design),
-        waves=args.waves,
-        out=args.out,
-        progress=tell,
-    )
-    print_result(args, result.to_json(), _summary(result))
+    timing(design)
+    names = ("frames", "simulator", "verilog", "top", "seed", "ebn0", "waves", "out")
+    inputs = None if args.input is None else _inputs(args, design)
+    result = cosimulate(design, inputs=inputs, progress=tell, **picked(args, *names))
+    print_result(args, result.to_json(), labelled(cosim_facts(result)))
     if result.failure is None:
         return 0
     lines = [result.failure]
     if result.first_mismatch:
-        lines.append(_save(result.first_mismatch, design, Path(args.out or ".")))
+        lines.append(save_mismatch(result.first_mismatch, design, Path(args.out or ".")))
     if args.waves is None:
         lines.append("for a waveform, run the same command with --waves cosim.vcd")
     else:
@@ -87,31 +75,3 @@ def _inputs(args: argparse.Namespace, design: Design) -> NDArray[np.int8]:
         if sum(map(len, batches)) >= wanted:
             break
     return np.concatenate(batches)[:wanted]
-
-
-def _save(mismatch: Mismatch, design: Design, folder: Path) -> str:
-    path = folder / "mfprpa-mismatch.txt"
-    notes = [repr(design), mismatch, f"model   {mismatch.expected}", f"Verilog {mismatch.got}"]
-    text = "".join(f"# {note}\n" for note in notes) + " ".join(map(str, mismatch.llrs)) + "\n"
-    try:
-        write_whole(path, text)
-    except InputError as error:
-        return f"the frame was not saved ({error}); name a folder with -o"
-    return f"the frame is saved in {path}; to send it alone, add --raw --input with that file"
-
-
-def _summary(result: CosimResult) -> str:
-    stimuli = ", ".join(f"{count:,} {name}" for name, count in result.stimuli.items())
-    rows = {
-        "design": str(result.design),
-        "simulator": result.simulator.title(),
-        "frames": f"{result.frames:,}" + (f" ({stimuli})" if stimuli else ""),
-        "mismatches": f"{result.mismatches:,}",
-    }
-    varies = result.design.early_exit
-    if result.latency_cycles is not None:
-        rows["latency"] = f"{result.latency_cycles:,} cycles" + varies * " (of the first frame)"
-    if result.cycles_per_frame is not None:
-        rows["cycles a frame"] = f"{result.cycles_per_frame:,}" + varies * " (mean)"
-    rows["result"] = "FAILED" if result.failure else "the Verilog equals the model"
-    return labelled(rows)

@@ -3,8 +3,8 @@
 import argparse
 
 from ..model import Code, Design
-from ..model._design._design import OPTION_NAMES
-from ..model._support._errors import unknown
+from ..model._design import OPTIONS
+from ..model._support import unknown
 from ._frame_options import add_file_options, bits_from, print_frames
 from ._options import add_design_options, option_layers
 
@@ -28,6 +28,6 @@ def _code_from(args: argparse.Namespace) -> Code:
     for layer in option_layers(args):
         options |= layer
     for name in options:
-        if name not in OPTION_NAMES:
-            raise unknown("design option", name, OPTION_NAMES)
+        if name not in OPTIONS:
+            raise unknown("design option", name, OPTIONS)
     return Code(m=options["m"], r=options["r"])

@@ -9,8 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..model import Design
-from ..model._common._arithmetic import prepare
-from ..sim._io._frames import read_bits, read_llrs
+from ..model._common import prepare
+from ..model._support import Json
+from ..sim._io import read_bits, read_llrs
+from ._options import picked
 from ._output import warn
 
 
@@ -57,16 +59,15 @@ def llrs_from(
 
 def quantised_llrs_from(
     args: argparse.Namespace, path: str, design: Design
-) -> Iterator[NDArray[Any]]:
+) -> Iterator[np.ndarray]:
     """Batches of the file's LLRs in the design's format. Hard bits are at full scale."""
     full_scale = {} if design.bits is None else {"hard_llr": np.inf}
     for llrs in llrs_from(args, path, design.n, **full_scale):
-        yield prepare(design, llrs, raw=args.raw)
+        yield prepare(design.code, design._format, llrs, raw=args.raw)
 
 
-def _file_options(args: argparse.Namespace) -> dict[str, Any]:
-    names = ("format", "layout", "header", "variable")
-    return {name: getattr(args, name) for name in names} | {"warn": warn}
+def _file_options(args: argparse.Namespace) -> Json:
+    return picked(args, "format", "layout", "header", "variable") | {"warn": warn}
 
 
 def print_frames(args: argparse.Namespace, batches: Iterable[NDArray[np.uint8]]) -> None:

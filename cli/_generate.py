@@ -3,10 +3,11 @@
 import argparse
 import os
 
-from ..hdl._package._generate import DEFAULT_CLOCK_MHZ, FILES, generate
-from ..hdl._verilog._names import DEFAULT_NAME
-from ..model import Design, InputError
-from ._decoder_options import add_decoder_options, decoder_from
+from ..hdl import generate
+from ..hdl._package import DEFAULT_CLOCK_MHZ, FILES
+from ..hdl._verilog import DEFAULT_NAME
+from ..model._baselines import decoder_from
+from ..model._decoding import adapt
 from ._options import add_design_options, option_layers
 from ._output import labelled, print_result
 
@@ -30,14 +31,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="noisy frames in the golden vectors (default 16; fewer for a slow core)",
     )
-    add_design_options(parser)
-    add_decoder_options(parser)
+    add_design_options(parser, others=True)
 
 
 def run(args: argparse.Namespace) -> int:
-    design = decoder_from(args, option_layers(args))
-    if not isinstance(design, Design):
-        raise InputError(f"{design.name} is for the model only; leave out --decoder for hardware")
+    design = adapt(decoder_from(*option_layers(args))).require_design("leave out --decoder")
     facts = generate(design, args.out, name=args.name, clock_mhz=args.clock, vectors=args.vectors)
     nominal = "" if facts["fixed_timing"] else " (nominal, with early exit)"
     rows = {

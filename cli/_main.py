@@ -41,7 +41,7 @@ class _Parser(argparse.ArgumentParser):
 
 
 class _Version(argparse.Action):
-    def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> None:
+    def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
         from importlib.metadata import version
 
         print(f"mfprpa {version('mfprpa')}")
@@ -78,7 +78,7 @@ def _fail(message: object, code: int) -> int:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Run the command line. Returns 0 on success, 1 when a check fails, 2 on bad input."""
+    """Run the command line `argv`. Returns 0, or 1 when a check fails, or 2 on bad input."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A label or a path may hold characters that the terminal's encoding lacks.
         sys.stdout.reconfigure(errors="backslashreplace")

@@ -4,10 +4,9 @@ import argparse
 import json
 import sys
 from collections.abc import Mapping
-from typing import Any
 
 
-def print_result(args: argparse.Namespace, value: Any, text: str) -> None:
+def print_result(args: argparse.Namespace, value: object, text: str) -> None:
     """`value` as JSON when `--json` was given, or else `text`."""
     print(json.dumps(value, indent=2, allow_nan=False) if args.json else text)
 

@@ -2,11 +2,9 @@
 
 import argparse
 
-from ..sim._reports._plots import image_format, plot
-from ..sim._results._loss import checked_target, loss_json, losses
-from ..sim._results._point import curves, point_json
-from ..sim._results._result_file import read_results
-from ..sim._results._tables import loss_table
+from ..sim import losses, plot, read_results
+from ..sim._reports import image_format
+from ..sim._results import checked_target, curves, loss_json, loss_table, point_json
 from ._output import print_result
 from ._sweep_options import plain_warnings
 

@@ -4,7 +4,10 @@ import argparse
 from pathlib import Path
 
 from ..model import CheckError, InputError
+from ..sim import reproduce
+from ._options import picked
 from ._output import print_result, tell
+from ._sweep_options import WORKER_OPTIONS, add_worker_options
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -29,25 +32,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="work for each point: 1 (default) takes about five minutes on two cores, "
         "0 only reports what DIR holds",
     )
-    add("--seed", metavar="S", default=0, help="seed of the messages and the noise (default 0)")
-    add("--workers", metavar="W", help="processes (default: one a core)")
-    add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+    add_worker_options(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     if args.full and args.effort is not None:
         raise InputError("--full means unlimited effort: give either --full or --effort")
-    from ..sim._paper._reproduce import reproduce
-
-    result = reproduce(
-        args.out,
-        parts=args.parts,
-        effort=None if args.full else 1 if args.effort is None else args.effort,
-        seed=args.seed,
-        workers=args.workers,
-        scheduler=args.scheduler,
-        progress=tell,
-    )
+    effort = None if args.full else 1 if args.effort is None else args.effort
+    settings = picked(args, "parts", *WORKER_OPTIONS)
+    result = reproduce(args.out, effort=effort, progress=tell, **settings)
     print_result(args, result.to_json(), "\n\n".join(table.text() for table in result.tables()))
     tell(f"wrote {Path(args.out, 'report.html')} and the figures beside it")
     if result.surprises:

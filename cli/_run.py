@@ -2,22 +2,22 @@
 
 import argparse
 import shlex
-from typing import Any
 
-from ..hdl._synth._targets import DEFAULT_TARGET, TARGETS
-from ..hdl._verilog._names import DEFAULT_NAME
-from ..model import CheckError, Design, InputError
-from ..sim._fer._simulate import DEFAULT_ERRORS, DEFAULT_MAX_FRAMES
-from ..sim._results._tables import loss_table
-from ..sim._run._flow import DEFAULT_SECONDS, DEFAULT_WIDTHS, run_flow
-from ._decoder_options import add_decoder_options, decoder_from
-from ._options import add_design_options, option_layers
+from ..hdl._synth import DEFAULT_TARGET, TARGETS
+from ..hdl._verilog import DEFAULT_NAME
+from ..model import CheckError, Design
+from ..model._decoding import adapt
+from ..model._support import Json
+from ..sim._fer import DEFAULT_ERRORS, DEFAULT_MAX_FRAMES, chosen_decoder
+from ..sim._results import loss_table
+from ..sim._run import DEFAULT_SECONDS, DEFAULT_WIDTHS, run_flow
+from ._options import add_design_options, option_layers, picked
 from ._output import labelled, print_result, tell
-from ._sweep_options import add_worker_options, parse_snrs, plain_warnings
+from ._sweep_options import WORKER_OPTIONS, add_worker_options, parse_snrs, plain_warnings
 
 # Small enough to be routed in a few minutes. So short a code works at a high SNR, where the
 # usual scaling would saturate most LLRs.
-STARTER: dict[str, Any] = {"m": 5, "r": 2, "frac": 1}
+STARTER: Json = {"m": 5, "r": 2, "frac": 1}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -41,22 +41,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--simulator", metavar="S", help="verilator (default, given a C++ compiler) or icarus")
     add("--target", default=DEFAULT_TARGET, help=f"{', '.join(TARGETS)} (default %(default)s)")
     add("--no-route", action="store_true", help="area only: much quicker, and no Fmax")
-    add_design_options(parser, helps={"frac": "fractional bits, or auto (default max(0, B - 3))"})
-    add_decoder_options(parser)
+    add_design_options(parser, others=True, auto=True)
 
 
 def chosen_design(args: argparse.Namespace) -> tuple[Design, str | None]:
     """The design, and which of frac and scale is `auto`, if either is."""
-    layers = option_layers(args)
-    if layers == [{}] and args.decoder is None:
-        layers = [dict(STARTER)]
-    auto = next((name for name in ("frac", "scale") if getattr(args, name) == "auto"), None)
-    if auto:
-        layers[-1][auto] = None
-    design = decoder_from(args, layers)
-    if not isinstance(design, Design):
-        raise InputError(f"{design.name} is for the model only; leave out --decoder, or use fer")
-    return design, auto
+    saved, flags = option_layers(args)
+    decoder, auto = chosen_decoder(saved, flags if flags or args.design else STARTER)
+    return adapt(decoder).require_design("leave out --decoder, or use fer"), auto
 
 
 def run(args: argparse.Namespace) -> int:
@@ -68,19 +60,10 @@ def run(args: argparse.Namespace) -> int:
             auto=auto,
             widths=[each.strip() for each in args.widths.split(",")],
             ebn0=None if args.ebn0 is None else parse_snrs("ebn0", args.ebn0),
-            target_fer=args.target_fer,
-            errors=args.errors,
-            max_frames=args.max_frames,
-            seconds=args.seconds,
-            seed=args.seed,
-            workers=args.workers,
-            scheduler=args.scheduler,
-            name=args.name,
-            frames=args.frames,
-            simulator=args.simulator,
-            target=args.target,
             route=not args.no_route,
             progress=tell,
+            **picked(args, "target_fer", "errors", "max_frames", "seconds", *WORKER_OPTIONS),
+            **picked(args, "name", "frames", "simulator", "target"),
         )
     rows = {
         "design": result.design,

@@ -1,35 +1,22 @@
-"""The options of a sweep: lists of SNRs and of design options, and where the work runs."""
+"""The options of a sweep: lists of SNRs, and where the work runs."""
 
 import argparse
-import math
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from itertools import product
-from typing import Any
 
-from ..model import Design, InputError
-from ..model._support._errors import shown
-from ..model._support._values import fraction, real
-from ..sim._fer._simulate import check_sweep_size
-from ..sim._link._channel import MAX_SNR_DB
-from ..sim._results._point import Decoder
-from ..sim._results._result_file import ResultWarning
-from ._decoder_options import decoder_from
-from ._options import option_layers
+from ..model import InputError
+from ..model._support import fraction, real, shown
+from ..sim._fer import check_sweep_size
+from ..sim._link import MAX_SNR_DB
+from ..sim._results import ResultWarning
 from ._output import warn
 
-# These take a list with commas. A plan has commas of its own, so it is given several times.
-LISTED = (
-    *("decoder", "list_size", "iterations", "select", "bits", "frac", "scale", "rule"),
-    *("correction", "gain", "own_weight", "fht_bits", "acc_bits"),
-)
-REPEATED = ("prune", "plan")
-_FIXED_POINT_ONLY = ("frac", "scale", "fht_bits", "acc_bits")
+WORKER_OPTIONS = ("seed", "workers", "scheduler")
 
 
-def add_worker_options(group: Any) -> None:
-    group.add_argument("--seed", default=0, metavar="S", help="of messages and noise (default 0)")
+def add_worker_options(group: argparse._ActionsContainer, *, seed: int = 0) -> None:
+    group.add_argument("--seed", default=seed, metavar="S", help=f"of all draws (default {seed})")
     group.add_argument("--workers", metavar="W", help="processes (default: one a core)")
     group.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster instead")
 
@@ -63,62 +50,12 @@ def parse_snrs(name: str, text: str) -> list[float]:
     return list(dict.fromkeys(values))
 
 
-def swept_decoders(args: argparse.Namespace, snrs: int) -> list[tuple[Decoder, str | None]]:
-    """Every combination of the listed options, each with the option that is `auto`, if any."""
-    lists = {name: _values(name, getattr(args, name, None)) for name in LISTED}
-    plans = [{name: each} for name in REPEATED for each in getattr(args, name) or []] or [{}]
-    check_sweep_size(math.prod(map(len, lists.values())) * len(plans), snrs)
-    if args.float and args.bits is not None and lists["bits"] != ["float"]:
-        raise InputError("give either --bits or --float; to compare them, write --bits 5,float")
-    has_float = "float" in lists["bits"]
-    has_fixed = has_float and set(lists["bits"]) != {"float"}
-    has_other_rule = set(lists["rule"]) != {"exact"}
-    decoders: dict[tuple[str, str | None], Decoder] = {}
-    for plan, values in product(plans, product(*lists.values())):
-        options = dict.fromkeys(REPEATED) | plan | dict(zip(lists, values, strict=True))
-        # In a mixed sweep, each option goes to the widths that can take it.
-        if has_fixed and options["bits"] == "float":
-            options |= dict.fromkeys(_FIXED_POINT_ONLY)
-        elif has_fixed and has_other_rule and options["rule"] == "exact":
-            continue
-        decoder, auto = _decoder(args, options)
-        decoders.setdefault((decoder.key, auto), decoder)
-    return [(decoder, auto) for (_, auto), decoder in decoders.items()]
-
-
-def _values(name: str, text: str | None) -> list[str | None]:
-    if text is None:
-        return [None]
-    # A module's name is the one value whose case matters.
-    items = [
-        each.strip() if name == "decoder" else each.strip().lower() for each in text.split(",")
-    ]
-    if "" in items:
-        raise InputError(f"the list {shown(text)} for --{name.replace('_', '-')} has an empty item")
-    return list(dict.fromkeys(items))
-
-
-def _decoder(args: argparse.Namespace, options: dict[str, Any]) -> tuple[Decoder, str | None]:
-    auto = next((name for name in ("frac", "scale") if options[name] == "auto"), None)
-    if auto and None not in (options["frac"], options["scale"]):
-        raise InputError("scale stands in for 2^frac: give either frac or scale")
-    chosen = argparse.Namespace(**vars(args) | options)
-    layers = option_layers(chosen)
-    for name, word in (("fht_bits", "full"), ("acc_bits", "full"), (auto, "auto")):
-        if name and options[name] == word:
-            layers[-1][name] = None
-    decoder = decoder_from(chosen, layers)
-    if auto and not (isinstance(decoder, Design) and decoder.bits):
-        raise InputError(f"--{auto} auto is for fixed-point designs: drop it, or give --bits")
-    return decoder, auto
-
-
 @contextmanager
 def plain_warnings() -> Iterator[None]:
     """Shows a result file's warnings once each, as lines like any other warning."""
     seen: set[str] = set()
 
-    def show(message: Warning | str, *_: Any, **__: Any) -> None:
+    def show(message: Warning | str, *_: object, **__: object) -> None:
         if str(message) not in seen:
             seen.add(str(message))
             warn(str(message))

@@ -1,21 +1,20 @@
 """`mfprpa tune`: the cheapest design that meets a target."""
 
 import argparse
-import os
 import re
 import shutil
 import sys
 import time
 from pathlib import Path
 
-from ..hdl._synth._targets import TARGETS
+from ..hdl._synth import TARGETS
 from ..model import CheckError, Design, InputError
-from ..model._support._files import write_whole
-from ..sim._tune._goal import Goal
-from ..sim._tune._summary import design_file, facts, failure
-from ..sim._tune._tune import tune
-from ._options import add_design_options, option_layers
+from ..model._support import check_writable, write_whole
+from ..sim import Goal, tune
+from ..sim._tune import design_file, facts, failure, report_page
+from ._options import add_design_options, option_layers, picked
 from ._output import labelled, print_result, tell
+from ._sweep_options import WORKER_OPTIONS, add_worker_options
 
 STATE_FOLDER = ".mfprpa-tune"
 _LOG_SECONDS = 15
@@ -33,16 +32,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--max-latency", metavar="US", help="in microseconds")
     add("--freq", metavar="MHZ", help="the clock to assume (default 100 on ECP5, 30 on iCE40)")
     add("--objective", help="fods, luts or throughput-per-lut (default luts for a core, else fods)")
-    add = parser.add_argument_group("search").add_argument
+    search = parser.add_argument_group("search")
+    add = search.add_argument
     add("--search", default="all", metavar="WHAT", help="all (default), or only the three factors")
     add("--time", default=300, metavar="SECONDS", help="the time to take (default 300)")
     add("--candidates", metavar="N", help="stop searching after this many designs")
     add("--errors", default=1000, metavar="N", help="most errors to judge on (default 1000)")
     add("--no-synth", action="store_true", help="trust the area estimate for the finalists too")
     add("--route", action="store_true", help="route the winner and use its Fmax (beyond --time)")
-    add("--seed", default=1, metavar="S", help="of the noise and the search (default 1)")
-    add("--workers", metavar="W", help="processes (default: one a core)")
-    add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+    add_worker_options(search, seed=1)
     add = parser.add_argument_group("files").add_argument
     add("-o", "--out", metavar="FILE", help="write the winner's design file")
     add("--report", metavar="FILE", help="the HTML report (default: beside -o, as .html)")
@@ -53,22 +51,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     layers = option_layers(args)
     start = Design.from_options(*layers)
-    goal = Goal(**{name: getattr(args, name) for name in Goal.__dataclass_fields__})
+    goal = Goal(**picked(args, *Goal.__dataclass_fields__))
     out, report, state = _paths(args)
     with _Status() as status:
         result = tune(
             start,
             goal,
             hold=layers[-1],
-            search=args.search,
             seconds=args.time,
-            candidates=args.candidates,
-            errors=args.errors,
             synth=not args.no_synth,
-            route=args.route,
-            seed=args.seed,
-            workers=args.workers,
-            scheduler=args.scheduler,
+            **picked(args, "search", "candidates", "errors", "route", *WORKER_OPTIONS),
             state=state,
             progress=status.show,
         )
@@ -78,8 +70,6 @@ def run(args: argparse.Namespace) -> int:
         result.design.save(out)
         tell(f"wrote {out}")
     if report:
-        from ..sim._tune._report import report_page
-
         write_whole(report, report_page(result))
         tell(f"wrote {report}")
     if not result.met:
@@ -93,22 +83,14 @@ def _paths(args: argparse.Namespace) -> tuple[Path | None, Path | None, Path | N
         None if each is None else Path(each) for each in (args.out, args.report, args.state)
     )
     if out:
-        _check_writable(out)
+        check_writable(out)
         if out.is_file() or not out.exists():
             report, state = report or out.with_suffix(".html"), state or out.parent / STATE_FOLDER
     if report:
-        _check_writable(report)
+        check_writable(report)
         if out and out.resolve() == report.resolve():
             raise InputError(f"{out} cannot be both design and report; write -o best.toml")
     return out, report, state
-
-
-def _check_writable(path: Path) -> None:
-    if path.is_dir():
-        raise InputError(f"cannot write {path}: it is a folder; give a file name")
-    folder = next(each for each in path.absolute().parents if each.exists())
-    if not (folder.is_dir() and os.access(path if path.exists() else folder, os.W_OK)):
-        raise InputError(f"cannot write {path}: {folder} is not a writable folder")
 
 
 class _Status:

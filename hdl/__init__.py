@@ -5,13 +5,9 @@
 115
 """
 
-from ._axi._area import estimate_luts
-from ._axi._decoder import Decoder
-from ._axi._encoder import Encoder
-from ._cores._rpa._timing import timing
-from ._package._export import manifest, verilog
-from ._package._generate import generate
-from ._synth._synthesise import SynthResult, synthesise
+from ._axi import Decoder, Encoder, estimate_luts, timing
+from ._package import generate, manifest, verilog
+from ._synth import SynthResult, synthesise
 
 __all__ = [
     "Decoder",

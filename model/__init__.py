@@ -6,16 +6,12 @@
 True
 """
 
-from ._baselines._catalogue import make_decoder
-from ._common._arithmetic import quantise
-from ._common._code import Code
-from ._decoding._decode import decode
-from ._decoding._interface import FrameDecoder
-from ._design._design import Design
-from ._design._presets import preset_names
-from ._rpa._plan import Iteration, Plan
-from ._rpa._reference import Decoded, Trace, decode_reference
-from ._support._errors import CheckError, InputError, MfprpaError
+from ._baselines import make_decoder
+from ._common import Code, Decoded, Trace
+from ._decoding import FrameDecoder, decode, decode_reference, quantise
+from ._design import Design, preset_names
+from ._rpa import Iteration, Plan
+from ._support import CheckError, InputError, MfprpaError
 
 __all__ = [
     "CheckError",

@@ -1,33 +1,30 @@
 """Error-rate simulation, co-simulation, design search, plots and reports."""
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from ._cosim._cosimulate import CosimResult, cosimulate
-    from ._fer._progress import Progress
-    from ._fer._saturation import saturation
-    from ._fer._simulate import simulate
-    from ._link._channel import Channel
-    from ._paper._reproduce import Reproduction, reproduce
-    from ._reports._plots import plot
-    from ._results._loss import Loss, losses
-    from ._results._point import Point
-    from ._results._result_file import read_results
-    from ._tune._goal import Goal
-    from ._tune._result import TuneResult
-    from ._tune._tune import tune
+    from ._cosim import CosimResult, cosimulate
+    from ._fer import Exploration, Progress, best_scaling, explore, saturation, simulate
+    from ._link import Channel
+    from ._paper import Reproduction, reproduce
+    from ._reports import plot
+    from ._results import Loss, Point, losses, read_results
+    from ._tune import Goal, TuneResult, tune
 
 __all__ = [
     "Channel",
     "CosimResult",
+    "Exploration",
     "Goal",
     "Loss",
     "Point",
     "Progress",
     "Reproduction",
     "TuneResult",
+    "best_scaling",
     "cosimulate",
+    "explore",
     "losses",
     "plot",
     "read_results",
@@ -38,30 +35,22 @@ __all__ = [
 ]
 
 # Each name is imported on first use: Matplotlib, Numba and Amaranth are slow to load.
-_MODULES = {
-    "Channel": "._link._channel",
-    "CosimResult": "._cosim",
-    "Goal": "._tune",
-    "Loss": "._results._loss",
-    "Point": "._results._point",
-    "Progress": "._fer._progress",
-    "Reproduction": "._paper",
-    "TuneResult": "._tune",
-    "cosimulate": "._cosim",
-    "losses": "._results._loss",
-    "plot": "._reports._plots",
-    "read_results": "._results._result_file",
-    "reproduce": "._paper",
-    "saturation": "._fer._saturation",
-    "simulate": "._fer._simulate",
-    "tune": "._tune",
+_PACKAGES = {
+    "_link": ["Channel"],
+    "_cosim": ["CosimResult", "cosimulate"],
+    "_tune": ["Goal", "TuneResult", "tune"],
+    "_results": ["Loss", "Point", "losses", "read_results"],
+    "_fer": ["Progress", "saturation", "simulate", "explore", "Exploration", "best_scaling"],
+    "_paper": ["Reproduction", "reproduce"],
+    "_reports": ["plot"],
 }
 
 
-def __getattr__(name: str) -> Any:
-    if name not in _MODULES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(_MODULES[name], __name__), name)
+def __getattr__(name: str) -> object:
+    for package, names in _PACKAGES.items():
+        if name in names:
+            return getattr(import_module(f".{package}", __name__), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:

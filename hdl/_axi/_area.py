@@ -4,23 +4,62 @@
 """
 
 import json
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 
-from ...model import Design
-from ...model._support._values import choice
-from .._cores._rpa._area import count_parts
+from ...model import Design, InputError
+from ...model._support import choice
+from .._blocks import count_check
+from .._lib import Parts
+from ._buffers import count_input_buffer
+from ._timing import Timing, shell_timing
 
 FORMAT_VERSION = 1
+MAX_LUTS = 2_000_000
 FAMILIES = ("ecp5", "ice40")
 WEIGHTS_FILE = Path(__file__).parent / "data" / "area_weights.json"
 
 
+def timing(design: Design) -> Timing:
+    """The timing of the core of `design`. Raises `InputError` if it cannot be built.
+
+    The result has `latency_cycles`, `cycles_per_frame`, `utilisation` and `fixed`.
+    """
+    estimate_luts(design)
+    return shell_timing(design)
+
+
 def estimate_luts(design: Design, family: str = "ecp5") -> int:
-    """An estimate of the `luts` of `synthesise`. Raises `InputError` if the design has no core."""
+    """An estimate of the `luts` of `synthesise` for `design`, on the `family` ecp5 or ice40.
+
+    Raises `InputError` if the design has no core.
+    """
     family = choice("family", family, FAMILIES)
+    if (luts := _estimate(design, "ecp5")) > MAX_LUTS:
+        raise InputError(
+            f"this core would take an estimated {round(luts, -3):,} LUTs, past the limit of "
+            f"{MAX_LUTS:,}; use fewer units"
+        )
+    return _estimate(design, family)
+
+
+@lru_cache(maxsize=64)
+def _estimate(design: Design, family: str) -> int:
     weights = _weights()[family]
     return round(sum(weights[part] * size for part, size in count_parts(design, family).items()))
+
+
+def count_parts(design: Design, family: str) -> Parts:
+    times, parts = shell_timing(design), Parts(family)
+    count_input_buffer(parts, design._format, design.n, design.llrs_per_beat, times.beats)
+    parts["fixed"] += 50
+    parts.add_memory(design.k if design.output == "message" else design.n, times.frames_in_flight)
+    if design.reed:
+        parts["reed"] += design.n * (design.m + 4)
+    else:
+        count_check(parts, design.code)
+    times._core.count_parts(parts, times.frames_in_flight)
+    return parts
 
 
 @cache

@@ -1,101 +1,117 @@
 """The buffers between the streams, which may stall, and the core, which cannot."""
 
-from typing import Any
-
-from amaranth.hdl import Cat, Module, Mux, Signal, Value
+from amaranth.hdl import Cat, Module, Mux, ShapeLike, Signal, Value
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ...model import Design
-from .._cores._rpa._timing import FETCH_CYCLES
-from .._lib._logic import llr_array, log2, select, twos_complement
-from .._lib._pipeline import burst, delayed, named, strobe
-from .._lib._storage import Ring
+from ...model._common import NumberFormat
+from .._lib import (
+    FETCH_CYCLES,
+    FramePort,
+    Parts,
+    Ring,
+    burst,
+    delayed,
+    delayed_flag,
+    frame_port,
+    llr_array,
+    log2,
+    named,
+    select,
+    symmetric,
+    twos_complement,
+)
+
+
+def _frame_memory(n: int, given: int, beats: int) -> tuple[int, int]:
+    """LLRs a word, and words. It holds two frames: one fills while the other is replayed."""
+    widest = max(given, n // beats)
+    return widest, 2 * n // widest
+
+
+def count_input_buffer(parts: Parts, format: NumberFormat, n: int, given: int, beats: int) -> None:
+    bits, (widest, depth) = symmetric(format.limit).width, _frame_memory(n, given, beats)
+    parts["input"] += given * (bits + 3)
+    parts["choice"] += (widest - n // beats) * bits * 0.7
+    parts.add_memory(widest * bits, depth)
 
 
 class InputBuffer(wiring.Component):
-    """Gathers beats of signed bytes into a frame, and replays it in the `beats` that a core takes.
+    """Gathers `n` signed bytes from `i`, `given` a beat, and replays them on `o` in `beats`.
 
-    A frame's last beat waits for `may_start`. `start` is high as that beat is taken, and the replay
-    begins `FETCH_CYCLES` later. `misframed` then tells whether `last` was early or missing.
+    A frame's last beat waits for `o.ready` and for `room`. `o.start` is high as that beat is taken,
+    and `misframed` then tells whether `last` was early or missing.
     """
 
-    i: Any
-    may_start: Signal
-    start: Signal
+    i: stream.Interface
+    o: FramePort
+    room: Signal
     misframed: Signal
-    llrs: Any
 
-    def __init__(self, design: Design, beats: int) -> None:
-        self._design, self._beats = design, beats
-        beat = data.StructLayout({"llrs": data.ArrayLayout(8, design.llrs_per_beat), "last": 1})
-        super().__init__(
-            {
-                "i": In(stream.Signature(beat)),
-                "may_start": In(1),
-                "start": Out(1),
-                "misframed": Out(1),
-                "llrs": Out(llr_array(design, design.n // beats)),
-            }
-        )
+    def __init__(self, format: NumberFormat, n: int, given: int, beats: int) -> None:
+        self._format, self._n, self._given, self._beats = format, n, given, beats
+        beat = data.StructLayout({"llrs": data.ArrayLayout(8, given), "last": 1})
+        ports = {"i": In(stream.Signature(beat)), "o": Out(frame_port(format, n // beats))}
+        super().__init__({"room": In(1), "misframed": Out(1), **ports})
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
-        design = self._design
-        given, lanes = design.llrs_per_beat, design.n // self._beats
-        beats_in, widest = design.n // given, max(given, lanes)
+        given, lanes = self._given, self._n // self._beats
+        beats_in, (widest, depth) = self._n // given, _frame_memory(self._n, given, self._beats)
 
         count, closing = Signal(range(beats_in)), Signal(init=int(beats_in == 1))
         early_last = Signal()
         taken = named(m, self.i.valid & self.i.ready, "taken")
-        m.d.comb += [self.i.ready.eq(~closing | self.may_start), self.start.eq(taken & closing)]
+        m.d.comb += [
+            self.i.ready.eq(~closing | self.o.ready & self.room),
+            self.o.start.eq(taken & closing),
+        ]
         m.d.comb += self.misframed.eq(early_last | ~self.i.payload.last)
         with m.If(taken):
             m.d.sync += [count.eq(count + 1), closing.eq(count == (beats_in - 2) % beats_in)]
             m.d.sync += early_last.eq(~closing & (early_last | self.i.payload.last))
 
-        # Two frames: one fills while the other is replayed.
-        m.submodules.frames = frames = Ring(llr_array(design, widest), 2 * design.n // widest)
+        m.submodules.frames = frames = Ring(llr_array(self._format, widest), depth)
         arriving = Cat(self._saturated(self.i.payload.llrs[z]) for z in range(given))
         # A register that always follows the input keeps the handshake off a wide enable.
         line = [delayed(m, arriving, 1, "arriving")]
-        arrived = strobe(m, taken, 1, "arrived")
+        arrived = delayed_flag(m, taken, 1, "arrived")
         for index in range(1, widest // given):
             line.append(Signal(len(arriving), name=f"gathered_{index}", reset_less=True))
             with m.If(arrived):
                 m.d.sync += line[-1].eq(line[-2])
         m.d.comb += frames.pushed.eq(Cat(*reversed(line)))
         complete = taken & count[: log2(widest // given)].all()
-        m.d.comb += frames.push.eq(strobe(m, complete, 1, "complete"))
+        m.d.comb += frames.push.eq(delayed_flag(m, complete, 1, "complete"))
 
-        due = strobe(m, self.start, FETCH_CYCLES - 2, "due")
+        due = delayed_flag(m, self.o.start, FETCH_CYCLES - 2, "due")
         replaying, beat = burst(m, due, self._beats, "replaying")
         part = beat[: log2(widest // lanes)]
         m.d.comb += frames.pop.eq(replaying & ~part.any())
-        popped, width = Value.cast(frames.popped), len(Value.cast(self.llrs))
+        popped, width = Value.cast(frames.popped), len(Value.cast(self.o.llrs))
         parts = [popped[at : at + width] for at in range(0, len(popped), width)]
-        m.d.comb += self.llrs.eq(select(delayed(m, part, 1, "part"), parts))
+        m.d.comb += self.o.llrs.eq(select(delayed(m, part, 1, "part"), parts))
         return m
 
     def _saturated(self, byte: Value) -> Value:
-        width, negative = self._design.limit.bit_length(), byte[-1]
+        width, negative = self._format.limit.bit_length(), byte[-1]
         low, high = byte[:width], byte[width:]
         beyond = Mux(negative, ~high.all() | ~low.any(), high.any())
         return Cat(twos_complement(low, negative)[:width] | beyond.replicate(width), negative)
 
 
 class OutputBuffer(wiring.Component):
-    """A queue of `depth` results. The sender must know that there is room."""
+    """A queue of `depth` results, from `push` and `pushed` to `o`. The sender checks for room."""
 
     push: Signal
-    pushed: Any
-    o: Any
+    pushed: data.View
+    o: stream.Interface
 
-    def __init__(self, shape: Any, depth: int) -> None:
+    def __init__(self, shape: ShapeLike, depth: int) -> None:
         self._shape, self._depth = shape, depth
         super().__init__({"push": In(1), "pushed": In(shape), "o": Out(stream.Signature(shape))})
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
         m.submodules.results = results = Ring(self._shape, self._depth)
         stored, fetched = Signal(range(self._depth + 1)), Signal()

@@ -1,23 +1,18 @@
 """The AXI4-Stream decoder."""
 
-from typing import Any
-
 from amaranth.hdl import Cat, Const, Module, Signal, Value
 from amaranth.lib import data, wiring
-from amaranth.lib.wiring import In, Out
+from amaranth.lib.wiring import In, Out, connect
 
 from ...model import Design
-from .._blocks._codeword import CodewordCheck
-from .._blocks._reed import Reed
-from .._cores._rpa._core import top_core
-from .._cores._rpa._timing import timing
-from .._lib._pipeline import delayed, strobe
-from .._lib._storage import Ring
+from .._blocks import CodewordCheck, Reed
+from .._lib import Ring, delayed, delayed_flag
+from ._area import timing
 from ._buffers import InputBuffer, OutputBuffer
 
 
 class Decoder(wiring.Component):
-    """The design's decoder, in the `sync` domain. `docs/core.md` describes the ports.
+    """The decoder of `design`, in the `sync` domain. `docs/core.md` describes the ports.
 
     It gives the bits of `mfprpa.model.decode(design, llrs, raw=True)`. It takes a frame every
     `cycles_per_frame` cycles, and each word follows its first beat by `latency_cycles`.
@@ -42,40 +37,42 @@ class Decoder(wiring.Component):
         self.cycles_per_frame = self._timing.cycles_per_frame
         super().__init__(ports(design))
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
         design, capacity = self.design, self._timing.frames_in_flight
-        m.submodules.input = frames = InputBuffer(design, self._timing.beats)
-        m.submodules.core = core = top_core(design)
+        m.submodules.input = frames = InputBuffer(
+            design._format, design.n, design.llrs_per_beat, self._timing.beats
+        )
+        m.submodules.core = core = self._timing._core.build(capacity)
+        connect(m, frames.o, core.i)
         m.d.comb += [
             frames.i.valid.eq(self.s_axis_tvalid),
             frames.i.payload.eq(Cat(self.s_axis_tdata, self.s_axis_tlast)),
             self.s_axis_tready.eq(frames.i.ready),
-            core.start.eq(frames.start),
-            core.llrs.eq(frames.llrs),
         ]
         # A frame starts only if its word is sure of a place in the output buffer.
         in_flight = Signal(range(capacity + 1))
         m.d.sync += in_flight.eq(
-            in_flight + frames.start - (self.m_axis_tvalid & self.m_axis_tready)
+            in_flight + frames.o.start - (self.m_axis_tvalid & self.m_axis_tready)
         )
-        m.d.comb += frames.may_start.eq(core.ready & (in_flight != capacity))
+        m.d.comb += frames.room.eq(in_flight != capacity)
 
-        valid, word = core.valid, core.word
+        decoded = core.o
         if design.reed:
-            m.submodules.reed = reed = Reed(design)
-            m.d.comb += [reed.start.eq(valid), reed.word.eq(word)]
-            valid, word = reed.done, reed.codeword
-        m.submodules.check = check = CodewordCheck(design)
+            m.submodules.reed = reed = Reed(design.code, design._depth)
+            connect(m, decoded, reed.i)
+            decoded = reed.o
+        valid, word = decoded.valid, decoded.word
+        m.submodules.check = check = CodewordCheck(design.code, design._depth)
         m.d.comb += check.word.eq(word)
 
         m.submodules.sideband = sideband = Ring(1 + design.id_bits, capacity)
         frame_id: Value = self.s_axis_tid if design.id_bits else Const(0, 0)
         m.d.comb += [
-            sideband.push.eq(frames.start),
+            sideband.push.eq(frames.o.start),
             sideband.pushed.eq(Cat(frames.misframed, frame_id)),
         ]
-        m.d.comb += sideband.pop.eq(strobe(m, valid, check.latency - 1, "finishing"))
+        m.d.comb += sideband.pop.eq(delayed_flag(m, valid, check.latency - 1, "finishing"))
 
         bits = (
             check.message if design.output == "message" else delayed(m, word, check.latency, "word")
@@ -84,7 +81,7 @@ class Decoder(wiring.Component):
         result = data.StructLayout({"bits": len(bits), "user": 2, "id": design.id_bits})
         m.submodules.output = words = OutputBuffer(result, capacity)
         m.d.comb += [
-            words.push.eq(strobe(m, sideband.pop, 1, "finished")),
+            words.push.eq(delayed_flag(m, sideband.pop, 1, "finished")),
             words.pushed.eq(Cat(bits, is_codeword, sideband.popped)),
             words.o.ready.eq(self.m_axis_tready),
             self.m_axis_tvalid.eq(words.o.valid),

@@ -1,12 +1,11 @@
 """The streaming encoder that matches a decoder."""
 
-from typing import Any
-
 from amaranth.hdl import Cat, Const, Module, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ...model import Code, Design
+from .._lib import named, xor_stage
 
 
 class Encoder(wiring.Component):
@@ -49,7 +48,7 @@ class Encoder(wiring.Component):
             | (identity if design.id_bits else {})
         )
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
         design, beats = self.design, self.cycles_per_frame
         message = Signal(design.k, reset_less=True)
@@ -102,9 +101,5 @@ def _codeword(m: Module, code: Code, message: Value) -> Value:
     bit_of = {monomial: message[index] for index, monomial in enumerate(code.monomials)}
     terms = Cat(bit_of.get(monomial, Const(0, 1)) for monomial in range(code.n))
     for stage in range(code.m):
-        span = 1 << stage
-        lower = (Cat(Const(0, span), terms[z : z + span]) for z in range(0, code.n, 2 * span))
-        combined = Signal(code.n, name=f"stage_{stage}")
-        m.d.comb += combined.eq(terms ^ Cat(lower))
-        terms = combined
+        terms = named(m, xor_stage(terms, stage), f"stage_{stage}")
     return terms

@@ -1,35 +1,64 @@
 """The first-order decoder: fast Hadamard transform, arg-max and re-encoding."""
 
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from typing import NamedTuple
 
 from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
-from amaranth.lib import wiring
+from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
-from ...model import Design
-from .._lib._logic import invert_if, llr_array, log2, saturate, symmetric, twos_complement
-from .._lib._pipeline import Pipeline, cycles_for, delayed, named
+from ...model._common import NumberFormat
+from .._lib import (
+    Parts,
+    Pipeline,
+    cycles_for,
+    delayed,
+    invert_if,
+    llr_array,
+    log2,
+    named,
+    saturate,
+    symmetric,
+    twos_complement,
+)
 
 
-def _merges(design: Design, beats: int) -> bool:
+def _merges(merge: bool, beats: int) -> bool:
     # Folded, the last stage sees each pair in only half of the cycles, so merging saves nothing.
-    return design.merge_fht and beats == 1
+    return merge and beats == 1
 
 
-def _saturates(design: Design, stage: int, points: int) -> bool:
-    return 2 << stage < points and design.fht_limit(stage + 1) < 2 * design.fht_limit(stage)
+def _saturates(format: NumberFormat, stage: int, points: int) -> bool:
+    return 2 << stage < points and format.fht_limit(stage + 1) < 2 * format.fht_limit(stage)
 
 
-def _steps(design: Design, points: int, beats: int) -> int:
-    transform = sum(1 + _saturates(design, stage, points) for stage in range(log2(points)))
-    rounds = log2(points // beats) - _merges(design, beats)
+def _steps(format: NumberFormat, points: int, beats: int, merge: bool) -> int:
+    transform = sum(1 + _saturates(format, stage, points) for stage in range(log2(points)))
+    rounds = log2(points // beats) - _merges(merge, beats)
     return transform + rounds + 4  # two's complement, magnitude, and two to re-encode
 
 
-def fht_latency(design: Design, points: int, beats: int) -> int:
+def fht_latency(format: NumberFormat, depth: int, points: int, beats: int, merge: bool) -> int:
     # A folded core waits for the other beats twice: in the transform and in the arg-max.
     waiting = 2 * beats - 1 if beats > 1 else 0
-    return cycles_for(design, _steps(design, points, beats)) + waiting
+    return cycles_for(depth, _steps(format, points, beats, merge)) + waiting
+
+
+def count_fht(
+    parts: Parts, format: NumberFormat, points: int, beats: int, merge: bool, copies: int = 1
+) -> None:
+    lanes, merged, stages = copies * points // beats, _merges(merge, beats), log2(points)
+    parts["negation"] += lanes * symmetric(format.limit).width + copies * points
+    for stage in range(stages - merged):
+        bits, serial = (
+            lanes * symmetric(2 * format.fht_limit(stage)).width,
+            beats << stage >= points,
+        )
+        parts["serial_butterfly" if serial else "butterfly"] += 3 * bits if serial else bits
+        parts["saturation"] += 1.5 * bits * _saturates(format, stage, points)
+    width = symmetric(2 * format.fht_limit(stages - 1)).width
+    parts["merge"] += merged * lanes * width
+    parts["arg_max"] += (lanes >> merged) * 4 * width
 
 
 class _Candidate(NamedTuple):
@@ -44,24 +73,28 @@ class FhtCore(wiring.Component):
     """`best_word(hadamard(llrs))` of the model, for `points` LLRs in `beats` consecutive cycles.
 
     `beat` numbers those cycles. `word` is valid for one cycle, `latency` cycles after the first
-    beat. Decodings may follow each other with no gap.
+    beat. Decodings may follow each other with no gap. `llrs` are in `format`, `depth` steps of
+    logic lie between registers, and `merge` folds the last stage into the arg-max.
     """
 
-    llrs: Any
+    llrs: data.View
     beat: Signal
     word: Signal
 
-    def __init__(self, design: Design, points: int, beats: int = 1) -> None:
-        self._design, self._points, self._beats = design, points, beats
-        self.latency = fht_latency(design, points, beats)
-        llrs = llr_array(design, points // beats)
+    def __init__(
+        self, format: NumberFormat, depth: int, points: int, beats: int = 1, merge: bool = True
+    ) -> None:
+        self._format, self._points, self._beats = format, points, beats
+        self._depth, self._merged_stage = depth, _merges(merge, beats)
+        self.latency = fht_latency(format, depth, points, beats, merge)
+        llrs = llr_array(format, points // beats)
         super().__init__({"llrs": In(llrs), "beat": In(range(beats)), "word": Out(points)})
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
-        design, lanes = self._design, self._points // self._beats
-        merged = _merges(design, self._beats)
-        pipe = Pipeline(m, design, _steps(design, self._points, self._beats))
+        format, lanes = self._format, self._points // self._beats
+        merged = self._merged_stage
+        pipe = Pipeline(m, self._depth, _steps(format, self._points, self._beats, merged))
 
         beat_line = [self.beat]
 
@@ -81,9 +114,9 @@ class FhtCore(wiring.Component):
                 waited += span // lanes
                 second = beat_after(pipe.elapsed + waited)[log2(span // lanes)]
                 sums = [_serial_butterfly(m, value, span // lanes, second) for value in values]
-            values = pipe.step("sum", sums, symmetric(2 * design.fht_limit(stage)))
-            if _saturates(design, stage, self._points):
-                limit = design.fht_limit(stage + 1)
+            values = pipe.step("sum", sums, symmetric(2 * format.fht_limit(stage)))
+            if _saturates(format, stage, self._points):
+                limit = format.fht_limit(stage + 1)
                 values = pipe.step("held", (saturate(value, limit) for value in values))
 
         candidates = self._merged(m, pipe, values) if merged else self._magnitudes(pipe, values)
@@ -110,15 +143,17 @@ class FhtCore(wiring.Component):
 
         a + b and a - b have the same parity, and only saturation can undo that.
         """
-        return not any(_saturates(self._design, each, self._points) for each in range(stage))
+        return not any(_saturates(self._format, each, self._points) for each in range(stage))
 
-    def _magnitudes(self, pipe: Pipeline, values: list[Value]) -> list[_Candidate]:
+    def _magnitudes(self, pipe: Pipeline, values: Sequence[Value]) -> list[_Candidate]:
         same_bits = int(self._shares_parity(log2(self._points)))
         keys = [(invert_if(x[-1], x[:-1]) + x[-1])[same_bits:-1] for x in values]
         signs = [x[-1] for x in values]
-        return _carried(pipe, list(map(_Candidate, keys, signs, [Const(0, 0)] * len(keys))))
+        return _carried(
+            pipe, [_Candidate(*each, Const(0, 0)) for each in zip(keys, signs, strict=True)]
+        )
 
-    def _merged(self, m: Module, pipe: Pipeline, values: list[Value]) -> list[_Candidate]:
+    def _merged(self, m: Module, pipe: Pipeline, values: Sequence[Value]) -> list[_Candidate]:
         """The larger of |a + b| and |a - b| is |a| + |b|, so each pair needs one adder."""
         half = len(values) // 2
         shared = self._shares_parity(log2(half))
@@ -154,7 +189,7 @@ def _encoded(row: Value, negative: Value) -> Value:
     return word
 
 
-def _butterflies(values: list[Value], span: int, shares_parity: bool) -> list[Value]:
+def _butterflies(values: Sequence[Value], span: int, shares_parity: bool) -> list[Value]:
     """One stage. Where a block shares its lowest bit, the adders start at the next."""
     results = []
     for block in range(0, len(values), 2 * span):

@@ -1,46 +1,55 @@
 """The projection unit."""
 
-from typing import Any
-
 from amaranth.hdl import Cat, Module, Mux, Value
-from amaranth.lib import wiring
+from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
-from ...model import Design
-from .._lib._logic import less, llr_array, tabulate
-from .._lib._pipeline import Pipeline, cycles_for, named
+from ...model._common import NumberFormat
+from .._lib import Parts, Pipeline, cycles_for, less, llr_array, named, tabulate
 
 _WIDEST_TABLE = 7
 
 
-def _steps(design: Design) -> int:
-    return 2 if design.rule == "corrected" else 1
+def _steps(format: NumberFormat) -> int:
+    return 2 if format.rule == "corrected" else 1
 
 
-def projection_latency(design: Design) -> int:
-    return cycles_for(design, _steps(design))
+def projection_latency(format: NumberFormat, depth: int) -> int:
+    return cycles_for(depth, _steps(format))
+
+
+def count_projection(parts: Parts, format: NumberFormat, pairs: int) -> None:
+    width = format.limit.bit_length()
+    if format.rule == "corrected":
+        parts["corrected"] += pairs * 1.5 * width**2
+    else:
+        parts["min_sum"] += pairs * 2 * width
 
 
 class Projection(wiring.Component):
-    """`project` of the model, `pairs` times each cycle: `y[k]` from `a[k]` and `b[k]`."""
+    """`project` of the model, `pairs` times each cycle: `y[k]` from `a[k]` and `b[k]`.
 
-    a: Any
-    b: Any
-    y: Any
+    `a`, `b` and `y` are arrays of LLRs in `format`. `y` follows by `latency` cycles, with `depth`
+    steps of logic between registers.
+    """
 
-    def __init__(self, design: Design, pairs: int) -> None:
-        self._design, self._pairs = design, pairs
-        self.latency = projection_latency(design)
-        llrs = llr_array(design, pairs)
+    a: data.View
+    b: data.View
+    y: data.View
+
+    def __init__(self, format: NumberFormat, depth: int, pairs: int) -> None:
+        self._format, self._depth, self._pairs = format, depth, pairs
+        self.latency = projection_latency(format, depth)
+        llrs = llr_array(format, pairs)
         super().__init__({"a": In(llrs), "b": In(llrs), "y": Out(llrs)})
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
-        pipe = Pipeline(m, self._design, _steps(self._design))
+        pipe = Pipeline(m, self._depth, _steps(self._format))
         pairs = [(self.a[k], self.b[k]) for k in range(self._pairs)]
         magnitudes = [(a.magnitude, b.magnitude) for a, b in pairs]
         signs = Cat(a.negative ^ b.negative for a, b in pairs)
-        if self._design.rule == "corrected":
+        if self._format.rule == "corrected":
             gaps = [named(m, (u - v).as_unsigned(), "gap") for u, v in magnitudes]
             least = (Mux(gap[-1], u, v) for gap, (u, v) in zip(gaps, magnitudes, strict=True))
             least = pipe.step("least", least)
@@ -56,8 +65,8 @@ class Projection(wiring.Component):
 
     def _offset(self, gap: Value) -> Value:
         """The correction that a gap of u - v asks for, before small inputs cap it."""
-        constant, wrap = self._design.correction_steps, 1 << len(gap)
-        largest = self._design.limit + 1 >> 1
+        constant, wrap = self._format.correction_steps, 1 << len(gap)
+        largest = self._format.limit + 1 >> 1
         return tabulate(gap, lambda x: min(largest, max(0, constant - min(x, wrap - x)) + 2 >> 2))
 
 

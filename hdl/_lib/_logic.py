@@ -5,21 +5,20 @@ chains, which are larger than plain LUTs at these widths.
 """
 
 from collections.abc import Callable, Sequence
-from typing import Any
 
 from amaranth.hdl import Cat, Const, Mux, Shape, Value
 from amaranth.lib import data
 
-from ...model import Design
+from ...model._common import NumberFormat
 
 
-def llr_layout(design: Design) -> data.StructLayout:
+def llr_layout(format: NumberFormat) -> data.StructLayout:
     """Sign and magnitude, which is what projection works on. Zero may carry either sign."""
-    return data.StructLayout({"magnitude": design.limit.bit_length(), "negative": 1})
+    return data.StructLayout({"magnitude": format.limit.bit_length(), "negative": 1})
 
 
-def llr_array(design: Design, length: int) -> data.ArrayLayout:
-    return data.ArrayLayout(llr_layout(design), length)
+def llr_array(format: NumberFormat, length: int) -> data.ArrayLayout:
+    return data.ArrayLayout(llr_layout(format), length)
 
 
 def symmetric(limit: int) -> Shape:
@@ -31,7 +30,7 @@ def log2(power_of_two: int) -> int:
     return power_of_two.bit_length() - 1
 
 
-def lanes_of(array: Any) -> list[Value]:
+def lanes_of(array: data.View) -> list[Value]:
     """The elements of an array view, as plain values."""
     return [Value.cast(array[index]) for index in range(len(array))]
 
@@ -88,3 +87,11 @@ def tabulate(argument: Value, function: Callable[[int], int]) -> Value:
         for bit in range(max(1, max(results).bit_length()))
     ]
     return Cat((Const(column, len(results)) >> argument)[0] for column in columns)
+
+
+def xor_stage(bits: Value, stage: int) -> Value:
+    """One stage of the model's `xor_butterfly`."""
+    span = 1 << stage
+    return bits ^ Cat(
+        Cat(Const(0, span), bits[z : z + span]) for z in range(0, len(bits), 2 * span)
+    )

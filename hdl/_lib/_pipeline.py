@@ -3,39 +3,34 @@
 from collections.abc import Iterable
 from typing import Any
 
-from amaranth.hdl import Module, Signal, Value
-
-from ...model import Design
-
-_STEPS_PER_CYCLE = {"deep": 1, "medium": 2, "shallow": 3}
+from amaranth.hdl import Module, ShapeLike, Signal, Value
 
 
-def cycles_for(design: Design, steps: int) -> int:
-    """The latency of that many steps of logic at the design's pipeline depth."""
-    return -(-steps // _STEPS_PER_CYCLE[design.pipeline])
+def cycles_for(depth: int, steps: int) -> int:
+    """The latency of that many steps of logic with `depth` of them between registers."""
+    return -(-steps // depth)
 
 
 class Pipeline:
-    """Places registers between `steps` steps of logic, always with one after the last."""
+    """Places a register after every `depth` of `steps` steps of logic, and after the last."""
 
-    def __init__(self, m: Module, design: Design, steps: int) -> None:
-        self._m, self._every, self._steps, self._taken = (
-            m,
-            _STEPS_PER_CYCLE[design.pipeline],
-            steps,
-            0,
-        )
+    def __init__(self, m: Module, depth: int, steps: int) -> None:
+        self._m, self._every, self._steps, self._taken = m, depth, steps, 0
         self.elapsed = 0
         """Registers passed so far."""
 
-    def step(self, name: str, values: Iterable[Value], shape: Any = None) -> list[Any]:
+    def step(
+        self, name: str, values: Iterable[Value], shape: ShapeLike | None = None
+    ) -> list[Signal]:
         """End a step whose results are `values`."""
         self._taken += 1
         assert self._taken <= self._steps
         self.elapsed += self._registered
         return self.also(name, values, shape)
 
-    def also(self, name: str, values: Iterable[Value], shape: Any = None) -> list[Any]:
+    def also(
+        self, name: str, values: Iterable[Value], shape: ShapeLike | None = None
+    ) -> list[Signal]:
         """More results of the step just ended."""
         results = []
         for index, value in enumerate(values):
@@ -68,7 +63,7 @@ def delayed(m: Module, value: Any, cycles: int, name: str, *, reset: bool = Fals
     return value
 
 
-def strobe(m: Module, value: Value, cycles: int, name: str) -> Value:
+def delayed_flag(m: Module, value: Value, cycles: int, name: str) -> Value:
     """A delayed flag that reset clears, so that nothing in flight survives a reset."""
     return delayed(m, value, cycles, name, reset=True)
 

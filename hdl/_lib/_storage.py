@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
-from amaranth.hdl import Module, Shape, Signal, Value
-from amaranth.lib import wiring
+from amaranth.hdl import Module, Shape, ShapeLike, Signal, Value
+from amaranth.lib import data, wiring
 from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 from amaranth.utils import ceil_log2
@@ -12,13 +12,13 @@ from amaranth.utils import ceil_log2
 from ._pipeline import delayed
 
 
-def ram(shape: Any, depth: int) -> Any:
+def ram(shape: ShapeLike, depth: int) -> Memory:
     # The attribute spares the logic that would emulate a read during a write to the same word.
     attributes: Any = {"no_rw_check": 1}
     return Memory(shape=shape, depth=depth, init=[], attrs=attributes)
 
 
-def rom(layout: Any, entries: Sequence[Any]) -> Any:
+def rom(layout: data.Layout, entries: Sequence[Any]) -> Memory:
     """Entries are dictionaries of the layout's fields. Fields left out are 0."""
     return Memory(shape=layout, depth=max(2, len(entries)), init=entries)
 
@@ -26,24 +26,25 @@ def rom(layout: Any, entries: Sequence[Any]) -> Any:
 class Ring(wiring.Component):
     """A queue without flags, for users who know when it holds a word and when it has room.
 
-    A word pushed in one cycle may be popped in the next. It shows on `popped` a cycle after the
+    It holds `depth` words of `shape`. `push` takes `pushed`, which `pop` may ask for a cycle later.
+    It shows on `popped` a cycle after the
     pop, and stays there until the next one. `drop` skips `drop_words` words unread.
     """
 
     push: Signal
-    pushed: Any
+    pushed: data.View
     pop: Signal
-    popped: Any
+    popped: data.View
     drop: Signal
 
-    def __init__(self, shape: Any, depth: int, *, drop_words: int = 0) -> None:
+    def __init__(self, shape: ShapeLike, depth: int, *, drop_words: int = 0) -> None:
         self._shape, self._drop_words = shape, drop_words
         self._address_bits = max(1, ceil_log2(depth))
         super().__init__(
             {"push": In(1), "pushed": In(shape), "pop": In(1), "popped": Out(shape), "drop": In(1)}
         )
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
         m.submodules.words = words = ram(Shape.cast(self._shape), 1 << self._address_bits)
         write, read = words.write_port(), words.read_port()
@@ -60,9 +61,13 @@ class Ring(wiring.Component):
         return m
 
 
+def delays_in_memory(width: int, cycles: int) -> bool:
+    return cycles >= 6 and width * cycles > 2048
+
+
 def long_delay(m: Module, value: Value, cycles: int, name: str) -> Value:
     """Like `delayed`, but in a memory once flip-flops would be too many."""
-    if cycles < 6 or len(value) * cycles <= 2048:
+    if not delays_in_memory(len(value), cycles):
         return delayed(m, value, cycles, name)
     m.submodules[name] = words = ram(len(value), 1 << ceil_log2(cycles - 1))
     write, read = words.write_port(), words.read_port()

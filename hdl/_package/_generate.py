@@ -3,18 +3,15 @@
 import json
 import os
 from pathlib import Path
-from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from ...model import Design, InputError
-from ...model._design._file import options_text
-from ...model._support._values import integer, real
-from .._axi._encoder import Encoder
-from .._verilog._convert import to_verilog
-from .._verilog._names import DEFAULT_NAME, MAX_NAME_LENGTH, check_name
+from ...model._design import options_text
+from ...model._support import Json, check_writable, integer, real, write_files
+from .._axi import Encoder, coded_mbps
+from .._verilog import DEFAULT_NAME, MAX_NAME_LENGTH, check_name, to_verilog
 from ._export import manifest, verilog
-from ._folder import check_folder, write_files
 from ._modules import describe_decoder, describe_encoder, hex_line, packed_width
 from ._vectors import decoder_frames, encoder_frames
 
@@ -48,15 +45,17 @@ def generate(
     name: str = DEFAULT_NAME,
     clock_mhz: float = DEFAULT_CLOCK_MHZ,
     vectors: int | None = None,
-) -> dict[str, Any]:
-    """Write the decoder `NAME.v` and all that goes with it, and return the manifest.
+) -> Json:
+    """Write the decoder of `design` into `folder` as `name`.v, with all that goes with it.
 
-    `clock_mhz` sets the clock constraint. `vectors` is the number of noisy frames in the golden
+    Returns the manifest. `clock_mhz` sets the clock constraint.
+    `vectors` is the number of noisy frames in the golden
     vectors; by default it keeps the testbench short. `docs/integration.md` lists the files.
     """
     folder = Path(folder)
     _check_names(folder, name)
-    check_folder(folder, (name + end for end in FILES))
+    for end in FILES:
+        check_writable(folder / (name + end))
     clock_mhz = real("clock", clock_mhz, 0.001, 10_000)
     facts = manifest(design, name)
     if vectors is None:
@@ -79,17 +78,17 @@ def _check_names(folder: Path, name: str) -> None:
                 )
 
 
-def _contents(
-    design: Design, facts: dict[str, Any], clock_mhz: float, vectors: int
-) -> dict[str, str]:
+def _contents(design: Design, facts: Json, clock_mhz: float, vectors: int) -> dict[str, str]:
     name = facts["top"]
     decoder = describe_decoder(design, facts, decoder_frames(design, vectors))
     component = Encoder(design)
     encoder = describe_encoder(component, f"{name}_encoder", encoder_frames(design, vectors))
     templates = _templates()
     templates.globals.update(design=design, decoder=decoder, encoder=encoder, clock_mhz=clock_mhz)
+    templates.globals.update(algorithm=design._algorithm.facts())
+    templates.globals.update(mbps=coded_mbps(design, decoder.cycles_per_frame, clock_mhz))
 
-    def render(template: str, **values: Any) -> str:
+    def render(template: str, **values: object) -> str:
         return templates.get_template(f"{template}.j2").render(**values)
 
     files = {

@@ -2,14 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from amaranth.hdl import Shape
 from amaranth.lib.wiring import In, Member
 
 from ...model import Design
-from .._axi._decoder import ports
-from .._axi._encoder import Encoder
+from ...model._support import Json
+from .._axi import Encoder, ports
 from ._vectors import Frame
 
 # Lowest first, as they lie in a line of a vector file.
@@ -36,7 +36,7 @@ class Field(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Core:
+class PackagedModule:
     role: str
     name: str
     ports: list[Port]
@@ -70,7 +70,7 @@ def hex_line(beat: Mapping[str, int], fields: list[Field]) -> str:
     return "_".join(f"{beat[field.name]:0{field.digits}x}" for field in reversed(fields))
 
 
-def describe_decoder(design: Design, facts: Mapping[str, Any], frames: list[Frame]) -> Core:
+def describe_decoder(design: Design, facts: Json, frames: list[Frame]) -> PackagedModule:
     """`facts` is the manifest."""
     word = f"bit z is position z of the decoded word, for z up to {design.n - 1}"
     meanings = {
@@ -82,10 +82,10 @@ def describe_decoder(design: Design, facts: Mapping[str, Any], frames: list[Fram
         "m_axis_tuser": "bit 0: the word is a codeword; bit 1: tlast was early or missing",
     }
     times = facts["latency_cycles"], facts["cycles_per_frame"], facts["fixed_timing"]
-    return Core("decoder", facts["top"], _ports(ports(design), meanings), frames, *times)
+    return PackagedModule("decoder", facts["top"], _ports(ports(design), meanings), frames, *times)
 
 
-def describe_encoder(encoder: Encoder, name: str, frames: list[Frame]) -> Core:
+def describe_encoder(encoder: Encoder, name: str, frames: list[Frame]) -> PackagedModule:
     design = encoder.design
     meanings = {
         "s_axis_tdata": _message_bits(design),
@@ -94,7 +94,9 @@ def describe_encoder(encoder: Encoder, name: str, frames: list[Frame]) -> Core:
         "m_axis_tlast": "high on a codeword's last beat",
     }
     times = encoder.latency_cycles, encoder.cycles_per_frame, True
-    return Core("encoder", name, _ports(encoder.signature.members, meanings), frames, *times)
+    return PackagedModule(
+        "encoder", name, _ports(encoder.signature.members, meanings), frames, *times
+    )
 
 
 def _message_bits(design: Design) -> str:

@@ -1,22 +1,21 @@
 """What can be said about a design without simulating or synthesising it."""
 
-from typing import Any
-
-from ...model import Design, InputError
-from .._axi._area import estimate_luts
-from .._cores._rpa._timing import timing
-from .._lib._logic import symmetric
+from ...model import Code, Design, InputError
+from ...model._support import Json
+from .._axi import estimate_luts, timing
+from .._lib import symmetric
 
 
-def summarise(design: Design) -> dict[str, Any]:
+def summarise(design: Design) -> Json:
     """Plain JSON values. Those of the core are None, and `no_core` says why, if it has none."""
-    summary: dict[str, Any] = {
+    summary: Json = {
         "design": design.to_options(),
         "n": design.n,
         "k": design.k,
         "distance": design.code.distance,
         "plan": str(design.plan),
         "fods": design.fods,
+        "operations": design.operations,
         "widths": _widths(design),
     }
     core = ("latency_cycles", "cycles_per_frame", "utilisation", "fixed_timing", "estimated_luts")
@@ -31,10 +30,31 @@ def summarise(design: Design) -> dict[str, Any]:
 def _widths(design: Design) -> dict[str, int] | None:
     if design.bits is None:
         return None
-    widths = {"llr": design.bits}
-    if design.r:
-        widths["fht"] = symmetric(design.fht_limit(design.m - design.r + 1)).width
-    if design.r >= 2:
-        largest = max(each.count for each in design.plan.iterations)
-        widths["accumulator"] = symmetric(design.acc_limit(largest)).width
-    return widths
+    limits = {"llr": design.limit} | design._algorithm.sum_limits()
+    return {name: symmetric(limit).width for name, limit in limits.items()}
+
+
+def code_facts(code: Code) -> dict[str, str]:
+    sizes = f"n = {code.n}, k = {code.k}, distance {code.distance}, rate {code.rate:.3f}"
+    return {"code": f"{code}: {sizes}"}
+
+
+def design_facts(design: Design) -> dict[str, str]:
+    """The summary in words, the same for `plan` and the reports."""
+    summary, rows = summarise(design), code_facts(design.code) | design._algorithm.facts()
+    if design.bits is None:
+        rows["LLRs"] = "floating point"
+    else:
+        step, largest = 1 / design.scale, design.limit / design.scale
+        rows["LLRs"] = f"{design.bits} bits, in steps of {step:.4g} up to +-{largest:.4g}"
+        sums = list(summary["widths"].items())[1:]
+        rows |= {name.replace("fht", "FHT"): f"{bits} bits" for name, bits in sums}
+    if summary["no_core"]:
+        return rows | {"core": f"none: {summary['no_core']}"}
+    nominal = "" if summary["fixed_timing"] else ", if no frame exits early"
+    busy = f" (units {summary['utilisation']:.1%} busy)" if design.r else ""
+    return rows | {
+        "cycles a frame": f"{summary['cycles_per_frame']:,}{busy}{nominal}",
+        "latency": f"{summary['latency_cycles']:,} cycles{nominal}",
+        "area": f"about {round(summary['estimated_luts'], -1):,} LUTs on ECP5 (an estimate)",
+    }

@@ -4,13 +4,12 @@ import hashlib
 import math
 from dataclasses import dataclass
 from itertools import count
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...model import Design, decode
-from ...model._common._code import Bits
+from ...model._common import Bits
 
 # Eb/N0 of the noisy frames in turn, as ratios: about 3, -3, 0 and 6 dB.
 _NOISE_LEVELS = (2.0, 0.5, 1.0, 4.0)
@@ -88,7 +87,7 @@ def _drawn(
     return llrs, words, np.asarray((words[:noisy] != sent[:noisy]).any(axis=1))
 
 
-def _received(design: Design, sent: Bits, label: str) -> NDArray[Any]:
+def _received(design: Design, sent: Bits, label: str) -> np.ndarray:
     """Port bytes after a noisy channel. Saturating them to the LLR width is left to the core."""
     # Twelve uniform values add up to nearly a Gaussian, and need no maths library.
     uniform = _random_bytes(label, *sent.shape, 12).sum(axis=-1, dtype=np.int64)

@@ -1,1 +1,16 @@
 """The Yosys and nextpnr flow."""
+
+from ._build import synthesise_netlist
+from ._facts import synth_facts
+from ._synthesise import SynthResult, synthesise
+from ._targets import DEFAULT_TARGET, TARGETS, Target, find_target
+from ._tools import (
+    HEARTBEAT_SECONDS,
+    Progress,
+    ToolError,
+    quiet,
+    run_program,
+    run_yosys,
+    tool_command,
+    working_folder,
+)

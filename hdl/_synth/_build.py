@@ -4,9 +4,9 @@ import json
 import re
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
 
-from .._verilog._source import read_modules
+from ...model._support import Json
+from .._verilog import read_modules
 from . import _recipes
 from ._netlist import SOURCE_FILE, Area, Netlist
 from ._targets import TARGETS, Target
@@ -125,9 +125,7 @@ def synthesise_netlist(
     return Netlist(netlists[top], modules, top), Netlist(netlists[WRAPPER], {}, WRAPPER).area()
 
 
-def _nextpnr(
-    target: Target, folder: Path, step: str, flags: list[str], progress: Progress
-) -> dict[str, Any]:
+def _nextpnr(target: Target, folder: Path, step: str, flags: list[str], progress: Progress) -> Json:
     def heartbeat(log: str, seconds: int) -> None:
         left = re.findall(r"^Info: +\d+ \|.*\|.*\| +(\d+)\|", log[-2000:], re.M)
         doing = "routing" if "Routing.." in log or "Running router" in log else "placing"
@@ -170,7 +168,7 @@ def _larger_target(target: Target, packed: int, area: Area) -> str | None:
     return roomy[0].name if roomy else None
 
 
-def _critical_path(report: dict[str, Any], core: Netlist) -> CriticalPath | None:
+def _critical_path(report: Json, core: Netlist) -> CriticalPath | None:
     def register(cell: str) -> str:
         if not cell.startswith(f"{INSTANCE}."):
             return "(a port)"

@@ -6,9 +6,9 @@ from collections import Counter, defaultdict, deque
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
-from .._verilog._source import Module
+from ...model._support import Json
+from .._verilog import Module
 
 SOURCE_FILE = "core.v"
 
@@ -53,7 +53,7 @@ class Area:
 class Netlist:
     """One flattened module. `modules` are those of the Verilog that it was made from."""
 
-    def __init__(self, netlist: dict[str, Any], modules: dict[str, Module], top: str) -> None:
+    def __init__(self, netlist: Json, modules: dict[str, Module], top: str) -> None:
         self._cells = {
             name: cell for name, cell in netlist["cells"].items() if cell["type"] != "$scopeinfo"
         }
@@ -111,7 +111,7 @@ class Netlist:
                 names.append((foreign, "$" in name, len(net["bits"]), name + index))
         return min(names)[-1] if names else ".".join((*self._path(cell), cell["type"]))
 
-    def _path(self, item: dict[str, Any]) -> tuple[str, ...]:
+    def _path(self, item: Json) -> tuple[str, ...]:
         lines = _SOURCE_LINE.findall(item["attributes"].get("src", ""))
         paths = [self._paths[bisect_left(self._last_lines, int(line))] for line in lines]
         return max(paths, key=len, default=())
@@ -156,7 +156,7 @@ class Netlist:
         return lone
 
 
-def _bits(cell: dict[str, Any], direction: str) -> list[int]:
+def _bits(cell: Json, direction: str) -> list[int]:
     return [
         bit
         for port, bits in cell["connections"].items()

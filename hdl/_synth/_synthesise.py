@@ -3,21 +3,19 @@
 import json
 import os
 from dataclasses import asdict, dataclass
-from typing import Any
 
 from ...model import Design, InputError
-from ...model._support._files import write_whole
-from ...model._support._values import integer, real
-from .._axi._limits import check_hardware
-from .._cores._rpa._timing import timing
-from .._package._export import verilog
-from .._verilog._names import DEFAULT_NAME
+from ...model._support import Json, integer, real, write_whole
+from .._axi import coded_mbps, timing
+from .._package import verilog
+from .._verilog import DEFAULT_NAME
 from ._build import Build, CriticalPath, build
 from ._netlist import Area
 from ._targets import DEFAULT_TARGET, Target, find_target
 from ._tools import Progress, quiet, tool_command, working_folder
 
 FORMAT_VERSION = 1
+_MEASURED = ("packed_luts", "fmax_mhz", "critical_path", "blocks", "cells", "tools")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,14 +46,17 @@ class SynthResult:
 
     @property
     def routed(self) -> bool:
+        """Whether it was placed and routed."""
         return self.fmax_mhz is not None
 
     @property
     def coded_mbps(self) -> float | None:
-        return self.fmax_mhz and self.fmax_mhz * self.design.n / self.cycles_per_frame
+        """Throughput at Fmax, in coded Mb/s."""
+        return self.fmax_mhz and coded_mbps(self.design, self.cycles_per_frame, self.fmax_mhz)
 
     @property
     def info_mbps(self) -> float | None:
+        """The same in Mb/s of message bits."""
         return self.coded_mbps and self.coded_mbps * self.design.code.rate
 
     @property
@@ -65,9 +66,11 @@ class SynthResult:
 
     @property
     def latency_us(self) -> float | None:
+        """Latency at Fmax, in microseconds."""
         return self.fmax_mhz and self.latency_cycles / self.fmax_mhz
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> Json:
+        """Plain values, as `synth --json` prints them."""
         rates = {
             name: (value := getattr(self, name)) and round(value, 4)
             for name in ("coded_mbps", "info_mbps", "mbps_per_klut", "latency_us")
@@ -93,8 +96,9 @@ def synthesise(
     out: str | os.PathLike[str] | None = None,
     progress: Progress | None = None,
 ) -> SynthResult:
-    """Build the core for one of `TARGETS`. Look at the result's `failure`.
+    """Build the core of `design` for the device `target`. Look at the result's `failure`.
 
+    Without `route` it stops at the area.
     `freq` is a clock in MHz that the core must meet, and `seed` is the placer's. The scripts,
     logs and reports stay in the folder `out`. `progress` gets a line for each step.
     """
@@ -119,15 +123,10 @@ def synthesise(
             design=design,
             target=device.name,
             **asdict(built.area),
-            packed_luts=built.packed_luts,
             fits=built.misfit is None if device.routable else None,
-            fmax_mhz=built.fmax_mhz,
-            critical_path=built.critical_path,
             cycles_per_frame=cycles.cycles_per_frame,
             latency_cycles=cycles.latency_cycles,
-            blocks=built.blocks,
-            cells=built.cells,
-            tools=built.tools,
+            **{name: getattr(built, name) for name in _MEASURED},
             seed=seed,
             failure=explain_failure(design, device, built, freq),
         )
@@ -151,18 +150,13 @@ def explain_failure(design: Design, target: Target, built: Build, freq: float | 
 
 
 def _smaller(design: Design) -> list[str]:
-    changes: dict[str, dict[str, Any]] = {}
-    if design.r >= 2:
-        units = int(design.units) // 2 or design.units / 2
-        changes[f"--units {units}"] = {"units": units}
-        changes["--select cyclic"] = {"select": "cyclic"}
-        changes["--no-interleave"] = {"interleave": False}
+    changes = timing(design)._core.smaller()
     if design.bits and design.bits > 3:
         changes[f"--bits {design.bits - 1}"] = {"bits": design.bits - 1}
     fixes = []
     for flag, change in changes.items():
         try:
-            check_hardware(changed := design.replace(**change))
+            timing(changed := design.replace(**change))
         except InputError:
             continue
         if changed != design:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from types import MappingProxyType
 
-from ...model._support._values import choice
+from ...model._support import choice
 
 
 @dataclass(frozen=True)

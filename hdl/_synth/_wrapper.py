@@ -5,7 +5,7 @@ all paths start and end at a flip-flop. The core keeps its hierarchy: nothing of
 away, and its cells are counted apart from the wrapper's.
 """
 
-from .._verilog._source import Module
+from .._verilog import Module
 
 WRAPPER = "wrapper"
 INSTANCE = "core"

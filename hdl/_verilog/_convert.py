@@ -12,8 +12,6 @@ from ._names import check_name
 from ._signal_names import names_from_source
 from ._tidy import tidied
 
-__all__ = ["check_name", "to_verilog"]
-
 # Amaranth's own script keeps processes, which become `always @*` blocks that may stay X at time
 # zero. Lowering them to multiplexers leaves only assignments and clocked blocks.
 _SCRIPT = """

@@ -3,7 +3,7 @@
 import re
 
 from ...model import InputError
-from ...model._support._errors import shown
+from ...model._support import shown
 
 DEFAULT_NAME = "mfprpa_decoder"
 MAX_NAME_LENGTH = 100

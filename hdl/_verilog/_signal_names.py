@@ -13,7 +13,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
 from types import CodeType
-from typing import Any
 
 from amaranth import tracer
 
@@ -31,7 +30,7 @@ def names_from_source() -> Iterator[None]:
             tracer.get_var_name = original
 
 
-def _variable_name(depth: int = 2, default: Any = _REQUIRED) -> Any:
+def _variable_name(depth: int = 2, default: object = _REQUIRED) -> object:
     frame = sys._getframe(depth)
     call_end = _ends(frame.f_code)[frame.f_lasti // 2]
     name = _assigned_calls(frame.f_code.co_filename).get(call_end, default)

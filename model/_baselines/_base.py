@@ -3,30 +3,28 @@
 import hashlib
 import json
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection
-from typing import Any
+from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._common._arithmetic import Llrs, prepare
-from .._common._code import Code
-from .._design._design import Design
-from .._rpa._plan import MAX_FODS
-from .._rpa._reference import Decoded
-from .._support._errors import InputError
+from .._common import FLOAT, Code, Decoded, Llrs, prepare
+from .._rpa import MAX_FODS
+from .._support import InputError
 
 
 class BuiltInDecoder(ABC):
     """A `FrameDecoder` that also takes one frame, or any array with frames on its last axis."""
 
     fods = 0
+    # How much slower than a design's kernels it runs an operation.
+    _slowdown = 3
     _batch = 4096
 
-    def __init__(self, code: Code, name: str, **settings: Any) -> None:
+    def __init__(self, code: Code, name: str, **settings: object) -> None:
         """`settings` are everything beside the code that can change a decoded bit."""
         self.code, self.name = code, name
-        self._format = Design(m=code.m, r=0, bits=None)
+        self._format = FLOAT
         described = json.dumps([code.m, code.r, settings], sort_keys=True)
         self.key = hashlib.sha256(described.encode()).hexdigest()[:16]
 
@@ -45,23 +43,13 @@ class BuiltInDecoder(ABC):
         return f"{self.code}, {self.name}"
 
     def decode(self, llrs: ArrayLike, /) -> Decoded:
-        given = prepare(self._format, llrs, raw=False)
+        given = prepare(self.code, self._format, llrs, raw=False)
         decoded = in_batches(self._decode, given.reshape(-1, self.code.n), self._batch)
         return Decoded(decoded.words.reshape(given.shape), decoded.fods.reshape(given.shape[:-1]))
 
     @abstractmethod
     def _decode(self, llrs: Llrs) -> Decoded:
         """Decode `llrs[frames, n]`, which are checked and in the decoder's format."""
-
-
-def notes(arithmetic: Design, *, without: Collection[str] = ()) -> str:
-    """The options that are off their defaults, as the end of a label."""
-    shown = ("m", "r", "bits", "float", "rule", "select", *without)
-    return "".join(
-        f", {name.replace('_', ' ')}{'' if value is True else f' {value}'}"
-        for name, value in arithmetic.to_options().items()
-        if name not in shown
-    )
 
 
 def in_batches(decode: Callable[[Llrs], Decoded], llrs: Llrs, size: int) -> Decoded:

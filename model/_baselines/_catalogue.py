@@ -2,14 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
-from .._common._code import Code
-from .._decoding._interface import FrameDecoder
-from .._design._design import HARDWARE_OPTIONS, OPTION_NAMES, Design
-from .._rpa._plan import MAX_ITERATIONS, Plan
-from .._support._errors import InputError
-from .._support._values import boolean, choice, fraction, integer, real
+from .._common import Code
+from .._decoding import AnyDecoder, FrameDecoder
+from .._design import DECODERS, OPTIONS, RPA, Design, Option, options_for, overridden
+from .._rpa import DEFAULT_ITERATIONS, MAX_ITERATIONS, Plan
+from .._support import InputError, Json, boolean, choice, fraction, integer, real
 from ._family import (
     all_projections,
     kept_projections,
@@ -25,40 +25,39 @@ from ._plugin import load_decoder
 from ._sparse import MAX_DECODERS, SparseDecoder
 from ._subspaces import CollapsedDecoder, SimplifiedDecoder
 
-Options = dict[str, Any]
-
-_DESIGN = frozenset(OPTION_NAMES) - {"m", "r"}
+_DESIGN = frozenset(options_for(RPA)) - {"m", "r", "decoder"}
+_CORE = [name for name, option in OPTIONS.items() if option.core]
 _PLANNED = _DESIGN - {"plan", "prune"}
-_ARITHMETIC = _PLANNED - {*HARDWARE_OPTIONS, "select", "theta", "early_exit", "syndrome_stop"}
+_ARITHMETIC = _PLANNED - {*_CORE, "select", "theta", "early_exit", "syndrome_stop"}
 _SUBSPACE = frozenset({"rule", "iterations", "gain", "theta", "early_exit"})
 
 
 @dataclass(frozen=True)
 class _Entry:
-    build: Callable[[Code, Options], Design | FrameDecoder]
+    build: Callable[[Code, Json], AnyDecoder]
     options: frozenset[str]
 
 
-def _design(code: Code, options: Options, **defaults: Any) -> Design:
+def _design(code: Code, options: Json, **defaults: object) -> Design:
     return Design.from_options({"m": code.m, "r": code.r, **defaults}, options)
 
 
-def _iterations(options: Options) -> int:
-    return integer("iterations", options.pop("iterations", 3), 1, MAX_ITERATIONS)
+def _iterations(options: Json) -> int:
+    return integer("iterations", options.pop("iterations", DEFAULT_ITERATIONS), 1, MAX_ITERATIONS)
 
 
-def _rpa(code: Code, options: Options) -> Design:
+def _rpa(code: Code, options: Json) -> Design:
     return _design(code, options, prune="1,1,1")
 
 
-def _rpa_sch(code: Code, options: Options) -> Design:
+def _rpa_sch(code: Code, options: Json) -> Design:
     decay = options.pop("decay", 2)
     real("decay", decay, 1, 1024)
     plan = scheduled_plan(code, _iterations(options), fraction("decay", decay))
     return _design(code, options, plan=plan)
 
 
-def _ipa(code: Code, options: Options) -> Design:
+def _ipa(code: Code, options: Json) -> Design:
     return _design(code, options, plan=single_inner_plan(code, _iterations(options)))
 
 
@@ -67,18 +66,18 @@ def _pruned_plan(code: Code, projections: object, iterations: int) -> Plan:
     return layered_plan([[count] * iterations for count in counts])
 
 
-def _srpa(code: Code, options: Options) -> Design:
+def _srpa(code: Code, options: Json) -> Design:
     plan = _pruned_plan(code, options.pop("projections", "1/8"), _iterations(options))
     return _design(code, options, plan=plan, select="random")
 
 
-def _p1p2(code: Code, options: Options) -> Design:
+def _p1p2(code: Code, options: Json) -> Design:
     if code.r != 3:
         raise InputError(f"p1p2 is for third-order codes, not {code}; give -r 3, or use --plan")
     return _design(code, options, plan=_pruned_plan(code, options.pop("projections", "4,8"), 1))
 
 
-def _k_srpa(code: Code, options: Options) -> FrameDecoder:
+def _k_srpa(code: Code, options: Json) -> FrameDecoder:
     _need_projections("k-srpa", code)
     levels = code.r - 1
     given = split_values(options.pop("decoders", [2, 4][:levels]))
@@ -101,40 +100,45 @@ def _need_projections(name: str, code: Code) -> None:
         raise InputError(f"{name} needs r >= 2; for {code} the default decoder is already ML")
 
 
-def _float_rule(options: Options) -> str:
+def _float_rule(options: Json) -> str:
     return choice("rule", options.pop("rule", "min-sum"), ("min-sum", "exact"))
 
 
-def _float_arithmetic(code: Code, options: Options) -> Design:
+def _float_arithmetic(code: Code, options: Json) -> Design:
     return _design(code, options, r=0, float=True, rule=_float_rule(options))
 
 
-def _cpa(code: Code, options: Options) -> FrameDecoder:
+def _cpa(code: Code, options: Json) -> FrameDecoder:
     _need_projections("cpa", code)
     return CollapsedDecoder(code, _float_arithmetic(code, options))
 
 
-def _simplified_rpa(code: Code, options: Options) -> Design | FrameDecoder:
+def _simplified_rpa(code: Code, options: Json) -> AnyDecoder:
     arithmetic = _float_arithmetic(code, options)
     if code.r <= 2:
         return arithmetic.replace(r=code.r, prune="1,1,1")
     return SimplifiedDecoder(code, arithmetic)
 
 
-def _sc(code: Code, options: Options) -> FrameDecoder:
+def _sc(code: Code, options: Json) -> FrameDecoder:
     return ListDecoder(code, list_size=1, rule=_float_rule(options))
 
 
-def _scl(code: Code, options: Options) -> FrameDecoder:
+def _scl(code: Code, options: Json) -> FrameDecoder:
     return ListDecoder(code, list_size=options.get("list_size", 32), rule=_float_rule(options))
 
 
-def _ml(code: Code, options: Options) -> Design | FrameDecoder:
+def _ml(code: Code, options: Json) -> AnyDecoder:
     return _design(code, options, float=True) if code.r <= 1 else LikelihoodDecoder(code)
 
 
+def _kind(name: str) -> _Entry:
+    taken = frozenset(options_for(name)) - {"m", "r", "decoder"}
+    return _Entry(partial(_design, decoder=name), taken)
+
+
 _CATALOGUE = {
-    "mfp-rpa": _Entry(_design, _DESIGN),
+    **{name: _kind(name) for name in DECODERS},
     "rpa": _Entry(_rpa, _PLANNED),
     "rpa-sch": _Entry(_rpa_sch, _PLANNED | {"decay"}),
     "ipa": _Entry(_ipa, _PLANNED),
@@ -149,6 +153,13 @@ _CATALOGUE = {
     "ml": _Entry(_ml, frozenset()),
 }
 DECODER_NAMES = tuple(_CATALOGUE)
+PARAMETERS = (
+    Option("projections", "P", "srpa, k-srpa, p1p2: a fraction, or counts by level", "1/8; 4,8"),
+    Option("decoders", "K", "k-srpa: decoders at each level, outermost first", "2,4"),
+    Option("crc", "BITS", "k-srpa: choose by a CRC of this length, or with 0 by correlation", 0),
+    Option("list_size", "L", "scl: candidates kept", 32, sweep="list"),
+    Option("decay", "D", "rpa-sch: divide the projections by this each iteration", 2),
+)
 
 
 def _entry(name: str) -> _Entry:
@@ -157,15 +168,10 @@ def _entry(name: str) -> _Entry:
     return _CATALOGUE[choice("decoder", name, DECODER_NAMES)]
 
 
-def options_of(name: str) -> frozenset[str]:
-    """The options that a decoder takes, beside m and r."""
-    return _entry(name).options
+def make_decoder(name: str, /, *, m: int = 7, r: int = 2, **options: Any) -> AnyDecoder:
+    """The decoder called `name` for RM(`m`, `r`): a `Design` whenever it is only a plan.
 
-
-def make_decoder(name: str, /, *, m: int = 7, r: int = 2, **options: Any) -> Design | FrameDecoder:
-    """The decoder of that name for RM(m, r): a `Design` whenever it is only a plan.
-
-    The options are those of the command line. `docs/decoders.md` lists them.
+    The `options` are those of the command line. `docs/decoders.md` lists them.
 
     >>> make_decoder("rpa-sch", m=7, r=2).fods
     223
@@ -184,3 +190,17 @@ def make_decoder(name: str, /, *, m: int = 7, r: int = 2, **options: Any) -> Des
         fix = f"drop it, or choose one of: {', '.join(takers)}" if takers else "drop it"
         raise InputError(f"the decoder {name} does not take {refused[0].replace('_', '-')}; {fix}")
     return entry.build(Code(m=m, r=r), options)
+
+
+def decoder_from(saved: Json, given: Json) -> AnyDecoder:
+    """The decoder for the options `given`, which may name any, over a design file's `saved`."""
+    name = given.get("decoder", saved.get("decoder", RPA))
+    if name in DECODERS and not any(each.name in given for each in PARAMETERS):
+        return Design.from_options(saved, given)
+    # A design file lends whatever applies. Only a given option that does not apply is an error.
+    lent = Design.from_options(saved).to_options() if saved else {}
+    lent = {key: lent[key] for key in lent.keys() & {"m", "r", *_entry(name).options}}
+    if lent.get("select") == "uniform":
+        # Every saved design names this default, which must not displace srpa's own.
+        del lent["select"]
+    return make_decoder(name, **overridden(lent, {k: given[k] for k in given if k != "decoder"}))

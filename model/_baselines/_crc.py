@@ -4,8 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from .._common._code import Bits
-from .._common._galois import powers
+from .._common import Bits, powers
 
 MAX_CRC_BITS = 10
 

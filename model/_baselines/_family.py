@@ -5,10 +5,9 @@ import re
 from collections.abc import Sequence
 from fractions import Fraction
 
-from .._common._code import Code
-from .._rpa._plan import Iteration, Plan
-from .._support._errors import InputError, shown
-from .._support._values import fraction, integer
+from .._common import Code
+from .._rpa import Iteration, Plan
+from .._support import InputError, fraction, integer, shown
 
 
 def layered_plan(levels: Sequence[Sequence[int]]) -> Plan:

@@ -6,13 +6,15 @@ An array of n values a frame is flat, with position z of every lane at `z * LANE
 from typing import Any
 
 import numpy as np
-from numpy.typing import DTypeLike, NDArray
+from numpy.typing import DTypeLike
 
-from .._simd._compile import VECTOR_BYTES, Kernel, aligned
-from .._simd._vectors import (
+from .._simd import (
+    VECTOR_BYTES,
+    Kernel,
     Memory,
     Value,
     Variable,
+    aligned,
     full,
     loop,
     maximum,
@@ -22,30 +24,28 @@ from .._simd._vectors import (
     where,
 )
 
-Array = NDArray[Any]
-
 # Two registers a row: one's arithmetic hides the other's latency.
 LANES = VECTOR_BYTES // 2
 
 _SIGN = -(1 << 31)
 
 
-def rows(count: int, dtype: DTypeLike = np.float32) -> Array:
+def rows(count: int, dtype: DTypeLike = np.float32) -> np.ndarray:
     return aligned((count * LANES,), dtype)
 
 
-def to_lanes(llrs: Array) -> Array:
+def to_lanes(llrs: np.ndarray) -> np.ndarray:
     """At most LANES frames in the kernels' layout. Spare lanes hold zeros."""
     lanes = rows(llrs.shape[1])
     lanes.reshape(-1, LANES)[:, : len(llrs)] = llrs.T
     return lanes
 
 
-def _get(memory: Memory, z: Any) -> Value:
+def _get(memory: Memory, z: Value | int) -> Value:
     return memory.load(z * LANES, LANES)
 
 
-def _put(memory: Memory, z: Any, value: Value) -> None:
+def _put(memory: Memory, z: Value | int, value: Value) -> None:
     memory.store(z * LANES, value)
 
 
@@ -100,7 +100,9 @@ def _first_order(values: Memory, m: Value) -> None:
             _put(values, z + (1 << bit), _turned(_get(values, z), flip))
 
 
-def _vote(exact: bool, values: Memory, places: Memory, m: Value, members: Value, *out: Any) -> None:
+def _vote(
+    exact: bool, values: Memory, places: Memory, m: Value, members: Value, *out: Memory
+) -> None:
     work, total = out
     words, before = work, work + (LANES << m)
 
@@ -144,13 +146,13 @@ def _vote_by_rule(exact: Value, *arguments: Any) -> None:
 
 @Kernel
 def vote(
-    values: Array,
-    bases: Array,
+    values: np.ndarray,
+    bases: np.ndarray,
     dimension: int,
     exact: int,
-    places: Array,
-    work: Array,
-    total: Array,
+    places: np.ndarray,
+    work: np.ndarray,
+    total: np.ndarray,
 ) -> None:
     """Project onto the cosets of each subspace, decode at first order, and add up the votes.
 
@@ -186,7 +188,9 @@ def _search_cosets(llrs: Memory, m: Value, monomials: Memory, count: Value, *out
 
 
 @Kernel
-def best_coset(llrs: Array, m: int, monomials: Array, spectrum: Array, chosen: Array) -> None:
+def best_coset(
+    llrs: np.ndarray, m: int, monomials: np.ndarray, spectrum: np.ndarray, chosen: np.ndarray
+) -> None:
     """Each lane's most likely coset of the first-order code, as a bit mask over `monomials`.
 
     There must be at least one monomial. `llrs` and `spectrum` are overwritten.
@@ -209,7 +213,9 @@ def _extend_paths(llr: Memory, column: Value, states: Value, *out: Memory) -> No
 
 
 @Kernel
-def best_path(llrs: Array, columns: Array, costs: Array, ones: Array, words: Array) -> None:
+def best_path(
+    llrs: np.ndarray, columns: np.ndarray, costs: np.ndarray, ones: np.ndarray, words: np.ndarray
+) -> None:
     """Viterbi on the trellis of partial syndromes. `columns` are those of the check matrix.
 
     `costs` has a row for each state, and `ones` has n times as many.

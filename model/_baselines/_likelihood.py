@@ -2,10 +2,8 @@
 
 import numpy as np
 
-from .._common._arithmetic import Llrs, best_word, hadamard
-from .._common._code import Bits, Code, xor_butterfly
-from .._rpa._reference import Decoded
-from .._support._errors import InputError
+from .._common import Bits, Code, Decoded, Llrs, best_word, hadamard, xor_butterfly
+from .._support import InputError
 from ._base import BuiltInDecoder, in_batches
 
 # Cosets, or trellis states, times n. It admits RM(6,2) and RM(10,8).

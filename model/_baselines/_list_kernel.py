@@ -9,15 +9,13 @@ from typing import Any
 
 import numpy as np
 from numba import njit
-from numpy.typing import NDArray
 
-from .._simd._compile import Kernel
-from ._list import FIND_U, FIND_V, JOIN
-
-Array = NDArray[Any]
+from .._simd import Kernel
+from .._support import Json
+from ._list_steps import FIND_U, FIND_V, JOIN
 
 # Helpers allocate nothing, and counting references to their arrays would outweigh their work.
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
+_OPTIONS: Json = {"error_model": "numpy", "_nrt": False}
 _helper = njit(**_OPTIONS)
 
 
@@ -27,7 +25,7 @@ def _softplus(x: float) -> float:
 
 
 @_helper
-def _find_v(llrs: Array, half: int, alive: int, exact: bool) -> None:
+def _find_v(llrs: np.ndarray, half: int, alive: int, exact: bool) -> None:
     for z in range(half, 2 * half):
         for path in range(alive):
             a, b = llrs[z + half, path], llrs[z + 2 * half, path]
@@ -40,7 +38,7 @@ def _find_v(llrs: Array, half: int, alive: int, exact: bool) -> None:
 
 
 @_helper
-def _find_u(llrs: Array, bits: Array, origin: Array, m: int, alive: int) -> None:
+def _find_u(llrs: np.ndarray, bits: np.ndarray, origin: np.ndarray, m: int, alive: int) -> None:
     half = 1 << m - 1
     for z in range(half, 2 * half):
         for path in range(alive):
@@ -53,7 +51,7 @@ def _find_u(llrs: Array, bits: Array, origin: Array, m: int, alive: int) -> None
 
 
 @_helper
-def _join(bits: Array, origin: Array, m: int, alive: int) -> None:
+def _join(bits: np.ndarray, origin: np.ndarray, m: int, alive: int) -> None:
     half = 1 << m - 1
     for z in range(half, 2 * half):
         for path in range(alive):
@@ -67,7 +65,9 @@ def _join(bits: Array, origin: Array, m: int, alive: int) -> None:
 
 
 @_helper
-def _extend(llrs: Array, m: int, alive: int, exact: bool, costs: Array, longer: Array) -> None:
+def _extend(
+    llrs: np.ndarray, m: int, alive: int, exact: bool, costs: np.ndarray, longer: np.ndarray
+) -> None:
     """The cost of each candidate followed by zeros, in `longer[0]`, and by ones."""
     for path in range(alive):
         longer[0, path] = longer[1, path] = costs[path]
@@ -84,7 +84,14 @@ def _extend(llrs: Array, m: int, alive: int, exact: bool, costs: Array, longer: 
 
 
 @_helper
-def _prune(longer: Array, alive: int, size: int, costs: Array, parent: Array, bit: Array) -> int:
+def _prune(
+    longer: np.ndarray,
+    alive: int,
+    size: int,
+    costs: np.ndarray,
+    parent: np.ndarray,
+    bit: np.ndarray,
+) -> int:
     """Keep the `size` cheapest extensions, and return how many that is."""
     # Every candidate's better extension first. The worse ones then fill or displace, and few do.
     for path in range(alive):
@@ -110,7 +117,7 @@ def _prune(longer: Array, alive: int, size: int, costs: Array, parent: Array, bi
 
 
 @_helper
-def _sink(costs: Array, parent: Array, bit: Array, at: int, size: int) -> None:
+def _sink(costs: np.ndarray, parent: np.ndarray, bit: np.ndarray, at: int, size: int) -> None:
     """Restore the heap that has the dearest candidate on top."""
     held = costs[at], parent[at], bit[at]
     while 2 * at + 1 < size:
@@ -124,7 +131,7 @@ def _sink(costs: Array, parent: Array, bit: Array, at: int, size: int) -> None:
     costs[at], parent[at], bit[at] = held
 
 
-def decode_lists(frames: Array, steps: Array, size: int, exact: bool) -> Array:
+def decode_lists(frames: np.ndarray, steps: np.ndarray, size: int, exact: bool) -> np.ndarray:
     n, words = frames.shape[1], np.empty(frames.shape, np.uint8)
     llrs, bits = np.empty((2 * n, size), np.float32), np.empty((2 * n, size), np.uint8)
     origin, bit = np.empty((n.bit_length(), size), np.uint32), np.empty(size, np.uint8)
@@ -135,7 +142,9 @@ def decode_lists(frames: Array, steps: Array, size: int, exact: bool) -> Array:
 
 
 @Kernel
-def _decode(frames: Array, steps: Array, exact: bool, work: Any, words: Array) -> None:
+def _decode(
+    frames: np.ndarray, steps: np.ndarray, exact: bool, work: Any, words: np.ndarray
+) -> None:
     llrs, bits, origin, bit, costs, longer = work
     n, size = frames.shape[1], len(costs)
     for frame in range(len(frames)):

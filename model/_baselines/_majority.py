@@ -2,16 +2,15 @@
 
 import numpy as np
 
-from .._common._arithmetic import Llrs
-from .._common._code import Code
-from .._common._reed import reed_decode
-from .._rpa._reference import Decoded
+from .._common import Code, Decoded, Llrs, reed_decode
 from ._base import BuiltInDecoder
 
 
 class ReedDecoder(BuiltInDecoder):
     def __init__(self, code: Code) -> None:
         super().__init__(code, "Reed", kind="reed")
+        # Each monomial: XOR within the cosets, count the votes, and take its row out.
+        self.operations = sum(code.n - 1 + (code.n >> s.bit_count()) for s in code.monomials)
 
     def _decode(self, llrs: Llrs) -> Decoded:
         words = reed_decode((llrs < 0).astype(np.uint8), self.code)

@@ -11,16 +11,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._common._code import Code
-from .._decoding._interface import FrameDecoder
-from .._design._design import Design
-from .._rpa._reference import Decoded
-from .._support._errors import InputError, MfprpaError, shown
+from .._common import Code, Decoded
+from .._decoding import AnyDecoder
+from .._design import Design
+from .._support import InputError, MfprpaError, shown
 
 _OPTIONAL = ("fods", "payload_bits", "attach")
 
 
-def load_decoder(spec: str, code: Code, folder: str | None = None) -> Design | FrameDecoder:
+def load_decoder(spec: str, code: Code, folder: str | None = None) -> AnyDecoder:
     """Call `FACTORY(code)`. MODULE may be installed, or lie in `folder`: by default, this one."""
     module, _, factory = spec.partition(":")
     if not all(part.isidentifier() for part in (*module.split("."), factory)):
@@ -67,7 +66,7 @@ class _Checked:
         self.code, self.name, self.key = decoder.code, str(decoder.name), str(decoder.key)
         vars(self).update({n: getattr(decoder, n) for n in _OPTIONAL if hasattr(decoder, n)})
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return load_decoder, (self._spec, self.code, self._folder)
 
     def __str__(self) -> str:

@@ -9,14 +9,11 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._common._arithmetic import Llrs, accumulate, project, rescale
-from .._common._code import Bits, Code
-from .._common._reed import reed_decode
-from .._design._design import Design
-from .._rpa._reference import Decoded
-from .._support._errors import InputError
-from .._support._values import integer
-from ._base import BuiltInDecoder, notes
+from .._common import Bits, Code, Decoded, Llrs, first_order_operations, project, reed_decode
+from .._decoding import decode_fast
+from .._design import Design, notes
+from .._support import InputError, integer
+from ._base import BuiltInDecoder
 from ._crc import MAX_CRC_BITS, crc_of
 from ._family import layered_plan
 
@@ -65,21 +62,33 @@ class SparseDecoder(BuiltInDecoder):
                 f"k-srpa takes at most {MAX_ENGINE_CALLS:,} distinct inner decoders; "
                 "use fewer decoders or iterations"
             )
-        width = "float" if arithmetic.bits is None else f"{arithmetic.bits} bits"
         choice = f"CRC-{self.crc}" if self.crc else "correlation"
         super().__init__(
             code,
             f"{'x'.join(map(str, decoders))}-SRPA, {'x'.join(map(str, projections))} projections, "
-            f"{choice}{'' if arithmetic.reed else ', no Reed pass'}, {width}, {arithmetic.rule}"
-            + notes(arithmetic, without=["reed"]),
+            f"{choice}{'' if arithmetic.reed else ', no Reed pass'}, "
+            f"{arithmetic._format}, {arithmetic.rule}" + notes(arithmetic, without=["reed"]),
             kind="k-srpa",
             design=arithmetic.key,
             counts=[decoders, projections, self.crc, arithmetic.iterations],
         )
-        self._format = arithmetic
+        self._format = arithmetic._format
         outer = math.prod(arithmetic.iterations * count for count in projections[:composed])
         self._set_fods(math.prod(decoders) * outer * self._member(code, composed, 0).fods)
         self._batch = max(1, 4096 // math.prod(projections[:composed]))
+
+    @property
+    def operations(self) -> int:
+        m = self.code.m - len(self.decoders)
+        total = first_order_operations(m)
+        for decoders, count in zip(self.decoders[::-1], self.projections[::-1], strict=True):
+            m += 1
+            n = 1 << m
+            correlation = n if decoders > 1 else 0
+            total = decoders * (
+                self.arithmetic.iterations * count * (n // 2 + total + n) + correlation
+            )
+        return total
 
     def attach(self, payloads: ArrayLike) -> Bits:
         """The messages for these payloads: each followed by its CRC."""
@@ -126,8 +135,6 @@ class SparseDecoder(BuiltInDecoder):
 
     def _choose(self, ensemble: _Ensemble, llrs: Llrs) -> Decoded:
         """The best candidate: a codeword first, then one with a good CRC, then the most likely."""
-        from .._decoding._fast import decode_fast
-
         code, frames = ensemble.code, np.arange(len(llrs))
         results = [
             decode_fast(each, llrs, raw=True, workers=1)
@@ -149,18 +156,18 @@ class SparseDecoder(BuiltInDecoder):
         return Decoded(words[cost.argmin(axis=0), frames], fods)
 
     def _iterate(self, rounds: tuple[_Round, ...], llrs: Llrs) -> Decoded:
-        design, fods = self.arithmetic, np.zeros(len(llrs), np.int64)
+        rpa, fods = self.arithmetic._rpa, np.zeros(len(llrs), np.int64)
         total = llrs
         for each in rounds:
             count, a, b = len(each.first), llrs[:, each.first], llrs[:, each.second]
-            decoded = self._choose(each.inner, project(design, a, b).reshape(-1, a.shape[-1]))
+            decoded = self._choose(each.inner, project(rpa.format, a, b).reshape(-1, a.shape[-1]))
             signs = 1 - 2 * decoded.words.reshape(a.shape).astype(llrs.dtype)
             total, votes = np.zeros_like(llrs), np.empty_like(llrs)
             for t, (first, second) in enumerate(zip(each.first, each.second, strict=True)):
                 votes[:, first], votes[:, second] = signs[:, t] * b[:, t], signs[:, t] * a[:, t]
-                total = accumulate(design, total, votes, count)
-            total = accumulate(design, total, design.own_weight * llrs, count)
-            llrs = rescale(design, total, count)
+                total = rpa.accumulate(total, votes, count)
+            total = rpa.accumulate(total, rpa.own_weight * llrs, count)
+            llrs = rpa.rescale(total, count)
             fods += decoded.fods.reshape(-1, count).sum(axis=1)
         return Decoded((total < 0).astype(np.uint8), fods)
 

@@ -5,20 +5,17 @@ gets as its vote the LLR of the XOR of the others, inverted where the decoded bi
 """
 
 import math
-from collections.abc import Callable
 from functools import cache, partial, reduce
 from itertools import combinations
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._common._arithmetic import FLOAT_LIMIT, Llrs, project
-from .._common._code import Code
-from .._design._design import Design
-from .._rpa._reference import Decoded
-from .._support._errors import InputError
-from ._base import BuiltInDecoder, notes
+from .._common import FLOAT_LIMIT, Code, Decoded, Llrs, first_order_operations, project
+from .._decoding import adapt
+from .._design import Design, notes
+from .._support import InputError
+from ._base import BuiltInDecoder
 
 Bases = NDArray[np.int16]
 """One row for each subspace: a basis of the whole space that starts with one of the subspace."""
@@ -77,6 +74,14 @@ class _SubspaceDecoder(BuiltInDecoder):
         self.inner: Design | _SubspaceDecoder | None = None
         self.fods = arithmetic.iterations * subspaces
 
+    @property
+    def operations(self) -> int:
+        members, m = 1 << self.dimension, self.code.m - self.dimension
+        inner = first_order_operations(m) if self.inner is None else self.inner.operations
+        # A coset takes members - 1 steps to project, 2 (members - 2) more for the votes, and
+        # one addition a member.
+        return self.arithmetic.iterations * self.subspaces * ((4 * members - 5 << m) + inner)
+
     def _bases(self) -> Bases:
         raise NotImplementedError
 
@@ -98,7 +103,7 @@ class _SubspaceDecoder(BuiltInDecoder):
                 break
         return Decoded(words, fods)
 
-    def _first_order_votes(self, llrs: Llrs) -> tuple[Llrs, Any]:
+    def _first_order_votes(self, llrs: Llrs) -> tuple[Llrs, int | NDArray[np.int64]]:
         from ._lane_kernels import LANES, rows, to_lanes, vote
 
         exact, bases, n = int(self.arithmetic.rule == "exact"), self._bases(), self.code.n
@@ -113,9 +118,10 @@ class _SubspaceDecoder(BuiltInDecoder):
             total[first : first + LANES] = sums.reshape(-1, LANES).T[: len(part)]
         return total, self.subspaces
 
-    def _votes(self, llrs: Llrs) -> tuple[Llrs, Any]:
-        xor = partial(project, self.arithmetic)
-        decode = _decoding(self.inner)
+    def _votes(self, llrs: Llrs) -> tuple[Llrs, int | NDArray[np.int64]]:
+        xor = partial(project, self.arithmetic._format)
+        assert self.inner is not None
+        decode = adapt(self.inner).decode
         total, fods = np.zeros_like(llrs), np.zeros(len(llrs), np.int64)
         for basis in self._bases():
             positions = reduce(lambda known, v: np.r_[known, known ^ v], basis, np.zeros(1, int))
@@ -127,14 +133,6 @@ class _SubspaceDecoder(BuiltInDecoder):
                 total[:, group] += np.where(decoded.words, -others, others)
             fods += decoded.fods
         return total, fods
-
-
-def _decoding(decoder: Any) -> Callable[[Llrs], Decoded]:
-    from .._decoding._fast import decode_fast
-
-    if isinstance(decoder, Design):
-        return partial(decode_fast, decoder, workers=1)
-    return decoder.decode
 
 
 class CollapsedDecoder(_SubspaceDecoder):

@@ -1,45 +1,43 @@
-"""The steps of the decoder, bit for bit. Positive LLRs mean bit 0; frames lie along the last axis.
+"""The steps that decoders share, bit for bit. Positive LLRs mean bit 0.
 
-Fixed point works in int32 and floating point in float32.
+Frames lie along the last axis. Fixed point works in int32 and floating point in float32.
 """
-
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._design._design import Design
-from .._support._errors import InputError
-from ._code import Bits
+from .._support import InputError
+from ._code import Bits, Code
 from ._exact import exact_magnitude
+from ._format import NumberFormat
 
-Llrs = NDArray[Any]
+Llrs = np.ndarray
 
 # Far beyond any real LLR, and small enough that no float32 sum or gain can overflow.
 FLOAT_LIMIT = 1e30
 
 
-def quantise(design: Design, llrs: ArrayLike) -> Llrs:
-    """Real LLRs in the design's format: int8, scaled, rounded and saturated; or float32."""
+def to_format(format: NumberFormat, llrs: ArrayLike) -> Llrs:
+    """Real LLRs in the format: int8, scaled, rounded and saturated; or float32."""
     values = np.clip(_real_values(llrs), -FLOAT_LIMIT, FLOAT_LIMIT)
-    if design.bits is None:
+    if format.bits is None:
         return values.astype(np.float32)
-    scaled = np.minimum(np.abs(values) * design.scale, design.limit)
+    scaled = np.minimum(np.abs(values) * format.scale, format.limit)
     whole = np.floor(scaled)
     # Adding 0.5 before the floor would round the float just below a half up.
     return np.copysign(whole + (scaled - whole >= 0.5), values).astype(np.int8)
 
 
-def prepare(design: Design, llrs: ArrayLike, *, raw: bool) -> Llrs:
-    """Checked decoder input in the design's format. `raw` integers are only saturated."""
+def prepare(code: Code, format: NumberFormat, llrs: ArrayLike, *, raw: bool) -> Llrs:
+    """Checked decoder input in the format. `raw` integers are only saturated."""
     values = np.atleast_1d(_real_values(llrs))
-    if values.shape[-1] != design.n:
-        raise InputError(f"a frame of {design.code} has {design.n} LLRs, not {values.shape[-1]}")
-    if not raw or design.bits is None:
-        return quantise(design, values)
+    if values.shape[-1] != code.n:
+        raise InputError(f"a frame of {code} has {code.n} LLRs, not {values.shape[-1]}")
+    if not raw or format.bits is None:
+        return to_format(format, values)
     if (values != np.floor(values)).any():
         raise InputError("raw LLRs must be whole numbers; leave out raw to have them quantised")
-    return np.clip(values, -design.limit, design.limit).astype(np.int8)
+    return np.clip(values, -format.limit, format.limit).astype(np.int8)
 
 
 def _real_values(llrs: ArrayLike) -> NDArray[np.float64]:
@@ -54,28 +52,28 @@ def _real_values(llrs: ArrayLike) -> NDArray[np.float64]:
     return values
 
 
-def project(design: Design, a: Llrs, b: Llrs) -> Llrs:
+def project(format: NumberFormat, a: Llrs, b: Llrs) -> Llrs:
     """The LLR of the XOR of two bits."""
     u, v = np.abs(a), np.abs(b)
     magnitude = np.minimum(u, v)
-    if design.rule == "exact":
+    if format.rule == "exact":
         magnitude = exact_magnitude(u, v)
-    elif design.rule == "corrected":
-        c = design.correction if design.bits is None else design.correction_steps
+    elif format.rule == "corrected":
+        c = format.correction if format.bits is None else format.correction_steps
         excess = np.maximum(0, c - np.abs(u - v)) - np.maximum(0, c - u - v)
-        magnitude = magnitude - (excess / 4 if design.bits is None else (excess + 2) >> 2)
+        magnitude = magnitude - (excess / 4 if format.bits is None else (excess + 2) >> 2)
     return np.where((a < 0) != (b < 0), -magnitude, magnitude)
 
 
-def hadamard(design: Design, llrs: Llrs) -> Llrs:
+def hadamard(format: NumberFormat, llrs: Llrs) -> Llrs:
     """The Walsh-Hadamard transform in natural order, lowest index bit first."""
     stages = llrs.shape[-1].bit_length() - 1
     spectrum = llrs
     for stage in range(stages):
         halves = spectrum.reshape(-1, 2, 1 << stage)
         spectrum = np.stack([halves[:, 0] + halves[:, 1], halves[:, 0] - halves[:, 1]], axis=1)
-        if design.fht_bits is not None and stage < stages - 1:
-            spectrum = np.clip(spectrum, -design.fht_limit(stage + 1), design.fht_limit(stage + 1))
+        if format.fht_bits is not None and stage < stages - 1:
+            spectrum = np.clip(spectrum, -format.fht_limit(stage + 1), format.fht_limit(stage + 1))
     return spectrum.reshape(llrs.shape)
 
 
@@ -84,19 +82,3 @@ def best_word(spectrum: Llrs) -> Bits:
     best = np.abs(spectrum).argmax(axis=-1, keepdims=True)
     parity = np.bitwise_count(best & np.arange(spectrum.shape[-1])) & 1
     return parity ^ (np.take_along_axis(spectrum, best, axis=-1) < 0)
-
-
-def accumulate(design: Design, total: Llrs, votes: Llrs, count: int) -> Llrs:
-    """`total + votes`. A narrowed accumulator saturates at every addition."""
-    if design.acc_bits is None:
-        return total + votes
-    return np.clip(total + votes, -design.acc_limit(count), design.acc_limit(count))
-
-
-def rescale(design: Design, total: Llrs, count: int) -> Llrs:
-    """The next iteration's LLRs from a total over `count` projections."""
-    if design.bits is None:
-        return np.clip(total / count * 2**design.gain, -FLOAT_LIMIT, FLOAT_LIMIT)
-    shift = design.shift(count)
-    magnitude = np.minimum(design.limit, (np.abs(total) + (1 << shift >> 1)) >> shift)
-    return np.where(total < 0, -magnitude, magnitude)

@@ -7,8 +7,7 @@ from math import comb
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._support._errors import InputError
-from .._support._values import integer
+from .._support import InputError, integer
 
 Bits = NDArray[np.uint8]
 
@@ -42,18 +41,22 @@ class Code:
 
     @property
     def n(self) -> int:
+        """The bits of a codeword."""
         return 1 << self.m
 
     @property
     def k(self) -> int:
+        """The bits of a message."""
         return sum(comb(self.m, degree) for degree in range(self.r + 1))
 
     @property
     def rate(self) -> float:
+        """k / n."""
         return self.k / self.n
 
     @property
     def distance(self) -> int:
+        """The minimum distance."""
         return 1 << (self.m - self.r)
 
     @cached_property
@@ -62,16 +65,18 @@ class Code:
         return tuple(s for s in range(self.n) if s.bit_count() <= self.r)
 
     def encode(self, messages: ArrayLike) -> Bits:
+        """The codewords `[..., n]` of `messages[..., k]`."""
         messages = self._checked_bits(messages, self.k, "message")
         coefficients = np.zeros((*messages.shape[:-1], self.n), np.uint8)
         coefficients[..., self.monomials] = messages
         return xor_butterfly(coefficients)
 
     def message(self, words: ArrayLike) -> Bits:
-        """The inverse of `encode`. Of a non-codeword it keeps the terms of degree r and below."""
+        """The messages `[..., k]` of `words[..., n]`. Terms above degree r are dropped."""
         return xor_butterfly(self._checked_bits(words, self.n, "word"))[..., self.monomials]
 
     def is_codeword(self, words: ArrayLike) -> NDArray[np.bool_]:
+        """Whether each of `words[..., n]` is a codeword."""
         coefficients = xor_butterfly(self._checked_bits(words, self.n, "word"))
         coefficients[..., self.monomials] = 0
         return np.asarray(~coefficients.any(axis=-1))

@@ -9,6 +9,9 @@ from typing import Any
 
 import numpy as np
 
+Floats = Any
+"""An array or a vector, which share their operators and no base class."""
+
 # Above this, adding a constant to both magnitudes only adds it to the result.
 LINEAR_FROM = 60.0
 # exp(-80) is still a normal float32, and is lost in any sum with exp(-LINEAR_FROM).
@@ -21,14 +24,14 @@ _SQRT_HALF = 0x3F3504F3
 _EXPONENT = 0x7F800000
 
 
-def exact_magnitude(u: Any, v: Any) -> Any:
+def exact_magnitude(u: Floats, v: Floats) -> Floats:
     """2 atanh(tanh(u/2) tanh(v/2)) for u, v >= 0, to a relative 1e-6."""
     excess = np.maximum(np.minimum(u, v) - LINEAR_FROM, 0)
     (fall_u, rise_u), (fall_v, rise_v) = falloff(u - excess), falloff(v - excess)
     return log1p(rise_u * rise_v / (fall_u + fall_v)) + excess
 
 
-def falloff(u: Any) -> tuple[Any, Any]:
+def falloff(u: Floats) -> tuple[Floats, Floats]:
     """exp(-u) and 1 - exp(-u) for u >= 0, each to full relative accuracy."""
     u = np.minimum(u, _FALLOFF_LIMIT)
     halvings = (u * (1 / _LN2) + 0.5).astype(np.int32)
@@ -39,7 +42,7 @@ def falloff(u: Any) -> tuple[Any, Any]:
     return power + change, 1 - power - change
 
 
-def log1p(x: Any) -> Any:
+def log1p(x: Floats) -> Floats:
     """log(1 + x) for x >= 0, as log(p) + 2 atanh((1 + x - p) / (1 + x + p)).
 
     p is the power of two nearest to 1 + x, which keeps the quotient within 0.172 of zero.
@@ -53,9 +56,9 @@ def log1p(x: Any) -> Any:
     return log_power + t * polynomial(t * t, [2.0, 0.666556, 0.41202912])
 
 
-def polynomial(x: Any, coefficients: list[float]) -> Any:
+def polynomial(x: Floats, coefficients: list[float]) -> Floats:
     """Horner's rule, for coefficients in rising order."""
-    result: Any = coefficients[-1]
+    result: Floats = coefficients[-1]
     for coefficient in reversed(coefficients[:-1]):
         result = result * x + coefficient
     return result

@@ -1,17 +1,13 @@
 """Decoding arrays of frames: checked, cut into cache-sized chunks and spread over the cores."""
 
-import os
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from .._common._arithmetic import prepare
-from .._design._design import Design
-from .._rpa._fast._walk import BlockDecoder
-from .._rpa._reference import Decoded
-from .._simd._blocks import BLOCK, from_blocks, quantise_fast, to_blocks
+from .._common import BLOCK, Decoded, prepare
+from .._design import Design
+from .._support import usable_cores
 
 _CHUNK_LLRS = 2**19
 # A few tens of milliseconds, so that the cores finish together.
@@ -28,13 +24,15 @@ def decode_fast(
     design: Design, llrs: ArrayLike, *, raw: bool = False, workers: int | None = None
 ) -> Decoded:
     """What `decode_reference` returns, from compiled code on `workers` threads (default: all)."""
+    from .._simd import from_blocks, to_blocks
+
     if not (isinstance(llrs, np.ndarray) and llrs.shape[-1:] == (design.n,)):
-        llrs, raw = prepare(design, llrs, raw=raw), True
+        llrs, raw = prepare(design.code, design._format, llrs, raw=raw), True
     frames = np.asarray(llrs).reshape(-1, design.n)
     words, fods = np.empty(frames.shape, np.uint8), np.empty(len(frames), np.int64)
     size = chunk_frames(design.n, design.fods)
     starts = range(0, len(frames), size)
-    decoders = [BlockDecoder(design) for _ in starts[: workers or _cores()]]
+    decoders = [design._algorithm.block_decoder() for _ in starts[: workers or usable_cores()]]
     idle = decoders.copy()
 
     def decode_chunk(start: int) -> None:
@@ -60,15 +58,13 @@ def decode_fast(
     return Decoded(words.reshape(llrs.shape), fods.reshape(llrs.shape[:-1]))
 
 
-def _prepared(design: Design, frames: NDArray[Any], raw: bool) -> NDArray[Any]:
+def _prepared(design: Design, frames: np.ndarray, raw: bool) -> np.ndarray:
     """`prepare`, with short cuts for the usual array types."""
+    from .._simd import quantise_fast
+
     if design.bits is not None:
         if raw and frames.dtype.kind == "i":
             return np.clip(frames, -design.limit, design.limit).astype(np.int8, copy=False)
         if not raw and frames.dtype in (np.float32, np.float64) and not np.isnan(frames.min()):
-            return quantise_fast(design, frames)
-    return prepare(design, frames, raw=raw)
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+            return quantise_fast(design._format, frames)
+    return prepare(design.code, design._format, frames, raw=raw)

@@ -5,8 +5,7 @@ from typing import Protocol, runtime_checkable
 import numpy as np
 from numpy.typing import NDArray
 
-from .._common._code import Code
-from .._rpa._reference import Decoded
+from .._common import Code, Decoded
 
 
 @runtime_checkable
@@ -20,7 +19,9 @@ class FrameDecoder(Protocol):
     """
 
     @property
-    def code(self) -> Code: ...
+    def code(self) -> Code:
+        """The code that it decodes."""
+        ...
 
     @property
     def name(self) -> str:

@@ -1,63 +1,32 @@
 """The design: one validated object behind the model, the hardware and every report."""
 
 import hashlib
+import inspect
 import json
-import math
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, fields
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
 
-from .._common._code import Code
-from .._rpa._plan import MAX_ITERATIONS, Factors, Plan, check_plan, parse_factors
-from .._rpa._schedule import (
-    MAX_TABULATED_FODS,
-    SELECTIONS,
-    TABULATED_SELECTIONS,
-    Schedule,
-    build_schedule,
-)
-from .._support._errors import InputError, shown, unknown
-from .._support._values import boolean, choice, fraction, integer, real
-from ._file import read_options, write_options
+from .._common import Algorithm, Code, NumberFormat
+from .._rpa import Factors, Plan, Rpa, Schedule
+from .._support import InputError, Json, boolean, unknown, write_whole
+from ._file import options_text, read_options
+from ._options import DECODERS, OPTIONS, PIPELINES, RPA, checked_options, options_for, overridden
 from ._presets import preset_path
 
-RULES = ("min-sum", "corrected", "exact")
-PIPELINES = ("deep", "medium", "shallow")
-OUTPUTS = ("codeword", "message")
-OWN_WEIGHTS = (0, 1, 2, 4, 8)
-
-# These shape the core and never change a decoded bit.
-HARDWARE_OPTIONS = (
-    "units",
-    "llrs_per_beat",
-    "interleave",
-    "merge_fht",
-    "pipeline",
-    "output",
-    "id_bits",
-)
-
-# Setting the key drops an earlier value of each listed option, which it would contradict.
-_DISPLACES = {
-    "plan": ("prune", "iterations"),
-    "prune": ("plan",),
-    "iterations": ("plan",),
-    "frac": ("scale",),
-    "scale": ("frac",),
-    "bits": ("float",),
-    "float": ("bits", "frac", "scale", "fht_bits", "acc_bits"),
-}
+# Stated whatever their value, so that a design file or a label says what matters most.
+HEADLINE_OPTIONS = ("m", "r", "bits", "float", "rule", "select")
+_LEADING = ("m", "r", "decoder", "plan", "prune", *HEADLINE_OPTIONS)
 
 
 @dataclass(frozen=True, init=False, repr=False)
 class Design:
-    """A Reed-Muller decoder. `docs/options.md` describes every option.
+    """A Reed-Muller decoder: a code, a kind of decoder, a number format and a core's options.
 
-    `bits=None` means floating point. Options left at None take their defaults, and the
-    attributes hold the result.
+    It takes the options of `docs/options.md` as keywords, and `bits=None` means floating point.
+    Options left at None take their defaults, and the attributes hold the result.
 
     >>> design = Design(m=7, r=2)
     >>> str(design.plan), design.fods, design.frac
@@ -93,179 +62,121 @@ class Design:
     pipeline: str
     output: str
     id_bits: int
+    decoder: str
 
-    def __init__(
-        self,
-        *,
-        m: int = 7,
-        r: int = 2,
-        prune: str | Sequence[Fraction | float | str] | None = None,
-        iterations: int | None = None,
-        plan: Plan | str | Sequence[int] | int | None = None,
-        select: str = "uniform",
-        select_seed: int = 0,
-        bits: int | None = 5,
-        frac: int | None = None,
-        scale: float | None = None,
-        rule: str = "min-sum",
-        correction: float = 2.75,
-        gain: int | None = None,
-        own_weight: int = 0,
-        fht_bits: int | None = None,
-        acc_bits: int | None = None,
-        reed: bool = False,
-        early_exit: bool = False,
-        syndrome_stop: bool = False,
-        theta: float | None = None,
-        units: Fraction | float | str = 1,
-        llrs_per_beat: int | None = None,
-        interleave: bool = True,
-        merge_fht: bool = True,
-        pipeline: str = "deep",
-        output: str = "codeword",
-        id_bits: int = 0,
-    ) -> None:
-        code = Code(m=m, r=r)
+    def __init__(self, **options: object) -> None:
+        _SIGNATURE.bind(self, **options)
+        values = checked_options(options)
+        if values["frac"] is not None and values["scale"] is not None:
+            raise InputError("scale stands in for 2^frac: give either frac or scale")
+        vars(self).update(values)
+        usual = self._usual_options()
+        if values["scale"] is None:
+            frac = usual["frac"] if values["frac"] is None else values["frac"]
+            vars(self).update(frac=frac, scale=2.0 ** (frac or 0))
+        vars(self)["llrs_per_beat"] = values["llrs_per_beat"] or usual["llrs_per_beat"]
+        format = NumberFormat(**{each.name: vars(self)[each.name] for each in fields(NumberFormat)})
+        algorithm = DECODERS[self.decoder].build(self.code, format, values)
         vars(self).update(
-            m=code.m,
-            r=code.r,
-            **_checked_plan(code, prune, iterations, plan),
-            select=choice("select", select, SELECTIONS),
-            select_seed=integer("select_seed", select_seed, 0, 2**63 - 1),
-            **_checked_format(bits, frac, scale, fht_bits, acc_bits),
-            rule=choice("rule", rule, RULES),
-            correction=real("correction", correction, 0, 16),
-            own_weight=integer("own_weight", own_weight, 0, max(OWN_WEIGHTS)),
-            reed=boolean("reed", reed),
-            early_exit=boolean("early_exit", early_exit),
-            syndrome_stop=boolean("syndrome_stop", syndrome_stop),
-            theta=None if theta is None else real("theta", theta, 1e-6, 1),
-            units=fraction("units", units),
-            llrs_per_beat=integer(
-                "llrs_per_beat",
-                min(code.n, 8) if llrs_per_beat is None else llrs_per_beat,
-                1,
-                code.n,
-            ),
-            interleave=boolean("interleave", interleave),
-            merge_fht=boolean("merge_fht", merge_fht),
-            pipeline=choice("pipeline", pipeline, PIPELINES),
-            output=choice("output", output, OUTPUTS),
-            id_bits=integer("id_bits", id_bits, 0, 64),
+            {name: value for name, value in vars(algorithm).items() if name in values}
         )
-        vars(self)["gain"] = self._default_gain if gain is None else integer("gain", gain, 0, 4)
-        self._check_combination()
+        # What the rest of the package works with. `docs/architecture.md` describes them.
+        self._format: NumberFormat
+        self._algorithm: Algorithm
+        self._depth: int
+        depth = 1 + PIPELINES.index(self.pipeline)
+        vars(self).update(_format=format, _algorithm=algorithm, _depth=depth)
 
-    @property
-    def _default_gain(self) -> int:
-        # Corrected at two levels, the LLRs shrink until most of them round to zero.
-        return int(self.rule == "corrected" and self.r >= 3 and self.bits is not None)
-
-    def _check_combination(self) -> None:
-        if self.rule == "exact" and self.bits is not None:
-            raise InputError("the exact rule needs floating point: add --float, or use corrected")
-        if self.own_weight not in OWN_WEIGHTS:
-            raise InputError(f"own_weight must be one of {OWN_WEIGHTS}, not {self.own_weight}")
-        if self.llrs_per_beat.bit_count() != 1:
-            raise InputError(f"llrs_per_beat must be a power of two, not {self.llrs_per_beat}")
-        folded = self.units.numerator == 1 and self.units.denominator.bit_count() == 1
-        if not (folded or (self.units.denominator == 1 and self.units > 0)):
-            raise InputError(
-                f"units must be a whole number or 1/2, 1/4, 1/8, ..., not {shown(str(self.units))}"
-            )
-        if self.select in TABULATED_SELECTIONS and self.fods > MAX_TABULATED_FODS:
-            raise InputError(
-                f"{self.select} selection takes at most {MAX_TABULATED_FODS:,} FODs a frame, "
-                f"and this plan has {self.fods:,}; prune more, or use uniform or cyclic"
-            )
+    def _usual_options(self) -> Json:
+        frac = None if self.bits is None else max(0, self.bits - 3)
+        return {"frac": frac, "scale": 2.0 ** (frac or 0), "llrs_per_beat": min(self.n, 8)}
 
     @cached_property
     def code(self) -> Code:
+        """RM(m, r)."""
         return Code(m=self.m, r=self.r)
 
     @property
     def n(self) -> int:
+        """The bits of a codeword."""
         return self.code.n
 
     @property
     def k(self) -> int:
+        """The bits of a message."""
         return self.code.k
 
     @property
     def fods(self) -> int:
         """First-order decodings a frame, when nothing stops early."""
-        return self.plan.fods if self.r else 0
+        return self._algorithm.fods
 
-    @cached_property
-    def schedule(self) -> Schedule | None:
-        """The plan with its projections chosen. None below order 2."""
-        return build_schedule(self.m, self.plan, self.select, self.select_seed)
+    @property
+    def operations(self) -> int:
+        """Additions, comparisons and combinations of two LLRs a frame, when nothing stops early."""
+        return self._algorithm.operations
 
     @property
     def limit(self) -> int:
         """The largest LLR magnitude in fixed point."""
-        if self.bits is None:
-            raise InputError("this needs a fixed-point design: give --bits in place of --float")
-        return _largest(self.bits)
+        return self._format.limit
 
     @property
     def correction_steps(self) -> int:
         """The corrected rule's constant, in quantiser steps."""
-        return math.floor(self.correction * self.scale + 0.5)
-
-    def shift(self, count: int) -> int:
-        """The right shift that stands for dividing by `count` in fixed point."""
-        return max(0, count.bit_length() - 1 - self.gain)
+        return self._format.correction_steps
 
     def fht_limit(self, stages: int) -> int:
-        """The largest magnitude after that many FHT stages. The last stage never saturates."""
-        full = self.limit << stages
-        return full if self.fht_bits is None else min(full, _largest(self.fht_bits))
+        """The largest magnitude after that many FHT `stages`. The last stage never saturates."""
+        return self._format.fht_limit(stages)
+
+    @property
+    def _rpa(self) -> Rpa:
+        if not isinstance(self._algorithm, Rpa):
+            raise InputError(f"only {RPA} has a schedule and an accumulator, not {self.decoder}")
+        return self._algorithm
+
+    @property
+    def schedule(self) -> Schedule | None:
+        """MFP-RPA's plan with its projections chosen. None below order 2."""
+        return self._rpa.schedule
+
+    def shift(self, count: int) -> int:
+        """The right shift with which MFP-RPA divides by `count` in fixed point."""
+        return self._rpa.shift(count)
 
     def acc_limit(self, count: int) -> int:
-        """The largest magnitude of a total over `count` projections."""
-        full = self.limit * (count + self.own_weight)
-        return full if self.acc_bits is None else min(full, _largest(self.acc_bits))
+        """The largest magnitude of MFP-RPA's total over `count` projections."""
+        return self._rpa.acc_limit(count)
 
     @cached_property
     def key(self) -> str:
-        """A hash that is equal for designs with the same plan, selection and arithmetic."""
-        options = self.to_options()
-        for name in (*HARDWARE_OPTIONS, "prune", "iterations", "frac", "gain"):
-            options.pop(name, None)
-        options |= {"plan": str(self.plan), "scale": self.scale}
-        options |= {"gain": self.gain} if self.gain else {}
+        """A hash that is equal for designs that decode alike."""
+        options = decoder_options(self) | {"frac": None, "scale": self.scale}
+        options |= self._algorithm.key_options()
+        options = {name: value for name, value in options.items() if value is not None}
         return hashlib.sha256(json.dumps(options, sort_keys=True).encode()).hexdigest()[:16]
 
-    def to_options(self) -> dict[str, Any]:
+    def to_options(self) -> Json:
         """Plain values that `from_options` turns back into this design.
 
         Beyond the code, width, rule and selection, defaults are left out. So an option added in
         a later version changes neither this nor `key`.
         """
-        options: dict[str, Any] = {"m": self.m, "r": self.r}
-        if self.prune is None:
-            options["plan"] = str(self.plan)
-        elif self.prune != _default_factors(self.r):
-            options["prune"] = ",".join(map(str, self.prune))
-        options |= {"float": True} if self.bits is None else {"bits": self.bits}
-        options |= {"rule": self.rule, "select": self.select}
-        defaults = Design(m=self.m, r=0, bits=self.bits, gain=self._default_gain)
-        implied = {"m", "r", "prune", "plan", "bits", "frac" if self.frac is None else "scale"}
-        if self.prune is None:
-            implied.add("iterations")
-        for name in (each.name for each in fields(self) if each.name not in implied):
-            value = getattr(self, name)
-            if value != getattr(defaults, name):
-                if isinstance(value, Fraction):
-                    value = int(value) if value.denominator == 1 else str(value)
-                options[name] = value
-        return options
+        implied = self._usual_options() | self._algorithm.implied_options()
+        implied |= {} if self.frac is None else {"scale": self.scale}
+        values, taken = vars(self) | {"float": self.bits is None or None}, options_for(self.decoder)
+        return {
+            name: _plain(values[name])
+            for name in (*_LEADING, *taken)
+            if name in taken and values[name] is not None
+            if name in HEADLINE_OPTIONS or values[name] != implied.get(name, OPTIONS[name].default)
+        }
 
     @classmethod
-    def from_options(cls, *layers: Mapping[str, Any]) -> "Design":
-        """A design from options named as in a design file. Later layers override earlier ones."""
-        options: dict[str, Any] = {}
+    def from_options(cls, *layers: Mapping[str, object]) -> "Design":
+        """A design from options named as in a design file. Later `layers` override earlier ones."""
+        options: Json = {}
         for layer in layers:
             layer = {name.strip().lower().replace("-", "_"): layer[name] for name in layer}
             if "bits" in layer and layer["bits"] in (None, "float"):
@@ -274,32 +185,32 @@ class Design:
                 del layer["float"]
                 options.pop("float", None)
             for name in layer:
-                if name not in OPTION_NAMES:
-                    raise unknown("design option", name, OPTION_NAMES)
-                for displaced in _DISPLACES.get(name, ()):
-                    options.pop(displaced, None)
-            options |= layer
+                if name not in OPTIONS:
+                    raise unknown("design option", name, OPTIONS)
+            options = overridden(options, layer)
         if options.pop("float", False):
             if "bits" in options:
                 raise InputError("give either bits or float, not both")
             options["bits"] = None
         return cls(**options)
 
-    def replace(self, **changes: Any) -> "Design":
-        """A copy with some options changed. Options at their defaults follow the change."""
+    def replace(self, **changes: object) -> "Design":
+        """A copy with `changes` to some options. Options at their defaults follow the change."""
         return self.from_options(self.to_options(), changes)
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> "Design":
+        """The design in the design file or manifest at `path`."""
         return cls.from_options(read_options(path))
 
     @classmethod
     def preset(cls, name: str) -> "Design":
-        """One of the tuned designs that come with the package, such as `rm7-2`."""
+        """One of the tuned designs that come with the package, by a `name` such as `rm7-2`."""
         return cls.load(preset_path(name))
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        write_options(self.to_options(), path)
+        """Write a design file to `path`."""
+        write_whole(path, options_text(self.to_options()))
 
     def __repr__(self) -> str:
         options = self.to_options()
@@ -308,59 +219,42 @@ class Design:
         return f"Design({', '.join(f'{name}={value!r}' for name, value in options.items())})"
 
     def __str__(self) -> str:
-        width = "float" if self.bits is None else f"{self.bits} bits"
-        return f"{self.code}, {self.fods:,} FODs, {width}, {self.rule}, {self.select}"
+        return f"{self.code}, {self._algorithm}"
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         # Workers rebuild the schedule, which is far larger than the options.
         return type(self).from_options, (self.to_options(),)
 
 
-OPTION_NAMES = (*(each.name for each in fields(Design)), "float")
+# The table gives the constructor its keywords, for `help` and for the error on a wrong one.
+_SIGNATURE = vars(Design.__init__)["__signature__"] = inspect.Signature(
+    [inspect.Parameter("self", inspect.Parameter.POSITIONAL_ONLY)]
+    + [
+        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=option.default)
+        for name, option in OPTIONS.items()
+        if name != "float"
+    ]
+)
 
 
-def _largest(bits: int) -> int:
-    return (1 << bits - 1) - 1
+def decoder_options(design: Design) -> Json:
+    """The design's options without those that only shape the core."""
+    return {name: value for name, value in design.to_options().items() if not OPTIONS[name].core}
 
 
-def _default_factors(r: int) -> Factors:
-    return parse_factors("2/3,1/4,1/2" if r <= 2 else "3/4,1/3,3/4")
+def notes(design: Design, *, without: Collection[str] = ()) -> str:
+    """The options that `str(design)` does not show, as the end of a label."""
+    return "".join(
+        f", {name.replace('_', ' ')}"
+        + ("" if value is True else f" {value:.4g}" if isinstance(value, float) else f" {value}")
+        for name, value in decoder_options(design).items()
+        if name not in (*HEADLINE_OPTIONS, *without) and value != ""
+    )
 
 
-def _checked_plan(code: Code, prune: Any, iterations: Any, plan: Any) -> dict[str, Any]:
-    if plan is None:
-        prune = _default_factors(code.r) if prune is None else parse_factors(prune)
-        iterations = integer(
-            "iterations", 3 if iterations is None else iterations, 1, MAX_ITERATIONS
-        )
-        plan = Plan.from_factors(code, prune, iterations)
-    elif prune is not None or iterations is not None:
-        raise InputError("a plan sets every count: give either plan, or prune and iterations")
-    else:
-        if not isinstance(plan, Plan):
-            plan = Plan.parse(
-                ",".join(map(str, plan if isinstance(plan, list | tuple) else [plan]))
-            )
-        iterations = len(plan.iterations)
-    check_plan(plan, code)
-    return {"prune": prune, "iterations": iterations, "plan": plan}
-
-
-def _checked_format(
-    bits: Any, frac: Any, scale: Any, fht_bits: Any, acc_bits: Any
-) -> dict[str, Any]:
-    widths = {"fht_bits": fht_bits, "acc_bits": acc_bits}
-    if bits is None:
-        for name, value in {"frac": frac, "scale": scale, **widths}.items():
-            if value is not None:
-                raise InputError(f"{name} applies to fixed point: drop it, or give bits")
-        return {"bits": None, "frac": None, "scale": 1.0, **widths}
-    bits = integer("bits", bits, 2, 8)
-    if scale is None:
-        frac = max(0, bits - 3) if frac is None else integer("frac", frac, -8, 12)
-        scale = 2.0**frac
-    elif frac is not None:
-        raise InputError("scale stands in for 2^frac: give either frac or scale")
-    for name, value in widths.items():
-        widths[name] = None if value is None else integer(name, value, bits, 24)
-    return {"bits": bits, "frac": frac, "scale": real("scale", scale, 2**-8, 2**12), **widths}
+def _plain(value: object) -> object:
+    if isinstance(value, Fraction):
+        return int(value) if value.denominator == 1 else str(value)
+    if isinstance(value, tuple):
+        return ",".join(map(str, value))
+    return str(value) if isinstance(value, Plan) else value

@@ -5,13 +5,10 @@ import os
 import re
 import tomllib
 from collections.abc import Mapping
-from typing import Any
 
 import tomli_w
 
-from .._support._errors import InputError, shown
-from .._support._files import plain_characters, read_text, write_whole
-from .._support._values import integer
+from .._support import InputError, Json, check_version, plain_characters, read_text, shown
 
 FORMAT_VERSION = 1
 MAX_FILE_BYTES = 1 << 20
@@ -20,11 +17,11 @@ MAX_FILE_BYTES = 1 << 20
 _UNQUOTED = re.compile(r"(\s*[\w-]+\s*=\s*)([\w.+-][\w.,:/+\- ]*)(#.*)?", re.ASCII)
 
 
-def read_options(path: str | os.PathLike[str]) -> dict[str, Any]:
+def read_options(path: str | os.PathLike[str]) -> Json:
     """The options in a design file, or in the manifest of a generated core."""
     text = plain_characters(read_text(path, limit=MAX_FILE_BYTES))
     table = _from_manifest(path, text) if text.lstrip().startswith("{") else _from_toml(path, text)
-    options: dict[str, Any] = {}
+    options: Json = {}
     for key, value in table.items():
         name = re.sub(r"[- ]", "_", key.strip().lower())
         if name in options:
@@ -32,21 +29,13 @@ def read_options(path: str | os.PathLike[str]) -> dict[str, Any]:
         if isinstance(value, dict):
             raise InputError(f"{path} has a table {shown(key)}; write its options at the top level")
         options[name] = value
-    _check_version(path, options.pop("version", FORMAT_VERSION))
+    check_version(path, options.pop("version", FORMAT_VERSION), FORMAT_VERSION)
     if not table:
         raise InputError(f"{path} holds no options; write lines such as m = 7 and r = 2")
     return options
 
 
-def _check_version(path: str | os.PathLike[str], version: object) -> None:
-    if integer("version", version, 1, 10**6) > FORMAT_VERSION:
-        raise InputError(
-            f"{path} has format version {version}, and this mfprpa reads up to "
-            f"{FORMAT_VERSION}; upgrade mfprpa"
-        )
-
-
-def _from_toml(path: str | os.PathLike[str], text: str) -> dict[str, Any]:
+def _from_toml(path: str | os.PathLike[str], text: str) -> Json:
     try:
         try:
             return tomllib.loads(text)
@@ -66,20 +55,16 @@ def _as_toml(line: str) -> str:
     return f'{typed[1]}"{typed[2].strip()}"' if typed else line
 
 
-def _from_manifest(path: str | os.PathLike[str], text: str) -> dict[str, Any]:
+def _from_manifest(path: str | os.PathLike[str], text: str) -> Json:
     try:
         manifest = json.loads(text)
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path} is not valid JSON: {error}") from None
     if not isinstance(manifest.get("design"), dict):
         raise InputError(f"{path} has no design; give a TOML design file or a core's manifest")
-    _check_version(path, manifest.get("version", FORMAT_VERSION))
+    check_version(path, manifest.get("version", FORMAT_VERSION), FORMAT_VERSION)
     return manifest["design"]
 
 
-def options_text(options: Mapping[str, Any]) -> str:
+def options_text(options: Mapping[str, object]) -> str:
     return tomli_w.dumps({"version": FORMAT_VERSION, **options})
-
-
-def write_options(options: Mapping[str, Any], path: str | os.PathLike[str]) -> None:
-    write_whole(path, options_text(options))

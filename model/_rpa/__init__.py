@@ -1,1 +1,14 @@
 """MFP-RPA: plans, schedules, the plain decoder and its moves for the design search."""
+
+from ._algorithm import GOOD_START, Rpa
+from ._parameters import OWN_WEIGHTS
+from ._plan import (
+    DEFAULT_ITERATIONS,
+    MAX_FODS,
+    MAX_ITERATIONS,
+    Factors,
+    Iteration,
+    Plan,
+    plan_operations,
+)
+from ._schedule import SELECTIONS, Projection, Schedule, pairs

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache, cached_property
 
-from .._common._code import Code
-from .._support._errors import InputError, shown
-from .._support._values import fraction
+from .._common import Code, first_order_operations
+from .._support import InputError, Json, fraction, shown
 
 Factors = tuple[Fraction, Fraction, Fraction]
 
+DEFAULT_ITERATIONS = 3
 MAX_ITERATIONS = 32
 MAX_PLAN_ENTRIES = 20_000
 MAX_FODS = 10**10
@@ -38,6 +38,7 @@ class Plan:
 
     @cached_property
     def fods(self) -> int:
+        """The first-order decodings of one decoding."""
         return sum(each.count * each.inner.fods for each in self.iterations) or 1
 
     def __str__(self) -> str:
@@ -171,3 +172,35 @@ class _PlanReader:
             f"cannot read the plan {shown(self._text)} (unexpected {self._tokens[-1]}); "
             "write it as 85,22,6 or 144:96+32+11,48:32+11+4"
         )
+
+
+def default_factors(r: int) -> Factors:
+    return parse_factors("2/3,1/4,1/2" if r <= 2 else "3/4,1/3,3/4")
+
+
+def resolve_plan(code: Code, options: Json) -> Json:
+    """The options prune, iterations and plan, from those of them that were given."""
+    prune, iterations, plan = options["prune"], options["iterations"], options["plan"]
+    if plan is None:
+        prune = default_factors(code.r) if prune is None else parse_factors(prune)
+        iterations = iterations or DEFAULT_ITERATIONS
+        plan = Plan.from_factors(code, prune, iterations)
+    elif prune is not None or iterations is not None:
+        raise InputError("a plan sets every count: give either plan, or prune and iterations")
+    else:
+        if not isinstance(plan, Plan):
+            plan = Plan.parse(
+                ",".join(map(str, plan if isinstance(plan, list | tuple) else [plan]))
+            )
+        iterations = len(plan.iterations)
+    check_plan(plan, code)
+    return {"prune": prune, "iterations": iterations, "plan": plan}
+
+
+def plan_operations(m: int, plan: Plan) -> int:
+    """Each projection takes n/2 combinations, its decoding, and n additions to vote."""
+    if not plan.iterations:
+        return first_order_operations(m)
+    return sum(
+        each.count * ((3 << m - 1) + plan_operations(m - 1, each.inner)) for each in plan.iterations
+    )

@@ -5,8 +5,7 @@ from collections.abc import Callable
 from fractions import Fraction
 from random import Random
 
-from .. import Iteration, Plan
-from ._plan import Factors
+from ._plan import Factors, Iteration, Plan
 
 MOST_ITERATIONS = 6
 

@@ -8,7 +8,7 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
-from .._common._galois import powers, turned
+from .._common import powers, turned
 from ._plan import Plan
 
 SELECTIONS = ("uniform", "cyclic", "spread", "unique", "random")

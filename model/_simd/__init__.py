@@ -1,1 +1,5 @@
 """The vector layer, compiling, and the shared kernels. Importing it imports Numba."""
+
+from ._blocks import from_blocks, quantise_fast, reed_decode_blocks, to_blocks, transform_bits
+from ._compile import VECTOR_BYTES, Kernel, aligned, lanes_of
+from ._vectors import Memory, Value, Variable, clip, full, loop, maximum, minimum, step, when, where

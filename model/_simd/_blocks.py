@@ -1,24 +1,18 @@
-"""Blocks: arrays [block, position, frame] of 64 frames each, the layout that all kernels share."""
+"""Kernels on blocks that every decoder shares: transposing, quantising and Reed's pass."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._common._code import Code
-from .._design._design import Design
+from .._common import BLOCK, Blocks, Code, NumberFormat
 from ._compile import Kernel, aligned
 from ._vectors import Memory, Value, Variable, full, loop, minimum, step, when, where
-
-BLOCK = 64
-
-Blocks = NDArray[Any]
 
 _SQUARE = 16
 
 
-def to_blocks(frames: NDArray[Any]) -> Blocks:
+def to_blocks(frames: np.ndarray) -> Blocks:
     """Frames [frame, position] as blocks. Zeros fill the last block."""
     count, length = frames.shape
     if count % BLOCK:
@@ -26,11 +20,11 @@ def to_blocks(frames: NDArray[Any]) -> Blocks:
     return _transposed(frames.reshape(-1, BLOCK, length))
 
 
-def from_blocks(blocks: Blocks, count: int) -> NDArray[Any]:
+def from_blocks(blocks: Blocks, count: int) -> np.ndarray:
     return _transposed(blocks).reshape(-1, blocks.shape[1])[:count]
 
 
-def _transposed(matrices: NDArray[Any]) -> NDArray[Any]:
+def _transposed(matrices: np.ndarray) -> np.ndarray:
     count, rows, columns = matrices.shape
     result = aligned((count, columns, rows), matrices.dtype)
     if matrices.itemsize == 1 and rows % _SQUARE == columns % _SQUARE == 0:
@@ -57,16 +51,16 @@ def _transpose_matrix(source: Memory, target: Memory, rows: Value, columns: Valu
 
 
 @Kernel
-def _transpose(source: Any, target: Any) -> None:
+def _transpose(source: np.ndarray, target: np.ndarray) -> None:
     for index in range(len(source)):
         _transpose_matrix(source[index], target[index], source.shape[1], source.shape[2])
 
 
-def quantise_fast(design: Design, llrs: NDArray[Any]) -> NDArray[np.int8]:
-    """`quantise` for a fixed-point design, of float32 or float64 values without NaN."""
+def quantise_fast(format: NumberFormat, llrs: np.ndarray) -> NDArray[np.int8]:
+    """`to_format` in fixed point, of float32 or float64 values without NaN."""
     result = aligned(llrs.shape, np.int8)
     values = np.require(llrs, requirements=["C", "W", "A"]).reshape(-1)
-    _quantise(values, result.reshape(-1), design.scale, design.limit)
+    _quantise(values, result.reshape(-1), format.scale, format.limit)
     return result
 
 
@@ -79,7 +73,7 @@ def _quantise_some(llrs: Memory, result: Memory, place: Value, scale: Value, lim
 
 
 @Kernel
-def _quantise(llrs: Any, result: Any, scale: float, limit: int) -> None:
+def _quantise(llrs: np.ndarray, result: np.ndarray, scale: float, limit: int) -> None:
     for place in range(0, len(llrs), 4):
         _quantise_some(llrs, result, place, scale, limit)
 
@@ -128,6 +122,6 @@ def _reed_block(words: Memory, residual: Memory, monomials: Memory, k: Value, m:
 
 
 @Kernel
-def _reed(words: Any, residual: Any, monomials: Any, m: int) -> None:
+def _reed(words: np.ndarray, residual: np.ndarray, monomials: np.ndarray, m: int) -> None:
     for block in range(len(words)):
         _reed_block(words[block], residual, monomials, len(monomials), m)

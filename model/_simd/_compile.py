@@ -18,7 +18,9 @@ from numba.core import config
 from numba.core.codegen import get_host_cpu_features
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.runtime.nrt import rtsys
-from numpy.typing import DTypeLike, NDArray
+from numpy.typing import DTypeLike
+
+from .._support import Json
 
 _FEATURES = get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES  # pyright: ignore[reportAttributeAccessIssue]
 
@@ -28,6 +30,7 @@ _RELATIVE_IMPORT = re.compile(r"^from (\.+)([\w.]*) import (\w*)", re.MULTILINE)
 
 _LAYOUT_FLAGS = 0x503  # C order, Fortran order, aligned and writeable.
 
+Compiled = Callable[..., Any]
 _compiling = threading.Lock()
 
 
@@ -39,11 +42,11 @@ class Kernel:
     cached under its own name, which covers the types, the CPU and every source file it draws on.
     """
 
-    def __init__(self, function: Callable[..., Any]) -> None:
+    def __init__(self, function: Compiled) -> None:
         self._function: Any = function
-        self._variants: dict[tuple[Any, ...], Callable[..., Any]] = {}
+        self._variants: dict[object, Compiled] = {}
 
-    def __call__(self, *arguments: Any) -> Any:
+    def __call__(self, *arguments: object) -> Any:
         kinds = _kind(arguments)
         if kinds not in self._variants:
             with _compiling:
@@ -51,13 +54,13 @@ class Kernel:
                     self._variants[kinds] = self._compile(tuple(map(numba.typeof, arguments)))
         return self._variants[kinds](*arguments)
 
-    def _compile(self, signature: tuple[Any, ...]) -> Callable[..., Any]:
+    def _compile(self, signature: Any) -> Compiled:
         original = self._function
         sources = _source_digest(Path(inspect.getfile(original)))
         identity = repr((sources, signature, config.CPU_NAME, _FEATURES))  # pyright: ignore[reportAttributeAccessIssue]
         variant = FunctionType(original.__code__, original.__globals__)
         variant.__qualname__ += "_" + hashlib.sha256(identity.encode()).hexdigest()[:16]
-        options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False}
+        options: Json = {"nogil": True, "error_model": "numpy", "_nrt": False}
         try:
             dispatcher = numba.njit(cache=True, **options)(variant)
             return _from_cache(dispatcher, signature) or dispatcher.compile(signature)
@@ -66,7 +69,7 @@ class Kernel:
             return numba.njit(**options)(variant).compile(signature)
 
 
-def _kind(value: Any) -> Any:
+def _kind(value: object) -> object:
     """Tells apart what `numba.typeof` does, in a small part of its time."""
     if isinstance(value, np.ndarray):
         return value.dtype, value.ndim, value.flags.num & _LAYOUT_FLAGS
@@ -75,7 +78,7 @@ def _kind(value: Any) -> Any:
     return (int, value < 2**63) if type(value) is int else type(value)
 
 
-def _from_cache(dispatcher: Any, signature: tuple[Any, ...]) -> Callable[..., Any] | None:
+def _from_cache(dispatcher: Any, signature: tuple[object, ...]) -> Compiled | None:
     """Cached code, without the compiler's start-up, which is over half of a short run's time.
 
     Numba has no public call for this. If its private one changes, `compile` still reads the cache.
@@ -104,9 +107,14 @@ def _source_digest(start: Path) -> str:
     return digest.hexdigest()
 
 
-def aligned(shape: tuple[int, ...], dtype: DTypeLike, *, zeroed: bool = True) -> NDArray[Any]:
+def aligned(shape: tuple[int, ...], dtype: DTypeLike, *, zeroed: bool = True) -> np.ndarray:
     """An array that starts on a cache line, so that no vector straddles two."""
     size = math.prod(shape) * np.dtype(dtype).itemsize
     memory = (np.zeros if zeroed else np.empty)(size + 64, np.uint8)
     start = -memory.ctypes.data % 64
     return memory[start : start + size].view(dtype).reshape(shape)
+
+
+def lanes_of(dtype: DTypeLike) -> int:
+    """The frames in a tile: as many LLRs as fill one vector register."""
+    return VECTOR_BYTES // np.dtype(dtype).itemsize

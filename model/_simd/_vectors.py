@@ -18,10 +18,12 @@ from numba.core.typing.templates import Signature
 from numba.extending import intrinsic
 from numpy.typing import DTypeLike
 
-_builder: ContextVar[Any] = ContextVar("builder")
+# llvmlite and Numba's insides have no types.
+_Ir = Any
+_builder: ContextVar[_Ir] = ContextVar("builder")
 
 
-def _llvm_type(dtype: np.dtype, lanes: int | None) -> Any:
+def _llvm_type(dtype: np.dtype, lanes: int | None) -> _Ir:
     if dtype.kind == "f":
         element = ir.FloatType() if dtype.itemsize == 4 else ir.DoubleType()
     else:
@@ -29,8 +31,10 @@ def _llvm_type(dtype: np.dtype, lanes: int | None) -> Any:
     return element if lanes is None else ir.VectorType(element, lanes)
 
 
-def _operator(signed: str, unsigned: str = "", real: str = "", *, swap: bool = False) -> Any:
-    def apply(self: "Value", other: Any) -> "Value":
+def _operator(
+    signed: str, unsigned: str = "", real: str = "", *, swap: bool = False
+) -> "Callable[[Value, Operand], Value]":
+    def apply(self: "Value", other: "Operand") -> "Value":
         a, b = _alike(other, self) if swap else _alike(self, other)
         name = {"f": real, "u": unsigned or signed}.get(a.dtype.kind, signed)
         return Value(getattr(_builder.get(), name)(a.ir, b.ir), a.dtype)
@@ -38,8 +42,8 @@ def _operator(signed: str, unsigned: str = "", real: str = "", *, swap: bool = F
     return apply
 
 
-def _comparison(symbol: str) -> Any:
-    def apply(self: "Value", other: Any) -> "Value":
+def _comparison(symbol: str) -> "Callable[[Value, Operand], Value]":
+    def apply(self: "Value", other: "Operand") -> "Value":
         a, b = _alike(self, other)
         name = {"f": "fcmp_ordered", "i": "icmp_signed"}.get(a.dtype.kind, "icmp_unsigned")
         return Value(getattr(_builder.get(), name)(symbol, a.ir, b.ir), np.bool_)
@@ -50,7 +54,7 @@ def _comparison(symbol: str) -> Any:
 class Value:
     """A run-time scalar or vector. Beside a vector, a scalar takes on its type and its lanes."""
 
-    def __init__(self, value: Any, dtype: DTypeLike) -> None:
+    def __init__(self, value: _Ir, dtype: DTypeLike) -> None:
         self.ir, self.dtype = value, np.dtype(dtype)
         self.lanes: int | None = getattr(value.type, "count", None)
 
@@ -85,7 +89,7 @@ class Value:
     def __abs__(self) -> "Value":
         return self._call("fabs") if self._real else where(self < 0, -self, self)
 
-    def __array_ufunc__(self, ufunc: np.ufunc, _method: str, *inputs: Any) -> "Value":
+    def __array_ufunc__(self, ufunc: np.ufunc, _method: str, *inputs: "Operand") -> "Value":
         return {"minimum": minimum, "maximum": maximum}[ufunc.__name__](*inputs)
 
     def bit_count(self) -> "Value":
@@ -135,7 +139,10 @@ class Value:
         return Value(builder.call(function, [self.ir]), self.dtype)
 
 
-def full(value: Any, dtype: DTypeLike = np.int64, lanes: int | None = None) -> Value:
+Operand = Value | int | float
+
+
+def full(value: "Operand", dtype: DTypeLike = np.int64, lanes: int | None = None) -> Value:
     """A number or a run-time scalar, in every lane."""
     dtype, builder = np.dtype(dtype), _builder.get()
     if not isinstance(value, Value):
@@ -161,45 +168,45 @@ def _alike(a: Any, b: Any) -> tuple[Value, Value]:
     return a, full(b, a.dtype, a.lanes)
 
 
-def where(condition: Value, a: Any, b: Any) -> Value:
+def where(condition: Value, a: "Operand", b: "Operand") -> Value:
     a, b = _alike(a, b)
     return Value(_builder.get().select(condition.ir, a.ir, b.ir), a.dtype)
 
 
-def minimum(a: Any, b: Any) -> Value:
-    return where(a < b, a, b)
+def minimum(a: "Operand", b: "Operand") -> Value:
+    return where(cast(Value, a) < b, a, b)
 
 
-def maximum(a: Any, b: Any) -> Value:
-    return where(a > b, a, b)
+def maximum(a: "Operand", b: "Operand") -> Value:
+    return where(cast(Value, a) > b, a, b)
 
 
-def clip(value: Value, limit: Any) -> Value:
+def clip(value: Value, limit: "Operand") -> Value:
     return maximum(minimum(value, limit), -limit)
 
 
 class Memory:
     """A contiguous array, addressed by element. Nothing checks the bounds."""
 
-    def __init__(self, pointer: Any, dtype: DTypeLike) -> None:
+    def __init__(self, pointer: _Ir, dtype: DTypeLike) -> None:
         self._pointer, self.dtype = pointer, np.dtype(dtype)
 
-    def __add__(self, offset: Any) -> "Memory":
+    def __add__(self, offset: "Operand") -> "Memory":
         return Memory(_builder.get().gep(self._pointer, [full(offset).ir]), self.dtype)
 
-    def __getitem__(self, index: Any) -> Value:
+    def __getitem__(self, index: "Operand") -> Value:
         """One integer, as an int64."""
         return self.load(index, None).astype(np.int64)
 
-    def load(self, index: Any, lanes: int | None) -> Value:
+    def load(self, index: "Operand", lanes: int | None) -> Value:
         address = self._address(index, lanes)
         return Value(_builder.get().load(address, align=self.dtype.itemsize), self.dtype)
 
-    def store(self, index: Any, value: Value) -> None:
+    def store(self, index: "Operand", value: Value) -> None:
         address = self._address(index, value.lanes)
         _builder.get().store(value.astype(self.dtype).ir, address, align=self.dtype.itemsize)
 
-    def _address(self, index: Any, lanes: int | None) -> Any:
+    def _address(self, index: "Operand", lanes: int | None) -> _Ir:
         kind = _llvm_type(self.dtype, lanes).as_pointer()
         return _builder.get().bitcast((self + index)._pointer, kind)
 
@@ -221,7 +228,9 @@ class Variable:
         _builder.get().store(value.ir, self._slot)
 
 
-def loop(start: Any, stop: Any, stride: Any = 1, *, unroll: int = 1) -> Iterator[Value]:
+def loop(
+    start: "Operand", stop: "Operand", stride: "Operand" = 1, *, unroll: int = 1
+) -> Iterator[Value]:
     """A run-time `range`, whose length must be a multiple of `unroll`. Never break out of it."""
     builder, index = _builder.get(), Variable(full(start))
     body, after = builder.append_basic_block(), builder.append_basic_block()
@@ -248,7 +257,7 @@ def when(condition: Value) -> Iterator[None]:
 def step(emit: Callable[..., Value | None]) -> Callable[..., Any]:
     """Make `emit` callable from a kernel. It returns an integer or a comparison, or nothing."""
 
-    def unpack(context: Any, kind: Any, value: Any) -> Any:
+    def unpack(context: _Ir, kind: _Ir, value: _Ir) -> Any:
         builder = _builder.get()
         if isinstance(kind, types.Array):
             assert kind.layout == "C"
@@ -259,7 +268,7 @@ def step(emit: Callable[..., Value | None]) -> Callable[..., Any]:
             return getattr(kind, "instance_class", lambda *all: all)(*members)
         return Value(value, str(types.unliteral(kind)))
 
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    def generate(context: _Ir, builder: _Ir, signature: _Ir, arguments: _Ir) -> Any:
         token = _builder.set(builder)
         try:
             result = emit(*unpack(context, signature.args[0], arguments[0]))
@@ -267,7 +276,7 @@ def step(emit: Callable[..., Value | None]) -> Callable[..., Any]:
         finally:
             _builder.reset(token)
 
-    def typed(_context: Any, *arguments: Any) -> Any:
+    def typed(_context: _Ir, *arguments: _Ir) -> Any:
         return Signature(types.int64, (types.StarArgTuple.from_types(arguments),), None), generate
 
     typed.__name__ = emit.__name__

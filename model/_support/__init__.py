@@ -1,1 +1,15 @@
 """Errors, checked values and safe file access."""
+
+from ._errors import CheckError, InputError, MfprpaError, NewerFormatError, shown, unknown
+from ._files import (
+    check_version,
+    check_writable,
+    detect_encoding,
+    locked,
+    plain_characters,
+    read_text,
+    write_files,
+    write_whole,
+)
+from ._machine import usable_cores
+from ._values import Json, boolean, choice, fraction, integer, real

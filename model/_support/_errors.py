@@ -12,6 +12,10 @@ class InputError(MfprpaError, ValueError):
     """An option, a file or the machine's set-up cannot be used. The command exits with 2."""
 
 
+class NewerFormatError(InputError):
+    """A later release wrote the file."""
+
+
 class CheckError(MfprpaError):
     """A check ran and failed: a mismatch, a core that does not fit. The command exits with 1."""
 

@@ -3,10 +3,14 @@
 import codecs
 import os
 import secrets
+import tempfile
 import unicodedata
+from collections.abc import Mapping
+from contextlib import AbstractContextManager
 from pathlib import Path
 
-from ._errors import InputError
+from ._errors import InputError, NewerFormatError
+from ._values import integer
 
 # UTF-32 comes first: its little-endian mark begins with that of UTF-16.
 _MARKS = (
@@ -84,3 +88,51 @@ def write_whole(path: str | os.PathLike[str], content: str | bytes) -> None:
             draft.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror}") from None
+
+
+def check_version(path: object, version: object, newest: int) -> None:
+    if integer("version", version, 1, 10**6) > newest:
+        raise NewerFormatError(
+            f"{path} has format version {version}, and this mfprpa reads up to {newest}; "
+            "upgrade mfprpa"
+        )
+
+
+def check_writable(path: str | os.PathLike[str]) -> None:
+    """Refuse, before any work, a path at which no file could be written."""
+    if os.path.isdir(path):
+        raise InputError(f"cannot write {path}: it is a folder; give a file name")
+    folder = next(each for each in Path(path).absolute().parents if os.path.lexists(each))
+    if not folder.is_dir():
+        raise InputError(f"cannot write {path}: {folder} is not a folder")
+    if not os.access(path if os.path.exists(path) else folder, os.W_OK):
+        raise InputError(f"cannot write {path}: permission denied")
+
+
+def locked(
+    path: str | os.PathLike[str], seconds: float, busy: str
+) -> AbstractContextManager[object]:
+    """Keeps other runs from the file. `busy` is the error if one keeps it for `seconds`."""
+    from filelock import FileLock, Timeout
+
+    target = Path(path).resolve()
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        return FileLock(target.with_name(f".{target.name}.lock"), timeout=seconds).acquire()
+    except Timeout:
+        raise InputError(busy) from None
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}") from None
+
+
+def write_files(folder: Path, files: Mapping[str, str]) -> None:
+    """No file is replaced until all are written. Other files in the folder stay."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(prefix=".mfprpa-", dir=folder) as drafts:
+            for name, text in files.items():
+                Path(drafts, name).write_bytes(text.encode())
+            for name in files:
+                Path(drafts, name).replace(folder / name)
+    except OSError as error:
+        raise InputError(f"cannot write to {folder}: {error.strerror}") from None

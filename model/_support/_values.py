@@ -5,6 +5,7 @@ import numbers
 import re
 from collections.abc import Sequence
 from fractions import Fraction
+from typing import Any
 
 from ._errors import InputError, shown, unknown
 
@@ -57,3 +58,7 @@ def choice(name: str, value: object, valid: Sequence[str]) -> str:
     if text not in valid:
         raise unknown(name, value, valid)
     return text
+
+
+Json = dict[str, Any]
+"""Plain values by name: what JSON and TOML hold, and options as a design takes them."""

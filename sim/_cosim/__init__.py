@@ -1,5 +1,9 @@
 """Co-simulation of the emitted Verilog against the model, with cocotb."""
 
-from ._cosimulate import CosimResult, cosimulate
-
-__all__ = ["CosimResult", "cosimulate"]
+from ._cosimulate import DEFAULT_EBN0, DEFAULT_FRAMES, MAX_FRAMES, CosimResult, cosimulate
+from ._dut import DeviceUnderTest, manifest_beside
+from ._facts import cosim_facts, save_mismatch
+from ._judge import Verdict, model_words
+from ._simulation import Simulation, choose_simulator
+from ._stimuli import Episode, Stimuli
+from ._verilator import verilate

@@ -7,14 +7,12 @@ import numpy as np
 from amaranth.lib import wiring
 from numpy.typing import NDArray
 
-from ...hdl._blocks._fht import FhtCore
-from ...hdl._blocks._projection import Projection
-from ...hdl._cores._rpa._accumulator import Accumulator, total_array
-from ...hdl._synth._tools import working_folder
-from ...hdl._verilog._convert import to_verilog
-from ...hdl._verilog._source import read_modules
+from ...hdl._blocks import FhtCore, Projection
+from ...hdl._cores._rpa import Accumulator, total_array
+from ...hdl._synth import working_folder
+from ...hdl._verilog import read_modules, to_verilog
 from ...model import CheckError, Design
-from ...model._common._arithmetic import accumulate, best_word, hadamard, project
+from ...model._common import best_word, hadamard, project
 from ._simulation import Simulation, choose_simulator
 
 _TOP = "dut"
@@ -65,12 +63,12 @@ class BlockBench:
 def projection_bench(design: Design) -> BlockBench:
     """Every pair of inputs, negative zero included."""
     codes = 2 * (design.limit + 1)
-    block = Projection(design, codes)
+    block = Projection(design._format, design._depth, codes)
     bench, negative = BlockBench.of(block), np.arange(codes) > design.limit
     magnitudes = np.arange(codes) & design.limit
     for turn in range(codes):
         others, others_negative = np.roll(magnitudes, turn), np.roll(negative, turn)
-        least = project(design, magnitudes, others)
+        least = project(design._format, magnitudes, others)
         bench.expect(block.latency, y=_sign_magnitude(design, least, negative ^ others_negative))
         a, b = (magnitudes, negative), (others, others_negative)
         bench.rows.append({"a": _sign_magnitude(design, *a), "b": _sign_magnitude(design, *b)})
@@ -79,13 +77,13 @@ def projection_bench(design: Design) -> BlockBench:
 
 def fht_bench(design: Design, points: int, beats: int = 1, *, words: int = 200) -> BlockBench:
     """Decodings with no gap between them: random, full of ties, and at full scale."""
-    block, random = FhtCore(design, points, beats), np.random.default_rng(0)
-    bench = BlockBench.of(block)
+    block = FhtCore(design._format, design._depth, points, beats, design.merge_fht)
+    bench, random = BlockBench.of(block), np.random.default_rng(0)
     for index in range(words):
         llrs = _llrs(design, random, index, points)
         if index % 8 == 7:
             llrs = (1 - 2 * best_word(llrs).astype(int)) * design.limit
-        bench.expect(block.latency, word=_packed(best_word(hadamard(design, llrs)), 1))
+        bench.expect(block.latency, word=_packed(best_word(hadamard(design._format, llrs)), 1))
         for beat, part in enumerate(llrs.reshape(beats, -1)):
             bench.rows.append({"llrs": _encoded(design, part, random), "beat": beat})
     return bench
@@ -113,7 +111,7 @@ def accumulator_bench(
                     llrs, flips = np.full_like(llrs, design.limit), flips * 0 + index // 4 % 2
                 votes = np.where(flips, -llrs, llrs)[:voters]
                 for vote in votes if voters else [design.own_weight * llrs[0]]:
-                    totals[beat] = accumulate(design, totals[beat], vote, count)
+                    totals[beat] = design._rpa.accumulate(totals[beat], vote, count)
                 if flags["last"]:
                     bench.expect(block.latency, done=1, totals=_packed(totals[beat], width))
                 else:

@@ -5,17 +5,16 @@ import shutil
 from contextlib import suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...hdl._axi._limits import check_hardware
-from ...hdl._synth._tools import Progress, quiet, working_folder
+from ...hdl import timing
+from ...hdl._synth import Progress, quiet, working_folder
 from ...model import Design, InputError
-from ...model._common._arithmetic import prepare
-from ...model._support._values import integer
-from ._dut import Core, promised_cycles
+from ...model._common import prepare
+from ...model._support import Json, integer
+from ._dut import DeviceUnderTest, promised_cycles
 from ._judge import Mismatch
 from ._simulation import WAVE_FILE, Simulation, choose_simulator
 from ._stimuli import Bytes, Stimuli
@@ -50,7 +49,8 @@ class CosimResult:
     faults: tuple[str, ...]
     failure: str | None
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> Json:
+        """Plain values, as `cosim --json` prints them."""
         return {
             "version": FORMAT_VERSION,
             **vars(self),
@@ -78,15 +78,18 @@ def cosimulate(
     The frames are shared among the stimuli that `docs/verification.md` lists. `inputs` replaces
     those with frames of quantised LLRs, sent back to back. `waves` names a VCD file to write,
     and the build and logs stay in the folder `out`.
+
+    `simulator` is verilator or icarus, and `top` the module to check. `seed` and `ebn0` set the
+    noisy frames, and `progress` gets a line for each step.
     """
-    check_hardware(design)
+    timing(design)
     progress, simulator = progress or quiet, choose_simulator(simulator)
     frames = None if frames is None else integer("frames", frames, 1, MAX_FRAMES)
     seed = integer("seed", seed, 0, 2**63 - 1)
     given = None if inputs is None else _port_bytes(design, inputs, frames)
     if waves is not None and (Path(waves).is_dir() or not Path(waves).parent.is_dir()):
         raise InputError(f"cannot write {waves}: name a file in a folder that exists")
-    core = None if verilog is None else Core.load(design, verilog, top)
+    core = None if verilog is None else DeviceUnderTest.load(design, verilog, top)
     stimuli = Stimuli(
         design, core.cycles if core else promised_cycles(design), seed=seed, ebn0=ebn0
     )
@@ -99,7 +102,7 @@ def cosimulate(
     with working_folder(out) as folder:
         if core is None:
             progress(f"generating {design}")
-            core = Core.generate(design, top)
+            core = DeviceUnderTest.generate(design, top)
         progress(f"compiling with {simulator.title()}")
         simulation = Simulation.build(
             core.verilog,
@@ -118,24 +121,13 @@ def cosimulate(
             if waves is not None and (folder / WAVE_FILE).exists():
                 with suppress(shutil.SameFileError):
                     shutil.copyfile(folder / WAVE_FILE, waves)
-    return CosimResult(
-        design=design,
-        simulator=simulator,
-        frames=verdict.frames,
-        mismatches=verdict.mismatches,
-        frame_errors=verdict.frame_errors,
-        latency_cycles=verdict.latency_cycles,
-        cycles_per_frame=verdict.cycles_per_frame,
-        stimuli=verdict.stimuli,
-        first_mismatch=verdict.first_mismatch,
-        faults=tuple(verdict.faults),
-        failure=verdict.failure,
-    )
+    found: Json = vars(verdict) | {"frames": verdict.frames, "faults": tuple(verdict.faults)}
+    return CosimResult(design=design, simulator=simulator, failure=verdict.failure, **found)
 
 
 def _port_bytes(design: Design, inputs: ArrayLike, frames: int | None) -> Bytes:
     """The frames as the port's bytes. What fits a byte is left for the core to saturate."""
-    prepare(design, inputs, raw=True)
+    prepare(design.code, design._format, inputs, raw=True)
     llrs = np.clip(np.asarray(inputs, float), -128, 127).reshape(-1, design.n)[:frames]
     if not 1 <= len(llrs) <= MAX_FRAMES:
         problem = f"more than {MAX_FRAMES:,} frames; give --frames" if len(llrs) else "no frames"

@@ -15,6 +15,7 @@ from cocotb.simtime import get_sim_time
 from cocotb.triggers import Event, FallingEdge, First, RisingEdge, Timer, ValueChange
 from cocotbext.axi import AxiStreamBus, AxiStreamFrame, AxiStreamSink, AxiStreamSource
 
+Json = dict[str, Any]
 PERIOD_NS = 10
 
 
@@ -34,11 +35,11 @@ async def before_edge() -> None:
 
 
 class Bench:
-    def __init__(self, dut: Any, job: dict[str, Any]) -> None:
+    def __init__(self, dut: Any, job: Json) -> None:
         self.dut, self.job = dut, job
         self.fault: str | None = None
-        self.records: list[dict[str, Any]] = []
-        self.record: dict[str, Any] = {"offered": [], "outputs": []}
+        self.records: list[Json] = []
+        self.record: Json = {"offered": [], "outputs": []}
         self.news = Event()
         self.received = 0
         self.source = AxiStreamSource(AxiStreamBus.from_prefix(dut, "s_axis"), dut.clk, dut.rst)
@@ -109,12 +110,14 @@ class Bench:
                 self.record["accepted"] = next_edge() - 1
                 return
 
-    async def pause(self, side: Any, count: int) -> None:
+    async def pause(self, side: AxiStreamSource | AxiStreamSink, count: int) -> None:
         side.pause = True
         await cycles(count)
         side.pause = False
 
-    async def stall(self, side: Any, seed: int, long_spans: list[int]) -> None:
+    async def stall(
+        self, side: AxiStreamSource | AxiStreamSink, seed: int, long_spans: list[int]
+    ) -> None:
         """Bursts of short stalls, between spans long enough to drain or fill the core."""
         generator = random.Random(seed)
         while True:
@@ -138,7 +141,7 @@ class Bench:
                 return False
         return True
 
-    async def play(self, episode: dict[str, Any]) -> None:
+    async def play(self, episode: Json) -> None:
         self.record = {"accepted": None, "offered": [], "outputs": []}
         self.records.append(self.record)
         first_beat, stalls = cocotb.start_soon(self.note_first_beat()), []

@@ -4,19 +4,16 @@ import json
 import os
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
 from ...hdl import manifest, timing, verilog
-from ...hdl._synth._tools import Progress, quiet
-from ...hdl._verilog._names import DEFAULT_NAME
-from ...hdl._verilog._source import read_modules
+from ...hdl._synth import Progress, quiet
+from ...hdl._verilog import DEFAULT_NAME, read_modules
 from ...model import Design, InputError
-from ...model._common._code import Bits
-from ...model._design._file import read_options
-from ...model._support._errors import unknown
-from ...model._support._files import read_text
+from ...model._common import Bits
+from ...model._design import read_options
+from ...model._support import Json, read_text, unknown
 from ._judge import Verdict, judge, model_words
 from ._simulation import Simulation
 from ._stimuli import Cycles, Episode
@@ -26,19 +23,21 @@ MAX_MANIFEST_BYTES = 1 << 20
 
 
 @dataclass(frozen=True)
-class Core:
+class DeviceUnderTest:
     design: Design
     verilog: str
     top: str
     cycles: Cycles
 
     @classmethod
-    def generate(cls, design: Design, top: str | None = None) -> "Core":
+    def generate(cls, design: Design, top: str | None = None) -> "DeviceUnderTest":
         top = DEFAULT_NAME if top is None else top
         return cls(design, verilog(design, name=top), top, promised_cycles(design))
 
     @classmethod
-    def load(cls, design: Design, path: str | os.PathLike[str], top: str | None = None) -> "Core":
+    def load(
+        cls, design: Design, path: str | os.PathLike[str], top: str | None = None
+    ) -> "DeviceUnderTest":
         """A Verilog file. Its manifest, if there is one, names the top module and the timing."""
         text, cycles = read_text(path, limit=MAX_VERILOG_BYTES), promised_cycles(design)
         if beside := manifest_beside(path):
@@ -48,7 +47,7 @@ class Core:
             promised = facts.get("latency_cycles"), facts.get("cycles_per_frame")
             # A core from another release keeps the timing that it was sold with.
             if described == design and all(type(each) is int and each > 0 for each in promised):
-                cycles = Cycles(latency=promised[0], per_frame=promised[1])
+                cycles = replace(cycles, latency=promised[0], per_frame=promised[1])
         return cls(design, text, _checked_top(design, text, top, path), cycles)
 
     def duration(self, episodes: Sequence[Episode]) -> int:
@@ -70,7 +69,7 @@ class Core:
     ) -> Verdict:
         """Play the episodes. `words` are the model's, and `constants` drive any further inputs."""
         latency, per_frame = self.cycles.latency, self.cycles.per_frame
-        job: dict[str, Any] = {
+        job: Json = {
             "episodes": [episode.to_job() for episode in episodes],
             "constants": dict(constants or {}),
             "patience": self.cycles.patience,
@@ -84,7 +83,9 @@ class Core:
 
 def promised_cycles(design: Design) -> Cycles:
     promised = timing(design)
-    return Cycles(latency=promised.latency_cycles, per_frame=promised.cycles_per_frame)
+    return Cycles(
+        latency=promised.latency_cycles, per_frame=promised.cycles_per_frame, fixed=promised.fixed
+    )
 
 
 def manifest_beside(path: str | os.PathLike[str]) -> Path | None:

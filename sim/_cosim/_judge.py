@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from ...model import Design, decode_reference
-from ...model._common._code import Bits
+from ...model._common import Bits
+from ...model._support import Json
 from ._stimuli import NOISY, Bytes, Cycles, Episode
 
 _BATCH = 1024
@@ -72,7 +73,7 @@ def judge(
     cycles: Cycles,
     episodes: Sequence[Episode],
     words: Sequence[Bits],
-    record: dict[str, Any],
+    record: Json,
 ) -> Verdict:
     verdict, seen = Verdict(), record["episodes"]
     for episode, expected, each in zip(episodes, words, seen, strict=False):
@@ -82,7 +83,7 @@ def judge(
             verdict.faults.append(f"{sent} ({episode.name})")
         _compare(design, episode, expected, outputs, verdict)
         if episode.unstalled and episode.reset_after is None:
-            _check_timing(design, cycles, episode, each, verdict)
+            _check_timing(cycles, episode, each, verdict)
     if record["fault"]:
         during = episodes[len(seen) - 1].name if seen else "power-up"
         verdict.faults.append(f"{record['fault']}, during: {during}")
@@ -123,9 +124,7 @@ def _compare(
                 verdict.frame_errors += bool((words[index] != episode.sent[index]).any())
 
 
-def _check_timing(
-    design: Design, cycles: Cycles, episode: Episode, seen: dict[str, Any], verdict: Verdict
-) -> None:
+def _check_timing(cycles: Cycles, episode: Episode, seen: Json, verdict: Verdict) -> None:
     offered = seen["offered"][: len(episode.llrs)]
     if not offered or seen["accepted"] is None:
         return
@@ -136,7 +135,7 @@ def _check_timing(
     if gaps and (verdict.cycles_per_frame is None or episode.name == NOISY):
         mean = sum(gaps) / len(gaps)
         verdict.cycles_per_frame = int(mean) if mean.is_integer() else round(mean, 3)
-    if design.early_exit:
+    if not cycles.fixed:
         return
     if latency != cycles.latency:
         verdict.faults.append(

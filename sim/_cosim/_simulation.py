@@ -10,10 +10,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ...hdl._synth._tools import Progress, ToolError, quiet, run_program
-from ...hdl._verilog._source import read_modules
+from ...hdl._synth import Progress, ToolError, quiet, run_program
+from ...hdl._verilog import read_modules
 from ...model import InputError
-from ...model._support._values import choice
+from ...model._support import choice
+from ._decoder_bench import Json
 from ._verilator import INSTALL_COMPILER, compiler, verilate
 
 SIMULATORS = ("verilator", "icarus")
@@ -91,7 +92,7 @@ class Simulation:
         )
         return cls(folder, top, simulator, [program, *(["--trace"] if waves else [])])
 
-    def run(self, bench: str, job: Any, *, progress: Progress = quiet) -> Any:
+    def run(self, bench: str, job: Json, *, progress: Progress = quiet) -> Any:
         """Run the bench in the file `BENCH.py` on `job`, and return what it saw.
 
         A bench only drives and records. The caller judges the record, so a bench that stops

@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...model import Design, quantise
-from ...model._common._code import Bits
-from .._link._channel import Channel
+from ...model._common import Bits
+from ...model._support import Json
+from .._link import Channel
 
 Bytes = NDArray[np.int8]
 
@@ -22,6 +23,7 @@ class Cycles:
 
     latency: int
     per_frame: int
+    fixed: bool = True
 
     @property
     def in_flight(self) -> int:
@@ -61,7 +63,7 @@ class Episode:
     def unstalled(self) -> bool:
         return self.stall_seed is None and not self.hold
 
-    def to_job(self) -> dict[str, Any]:
+    def to_job(self) -> Json:
         """cocotbext-axi raises tlast at the end of a packet, so packets end where tlast is."""
         frames, n = self.llrs.shape
         data = self.llrs.tobytes()

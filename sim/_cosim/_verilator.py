@@ -18,7 +18,7 @@ from pathlib import Path
 
 from filelock import FileLock
 
-from ...hdl._synth._tools import HEARTBEAT_SECONDS, Progress, ToolError, run_program
+from ...hdl._synth import HEARTBEAT_SECONDS, Progress, ToolError, run_program
 from ...model import InputError
 
 INSTALL_COMPILER = (

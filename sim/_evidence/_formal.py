@@ -6,13 +6,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
-from ...hdl._blocks._fht import FhtCore
-from ...hdl._cores._rpa._accumulator import Accumulator, total_array
-from ...hdl._synth._tools import run_yosys, working_folder
-from ...hdl._verilog._convert import to_verilog
-from ...hdl._verilog._source import read_modules
+from ...hdl._blocks import FhtCore
+from ...hdl._cores._rpa import Accumulator, total_array
+from ...hdl._synth import run_yosys, working_folder
+from ...hdl._verilog import read_modules, to_verilog
 from ...model import Design, InputError
-from .._cosim._dut import Core
+from .._cosim import DeviceUnderTest
 from ._checker import Engine, Outcome, Question, aiger_commands, answer
 
 SECONDS = 120
@@ -51,7 +50,7 @@ class Proof:
     depth: int | None
 
 
-def prove_stream(core: Core, *, seconds: int = SECONDS) -> list[Proof]:
+def prove_stream(core: DeviceUnderTest, *, seconds: int = SECONDS) -> list[Proof]:
     """The stream rules, for all inputs, from one cycle of reset in any state."""
     design, cycles = core.design, core.cycles
     if not design.id_bits:
@@ -68,7 +67,7 @@ def prove_stream(core: Core, *, seconds: int = SECONDS) -> list[Proof]:
     }
     # With early exit the data steers the schedule. Leaving every verdict of the codeword check
     # to the solver covers more cases than can happen, and takes the data path out of the proof.
-    free = [name for name in modules if name.endswith("__check") and design.early_exit]
+    free = [name for name in modules if name.endswith("__check") and not cycles.fixed]
     depth = cycles.latency + cycles.per_frame + 4
     return _prove(core.verilog, "stream", macros, _STREAM_RULES, depth, seconds, free)
 
@@ -77,7 +76,7 @@ def prove_fht(
     design: Design, points: int, *, verilog: str | None = None, seconds: int = SECONDS
 ) -> list[Proof]:
     """The search starts in any state, so one as deep as the latency covers every decoding."""
-    block = FhtCore(design, points)
+    block = FhtCore(design._format, design._depth, points, merge=design.merge_fht)
     emitted = to_verilog(block, "dut")
     macros = {"BITS": design.bits, "POINTS": points, "LATENCY": block.latency}
     return _prove(verilog or emitted, "fht", macros, _FHT_RULES, block.latency + 1, seconds)

@@ -12,12 +12,10 @@ from typing import IO
 import numpy as np
 from numpy.typing import NDArray
 
-from ...hdl._synth._tools import Progress, quiet, working_folder
+from ...hdl._synth import Progress, quiet, working_folder
 from ...model import CheckError, decode, quantise
-from .._cosim._dut import Core
-from .._cosim._verilator import verilate
-from .._link._channel import Channel
-from .._link._trials import draw_frames
+from .._cosim import DeviceUnderTest, verilate
+from .._link import Channel, draw_frames
 
 # From frames that mostly fail to frames that saturate the input.
 EBN0S = (-1.0, 0.0, 1.0, 2.0, 3.0, 5.0)
@@ -33,7 +31,9 @@ class LongRun:
     cycles: int
 
 
-def long_run(core: Core, frames: int, *, seed: int = 0, progress: Progress = quiet) -> LongRun:
+def long_run(
+    core: DeviceUnderTest, frames: int, *, seed: int = 0, progress: Progress = quiet
+) -> LongRun:
     """One unbroken stream of noisy random codewords, with tdata and tuser checked."""
     design = core.design
     width = -(-(design.k if design.output == "message" else design.n) // 8)
@@ -83,7 +83,9 @@ def long_run(core: Core, frames: int, *, seed: int = 0, progress: Progress = qui
     return LongRun(done, mismatches, first, frame_errors, int(report))
 
 
-def _batches(core: Core, frames: int, seed: int) -> Iterator[tuple[bytes, NDArray[np.uint8], int]]:
+def _batches(
+    core: DeviceUnderTest, frames: int, seed: int
+) -> Iterator[tuple[bytes, NDArray[np.uint8], int]]:
     design = core.design
     for index, first in enumerate(range(0, frames, _BATCH)):
         channel = Channel(snr_db=EBN0S[index % len(EBN0S)])

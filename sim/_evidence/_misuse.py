@@ -2,17 +2,14 @@
 
 import numpy as np
 
-from ...hdl._synth._tools import Progress, quiet, working_folder
-from .._cosim._dut import Core
-from .._cosim._judge import Verdict
-from .._cosim._simulation import Simulation, choose_simulator
-from .._cosim._stimuli import Episode, Stimuli
+from ...hdl._synth import Progress, quiet, working_folder
+from .._cosim import DeviceUnderTest, Episode, Simulation, Stimuli, Verdict, choose_simulator
 
 # Up to this many beats a frame, every pattern of tlast is sent.
 _MOST_EXHAUSTIVE_BEATS = 8
 
 
-def misuse_episodes(core: Core, *, seed: int = 0) -> list[Episode]:
+def misuse_episodes(core: DeviceUnderTest, *, seed: int = 0) -> list[Episode]:
     design, cycles = core.design, core.cycles
     stimuli, episodes = Stimuli(design, cycles, seed=seed, ebn0=0), []
     beats = design.n // design.llrs_per_beat
@@ -29,7 +26,11 @@ def misuse_episodes(core: Core, *, seed: int = 0) -> list[Episode]:
 
 
 def misuse(
-    core: Core, *, simulator: str | None = None, seed: int = 0, progress: Progress = quiet
+    core: DeviceUnderTest,
+    *,
+    simulator: str | None = None,
+    seed: int = 0,
+    progress: Progress = quiet,
 ) -> Verdict:
     episodes, simulator = misuse_episodes(core, seed=seed), choose_simulator(simulator)
     with working_folder(None) as folder:

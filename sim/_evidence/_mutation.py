@@ -6,13 +6,17 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
-from ...hdl._synth._tools import Progress, quiet, run_yosys, working_folder
+from ...hdl._synth import Progress, quiet, run_yosys, working_folder
 from ...model import CheckError
-from .._cosim._cosimulate import DEFAULT_EBN0, DEFAULT_FRAMES
-from .._cosim._dut import Core
-from .._cosim._judge import model_words
-from .._cosim._simulation import Simulation, choose_simulator
-from .._cosim._stimuli import Stimuli
+from .._cosim import (
+    DEFAULT_EBN0,
+    DEFAULT_FRAMES,
+    DeviceUnderTest,
+    Simulation,
+    Stimuli,
+    choose_simulator,
+    model_words,
+)
 from ._checker import Outcome
 from ._survivors import SELECT, SELECT_BITS, examine
 
@@ -37,7 +41,7 @@ class Mutant:
 
 
 def mutate(
-    core: Core,
+    core: DeviceUnderTest,
     count: int,
     *,
     seed: int = 1,
@@ -97,7 +101,7 @@ def caught_share(mutants: list[Mutant]) -> float:
     return fates.count("caught") / len(fates) if fates else 0.0
 
 
-def _inject(core: Core, count: int, seed: int, folder: Path) -> list[str]:
+def _inject(core: DeviceUnderTest, count: int, seed: int, folder: Path) -> list[str]:
     """Write `mutants.v`, and describe its faults."""
     (folder / "core.v").write_text(core.verilog)
     (folder / "logic.v").unlink(missing_ok=True)

@@ -2,10 +2,15 @@
 
 from dataclasses import replace
 
-from ...hdl._synth._build import synthesise_netlist
-from ...hdl._synth._targets import find_target
-from ...hdl._synth._tools import Progress, quiet, run_yosys, working_folder
-from .._cosim._dut import Core
+from ...hdl._synth import (
+    Progress,
+    find_target,
+    quiet,
+    run_yosys,
+    synthesise_netlist,
+    working_folder,
+)
+from .._cosim import DeviceUnderTest
 
 _CELL_MODELS = {
     "ecp5": "+/ecp5/cells_sim.v",
@@ -14,7 +19,9 @@ _CELL_MODELS = {
 }
 
 
-def netlist_core(core: Core, target: str, *, progress: Progress = quiet) -> tuple[Core, int]:
+def netlist_core(
+    core: DeviceUnderTest, target: str, *, progress: Progress = quiet
+) -> tuple[DeviceUnderTest, int]:
     """The very netlist that `synth` hands to nextpnr, as a core, and its LUT count."""
     device = find_target(target)
     with working_folder(None) as folder:

@@ -3,16 +3,16 @@
 from collections.abc import Mapping
 from pathlib import Path
 
-from ...hdl._synth._tools import run_yosys
-from ...hdl._verilog._source import read_modules
-from .._cosim._dut import Core
+from ...hdl._synth import run_yosys
+from ...hdl._verilog import read_modules
+from .._cosim import DeviceUnderTest
 from ._checker import Engine, Outcome, Question, aiger_commands, answer
 
 # All the mutants are one netlist, in which this input switches on one fault. 0 is no fault.
 SELECT, SELECT_BITS = "mutation", 16
 
 
-def examine(core: Core, number: int, folder: Path, seconds: int) -> Outcome:
+def examine(core: DeviceUnderTest, number: int, folder: Path, seconds: int) -> Outcome:
     """`proved` if the mutant in `mutants.il` acts as the core does, for all inputs and all time."""
 
     def ask(engine: Engine) -> Outcome:
@@ -26,7 +26,7 @@ def examine(core: Core, number: int, folder: Path, seconds: int) -> Outcome:
     return "fails" if ask("random") == "fails" else ask("twins")
 
 
-def _write_miter(core: Core, number: int, folder: Path, *, shared_state: bool) -> None:
+def _write_miter(core: DeviceUnderTest, number: int, folder: Path, *, shared_state: bool) -> None:
     """`miter.aig`, whose output is high when the core and the mutant differ at their ports.
 
     With `shared_state` both read the core's registers, and must agree on their next values too.
@@ -74,7 +74,7 @@ def _write_miter(core: Core, number: int, folder: Path, *, shared_state: bool) -
     run_yosys(script, folder, name="miter")
 
 
-def _registers(core: Core, folder: Path) -> list[str]:
+def _registers(core: DeviceUnderTest, folder: Path) -> list[str]:
     """Write `logic.il`: the mutants with each register turned into ports `NAME_Q` and `NAME_D`."""
     if not (folder / "logic.v").exists():
         script = ["read_rtlil mutants.il", "dffunmap", "zinit -all", "setattr -unset init"]

@@ -3,18 +3,19 @@
 import random
 from collections.abc import Iterator
 from fractions import Fraction
-from typing import Any
 
-from ...hdl._axi._limits import check_hardware
+from ...hdl import timing
 from ...model import Design, InputError, Iteration, Plan
-from ...model._design._design import OUTPUTS, OWN_WEIGHTS, PIPELINES
+from ...model._design import OUTPUTS, PIPELINES
+from ...model._rpa import OWN_WEIGHTS
+from ...model._support import Json
 
 # These keep a design to a few seconds. Simulation time grows with FODs times code length, and
 # generation time with the bits in the data path. Every tenth design may be three times as large.
 _MOST_WORK = 700
 _MOST_BITS = 330
 
-CORNERS: tuple[dict[str, Any], ...] = (
+CORNERS: tuple[Json, ...] = (
     {"m": 2, "r": 0, "bits": 2, "llrs_per_beat": 1},
     {"m": 2, "r": 1, "bits": 2},
     {"m": 3, "r": 2, "plan": "1"},
@@ -47,17 +48,17 @@ def _draw(generator: random.Random, most_bits: int) -> Design:
             continue
         try:
             design = Design(**options)
-            check_hardware(design)
+            timing(design)
         except InputError:
             continue
         if design.fods * design.n <= _MOST_WORK:
             return design
 
 
-def _options(generator: random.Random, r: int) -> dict[str, Any]:
+def _options(generator: random.Random, r: int) -> Json:
     pick, between = generator.choice, generator.randint
 
-    def sometimes(share: float, **options: Any) -> dict[str, Any]:
+    def sometimes(share: float, **options: object) -> Json:
         return options if generator.random() < share else {}
 
     m, bits = min(6, max(2, r + pick([1, 1, 2, 2, 2, 3, 3, 4]))), between(2, 8)

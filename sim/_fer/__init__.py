@@ -1,1 +1,17 @@
 """Monte Carlo sweeps of error rates, and the search for the best scaling."""
+
+from ._combinations import SWEPT_OPTIONS, chosen_decoder
+from ._explore import Exploration, explore
+from ._progress import Progress
+from ._saturation import MAX_FODS, saturation
+from ._scaling import best_scaling, search_scaling
+from ._simulate import (
+    DEFAULT_ERRORS,
+    DEFAULT_MAX_FRAMES,
+    MAX_SEED,
+    check_sweep_size,
+    checked_stop,
+    run_sweep,
+    simulate,
+)
+from ._sweep import Stop

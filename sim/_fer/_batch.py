@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from .._link._channel import Channel
-from .._link._trials import BLOCK, run_trials
-from .._results._point import GROUPS, Decoder, Point
+from ...model._common import BLOCK
+from ...model._decoding import AnyDecoder
+from .._link import Channel, run_trials
+from .._results import GROUPS, Point
 
 KEPT_FAILURES = 1000
 
@@ -28,7 +29,7 @@ class Batch:
     wall_seconds: float
 
 
-def run_batch(decoder: Decoder, channel: Channel, seed: int, first: int, count: int) -> Batch:
+def run_batch(decoder: AnyDecoder, channel: Channel, seed: int, first: int, count: int) -> Batch:
     cpu_start, wall_start = time.thread_time(), time.perf_counter()
     # Frames are drawn in whole blocks, and a resumed point may have stopped inside one.
     skipped = first % BLOCK

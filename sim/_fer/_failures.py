@@ -5,18 +5,19 @@ from pathlib import Path
 
 import numpy as np
 
-from ...model import Design
-from ...model._support._files import write_whole
-from .._link._trials import BLOCK, draw_frames
-from .._parallel._pool import Pool
-from .._results._point import Decoder, Point
+from ...model._common import BLOCK
+from ...model._decoding import AnyDecoder
+from ...model._support import write_whole
+from .._link import draw_frames
+from .._parallel import Pool
+from .._results import Point
 from ._batch import KEPT_FAILURES
 from ._simulate import run_sweep
 from ._sweep import Stop
 
 
-def save_failures(
-    decoder: Decoder, point: Point, folder: str | os.PathLike[str], pool: Pool
+def write_failures(
+    decoder: AnyDecoder, point: Point, folder: str | os.PathLike[str], pool: Pool
 ) -> Path | None:
     """Write the point's first failing frames, if it has any, and return the file of their LLRs.
 
@@ -40,8 +41,8 @@ def save_failures(
         sent.append("".join(map(str, frames.codewords[number - first].tolist())))
     stem = Path(folder) / _file_stem(point)
     write_whole(f"{stem}.sent.txt", "".join(f"{line}\n" for line in sent))
-    if isinstance(decoder, Design):
-        decoder.save(f"{stem}.toml")
+    if point.design is not None:
+        point.design.save(f"{stem}.toml")
     write_whole(f"{stem}.txt", "".join(f"{line}\n" for line in llrs))
     return Path(f"{stem}.txt")
 

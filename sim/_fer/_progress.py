@@ -5,13 +5,12 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-from .._results._point import Point
-from .._results._tables import point_table
+from .._results import Point, point_table
 
 
 @dataclass(frozen=True)
 class Progress:
-    """Every point so far, which of them are finished, and an estimate of the time to go."""
+    """The `points` so far, which are `finished`, the `seconds` spent and those likely left."""
 
     points: list[Point]
     finished: list[bool]

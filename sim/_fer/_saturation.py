@@ -1,15 +1,13 @@
 """How often each stage of a fixed-point decoder saturates, read from the plain decoder's trace."""
 
 from collections import Counter
-from typing import Any
 
 import numpy as np
 
-from ...model import Design, InputError, decode_reference
-from ...model._common._arithmetic import Llrs, hadamard
-from ...model._support._values import integer
-from .._link._channel import Channel
-from .._link._trials import BLOCK, draw_frames
+from ...model import Design, InputError, Trace, decode_reference
+from ...model._common import BLOCK, FLOAT, Llrs, hadamard
+from ...model._support import integer
+from .._link import Channel, draw_frames
 
 STAGES = ("input", "fht", "accumulator", "scaling")
 MAX_FODS = 10**6
@@ -20,10 +18,10 @@ _CHUNK = 16 * BLOCK
 def saturation(
     design: Design, channel: Channel, *, frames: int | None = None, seed: int = 0
 ) -> dict[str, float | None]:
-    """The share of each stage's results that saturation changed; None if the design lacks it.
+    """The share of each stage's results that saturation changes in `design` on `channel`.
 
-    The stages are input, fht, accumulator and scaling, over all levels. Projection cannot
-    saturate. By default there are up to 1,024 frames, fewer for a heavy plan.
+    The stages are input, fht, accumulator and scaling, over all levels, and None marks one that
+    the design lacks. By default there are up to 1,024 `frames` of `seed`, fewer for a heavy plan.
     """
     check_traceable(design)
     if frames is None:
@@ -50,30 +48,30 @@ def check_traceable(design: Design) -> None:
         )
 
 
-class _CountingTrace(dict[Any, Llrs]):
+class _CountingTrace(Trace):
     """A trace that compares each value with its unsaturated one, and keeps none for long."""
 
     def __init__(self, design: Design) -> None:
         super().__init__()
         self.changed: Counter[str] = Counter()
         self.seen: Counter[str] = Counter()
-        self._design, self._full_width = design, design.replace(fht_bits=None)
+        self._design = design
         # By depth of recursion: the present LLRs, the plain sum of the votes, and the last total.
         self._llrs: dict[int, Llrs] = {}
-        self._sums: dict[int, tuple[Any, int]] = {}
+        self._sums: dict[int, tuple[Llrs | int, int]] = {}
         self._totals: dict[int, tuple[Llrs, int]] = {}
 
     def count(self, stage: str, changed: Llrs) -> None:
         self.changed[stage] += int(np.count_nonzero(changed))
         self.seen[stage] += changed.size
 
-    def __setitem__(self, path: Any, value: Llrs) -> None:
+    def __setitem__(self, path: tuple[int | str, ...], value: Llrs) -> None:
         design, name, depth = self._design, path[-1], (len(path) - 1) // 2
         if name == "llrs":
             self._llrs[depth] = value
         elif name == "spectrum":
             full = design.fht_bits is None
-            exact = value if full else hadamard(self._full_width, self._llrs[depth])
+            exact = value if full else hadamard(FLOAT, self._llrs[depth])
             self.count("fht", value != exact)
         elif name == "votes":
             total, count = self._sums.get(depth - 1, (0, 0))

@@ -1,14 +1,15 @@
 """Finds the input scaling that gives a fixed-point design its lowest FER."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 
 from ...model import Design, InputError
-from .._link._channel import Channel
-from .._parallel._pool import Pool
-from .._results._point import Point
-from ._simulate import MAX_SEED, run_sweep
+from ...model._support import choice, integer
+from .._link import Channel
+from .._parallel import Pool, open_pool
+from .._results import Point
+from ._simulate import MAX_SEED, listed, run_sweep
 from ._sweep import Stop
 
 PILOT_ERRORS = 300
@@ -19,7 +20,7 @@ PILOT_FODS = 2 * 10**8
 _STEPS = {"frac": (1,), "scale": (1, 0.5, 0.25)}
 
 
-def best_scaling(
+def search_scaling(
     design: Design, channels: Sequence[Channel], *, option: str, seed: int, pool: Pool
 ) -> tuple[Design, Channel]:
     """The design with its best `option`, frac or scale, and the channel that it was chosen on.
@@ -49,6 +50,24 @@ def best_scaling(
         return known[candidate.key]
 
     return _descend(design, _STEPS[option], errors), channel
+
+
+def best_scaling(
+    design: Design,
+    channels: Channel | Iterable[Channel],
+    *,
+    option: str = "scale",
+    seed: int = 0,
+    workers: int | None = None,
+) -> Design:
+    """`design` with the value of `option`, scale or frac, that gives it the lowest FER.
+
+    It is chosen on the cleanest of `channels` on which errors come quickly, with other frames than
+    those of `seed`, on `workers` processes.
+    """
+    option, seed = choice("option", option, list(_STEPS)), integer("seed", seed, 0, MAX_SEED)
+    with open_pool(workers=workers) as pool:
+        return search_scaling(design, listed(channels), option=option, seed=seed, pool=pool)[0]
 
 
 def _descend(design: Design, steps: Sequence[float], errors: Callable[[Design], int]) -> Design:

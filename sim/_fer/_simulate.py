@@ -10,12 +10,12 @@ from itertools import islice
 from typing import Any
 
 from ...model import InputError, MfprpaError
-from ...model._support._errors import shown
-from ...model._support._values import integer, real
-from .._link._channel import Channel
-from .._parallel._pool import Pool, open_pool
-from .._results._point import Decoder, Point, empty_point
-from .._results._result_file import ResultFile
+from ...model._decoding import AnyDecoder
+from ...model._support import integer, real, shown
+from .._link import Channel
+from .._parallel import BatchQueue, Pool, open_pool
+from .._results import Point, ResultFile, empty_point
+from ._batch import Batch
 from ._progress import Progress, live_table
 from ._sweep import Stop, Sweep
 
@@ -31,7 +31,7 @@ _REPORT_SECONDS = 0.25
 
 
 def simulate(
-    decoders: Decoder | Iterable[Decoder],
+    decoders: AnyDecoder | Iterable[AnyDecoder],
     channels: Channel | Iterable[Channel],
     *,
     errors: int | None = DEFAULT_ERRORS,
@@ -44,7 +44,7 @@ def simulate(
     out: str | os.PathLike[str] | None = None,
     progress: bool | Callable[[Progress], object] | None = False,
 ) -> list[Point]:
-    """Measure every decoder on every channel. Returns the points, decoder by decoder.
+    """Measure all `decoders` on all `channels`. Returns the points, decoder by decoder.
 
     A point ends on the frame that brings `errors` frame errors, at `max_frames`, or after about
     `seconds` of this call; None lifts a limit. A curve ends at its first point below `min_fer`,
@@ -73,7 +73,9 @@ def simulate(
         )
 
 
-def checked_stop(errors: Any, max_frames: Any, seconds: Any = None, min_fer: Any = None) -> Stop:
+def checked_stop(
+    errors: object, max_frames: object, seconds: object = None, min_fer: object = None
+) -> Stop:
     if errors is None and max_frames is None and seconds is None:
         raise InputError("a point would never end: give errors, max_frames or seconds")
     return Stop(
@@ -101,7 +103,7 @@ def check_sweep_size(decoders: int, channels: int) -> None:
 
 
 def run_sweep(
-    decoders: Decoder | Iterable[Decoder],
+    decoders: AnyDecoder | Iterable[AnyDecoder],
     channels: Channel | Iterable[Channel],
     stop: Stop,
     *,
@@ -111,7 +113,7 @@ def run_sweep(
     progress: bool | Callable[[Progress], object] | None = False,
 ) -> list[Point]:
     """`simulate` on the pool that `pool()` gives, once the input has been checked."""
-    work = _planned(_listed(decoders), _listed(channels), integer("seed", seed, 0, MAX_SEED))
+    work = _planned(listed(decoders), listed(channels), integer("seed", seed, 0, MAX_SEED))
     file = None if out is None else ResultFile(out)
     stored = file.open() if file else {}
     unique = {
@@ -129,19 +131,19 @@ def run_sweep(
     ]
 
 
-def _listed(items: Any) -> list[Any]:
+def listed(items: object) -> list[Any]:
     return list(islice(items, MAX_POINTS + 1)) if isinstance(items, Iterable) else [items]
 
 
-def _planned(decoders: list[Any], channels: list[Any], seed: int) -> list[tuple[Decoder, Point]]:
+def _planned(
+    decoders: list[AnyDecoder], channels: list[Channel], seed: int
+) -> list[tuple[AnyDecoder, Point]]:
     check_sweep_size(len(decoders), len(channels))
     for channel in channels:
         if not isinstance(channel, Channel):
             raise InputError(f"a channel is written as Channel(snr_db=2), not {shown(channel)}")
     work = []
     for decoder in decoders:
-        if not (hasattr(decoder, "code") and hasattr(decoder, "key")):
-            raise InputError(f"a decoder is a Design or a FrameDecoder, not {shown(decoder)}")
         if channels:
             first = empty_point(decoder, channels[0], seed)
             work += [(decoder, replace(first, channel=channel)) for channel in channels]
@@ -167,11 +169,11 @@ def _drive(
             points, finished = [job.point for job in jobs], [job.finished for job in jobs]
             report(Progress(points, finished, time.monotonic() - start, sweep.seconds_left()))
 
-    start = time.monotonic()
+    start, queue = time.monotonic(), BatchQueue[Batch](pool)
     timers = [_Timer(save, _SAVE_SECONDS), _Timer(tell, _REPORT_SECONDS)]
     try:
         while not sweep.finished:
-            sweep.step(pool)
+            sweep.step(queue)
             for timer in timers:
                 timer.poll()
     except BaseException:
@@ -180,7 +182,7 @@ def _drive(
             save()
         raise
     finally:
-        sweep.abandon()
+        queue.abandon()
     save()
     tell()
 

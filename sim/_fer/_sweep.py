@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Sequence
-from concurrent.futures import FIRST_COMPLETED, Future, wait
+from concurrent.futures import Future
 from dataclasses import dataclass, field
+from functools import partial
 
-from .._link._trials import BLOCK
-from .._parallel._pool import Pool
-from .._results._point import Decoder, Point, curve_key
+from ...model._common import BLOCK
+from ...model._decoding import AnyDecoder
+from .._parallel import BatchQueue
+from .._results import Point, curve_key
 from ._batch import Batch, extended, run_batch
 
 BATCH_SECONDS = 0.25
@@ -26,7 +28,7 @@ class Stop:
 
 @dataclass(eq=False)
 class Job:
-    decoder: Decoder
+    decoder: AnyDecoder
     point: Point
     previous: "Job | None" = None
     # Frames below this number are counted or under way.
@@ -39,7 +41,7 @@ class Job:
 
 
 class Sweep:
-    def __init__(self, work: Sequence[tuple[Decoder, Point]], stop: Stop) -> None:
+    def __init__(self, work: Sequence[tuple[AnyDecoder, Point]], stop: Stop) -> None:
         self.stop = stop
         self.jobs = [Job(decoder, point, issued=point.frames) for decoder, point in work]
         # Low SNR first: those points end soonest, and every curve takes shape early.
@@ -59,27 +61,19 @@ class Sweep:
     def finished(self) -> bool:
         return not self._open
 
-    def step(self, pool: Pool) -> None:
-        """Keep the pool fed, and count what it finishes within a moment."""
-        self._pool_size = pool.size
-        # A second batch in each worker's queue hides the time that the answer takes to travel.
-        depth = 1 if self._pool_size == 1 else 2 * self._pool_size
+    def step(self, queue: BatchQueue[Batch]) -> None:
+        """Keep the queue full, and count what it finishes within a moment."""
+        self._pool_size = queue.pool.size
         for job in self._open:
-            while len(self._running) < depth and (count := self._next_count(job)):
-                point = job.point
-                arguments = job.decoder, point.channel, point.seed, job.issued, count
-                self._running[pool.submit(run_batch, *arguments)] = job
+            while queue.has_room and (count := self._next_count(job)):
+                case = job.decoder, job.point.channel, job.point.seed
+                self._running[queue.submit(partial(run_batch, *case, job.issued, count))] = job
                 job.issued += count
-            if len(self._running) == depth:
+            if not queue.has_room:
                 break
-        for future in wait(self._running, BATCH_SECONDS, FIRST_COMPLETED).done:
+        for future in queue.finished(BATCH_SECONDS):
             self._count(self._running.pop(future), future.result())
         self._close_finished()
-
-    def abandon(self) -> None:
-        """Drop the batches that are no longer needed."""
-        for future in self._running:
-            future.cancel()
 
     def _next_count(self, job: Job) -> int:
         point, stop = job.point, self.stop

@@ -11,10 +11,10 @@ from typing import IO, Any
 
 import numpy as np
 from numpy.lib import format as npy
-from numpy.typing import DTypeLike, NDArray
+from numpy.typing import DTypeLike
 
 from ...model import InputError
-from ...model._support._errors import shown, unknown
+from ...model._support import shown, unknown
 from ._request import Block, Request
 from ._source import Source
 
@@ -79,7 +79,7 @@ def read_mat_blocks(source: Source, request: Request) -> Iterator[Block]:
     yield from _numbered(frames[first : first + step] for first in range(0, len(frames), step))
 
 
-def _mat_variable(file: IO[bytes], request: Request) -> NDArray[Any]:
+def _mat_variable(file: IO[bytes], request: Request) -> np.ndarray:
     from scipy.io import loadmat, whosmat
 
     try:
@@ -116,7 +116,7 @@ def _chosen(request: Request, names: Collection[str]) -> str:
     return next(iter(names))
 
 
-def _check_real(request: Request, dtype: np.dtype[Any]) -> None:
+def _check_real(request: Request, dtype: np.dtype) -> None:
     if dtype.kind not in "biuf":
         kind = "complex numbers" if dtype.kind == "c" else "text, records or objects"
         raise InputError(f"{request.name} holds {kind}; save a plain array of real numbers")
@@ -149,8 +149,8 @@ def _in_columns(request: Request, shape: tuple[int, ...], *, matlab: bool) -> bo
 
 
 def _consecutive(
-    source: Source, request: Request, dtype: np.dtype[Any], count: int | None
-) -> Iterator[NDArray[Any]]:
+    source: Source, request: Request, dtype: np.dtype, count: int | None
+) -> Iterator[np.ndarray]:
     """Frames stored one after another: `count` of them, or all up to the end."""
     stream, frame_bytes = source.stream, request.length * dtype.itemsize
 
@@ -183,8 +183,8 @@ def _consecutive(
 
 
 def _interleaved(
-    source: Source, request: Request, dtype: np.dtype[Any], count: int
-) -> Iterator[NDArray[Any]]:
+    source: Source, request: Request, dtype: np.dtype, count: int
+) -> Iterator[np.ndarray]:
     """Frames stored position by position, as in a transposed array."""
     with _seekable(source) as file:
         start = file.tell()
@@ -213,7 +213,7 @@ def _seekable(source: Source) -> Iterator[Any]:
         yield file
 
 
-def _numbered(batches: Iterable[NDArray[Any]]) -> Iterator[Block]:
+def _numbered(batches: Iterable[np.ndarray]) -> Iterator[Block]:
     first = 0
     for batch in batches:
 

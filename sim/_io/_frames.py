@@ -2,19 +2,19 @@
 
 import gzip
 import os
-import warnings
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 from pathlib import PurePath
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...model import InputError
-from ...model._support._values import choice
+from ...model._support import choice
 from ._arrays import read_mat_blocks, read_npy_blocks, read_npz_blocks, read_raw_blocks
-from ._request import BLOCK_VALUES, LAYOUTS, Block, Request
+from ._request import BLOCK_VALUES, Block, Request
 from ._source import Source, display_name, open_source
 from ._text import read_text_blocks
 
@@ -53,21 +53,18 @@ def read_llrs(
     length: int,
     *,
     format: str = "auto",
-    layout: str | None = None,
-    header: bool | None = None,
-    variable: str | None = None,
     sign: str = "positive-zero",
     raw: bool = False,
     hard: bool = False,
     hard_llr: float = 4.0,
-    warn: Callable[[str], None] = warnings.warn,
+    **options: Any,
 ) -> Iterator[NDArray[np.float64]]:
     """Batches `[frames, length]` of LLRs, in which positive means bit 0. `-` is standard input.
 
     `raw` demands whole numbers. `hard` demands bits, and turns them into `+-hard_llr`.
     """
     opposite = choice("llr-sign", sign, LLR_SIGNS) == "positive-one"
-    request = _request(path, length, hard, layout, header, variable, warn)
+    request = Request(name=display_name(path), length=length, bits=hard, **options)
     doubt = _HardBitWarning(request)
     for block in _blocks(path, request, format):
         frames = block.frames
@@ -85,39 +82,12 @@ def read_llrs(
 
 
 def read_bits(
-    path: str | os.PathLike[str],
-    length: int,
-    *,
-    format: str = "auto",
-    layout: str | None = None,
-    header: bool | None = None,
-    variable: str | None = None,
-    warn: Callable[[str], None] = warnings.warn,
+    path: str | os.PathLike[str], length: int, *, format: str = "auto", **options: Any
 ) -> Iterator[NDArray[np.uint8]]:
     """Batches `[frames, length]` of bits. `-` is standard input."""
-    request = _request(path, length, True, layout, header, variable, warn)
+    request = Request(name=display_name(path), length=length, bits=True, **options)
     for block in _blocks(path, request, format):
         yield _bits(block, request)
-
-
-def _request(
-    path: str | os.PathLike[str],
-    length: int,
-    bits: bool,
-    layout: str | None,
-    header: bool | None,
-    variable: str | None,
-    warn: Callable[[str], None],
-) -> Request:
-    return Request(
-        name=display_name(path),
-        length=length,
-        bits=bits,
-        layout=None if layout is None else choice("layout", layout, LAYOUTS),
-        header=header,
-        variable=variable,
-        warn=warn,
-    )
 
 
 def _blocks(path: str | os.PathLike[str], request: Request, format: str) -> Iterator[Block]:

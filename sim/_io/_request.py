@@ -1,5 +1,6 @@
 """What every reader is asked for, and what it hands back."""
 
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -7,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...model import InputError
+from ...model._support import choice
 
 LAYOUTS = ("rows", "columns", "stream")
 
@@ -21,10 +23,13 @@ class Request:
     name: str
     length: int
     bits: bool
-    layout: str | None
-    header: bool | None
-    variable: str | None
-    warn: Callable[[str], None]
+    layout: str | None = None
+    header: bool | None = None
+    variable: str | None = None
+    warn: Callable[[str], None] = warnings.warn
+
+    def __post_init__(self) -> None:
+        vars(self)["layout"] = self.layout and choice("layout", self.layout, LAYOUTS)
 
     @property
     def block_frames(self) -> int:

@@ -5,8 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ...model import InputError
-from ...model._support._errors import shown
-from ...model._support._files import plain_characters
+from ...model._support import plain_characters, shown
 from . import _cells
 from ._header import Columns, counts_up, is_title, named_columns
 from ._request import Request

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...model import InputError
-from ...model._support._files import detect_encoding
+from ...model._support import detect_encoding
 from ._request import BLOCK_VALUES, Block, Request
 from ._rows import Row, RowParser
 from ._source import Source

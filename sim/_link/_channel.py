@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from ...model._support._values import choice, real
+from ...model._support import choice, real
 
 KINDS = ("awgn", "bsc", "rayleigh")
 SNRS = ("ebn0", "esn0")
@@ -12,7 +12,7 @@ MAX_SNR_DB = 100
 
 @dataclass(frozen=True, kw_only=True)
 class Channel:
-    """A channel at one signal-to-noise ratio, per message bit (`ebn0`) or per symbol (`esn0`).
+    """A channel of a `kind` at `snr_db`, whose `snr` is per message bit (ebn0) or symbol (esn0).
 
     `bsc` is `awgn` followed by a hard decision. `rayleigh` fades each symbol independently, by a
     gain of mean square 1 that the receiver knows.
@@ -35,7 +35,7 @@ class Channel:
         return 1 / (2 * (rate if self.snr == "ebn0" else 1) * 10 ** (self.snr_db / 10))
 
     def hard_llr(self, rate: float) -> float:
-        """log((1 - p) / p), where p is the chance that a hard decision is wrong."""
+        """log((1 - p) / p) for the chance p of a wrong hard decision, at that code `rate`."""
         # SciPy is slow to import, and only this channel needs it.
         from scipy.special import log_ndtr
 

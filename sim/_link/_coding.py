@@ -1,14 +1,22 @@
 """Kernels that encode blocks of messages, and score decoded blocks against what was sent."""
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import NDArray
 
-from ...model._common._code import Code
-from ...model._simd._blocks import BLOCK, Blocks, transform_bits
-from ...model._simd._compile import Kernel, aligned
-from ...model._simd._vectors import Memory, Value, Variable, full, loop, step, when
+from ...model import Code
+from ...model._common import BLOCK, Blocks
+from ...model._simd import (
+    Kernel,
+    Memory,
+    Value,
+    Variable,
+    aligned,
+    full,
+    loop,
+    step,
+    transform_bits,
+    when,
+)
 
 
 def encode_blocks(code: Code, messages: Blocks) -> Blocks:
@@ -25,7 +33,7 @@ def _encode_block(message: Memory, word: Memory, monomials: Memory, k: Value, m:
 
 
 @Kernel
-def _encode(messages: Any, codewords: Any, monomials: Any, m: int) -> None:
+def _encode(messages: np.ndarray, codewords: np.ndarray, monomials: np.ndarray, m: int) -> None:
     for block in range(len(messages)):
         _encode_block(messages[block], codewords[block], monomials, len(monomials), m)
 
@@ -79,16 +87,16 @@ def _wrong_codewords(terms: Memory, m: Value, r: Value, failed: Memory, result: 
 
 @Kernel
 def _score(
-    sent: Any,
-    llrs: Any,
-    decoded: Any,
-    scratch: Any,
-    payload: Any,
+    sent: np.ndarray,
+    llrs: np.ndarray,
+    decoded: np.ndarray,
+    scratch: np.ndarray,
+    payload: np.ndarray,
     m: int,
     r: int,
-    failed: Any,
-    errors: Any,
-    ml_failed: Any,
+    failed: np.ndarray,
+    errors: np.ndarray,
+    ml_failed: np.ndarray,
 ) -> None:
     for block in range(len(sent)):
         if not _compare(sent[block], decoded[block], scratch, m, failed[block]):

@@ -5,17 +5,25 @@ any frame can be drawn alone. No library function is called, so every machine dr
 """
 
 import math
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...model._common._code import Code
-from ...model._common._exact import log1p, polynomial
-from ...model._rpa._fast._tables import lanes_of
-from ...model._simd._blocks import BLOCK, Blocks
-from ...model._simd._compile import Kernel, aligned
-from ...model._simd._vectors import Memory, Value, Variable, full, loop, step, when, where
+from ...model import Code
+from ...model._common import BLOCK, Blocks, log1p, polynomial
+from ...model._simd import (
+    Kernel,
+    Memory,
+    Value,
+    Variable,
+    aligned,
+    full,
+    lanes_of,
+    loop,
+    step,
+    when,
+    where,
+)
 from ._channel import KINDS, Channel
 
 _LANES = lanes_of(np.float32)
@@ -115,7 +123,7 @@ def _draw_block(keys: Memory, first: Value, bits: Memory, length: Value) -> None
 
 
 @Kernel
-def _draw_bits(keys: Any, first: int, bits: Any) -> None:
+def _draw_bits(keys: np.ndarray, first: int, bits: np.ndarray) -> None:
     for block in range(len(bits)):
         _draw_block(keys, first + block * BLOCK, bits[block], bits.shape[1])
 
@@ -152,7 +160,13 @@ def _transmit_block(
 
 @Kernel
 def _transmit(
-    keys: Any, first: int, codewords: Any, llrs: Any, kind: int, sigma: float, scale: float
+    keys: np.ndarray,
+    first: int,
+    codewords: np.ndarray,
+    llrs: np.ndarray,
+    kind: int,
+    sigma: float,
+    scale: float,
 ) -> None:
     for block in range(len(llrs)):
         start, n = first + block * BLOCK, llrs.shape[1]

@@ -4,24 +4,18 @@ Frame i's message, noise and fading depend only on the seed, the code and i. So 
 and channel sees the same frames, however the work is divided.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...model import Design, InputError
-from ...model._common._code import Bits
-from ...model._decoding._interface import FrameDecoder
-from ...model._support._values import integer
+from ...model import InputError
+from ...model._common import BLOCK, Bits, Blocks
+from ...model._decoding import AnyDecoder, adapt
+from ...model._support import integer
 from ._channel import Channel
-
-if TYPE_CHECKING:
-    from ...model._simd._blocks import Blocks
-
-# The kernels are imported where they are used: a process that only hands out work needs no Numba.
-BLOCK = 64
 
 _MAX_FRAME = 2**62
 
@@ -52,16 +46,16 @@ class Trials:
 class _Chunk(NamedTuple):
     span: slice
     frames: int
-    messages: "Blocks"
-    codewords: "Blocks"
-    llrs: "Blocks"
+    messages: Blocks
+    codewords: Blocks
+    llrs: Blocks
 
 
 def draw_frames(
-    decoder: Design | FrameDecoder, channel: Channel, *, seed: int, first: int, count: int
+    decoder: AnyDecoder, channel: Channel, *, seed: int, first: int, count: int
 ) -> Frames:
     """The frames numbered from `first`, a multiple of BLOCK, exactly as `run_trials` sees them."""
-    from ...model._simd._blocks import from_blocks
+    from ...model._simd import from_blocks
 
     code, count = decoder.code, _checked_count(first, count)
     messages, codewords = np.empty((count, code.k), np.uint8), np.empty((count, code.n), np.uint8)
@@ -74,17 +68,17 @@ def draw_frames(
 
 
 def run_trials(
-    decoder: Design | FrameDecoder, channel: Channel, *, seed: int, first: int, count: int
+    decoder: AnyDecoder, channel: Channel, *, seed: int, first: int, count: int
 ) -> Trials:
     """Decode the frames numbered from `first`, a multiple of BLOCK, on one core."""
     from ._coding import score_blocks
 
-    count, decode = _checked_count(first, count), _block_decoder(decoder)
+    count, adapter = _checked_count(first, count), adapt(decoder)
     trials = Trials(*(np.empty(count, kind) for kind in (bool, np.int32, np.int64, bool)))
     for chunk in _chunks(decoder, channel, seed, int(first), count):
-        words, trials.fods[chunk.span] = decode(chunk.llrs, chunk.frames)
+        words, trials.fods[chunk.span] = adapter.decode_blocks(chunk.llrs, chunk.frames)
         scores = score_blocks(
-            decoder.code, _payload_bits(decoder), chunk.codewords, chunk.llrs, words
+            decoder.code, adapter.payload_bits, chunk.codewords, chunk.llrs, words
         )
         results = (trials.failed, trials.bit_errors, trials.ml_failed)
         for result, score in zip(results, scores, strict=True):
@@ -98,45 +92,21 @@ def _checked_count(first: int, count: int) -> int:
     return integer("count", count, 0, _MAX_FRAME)
 
 
-def _payload_bits(decoder: Design | FrameDecoder) -> int:
-    return getattr(decoder, "payload_bits", decoder.code.k)
-
-
 def _chunks(
-    decoder: Design | FrameDecoder, channel: Channel, seed: int, first: int, count: int
+    decoder: AnyDecoder, channel: Channel, seed: int, first: int, count: int
 ) -> Iterator[_Chunk]:
-    from ...model._decoding._fast import chunk_frames
-    from ...model._simd._blocks import from_blocks, to_blocks
+    from ...model._simd import from_blocks, to_blocks
     from ._coding import encode_blocks
     from ._noise import draw_bits, stream_keys, transmit
 
-    code, payload_bits = decoder.code, _payload_bits(decoder)
+    adapter = adapt(decoder)
+    code, payload_bits, size = adapter.code, adapter.payload_bits, adapter.chunk_frames
     keys = stream_keys(integer("seed", seed, 0, 2**64 - 1), code)
-    size = chunk_frames(code.n, decoder.fods if isinstance(decoder, Design) else 1)
     for start in range(0, count, size):
         frames = min(size, count - start)
         messages = draw_bits(keys, first + start, -(-frames // BLOCK), payload_bits)
-        if attach := getattr(decoder, "attach", None):
+        if attach := adapter.attach:
             messages = to_blocks(np.asarray(attach(from_blocks(messages, frames)), np.uint8))
         codewords = encode_blocks(code, messages)
         llrs = transmit(codewords, channel, payload_bits / code.n, keys, first + start)
         yield _Chunk(slice(start, start + frames), frames, messages, codewords, llrs)
-
-
-def _block_decoder(
-    decoder: Design | FrameDecoder,
-) -> Callable[["Blocks", int], tuple["Blocks", NDArray[np.int64]]]:
-    from ...model._rpa._fast._walk import BlockDecoder
-    from ...model._simd._blocks import from_blocks, quantise_fast, to_blocks
-
-    if isinstance(decoder, Design):
-        compiled = BlockDecoder(decoder)
-        if decoder.bits is None:
-            return compiled.decode
-        return lambda llrs, count: compiled.decode(quantise_fast(decoder, llrs), count)
-
-    def decode(llrs: "Blocks", count: int) -> tuple["Blocks", NDArray[np.int64]]:
-        decoded = decoder.decode(from_blocks(llrs, count))
-        return to_blocks(np.asarray(decoded.words, np.uint8)), decoded.fods
-
-    return decode

@@ -1,5 +1,3 @@
 """The paper's table and figures, redone and compared with the published numbers."""
 
 from ._reproduce import Reproduction, reproduce
-
-__all__ = ["Reproduction", "reproduce"]

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from ...model import Code
-from ...model._baselines._family import all_projections
+from ...model._baselines import all_projections
 from ._experiments import SECOND, THIRD, compared
 from ._published import published_fods
 

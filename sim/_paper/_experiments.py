@@ -5,11 +5,11 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
-from typing import Any
+from typing import Any, cast
 
-from ...model import Code, Design, FrameDecoder, make_decoder
-from ...model._baselines._list import ListDecoder
-from ._operations import operations
+from ...model import Code, Design, make_decoder
+from ...model._decoding import AnyDecoder
+from ...model._support import Json
 from ._published import FEWEST_ERRORS, Published, published_points
 from ._strided import StridedDecoder
 
@@ -25,10 +25,10 @@ UNIFORM, STRIDED = "uniform", "stride n/P"
 # Operations that a point may take at effort 1. This sizes the quick mode.
 _MAIN_BUDGET, _LOW_BUDGET = 6e11, 1.5e11
 
-_EXACT: dict[str, Any] = {"float": True, "rule": "exact"}
+_EXACT: Json = {"float": True, "rule": "exact"}
 
 # The paper's decoders, each with the early stop that its own authors gave it.
-_COMPARED: dict[str, tuple[str, dict[str, Any]]] = {
+_COMPARED: dict[str, tuple[str, Json]] = {
     "RPA": ("rpa", {"theta": 0.05}),
     "RPA_SCH": ("rpa-sch", {"syndrome_stop": True}),
     "2-SRPA": ("k-srpa", {}),
@@ -42,7 +42,7 @@ class Trial:
 
     part: str
     curve: str
-    decoder: Design | FrameDecoder
+    decoder: AnyDecoder
     ebn0: float
     errors: int
     published: Published | None = None
@@ -56,6 +56,11 @@ class Trial:
     def is_main(self) -> bool:
         paper = self.published
         return paper is None or self.part != "fer" or paper.fer >= MAIN_FER[paper.code]
+
+    @property
+    def operations(self) -> int:
+        """Those of a frame. Moving data, Reed's pass and the tests for stopping early are free."""
+        return cast(Design, self.decoder).operations
 
     @property
     def cost(self) -> float:
@@ -79,15 +84,12 @@ class Trial:
         return errors, math.ceil((1.5 * errors + 15) / self.published.fer)
 
 
-def _frame_cost(decoder: Design | FrameDecoder) -> int:
-    """Operations, weighted by how much slower than the engine each kind of decoder runs them."""
-    if isinstance(decoder, StridedDecoder):
-        return 3000 * decoder.fods
-    weight = 1 if isinstance(decoder, Design) else 8 if isinstance(decoder, ListDecoder) else 3
-    return weight * operations(decoder)
+def _frame_cost(decoder: Any) -> int:
+    """Operations, weighted by how much slower than a design's kernels the decoder runs them."""
+    return getattr(decoder, "_slowdown", 1) * decoder.operations
 
 
-def compared(name: str, code: Code, **changes: Any) -> Design | FrameDecoder:
+def compared(name: str, code: Code, **changes: object) -> AnyDecoder:
     """One of the four decoders of the paper's table, in its arithmetic."""
     decoder, options = _COMPARED[name]
     return make_decoder(decoder, m=code.m, r=code.r, **_EXACT | options | changes)
@@ -111,7 +113,7 @@ def _counts(point: Published) -> tuple[int, ...]:
     return tuple(map(int, re.findall(r"=(\d+)", point.parameters)))
 
 
-def _pruned(point: Published, **changes: Any) -> Design | FrameDecoder:
+def _pruned(point: Published, **changes: object) -> AnyDecoder:
     return make_decoder("p1p2", m=point.code.m, r=3, projections=_counts(point), **_EXACT | changes)
 
 
@@ -123,7 +125,7 @@ def _p1p2() -> Iterator[Trial]:
 
 
 def _p1p2_readings() -> Iterator[Trial]:
-    readings: dict[str, dict[str, Any]] = {
+    readings: dict[str, Json] = {
         "evenly spread": {"select": "spread"},
         "cyclic": {"select": "cyclic"},
         "random": {"select": "random"},
@@ -138,7 +140,7 @@ def _p1p2_readings() -> Iterator[Trial]:
 
 
 def _sparse_readings() -> Iterator[Trial]:
-    readings: dict[str, dict[str, Any]] = {
+    readings: dict[str, Json] = {
         "another seed": {"select_seed": 1},
         "no Reed pass": {"reed": False},
         "CRC-1": {"crc": 1},
@@ -157,7 +159,7 @@ def _sparse_readings() -> Iterator[Trial]:
 
 def _work() -> Iterator[Trial]:
     for code, ebn0 in WORK_EBN0.items():
-        others: dict[str, tuple[str, dict[str, Any]]] = {
+        others: dict[str, tuple[str, Json]] = {
             "MFP-RPA, 5 bits": ("mfp-rpa", {}),
             "SRPA": ("srpa", _EXACT | {"reed": True}),
         }

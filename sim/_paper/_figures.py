@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from ...model import Code
-from .._reports._plots import COLOURS, MARKERS, add_legend, draw_curve, new_figure, style_axes
+from .._reports import COLOURS, MARKERS, add_legend, draw_curve, new_figure, style_axes
 from ._experiments import STRIDED, UNIFORM, WORK_EBN0
 from ._outcome import Outcome
 from ._published import DIFFERS

@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
-from .._results._point import Point
+from ...model._decoding import adapt
+from ...model._support import Json
+from .._results import Point
 from ._experiments import THIRD, UNIFORM, Trial
-from ._operations import operations
 from ._published import DIFFERS, p_value, verdict
 
 
@@ -39,10 +39,10 @@ class Outcome:
     @property
     def operations(self) -> float:
         """The mean for a frame: early stops are taken to save the same share as of the FODs."""
-        nominal = getattr(self.trial.decoder, "fods", 0)
-        return operations(self.trial.decoder) * (self.point.mean_fods / nominal if nominal else 1)
+        nominal = adapt(self.trial.decoder).fods
+        return self.trial.operations * (self.point.mean_fods / nominal if nominal else 1)
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> Json:
         trial, point = self.trial, self.point
         values = {
             "part": trial.part,

@@ -5,22 +5,16 @@ import os
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
 from matplotlib.figure import Figure
 
-from ...model._baselines._family import split_values
-from ...model._support._files import write_whole
-from ...model._support._values import choice, integer, real
-from .._fer._simulate import MAX_SEED, run_sweep
-from .._fer._sweep import Stop
-from .._link._channel import Channel
-from .._parallel._pool import open_pool
-from .._reports._html import figure_uri, render_page
-from .._reports._plots import save_figure
-from .._results._point import empty_point
-from .._results._result_file import ResultFile
-from .._results._tables import Table
+from ...model._baselines import split_values
+from ...model._support import Json, choice, integer, real, write_whole
+from .._fer import MAX_SEED, Stop, run_sweep
+from .._link import Channel
+from .._parallel import open_pool
+from .._reports import figure_uri, render_page, save_figure
+from .._results import ResultFile, Table, empty_point
 from . import _tables as tables
 from ._counts import counts
 from ._experiments import PARTS, SECOND, STRIDED, THIRD, UNIFORM, Trial, trials
@@ -83,9 +77,11 @@ class Reproduction:
         return sections
 
     def tables(self) -> list[Table]:
+        """The tables of the report, each with `title`, `header`, `rows` and `text()`."""
         return [table for section in self._sections() for table in section.tables]
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> Json:
+        """Plain values, as `reproduce --json` prints them."""
         return {
             "citation": CITATION,
             "complexity": [
@@ -136,6 +132,9 @@ def reproduce(
 
     `effort` scales the work that each point may take: 1 is the quick mode, 0 only reports, and
     None runs every point to its full count of errors. An interrupted run still writes its report.
+
+    `parts` are some of fer, p1p2, readings and work, or all. `progress` gets a line for each point.
+    `seed`, `workers` and `scheduler` are as for `simulate`.
     """
     named = split_values(parts if isinstance(parts, str) else list(parts))
     wanted = {choice("part", each, (*PARTS, "all")) for each in named}

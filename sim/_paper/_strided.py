@@ -3,10 +3,10 @@
 import numpy as np
 
 from ...model import Code, Decoded, Design
-from ...model._baselines._base import BuiltInDecoder
-from ...model._common._arithmetic import Llrs, project
-from ...model._decoding._fast import decode_fast
-from ...model._rpa._schedule import pairs
+from ...model._baselines import BuiltInDecoder, layered_plan
+from ...model._common import Llrs, project
+from ...model._decoding import decode_fast
+from ...model._rpa import pairs, plan_operations
 
 
 class StridedDecoder(BuiltInDecoder):
@@ -16,6 +16,8 @@ class StridedDecoder(BuiltInDecoder):
         name = f"plan {':'.join(map(str, counts))}, stride n/P, float, exact"
         super().__init__(code, name, kind="strided", counts=counts)
         self.counts, self.fods = counts, int(np.prod(counts))
+        self.operations = plan_operations(code.m, layered_plan([[count] for count in counts]))
+        self._slowdown = max(1, 3000 * self.fods // self.operations)
         self._first_order = Design(m=code.m - len(counts), r=1, bits=None, rule="exact")
 
     def directions(self, m: int, count: int) -> list[int]:
@@ -31,7 +33,7 @@ class StridedDecoder(BuiltInDecoder):
         for direction in self.directions(m, counts[0]):
             first, second = pairs(m, direction, None)
             a, b = llrs[:, first], llrs[:, second]
-            flips = self._level(project(self._first_order, a, b), counts[1:])
+            flips = self._level(project(self._first_order._format, a, b), counts[1:])
             total[:, first] += np.where(flips, -b, b)
             total[:, second] += np.where(flips, -a, a)
         return (total < 0).astype(np.uint8)

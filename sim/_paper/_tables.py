@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from ...model import Code
-from .._results._tables import Table
+from .._results import Table
 from ._counts import count_readings, counts
 from ._experiments import READING_EBN0, SECOND, THIRD, WORK_EBN0
 from ._outcome import Outcome

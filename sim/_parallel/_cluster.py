@@ -8,7 +8,7 @@ from importlib.metadata import version
 from typing import Any, TypeVar
 
 from ...model import CheckError, InputError
-from ...model._support._errors import shown
+from ...model._support import shown
 
 CONNECT_SECONDS = 10
 FIRST_WORKER_SECONDS = 120
@@ -65,7 +65,7 @@ class Cluster:
                 self._size = max(1, sum(self._client.nthreads().values()))
         return self._size
 
-    def submit(self, function: Callable[..., T], /, *args: Any, **kwargs: Any) -> Future[T]:
+    def submit(self, function: Callable[..., T], /, *args: object, **kwargs: object) -> Future[T]:
         if self._client.status != "running":
             raise _lost()
         future: Future[T] = Future()

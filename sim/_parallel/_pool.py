@@ -1,13 +1,12 @@
 """Where batches run: in this process, in local worker processes, or on a Dask cluster."""
 
-import os
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from contextlib import contextmanager
-from typing import Any, Protocol, TypeVar
+from typing import Protocol, TypeVar
 
 from ...model import InputError
-from ...model._support._values import integer
+from ...model._support import integer, usable_cores
 
 MAX_WORKERS = 1024
 
@@ -22,13 +21,15 @@ class Pool(Protocol):
         """How many calls run at once."""
         ...
 
-    def submit(self, function: Callable[..., T], /, *args: Any, **kwargs: Any) -> Future[T]: ...
+    def submit(
+        self, function: Callable[..., T], /, *args: object, **kwargs: object
+    ) -> Future[T]: ...
 
 
 class _ThisProcess:
     size = 1
 
-    def submit(self, function: Callable[..., T], /, *args: Any, **kwargs: Any) -> Future[T]:
+    def submit(self, function: Callable[..., T], /, *args: object, **kwargs: object) -> Future[T]:
         future: Future[T] = Future()
         future.set_result(function(*args, **kwargs))
         return future
@@ -47,7 +48,7 @@ def open_pool(*, workers: int | None = None, scheduler: str | None = None) -> It
 
         pool = Cluster(scheduler)
     else:
-        count = _cores() if workers is None else integer("workers", workers, 1, MAX_WORKERS)
+        count = usable_cores() if workers is None else integer("workers", workers, 1, MAX_WORKERS)
         if count == 1:
             yield _ThisProcess()
             return
@@ -58,9 +59,3 @@ def open_pool(*, workers: int | None = None, scheduler: str | None = None) -> It
         yield pool
     finally:
         pool.close()
-
-
-def _cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1

@@ -1,7 +1,7 @@
 """Local worker processes, each a fresh interpreter that takes pickled calls on a pipe.
 
 `multiprocessing` would import the user's script again, which needs a `__main__` guard, and its
-workers outlive a killed parent. These end as soon as their pipe closes.
+workers outlive a killed parent. So do loky's. These end as soon as their pipe closes.
 """
 
 import os
@@ -86,7 +86,7 @@ class Processes:
             self._idle.put(worker)
         self._threads = ThreadPoolExecutor(size)
 
-    def submit(self, function: Callable[..., T], /, *args: Any, **kwargs: Any) -> Future[T]:
+    def submit(self, function: Callable[..., T], /, *args: object, **kwargs: object) -> Future[T]:
         # cloudpickle also carries classes that were defined in a script or a notebook.
         return self._threads.submit(self._call, cloudpickle.dumps((function, args, kwargs)))
 

@@ -6,15 +6,14 @@ the macros `table(Table)`, `facts(dict)` and `figure(uri, caption)` from `parts.
 
 import base64
 from importlib.metadata import version
-from typing import TYPE_CHECKING, Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
+from matplotlib.figure import Figure
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from ._plots import figure_bytes
 
 
-def render_page(template: str, *, title: str, **values: Any) -> str:
+def render_page(template: str, *, title: str, **values: object) -> str:
     environment = Environment(
         loader=PackageLoader(str(__package__), "data"),
         autoescape=True,
@@ -27,8 +26,6 @@ def render_page(template: str, *, title: str, **values: Any) -> str:
     return page.render(title=title, version=version("mfprpa"), **values)
 
 
-def figure_uri(figure: "Figure") -> str:
+def figure_uri(figure: Figure) -> str:
     """The figure as the `src` of an image."""
-    from ._plots import figure_bytes
-
     return "data:image/svg+xml;base64," + base64.b64encode(figure_bytes(figure, "svg")).decode()

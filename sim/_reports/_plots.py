@@ -12,11 +12,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from ...model import InputError
-from ...model._support._errors import shown
-from ...model._support._files import write_whole
-from ...model._support._values import choice
-from .._results._point import Point, curves, short_labels
-from .._results._tables import printable, snr_name
+from ...model._support import choice, shown, write_whole
+from .._results import Point, curves, printable, short_labels, snr_name
 
 FORMATS = ("png", "svg", "pdf")
 METRICS = {"fer": "Frame error rate", "ber": "Message bit error rate"}
@@ -37,7 +34,10 @@ def plot(
     title: str | None = None,
     ml_bound: bool = False,
 ) -> None:
-    """Draw the curves, with 95 % bands, to a PNG, SVG or PDF file. `metric` is fer or ber."""
+    """Draw the curves of `points`, with 95 % bands, to a PNG, SVG or PDF file at `path`.
+
+    `metric` is fer or ber, `title` replaces the automatic one, and `ml_bound` adds that bound.
+    """
     image_format(path)
     save_figure(curves_figure(points, metric=metric, title=title, ml_bound=ml_bound), path)
 

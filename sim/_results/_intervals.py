@@ -1,6 +1,7 @@
 """Two-sided 95 % confidence intervals that hold at any count."""
 
 import math
+from typing import cast
 
 TAIL = 0.025
 
@@ -24,27 +25,20 @@ def bounded_mean_interval(total: float, frames: int) -> tuple[float, float]:
     Bit errors come in bursts, so a binomial interval over bits would be far too narrow. This one
     needs only the frames to be independent.
     """
+    from scipy.optimize import brentq
+    from scipy.special import xlog1py, xlogy
+
     if not frames:
         return 0.0, 1.0
     mean, allowed = total / frames, -math.log(TAIL) / frames
 
+    def excess(q: float) -> float:
+        """The Kullback-Leibler divergence between two coins, over what is allowed."""
+        return xlogy(mean, mean / q) + xlog1py(1 - mean, (q - mean) / (1 - q)) - allowed
+
     def edge(outside: float) -> float:
-        inside = mean
-        for _ in range(90):
-            middle = (inside + outside) / 2
-            if _divergence(mean, middle) > allowed:
-                outside = middle
-            else:
-                inside = middle
-        return outside
+        if excess(outside) <= 0:
+            return float(round(outside))
+        return cast(float, brentq(excess, mean, outside, xtol=1e-300, maxiter=2000))
 
-    return edge(0.0), edge(1.0)
-
-
-def _divergence(p: float, q: float) -> float:
-    """Kullback-Leibler, between two coins."""
-    if q in (0, 1):
-        return 0 if p == q else math.inf
-    heads = p * math.log(p / q) if p > 0 else 0
-    tails = (1 - p) * (math.log1p(-p) - math.log1p(-q)) if p < 1 else 0
-    return heads + tails
+    return edge(1e-300), edge(1 - 1e-16)

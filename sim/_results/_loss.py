@@ -4,12 +4,11 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...model._support._values import real
+from ...model._support import Json, real
 from ._intervals import TAIL
 from ._point import GROUPS, Point, curves, noise_key
 
@@ -36,7 +35,7 @@ class Loss:
 
 
 def losses(points: Iterable[Point], *, target_fer: float | None = None) -> list[Loss]:
-    """Each curve's loss against a floating-point curve of the same code, channel and seed.
+    """The loss of each curve in `points` against a float curve of its code, channel and seed.
 
     Of several, the reference is one with the same plan, then the exact rule, then the same rule.
     With no `target_fer`, it is the lowest round FER that the most curves cross.
@@ -64,7 +63,7 @@ def losses(points: Iterable[Point], *, target_fer: float | None = None) -> list[
     return results
 
 
-def loss_json(loss: Loss) -> dict[str, Any]:
+def loss_json(loss: Loss) -> Json:
     low, high = loss.interval or (None, None)
     return {
         "label": loss.curve[0].label,
@@ -97,7 +96,7 @@ def _reference(curve: list[Point], every: list[list[Point]]) -> list[Point] | No
         design = other[0].design
         assert design is not None
         return (
-            own is not None and design.plan == own.plan,
+            own is not None and (design.decoder, design.plan) == (own.decoder, own.plan),
             design.rule == "exact",
             own is not None and design.rule == own.rule,
             -len(design.to_options()),

@@ -5,15 +5,13 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
 
 from ...model import Code, Design
-from ...model._decoding._interface import FrameDecoder
-from ...model._design._design import HARDWARE_OPTIONS
-from .._link._channel import Channel
+from ...model._decoding import AnyDecoder, adapt
+from ...model._design import decoder_options
+from ...model._support import Json
+from .._link import Channel
 from ._intervals import binomial_interval, bounded_mean_interval
-
-Decoder = Design | FrameDecoder
 
 # Errors are also counted by frame number modulo this. Since every decoder sees the same frames,
 # those counts show how two curves' errors go together, which narrows the interval of a loss.
@@ -55,6 +53,7 @@ class Point:
 
     @property
     def snr_db(self) -> float:
+        """The channel's signal-to-noise ratio."""
         return self.channel.snr_db
 
     @property
@@ -64,6 +63,7 @@ class Point:
 
     @cached_property
     def fer_interval(self) -> tuple[float, float]:
+        """The exact interval of `fer`."""
         return binomial_interval(self.frame_errors, self.frames)
 
     @property
@@ -73,6 +73,7 @@ class Point:
 
     @cached_property
     def ber_interval(self) -> tuple[float, float]:
+        """An interval of `ber` that allows for errors in bursts."""
         return bounded_mean_interval(self.bit_errors / self.message_bits, self.frames)
 
     @property
@@ -82,10 +83,11 @@ class Point:
 
     @property
     def mean_fods(self) -> float:
+        """First-order decodings a frame."""
         return self.fods / max(self.frames, 1)
 
 
-def point_json(point: Point) -> dict[str, Any]:
+def point_json(point: Point) -> Json:
     """The same for every run of the point, so without its time. `bits` is None for float."""
     rate_db = 10 * math.log10(point.message_bits / point.code.n)
     ebn0 = point.snr_db - rate_db * (point.channel.snr == "esn0")
@@ -123,37 +125,17 @@ def digest(*parts: object) -> str:
     return "h" + hashlib.sha256("\n".join(map(str, parts)).encode()).hexdigest()[:16]
 
 
-def empty_point(decoder: Decoder, channel: Channel, seed: int) -> Point:
-    is_design = isinstance(decoder, Design)
+def empty_point(decoder: AnyDecoder, channel: Channel, seed: int) -> Point:
+    adapter = adapt(decoder)
     return Point(
-        label=label_of(decoder),
+        label=adapter.label,
         decoder_key=digest(decoder.key),
-        design=decoder if is_design else None,
+        design=adapter.design,
         code=decoder.code,
-        message_bits=getattr(decoder, "payload_bits", None) or decoder.code.k,
+        message_bits=adapter.payload_bits,
         channel=channel,
         seed=seed,
     )
-
-
-def label_of(decoder: Decoder) -> str:
-    """Everything that tells this decoder from another, in parts that `short_labels` can drop."""
-    if not isinstance(decoder, Design):
-        name = " ".join(str(decoder.name).split())
-        return name if str(decoder.code) in name else f"{decoder.code}, {name}"
-    parts = [str(decoder)]
-    for name, value in decoder_options(decoder).items():
-        if name not in ("m", "r", "bits", "float", "rule", "select") and value != "":
-            text = f"{value:.4g}" if isinstance(value, float) else value
-            parts.append(name.replace("_", " ") + ("" if value is True else f" {text}"))
-    return ", ".join(parts)
-
-
-def decoder_options(design: Design) -> dict[str, object]:
-    """The design's options without those that only shape the core."""
-    return {
-        name: value for name, value in design.to_options().items() if name not in HARDWARE_OPTIONS
-    }
 
 
 def curve_key(point: Point) -> tuple[object, ...]:
@@ -196,4 +178,4 @@ def short_labels(points: Sequence[Point]) -> tuple[str, list[str]]:
 def _plain_name(point: Point) -> str:
     if point.design is None:
         return point.label.removeprefix(f"{point.code}, ")
-    return "float" if point.design.bits is None else f"{point.design.bits} bits"
+    return str(point.design._format)

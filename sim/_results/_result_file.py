@@ -9,17 +9,14 @@ import io
 import os
 import re
 import warnings
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from filelock import FileLock, Timeout
-
 from ...model import InputError
-from ...model._support._files import detect_encoding, read_text, write_whole
+from ...model._support import NewerFormatError, detect_encoding, locked, read_text, write_whole
 from ._point import Point, curve_key
-from ._rows import COLUMNS, READ_COLUMNS, NewerFormatError, as_text, from_row, to_row
+from ._rows import COLUMNS, READ_COLUMNS, as_text, from_row, to_row
 
 MAX_FILE_BYTES = 128 << 20
 LOCK_SECONDS = 60
@@ -39,13 +36,14 @@ class _Contents:
 
 
 def read_results(path: str | os.PathLike[str]) -> list[Point]:
-    """The points of a result file, as `simulate` or a spreadsheet saved it."""
+    """The points of the result file at `path`, as `simulate` or a spreadsheet saved it."""
     return list(_parse(read_text(path, limit=MAX_FILE_BYTES), path).points.values())
 
 
 class ResultFile:
     def __init__(self, path: str | os.PathLike[str]) -> None:
         self._path = path
+        self._busy = f"another run keeps {path} locked; end it, or use another file"
         self._contents = _Contents()
         self._text = ""
         self._rows: dict[str, tuple[Point, dict[str, str]]] = {}
@@ -54,7 +52,7 @@ class ResultFile:
         """The stored points by key. A path that cannot be used fails here, before any work."""
         if os.path.exists(self._path) and not os.path.isfile(self._path):
             raise InputError(f"{self._path} is not an ordinary file; name a CSV file for results")
-        with self._locked():
+        with locked(self._path, LOCK_SECONDS, self._busy):
             self._reload()
         return dict(self._contents.points)
 
@@ -63,7 +61,7 @@ class ResultFile:
         longer = [point for point in points if self._is_longer(point)]
         if not longer:
             return
-        with self._locked():
+        with locked(self._path, LOCK_SECONDS, self._busy):
             self._reload()
             merged = dict(self._contents.points)
             for point in filter(self._is_longer, longer):
@@ -94,25 +92,6 @@ class ResultFile:
                 self._rows[key] = point, to_row(point)
             writer.writerow(self._rows[key][1] | contents.extras.get(key, {}))
         return text.getvalue()
-
-    @contextmanager
-    def _locked(self) -> Iterator[None]:
-        target = Path(self._path).resolve()
-        lock = FileLock(target.with_name(f".{target.name}.lock"), timeout=LOCK_SECONDS)
-        try:
-            target.parent.mkdir(parents=True, exist_ok=True)
-            lock.acquire()
-        except Timeout:
-            raise InputError(
-                f"another run has kept {self._path} locked for {LOCK_SECONDS} s; "
-                "end it, or use another file"
-            ) from None
-        except OSError as error:
-            raise InputError(f"cannot write {self._path}: {error.strerror}") from None
-        try:
-            yield
-        finally:
-            lock.release()
 
 
 def _order(point: Point) -> tuple[object, ...]:
@@ -146,9 +125,9 @@ def _parse(text: str, path: str | os.PathLike[str]) -> _Contents:
             _keep_remark(contents, cells)
             continue
         try:
-            point = from_row(row)
-        except NewerFormatError as error:
-            raise InputError(f"{path} has {error}") from None
+            point = from_row(row, path)
+        except NewerFormatError:
+            raise
         except InputError as error:
             if is_last and len(cells) < len(header) and len(row["check"]) < len("h") + 16:
                 warnings.warn(f"{path}, line {line} is cut short and is left out", ResultWarning, 2)

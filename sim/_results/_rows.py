@@ -6,9 +6,11 @@ from collections.abc import Mapping
 from functools import lru_cache
 
 from ...model import Code, Design, InputError
-from ...model._support._errors import shown
-from .._link._channel import Channel
-from ._point import GROUPS, Point, decoder_options, digest, label_of
+from ...model._decoding import adapt
+from ...model._design import decoder_options
+from ...model._support import check_version, shown
+from .._link import Channel
+from ._point import GROUPS, Point, digest
 
 FORMAT_VERSION = 1
 
@@ -23,10 +25,6 @@ COLUMNS = (*READ_COLUMNS, "key", "bits", "fer", "fer_low", "fer_high", "ber", "b
 # A spreadsheet runs a cell that starts with one of these, or drops the apostrophe.
 _FORMULA_STARTS = tuple("=+-@'\t\r")
 _THOUSANDS = re.compile(r"\d{1,3}([,.' \u2019])\d{3}(\1\d{3})*")
-
-
-class NewerFormatError(InputError):
-    pass
 
 
 def as_text(cell: str) -> str:
@@ -63,20 +61,15 @@ def to_row(point: Point) -> dict[str, str]:
     return {name: str(value) for name, value in row.items()}
 
 
-def from_row(row: Mapping[str, str]) -> Point:
+def from_row(row: Mapping[str, str], path: object) -> Point:
     label = row["label"].removeprefix("'")
     row = {name: unicodedata.normalize("NFKC", cell).lower() for name, cell in row.items()}
-    version = _whole(row, "version")
-    if version > FORMAT_VERSION:
-        raise NewerFormatError(
-            f"format version {version}, and this mfprpa reads up to {FORMAT_VERSION}; "
-            "upgrade mfprpa"
-        )
+    check_version(path, _whole(row, "version"), FORMAT_VERSION)
     frames = _whole(row, "frames")
     groups = re.findall(r"[0-9]{1,15}", row["groups"])
     design = _design(row["options"]) if row["options"] else None
     point = Point(
-        label=label or (row["decoder"] if design is None else label_of(design)),
+        label=label or (row["decoder"] if design is None else adapt(design).label),
         decoder_key=row["decoder"],
         design=design,
         code=Code(m=_whole(row, "m"), r=_whole(row, "r")),

@@ -82,10 +82,13 @@ def loss_table(losses: Sequence[Loss]) -> Table:
     return Table(title, header[:columns], [row[:columns] for row in rows])
 
 
-def saturation_table(points: Sequence[Point], rates: Sequence[Mapping[str, float | None]]) -> Table:
+def saturation_table(
+    points: Sequence[Point], rates: Sequence[Mapping[str, float | None] | None]
+) -> Table:
     rows = [
         [label, f"{point.snr_db:g} dB", *map(_percent, shares.values())]
         for label, point, shares in zip(short_labels(points)[1], points, rates, strict=True)
+        if shares
     ]
     header = ["decoder", snr_name(points), "input", "FHT", "accumulator", "scaling"]
     return Table("Values changed by saturation", header, rows)

@@ -3,25 +3,27 @@
 import os
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any
 
-from ...hdl._axi._limits import check_hardware
-from ...hdl._package._generate import generate
-from ...hdl._synth._synthesise import synthesise
-from ...hdl._synth._targets import DEFAULT_TARGET, find_target
-from ...hdl._synth._tools import quiet, tool_command
-from ...hdl._verilog._names import DEFAULT_NAME, check_name
+from ...hdl import generate, synthesise, timing
+from ...hdl._synth import DEFAULT_TARGET, find_target, quiet, tool_command
+from ...hdl._verilog import DEFAULT_NAME, check_name
 from ...model import CheckError, Design
-from ...model._support._values import integer
-from .._cosim._cosimulate import MAX_FRAMES, cosimulate
-from .._cosim._simulation import choose_simulator
-from .._fer._saturation import MAX_FODS, saturation
-from .._fer._scaling import best_scaling
-from .._fer._simulate import DEFAULT_ERRORS, DEFAULT_MAX_FRAMES, MAX_SEED, checked_stop, run_sweep
-from .._link._channel import Channel
-from .._parallel._pool import open_pool
-from .._reports._plots import plot
-from .._results._loss import checked_target, losses
+from ...model._support import integer
+from .._cosim import MAX_FRAMES, choose_simulator, cosimulate
+from .._fer import (
+    DEFAULT_ERRORS,
+    DEFAULT_MAX_FRAMES,
+    MAX_FODS,
+    MAX_SEED,
+    checked_stop,
+    run_sweep,
+    saturation,
+    search_scaling,
+)
+from .._link import Channel
+from .._parallel import open_pool
+from .._reports import plot
+from .._results import checked_target, losses
 from ._report import FlowResult, write_report
 
 DEFAULT_WIDTHS = (3, 4, 5, 6)
@@ -35,7 +37,7 @@ def run_flow(
     folder: str | os.PathLike[str],
     *,
     auto: str | None = None,
-    widths: Sequence[Any] = DEFAULT_WIDTHS,
+    widths: Sequence[object] = DEFAULT_WIDTHS,
     ebn0: Sequence[float] | None = None,
     target_fer: float | None = None,
     errors: int = DEFAULT_ERRORS,
@@ -57,7 +59,7 @@ def run_flow(
     step, so an interrupted run leaves a true one.
     """
     # Whatever a later step would refuse is refused before the first.
-    check_hardware(design)
+    timing(design)
     check_name(name)
     simulator, device = choose_simulator(simulator), find_target(target)
     for tool in ["yosys", *[f"nextpnr-{device.family}"] * device.routable]:
@@ -76,7 +78,7 @@ def run_flow(
     tell(f"[1/4] FER against width for {design.code}, to {wanted:g}")
     with open_pool(workers=workers, scheduler=scheduler) as pool:
         if auto:
-            design, channel = best_scaling(design, channels, option=auto, seed=seed, pool=pool)
+            design, channel = search_scaling(design, channels, option=auto, seed=seed, pool=pool)
             detail(f"--{auto} {getattr(design, auto):g} is best at {channel.snr_db:g} dB")
         points = run_sweep(
             width_variants(design, bits),
@@ -129,7 +131,7 @@ def width_variants(design: Design, widths: Sequence[int]) -> list[Design]:
     assert design.bits is not None
     options, variants = design.to_options(), []
     for bits in sorted({*widths, design.bits}):
-        more, changes = bits - design.bits, dict[str, Any](bits=bits)
+        more, changes = bits - design.bits, dict[str, object](bits=bits)
         if "frac" in options:
             changes["frac"] = min(12, max(-8, options["frac"] + more))
         if "scale" in options:

@@ -1,7 +1,7 @@
 """The search for the cheapest design that meets a goal."""
 
 from ._goal import Goal
+from ._report import report_page
 from ._result import TuneResult
+from ._summary import design_file, facts, failure
 from ._tune import tune
-
-__all__ = ["Goal", "TuneResult", "tune"]

@@ -9,13 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...model import Design
-from .._parallel._pool import Pool
-from .._results._intervals import binomial_interval
+from .._parallel import Pool, in_order
+from .._results import binomial_interval
 from ._goal import Goal
 from ._hard_frames import Noise
 from ._loss import FEWEST_ERRORS, LossCurve
 from ._space import reference_design
-from ._work import in_order, spans
+from ._work import spans
 
 # Frame numbers from here on are never drawn by a search.
 FIRST_FRESH_FRAME = 1 << 40

@@ -6,8 +6,11 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from fractions import Fraction
 
-from ...hdl._synth._targets import Target
+from ...hdl import estimate_luts, timing
+from ...hdl._axi import coded_mbps
+from ...hdl._synth import Target
 from ...model import Design, InputError
+from ...model._design import options_for
 from ._goal import Goal
 
 # A full device does not route, and packing adds to Yosys's count: about a fifth on ECP5, and far
@@ -42,8 +45,6 @@ def cost_of(design: Design, goal: Goal) -> Cost:
     """The estimate with the design's own core options. Raises InputError if it has no core."""
     if goal.device is None:
         return Cost(design=design, value=design.fods, misses={})
-    from ...hdl._axi._area import estimate_luts
-
     return core_cost(design, goal, luts=estimate_luts(design, goal.device.family))
 
 
@@ -64,7 +65,7 @@ def best_core(design: Design, goal: Goal, held: Collection[str], *, nearby: bool
     while not settled:
         before = best
         for name, ladder in ladders.items():
-            values = [] if name in held else ladder
+            values = [] if name in held or name not in options_for(design.decoder) else ladder
             if nearby and values:
                 place = bisect_left(ladder, getattr(best, name))
                 values = ladder[max(place - 1, 0) : place + 2]
@@ -86,11 +87,9 @@ def usable_luts(device: Target) -> float:
 
 def core_cost(core: Design, goal: Goal, *, luts: int, mhz: float | None = None) -> Cost:
     """The cost of one core, from its area and its clock: the goal's, unless it was routed."""
-    from ...hdl._cores._rpa._timing import timing
-
     assert goal.device and goal.freq
     cycles, mhz = timing(core), mhz or goal.freq
-    mbps, latency = float(mhz * core.n / cycles.cycles_per_frame), cycles.latency_cycles / mhz
+    mbps, latency = coded_mbps(core, cycles.cycles_per_frame, mhz), cycles.latency_cycles / mhz
     ratios = {
         "device": luts / usable_luts(goal.device),
         "throughput": (goal.min_throughput or 0) / mbps,

@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
+from ...hdl import synthesise
 from ._cost import core_cost
 from ._goal import Goal
 from ._result import Candidate
@@ -63,8 +64,6 @@ def synthesise_finalists(
     progress: Callable[[str], None],
 ) -> list[Candidate]:
     """Real figures for the finalists that could win. Until one passes, no deadline applies."""
-    from ...hdl._synth._synthesise import synthesise
-
     assert goal.device is not None
     result, passed = [], None
     for each in finalists:

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from ...hdl._synth._targets import DEFAULT_TARGET, Target, find_target
+from ...hdl._synth import DEFAULT_TARGET, Target, find_target
 from ...model import InputError
-from ...model._support._values import choice, real
+from ...model._support import choice, real
 
 OBJECTIVES = ("fods", "luts", "throughput-per-lut")
 

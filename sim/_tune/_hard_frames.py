@@ -16,12 +16,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...model import Code, Design
-from ...model._common._code import Bits
-from ...model._decoding._fast import decode_fast
-from .._link._channel import Channel
-from .._link._trials import draw_frames, run_trials
-from .._parallel._pool import Pool
-from ._work import batch_frames, in_order, spans
+from ...model._common import Bits
+from ...model._decoding import decode_fast
+from .._link import Channel, draw_frames, run_trials
+from .._parallel import Pool, in_order
+from ._work import batch_frames, spans
 
 MOST_LLRS = 1 << 24
 
@@ -83,7 +82,7 @@ class Noise:
 
 @dataclass(frozen=True, kw_only=True)
 class Score:
-    """A design's outcomes on the bank's first `seen` frames. Bit i of `failed` is frame i."""
+    """A design's outcomes on the sample's first `seen` frames. Bit i of `failed` is frame i."""
 
     design: Design
     drop: float = 0
@@ -106,7 +105,7 @@ class Batch(NamedTuple):
     screen_errors: int
 
 
-class Bank:
+class HardFrames:
     """The hard frames among the first `drawn` of the noise."""
 
     def __init__(self, noise: Noise, pool: Pool) -> None:
@@ -122,7 +121,7 @@ class Bank:
         return self.drawn if score.seen == len(self) else int(self.sample.numbers[score.seen])
 
     def scan(self, drop: float, deadline: float) -> Iterator[Batch]:
-        """The batches that follow the bank, for `add`."""
+        """The batches that follow the sample, for `add`."""
         following = spans(self.drawn, self.noise.screen)
         calls = (partial(_scan, self.noise, *span, drop) for span in following)
         return in_order(self._pool, calls, deadline)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from ._hard_frames import Bank, Score
+from ._hard_frames import HardFrames, Score
 
 FEWEST_ERRORS = 10
 _SLOPE_SPAN_DB = 0.4
@@ -33,18 +33,18 @@ class LossCurve:
         return x0 + (x1 - x0) * math.log(fer / y0) / math.log(y1 / y0)
 
 
-def loss_curve(bank: Bank, scores: Sequence[Score], anchor: Score) -> LossCurve | None:
+def loss_curve(hard_frames: HardFrames, scores: Sequence[Score], anchor: Score) -> LossCurve | None:
     """None when the reference has too few errors to give a slope.
 
-    The slow reference may have seen only part of the bank. `anchor`, a like decoder that saw all
+    The slow reference may have seen only part of the sample. `anchor`, a like decoder that saw all
     of it, tells how much harder or easier that part is than the whole.
     """
     if any(score.errors < FEWEST_ERRORS for score in scores[:2]):
         return None
     seen = min(score.seen for score in scores[:2])
-    share = anchor.first(seen).bit_count() / max(anchor.errors, 1) or seen / len(bank)
+    share = anchor.first(seen).bit_count() / max(anchor.errors, 1) or seen / len(hard_frames)
     fers = {
-        score.drop: errors / share / bank.drawn
+        score.drop: errors / share / hard_frames.drawn
         for score in scores
         if score.seen >= seen and (errors := score.first(seen).bit_count()) >= FEWEST_ERRORS
     }

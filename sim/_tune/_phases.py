@@ -7,21 +7,21 @@ from dataclasses import replace
 from pathlib import Path
 
 from ...model import CheckError, Design, InputError
-from .._parallel._pool import Pool
+from .._parallel import Pool
 from ._confirm import confirm
 from ._cost import best_core, cost_of
 from ._finalists import choose_finalists, synthesis_seconds
 from ._goal import Goal
-from ._hard_frames import Bank, Noise, Score, warm_up
+from ._hard_frames import HardFrames, Noise, Score, warm_up
 from ._loss import LossCurve, loss_curve, reference_drops
-from ._prepare import choose_margin, grow_bank, too_few_errors
+from ._prepare import choose_margin, gather_hard_frames, too_few_errors
 from ._result import Candidate
 from ._search import GENERATION, Entry, Search
 from ._space import Space, has_reference, paper_design, reference_design
 from ._state import State, save_state
 from ._work import block_seconds, frame_work
 
-# Shares of the time. The bank takes its own (`grow_bank`), and the search what is left.
+# Shares of the time. The sample takes its own (`gather_hard_frames`), and the search what is left.
 _PROBE_SHARE = 0.3
 _REFERENCE_SHARE = 0.12
 _PAPER_SHARE = 0.05
@@ -60,7 +60,7 @@ class Run:
             self.tell(f"resuming after {len(state.tried):,} candidates, from {path}")
         else:
             state.margin = choose_margin(goal, noise, pool, self._after(_PROBE_SHARE))
-        self.bank = Bank(replace(noise, margin=state.margin), pool)
+        self.hard_frames = HardFrames(replace(noise, margin=state.margin), pool)
 
     def _after(self, share: float) -> float:
         return time.monotonic() + share * self.seconds
@@ -73,25 +73,30 @@ class Run:
             save_state(self.state, self.path)
 
     def prepare(self, errors: int) -> None:
-        """Fills the bank, and measures the reference and the paper's design on it."""
-        bank, state, goal, code = self.bank, self.state, self.goal, self.space.start.code
-        bank.restore(state.hard, state.drawn, state.screen_errors)
+        """Fills the sample, and measures the reference and the paper's design on it."""
+        hard_frames, state, goal, code = (
+            self.hard_frames,
+            self.state,
+            self.goal,
+            self.space.start.code,
+        )
+        hard_frames.restore(state.hard, state.drawn, state.screen_errors)
 
         def grown() -> None:
-            state.hard, state.drawn = bank.sample.numbers.tolist(), bank.drawn
-            state.screen_errors = bank.screen_errors
+            state.hard, state.drawn = hard_frames.sample.numbers.tolist(), hard_frames.drawn
+            state.screen_errors = hard_frames.screen_errors
             self._save()
-            self._status(f"screening noise: {bank.drawn:,} frames")
+            self._status(f"screening noise: {hard_frames.drawn:,} frames")
 
-        grow_bank(bank, goal, errors=errors, seconds=self.seconds, grown=grown)
+        gather_hard_frames(hard_frames, goal, errors=errors, seconds=self.seconds, grown=grown)
         if has_reference(self.space.start):
             self._measure_reference()
         if goal.max_loss is not None and self.curve is None:
-            raise too_few_errors(goal, bank.drawn)
+            raise too_few_errors(goal, hard_frames.drawn)
         if code.r >= 2 and (paper := self._paper_design()):
             self._status("measuring the paper's design")
             scores = state.paper or [Score(design=paper)]
-            state.paper = bank.measure(scores, len(bank), self._after(_PAPER_SHARE))
+            state.paper = hard_frames.measure(scores, len(hard_frames), self._after(_PAPER_SHARE))
         self._save()
 
     def _paper_design(self) -> Design | None:
@@ -104,14 +109,18 @@ class Run:
             return None
 
     def _measure_reference(self) -> None:
-        bank, state, design = self.bank, self.state, reference_design(self.space.start.code)
+        hard_frames, state, design = (
+            self.hard_frames,
+            self.state,
+            reference_design(self.space.start.code),
+        )
         drops = reference_drops(self.goal.max_loss)
         scores = state.reference or [Score(design=design, drop=drop) for drop in drops]
         started = time.monotonic()
-        like = Score(design=bank.noise.screen, drop=drops[0])
-        [anchor] = bank.measure([like], len(bank), math.inf)
-        slower = frame_work(design) / frame_work(bank.noise.screen)
-        seconds_a_frame = (time.monotonic() - started) / len(bank) * slower * len(drops)
+        like = Score(design=hard_frames.noise.screen, drop=drops[0])
+        [anchor] = hard_frames.measure([like], len(hard_frames), math.inf)
+        slower = frame_work(design) / frame_work(hard_frames.noise.screen)
+        seconds_a_frame = (time.monotonic() - started) / len(hard_frames) * slower * len(drops)
         # With a FER as the goal the reference only labels the report, so it may be left out.
         needed = self.goal.max_loss is not None
         if (
@@ -122,14 +131,14 @@ class Run:
         soft, hard = self._after(_REFERENCE_SHARE), self._after(3 * _REFERENCE_SHARE)
         frames = min(each.seen for each in scores)
         while True:
-            self.curve = loss_curve(bank, scores, anchor)
+            self.curve = loss_curve(hard_frames, scores, anchor)
             deadline = hard if needed and self.curve is None else soft
-            if frames >= len(bank) or time.monotonic() > deadline:
+            if frames >= len(hard_frames) or time.monotonic() > deadline:
                 break
-            self._status(f"measuring unpruned RPA: {frames:,} of {len(bank):,} hard frames")
+            self._status(f"measuring unpruned RPA: {frames:,} of {len(hard_frames):,} hard frames")
             # Small steps keep the points of the curve level with each other at a deadline.
-            frames = min(frames + max(frames // 4, 64 * self.pool.size), len(bank))
-            state.reference = scores = bank.measure(scores, frames, deadline)
+            frames = min(frames + max(frames // 4, 64 * self.pool.size), len(hard_frames))
+            state.reference = scores = hard_frames.measure(scores, frames, deadline)
 
     def _search_deadline(self, search: Search, *, synth: bool) -> float:
         return self._confirm_deadline(search, synth=synth) - _CONFIRM_SHARE * self.seconds
@@ -140,13 +149,13 @@ class Run:
         return self.end - min(reserve, _SYNTHESIS_SHARE * self.seconds)
 
     def search(self, most: float, errors: int, *, synth: bool) -> Search:
-        bank, state, goal = self.bank, self.state, self.goal
+        hard_frames, state, goal = self.hard_frames, self.state, self.goal
         limit = goal.max_fer or (self.curve.fers[goal.max_loss or 0] if self.curve else 0)
         # The aim lies below the limit by the luck that the best of many trials is likely to have.
         # A loss is judged on the same noise as its reference, which leaves less to luck.
-        allowed, luck = limit * bank.drawn, 2 if goal.max_fer else 1.4
+        allowed, luck = limit * hard_frames.drawn, 2 if goal.max_fer else 1.4
         aim = allowed * max(0.7, 1 - luck / math.sqrt(min(allowed, errors)))
-        search = Search(goal, self.space, bank, aim)
+        search = Search(goal, self.space, hard_frames, aim)
         search.tried, search.dropped_early = set(state.tried), state.dropped_early
         search.resume(state.front)
         entries, saved = search.untried(self.space.seeds(), 100, nearby=False), time.monotonic()
@@ -189,7 +198,7 @@ class Run:
         confirmations = confirm(
             [each.design for each in finalists],
             self.goal,
-            self.bank.noise,
+            self.hard_frames.noise,
             self.curve,
             self.pool,
             first=first,
@@ -203,7 +212,7 @@ class Run:
         return [replace(each, confirmation=confirmation) for each, confirmation in pairs]
 
     def candidate(self, entry: Entry) -> Candidate:
-        frames, errors = self.bank.covered(entry.score), entry.score.errors
+        frames, errors = self.hard_frames.covered(entry.score), entry.score.errors
         loss = self.curve.loss(errors / frames) if self.curve and errors else None
         return Candidate(cost=entry.cost, frames=frames, frame_errors=errors, loss_db=loss)
 

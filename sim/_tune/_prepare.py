@@ -7,20 +7,20 @@ from dataclasses import replace
 from functools import partial
 
 from ...model import CheckError
-from .._parallel._pool import Pool
+from .._parallel import Pool, in_order
 from ._goal import Goal
-from ._hard_frames import MOST_LLRS, Bank, Batch, Noise
-from ._work import in_order, spans
+from ._hard_frames import MOST_LLRS, Batch, HardFrames, Noise
+from ._work import spans
 
-FEWEST_BANK_ERRORS = 20
-ENOUGH_BANK_ERRORS = 150
+FEWEST_ERRORS_TO_RANK = 20
+ENOUGH_ERRORS_TO_RANK = 150
 
 # The least margin in dB below the goal's limit, and the fewest hard frames for each error allowed.
 # Above order 2 frames are dear and curves are steep, so the screen is tighter.
 _WIDE_SCREEN, _TIGHT_SCREEN = (1.25, 15), (0.75, 7)
 _MOST_HARD_SHARE = 0.5
 _PROBE_ERRORS = 30
-# The bank stays small enough for the search to go through it this many times.
+# The sample stays small enough for the search to go through it this many times.
 _PASSES = 250
 
 
@@ -45,8 +45,8 @@ def choose_margin(goal: Goal, noise: Noise, pool: Pool, deadline: float) -> floa
     return None
 
 
-def grow_bank(
-    bank: Bank, goal: Goal, *, errors: int, seconds: float, grown: Callable[[], None]
+def gather_hard_frames(
+    hard_frames: HardFrames, goal: Goal, *, errors: int, seconds: float, grown: Callable[[], None]
 ) -> None:
     """Adds frames until the goal's limit amounts to `errors`, within a share of `seconds`.
 
@@ -55,29 +55,32 @@ def grow_bank(
 
     def at_limit() -> float:
         if goal.max_fer:
-            return goal.max_fer * (bank.drawn + sum(each.drawn for each in batches))
-        return bank.screen_errors + sum(each.screen_errors for each in batches)
+            return goal.max_fer * (hard_frames.drawn + sum(each.drawn for each in batches))
+        return hard_frames.screen_errors + sum(each.screen_errors for each in batches)
 
     batches: list[Batch] = []
-    most, kept, drawn = MOST_LLRS // bank.sample.code.n, len(bank), 0
+    most, kept, drawn = MOST_LLRS // hard_frames.sample.code.n, len(hard_frames), 0
     start = added = time.monotonic()
     if at_limit() < errors and kept < most:
-        for batch in bank.scan(goal.max_loss or 0, start + 0.35 * seconds):
+        for batch in hard_frames.scan(goal.max_loss or 0, start + 0.35 * seconds):
             batches.append(batch)
             kept, drawn, now = kept + len(batch.hard), drawn + batch.drawn, time.monotonic()
             a_pass = kept * (now - start) / drawn
             slow = now - start > 0.15 * seconds or a_pass > seconds / 2 / _PASSES
-            if at_limit() >= (min(errors, ENOUGH_BANK_ERRORS) if slow else errors) or kept >= most:
+            if (
+                at_limit() >= (min(errors, ENOUGH_ERRORS_TO_RANK) if slow else errors)
+                or kept >= most
+            ):
                 break
             if now > added + 1:
-                bank.add(batches)
+                hard_frames.add(batches)
                 batches, added = [], now
                 grown()
-    enough = at_limit() >= FEWEST_BANK_ERRORS
-    bank.add(batches)
+    enough = at_limit() >= FEWEST_ERRORS_TO_RANK
+    hard_frames.add(batches)
     grown()
-    if not (enough and len(bank)):
-        raise too_few_errors(goal, bank.drawn)
+    if not (enough and len(hard_frames)):
+        raise too_few_errors(goal, hard_frames.drawn)
 
 
 def too_few_errors(goal: Goal, frames: int) -> CheckError:

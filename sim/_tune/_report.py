@@ -5,8 +5,8 @@ from typing import Any
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
-from .._reports._html import figure_uri, render_page
-from .._reports._plots import COLOURS, new_figure
+from ...model._support import Json
+from .._reports import COLOURS, figure_uri, new_figure, render_page
 from ._result import Candidate, TuneResult
 from ._summary import design_file, facts, failure, figures, finalist_table
 
@@ -59,7 +59,7 @@ def front_figure(result: TuneResult) -> Figure:
     within = [each for each in result.front if not each.cost.misses]
     beyond = [each for each in result.front if each.cost.misses]
     chosen = [each for each in result.front if each.design == result.design]
-    ring: dict[str, Any] = {"marker": "o", "linestyle": "", "fillstyle": "none"}
+    ring: Json = {"marker": "o", "linestyle": "", "fillstyle": "none"}
     draw(within, "front", color=COLOURS[0], marker="o", markersize=4, drawstyle="steps-post")
     draw(beyond, "breaks a limit on the core", color="grey", markersize=5, **ring)
     draw(chosen, "winner" if result.met else "nearest", color=COLOURS[2], ms=13, mew=2, **ring)

@@ -1,15 +1,13 @@
 """What a search found."""
 
 from dataclasses import asdict, dataclass
-from typing import TYPE_CHECKING, Any
 
+from ...hdl import SynthResult
 from ...model import Design
+from ...model._support import Json
 from ._confirm import Confirmation
 from ._cost import Cost
 from ._goal import Goal
-
-if TYPE_CHECKING:
-    from ...hdl._synth._synthesise import SynthResult
 
 FORMAT_VERSION = 1
 
@@ -26,7 +24,7 @@ class Candidate:
     frame_errors: int
     loss_db: float | None
     confirmation: Confirmation | None = None
-    synthesis: "SynthResult | None" = None
+    synthesis: SynthResult | None = None
 
     @property
     def design(self) -> Design:
@@ -36,7 +34,7 @@ class Candidate:
     def fer(self) -> float:
         return self.frame_errors / self.frames
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> Json:
         return {
             "design": self.design.to_options(),
             "fods": self.design.fods,
@@ -74,13 +72,16 @@ class TuneResult:
 
     @property
     def met(self) -> bool:
+        """Whether the winner meets the goal."""
         return not self.binding
 
     @property
     def design(self) -> Design:
+        """The design of `best`."""
         return self.best.design
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> Json:
+        """Plain values, as `tune --json` prints them."""
         return {
             "version": FORMAT_VERSION,
             "goal": asdict(self.goal),

@@ -9,7 +9,7 @@ from random import Random
 from ...model import Design, InputError
 from ._cost import Cost, best_core, cost_of
 from ._goal import Goal
-from ._hard_frames import Bank, Score
+from ._hard_frames import HardFrames, Score
 from ._space import MAX_CANDIDATE_FODS, Space
 
 GENERATION = 12
@@ -17,7 +17,7 @@ GENERATION = 12
 # A candidate is dropped once it is this many standard deviations behind a design no dearer.
 _CLEAR_LOSS = 1.3
 _FIRST_ROUND_ERRORS = 25
-# Designs with more than this many times the FER allowed are of no use to the goal, and the bank
+# Designs with more than this many times the FER allowed are of no use to the goal, and the sample
 # misses too many of their errors.
 _WORST_OF_INTEREST = 6
 
@@ -45,10 +45,10 @@ def clearly_worse(score: Score, rival: Score) -> bool:
 
 
 class Search:
-    """`aim` is the number of errors in the whole bank that a winner may have."""
+    """`aim` is the number of errors in the whole sample that a winner may have."""
 
-    def __init__(self, goal: Goal, space: Space, bank: Bank, aim: float) -> None:
-        self.goal, self.space, self.bank, self.aim = goal, space, bank, aim
+    def __init__(self, goal: Goal, space: Space, hard_frames: HardFrames, aim: float) -> None:
+        self.goal, self.space, self.hard_frames, self.aim = goal, space, hard_frames, aim
         self.front: list[Entry] = []
         self.tried: set[str] = set()
         self.dropped_early = 0
@@ -58,8 +58,8 @@ class Search:
         return next((each for each in self.front if each.score.errors <= errors), self.front[-1])
 
     def resume(self, front: Sequence[Score]) -> None:
-        """Takes up an earlier run's front, on a bank that may have grown since."""
-        for score in self.bank.measure(front, len(self.bank), math.inf):
+        """Takes up an earlier run's front, on a sample that may have grown since."""
+        for score in self.hard_frames.measure(front, len(self.hard_frames), math.inf):
             self._admit(Entry(cost_of(score.design, self.goal), score))
 
     def untried(self, designs: Iterable[Design | None], most: int, *, nearby: bool) -> list[Entry]:
@@ -91,7 +91,7 @@ class Search:
 
     def propose(self, most: int) -> list[Entry]:
         """New neighbours of the front, mostly of the part near the aim. Empty when none is left."""
-        rng = Random(f"{self.bank.noise.seed} {len(self.tried)}")
+        rng = Random(f"{self.hard_frames.noise.seed} {len(self.tried)}")
         centre = self.leader(self.aim).score.errors + 1
         weights = [
             1 / (0.15 + abs(math.log((each.score.errors + 1) / centre))) ** 2 for each in self.front
@@ -106,15 +106,15 @@ class Search:
         An entry that the deadline cuts short counts as untried.
         """
         for frames in self._rounds():
-            scores = self.bank.measure([each.score for each in entries], frames, deadline)
+            scores = self.hard_frames.measure([each.score for each in entries], frames, deadline)
             measured = [replace(e, score=score) for e, score in zip(entries, scores, strict=True)]
             entries = []
             for entry in (each for each in measured if each.score.seen >= frames):
-                if frames < len(self.bank) and not self._hopeless(entry):
+                if frames < len(self.hard_frames) and not self._hopeless(entry):
                     entries.append(entry)
                     continue
                 self.tried.add(entry.score.design.key)
-                if frames < len(self.bank):
+                if frames < len(self.hard_frames):
                     self.dropped_early += 1
                 else:
                     self._admit(entry)
@@ -123,13 +123,15 @@ class Search:
 
     def _rounds(self) -> list[int]:
         halvings = int(math.log2(max(self.aim / _FIRST_ROUND_ERRORS, 1))) if self.front else 0
-        return [max(len(self.bank) >> k, 1) for k in range(halvings, -1, -1)]
+        return [max(len(self.hard_frames) >> k, 1) for k in range(halvings, -1, -1)]
 
     def _far_off(self, score: Score) -> bool:
         worst = _WORST_OF_INTEREST * max(self.aim, self.front[-1].score.errors)
-        if self.bank.noise.margin is not None:
-            worst = min(worst, max(len(self.bank) / 3, 1.5 * self.aim, self.front[-1].score.errors))
-        return score.errors > worst * score.seen / len(self.bank)
+        if self.hard_frames.noise.margin is not None:
+            worst = min(
+                worst, max(len(self.hard_frames) / 3, 1.5 * self.aim, self.front[-1].score.errors)
+            )
+        return score.errors > worst * score.seen / len(self.hard_frames)
 
     def _hopeless(self, entry: Entry) -> bool:
         rivals = [each for each in self.front if each.cost.rank <= entry.cost.rank]

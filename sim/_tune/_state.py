@@ -7,13 +7,18 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, fields
 from itertools import pairwise
 from pathlib import Path
-from typing import Any
-
-from filelock import FileLock, Timeout
 
 from ...model import Design, InputError
-from ...model._support._files import read_text, write_whole
-from ...model._support._values import integer, real
+from ...model._support import (
+    Json,
+    NewerFormatError,
+    check_version,
+    integer,
+    locked,
+    read_text,
+    real,
+    write_whole,
+)
 from ._confirm import FIRST_FRESH_FRAME
 from ._hard_frames import Score
 
@@ -25,11 +30,11 @@ _MAX_FILE_BYTES = 1 << 28
 class State:
     """`problem` holds everything that the figures depend on, so unlike searches never merge.
 
-    `hard` numbers the bank's frames among the `drawn`. `fresh` is the first frame that no
+    `hard` numbers the sample's frames among the `drawn`. `fresh` is the first frame that no
     confirmation has used.
     """
 
-    problem: dict[str, Any]
+    problem: Json
     margin: float | None = None
     drawn: int = 0
     hard: list[int] = field(default_factory=list)
@@ -43,7 +48,7 @@ class State:
 
 
 def save_state(state: State, path: Path) -> None:
-    def score(each: Score) -> dict[str, Any]:
+    def score(each: Score) -> Json:
         return vars(each) | {"design": each.design.to_options(), "failed": f"{each.failed:x}"}
 
     write_whole(path, json.dumps({"version": FORMAT_VERSION, **vars(state)}, default=score) + "\n")
@@ -51,26 +56,23 @@ def save_state(state: State, path: Path) -> None:
 
 def load_state(path: Path) -> State:
     text = read_text(path, limit=_MAX_FILE_BYTES)
-    damaged = InputError(f"{path} is not a state file of tune; delete it, or name another")
     try:
         stored = json.loads(text)
-        version = integer("version", stored["version"], 1, 10**6)
-        state = _checked(stored) if version <= FORMAT_VERSION else None
+        check_version(path, stored["version"], FORMAT_VERSION)
+        return _checked(stored)
+    except NewerFormatError:
+        raise
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
-        raise damaged from None
-    if state is None:
         raise InputError(
-            f"{path} has format version {version}, and this mfprpa reads up to "
-            f"{FORMAT_VERSION}; upgrade mfprpa"
-        )
-    return state
+            f"{path} is not a state file of tune; delete it, or name another"
+        ) from None
 
 
-def _checked(stored: dict[str, Any]) -> State:
+def _checked(stored: Json) -> State:
     def whole(value: object, most: int = 2**62) -> int:
         return integer("a count", value, 0, most)
 
-    def score(each: dict[str, Any]) -> Score:
+    def score(each: Json) -> Score:
         seen, failed = whole(each["seen"], len(state.hard)), int(each["failed"], 16)
         design, drop = Design.from_options(each["design"]), real("drop", each["drop"], 0, 10)
         if failed >> seen:
@@ -91,19 +93,12 @@ def _checked(stored: dict[str, Any]) -> State:
 
 
 @contextmanager
-def open_state(path: Path | None, problem: dict[str, Any]) -> Iterator[State]:
+def open_state(path: Path | None, problem: Json) -> Iterator[State]:
     """The stored state of this problem, or a new one. No other run may use the file meanwhile."""
     if path is None:
         yield State(problem=problem)
         return
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        lock = FileLock(path.with_name(f".{path.name}.lock"), timeout=0).acquire()
-    except Timeout:
-        raise InputError(f"another tune is using {path}; wait, or name another file") from None
-    except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror}") from None
-    with lock:
+    with locked(path, 0, f"another tune is using {path}; wait, or name another file"):
         state = load_state(path) if os.path.lexists(path) else State(problem=problem)
         names = [*problem, *state.problem]
         if changed := [name for name in names if problem.get(name) != state.problem.get(name)]:

@@ -1,8 +1,8 @@
 """A search's result in words, the same for the terminal and the report."""
 
 from ...model import Design
-from ...model._design._file import options_text
-from .._results._tables import Table
+from ...model._design import options_text
+from .._results import Table
 from ._confirm import Confirmation
 from ._cost import usable_luts
 from ._goal import Goal
@@ -18,9 +18,7 @@ def facts(result: TuneResult) -> dict[str, str]:
     fresh = best.confirmation
     assert fresh is not None
     rows = {"goal": str(goal), "winner" if result.met else "nearest": str(best.design)}
-    if best.design.r >= 2:
-        factors = best.design.prune and ",".join(map(str, best.design.prune))
-        rows["plan"] = str(best.design.plan) + (f" (factors {factors})" if factors else "")
+    rows |= best.design._algorithm.facts()
     low, high = fresh.fer_interval
     rows["FER, fresh noise"] = (
         f"{_rate(fresh)} ({fresh.frame_errors:,} errors in {fresh.frames:,} frames; "

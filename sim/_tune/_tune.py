@@ -7,11 +7,11 @@ import os
 from collections.abc import Callable, Mapping
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
 
+from ...hdl._synth import quiet
 from ...model import Design, InputError
-from ...model._support._values import choice, integer, real
-from .._parallel._pool import open_pool
+from ...model._support import choice, integer, real
+from .._parallel import open_pool
 from ._cost import best_core
 from ._finalists import best_finalist, binding, synthesise_finalists
 from ._goal import Goal
@@ -26,7 +26,7 @@ def tune(
     start: Design,
     goal: Goal,
     *,
-    hold: Mapping[str, Any] | None = None,
+    hold: Mapping[str, object] | None = None,
     search: str = "all",
     seconds: float = 300,
     candidates: int | None = None,
@@ -45,6 +45,9 @@ def tune(
     factors and the iterations. The search ends on `seconds` or `candidates`; `errors` caps the
     frames, as that many errors at the goal's limit. A later call with the same folder `state`
     carries on. `progress` gets a line of text now and then.
+
+    `synth` measures the finalists' area with Yosys, and `route` the winner's clock. `seed`,
+    `workers` and `scheduler` are as for `simulate`.
     """
     hold = dict(hold or {})
     space = Space(
@@ -71,7 +74,7 @@ def tune(
     noise = Noise(screen=screen, ebn0=goal.ebn0, seed=seed, margin=None)
     with open_state(path, problem) as stored:
         with open_pool(workers=workers, scheduler=scheduler) as pool:
-            run = Run(goal, space, noise, pool, stored, path, seconds, progress or _quiet)
+            run = Run(goal, space, noise, pool, stored, path, seconds, progress or quiet)
             run.prepare(errors)
             found = run.search(most, errors, synth=synth)
             finalists = run.confirm(found, errors, synth=synth)
@@ -91,10 +94,6 @@ def tune(
         candidates=len(found.tried),
         dropped_early=found.dropped_early,
     )
-
-
-def _quiet(_: str) -> None:
-    pass
 
 
 def _check(space: Space, goal: Goal, *, synth: bool, route: bool) -> None:

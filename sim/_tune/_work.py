@@ -1,16 +1,9 @@
-"""Cutting simulation into short batches, and running them on a pool until a deadline."""
+"""Cutting frames into short batches, by counted work so that a run can be repeated."""
 
-import time
-from collections import deque
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future
-from typing import TypeVar
+from collections.abc import Iterator
 
 from ...model import Design
-from .._link._trials import BLOCK
-from .._parallel._pool import Pool
-
-T = TypeVar("T")
+from ...model._common import BLOCK
 
 # LLRs times FODs in a batch: a fraction of a second, so that deadlines and Ctrl-C are prompt.
 _BATCH_WORK = 10**9
@@ -42,21 +35,3 @@ def spans(first: int, *designs: Design) -> Iterator[tuple[int, int]]:
         frames = min(most, max(done // 4 // BLOCK, 8) * BLOCK)
         yield first + done, frames
         done += frames
-
-
-def in_order(pool: Pool, calls: Iterable[Callable[[], T]], deadline: float) -> Iterator[T]:
-    """The results in the order of the calls. Past the deadline no call starts, bar the first."""
-    running: deque[Future[T]] = deque()
-    try:
-        for call in calls:
-            running.append(pool.submit(call))
-            # One spare call for each further worker keeps it busy while a result is handled.
-            while len(running) >= 2 * pool.size - 1:
-                yield running.popleft().result()
-            if time.monotonic() > deadline:
-                break
-        while running:
-            yield running.popleft().result()
-    finally:
-        for future in running:
-            future.cancel()

@@ -1,28 +1,31 @@
 """Aggregation: the accumulator that adds up the votes, and the scaler that divides the totals."""
 
 from collections.abc import Sequence
-from typing import Any
 
 from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
 from ....model import Design
-from ..._lib._logic import (
+from ..._lib import (
+    Pipeline,
+    cycles_for,
+    delayed,
+    delayed_flag,
     invert_if,
     lanes_of,
     llr_array,
     lookup,
+    named,
+    ram,
     saturate,
     select,
     symmetric,
     twos_complement,
 )
-from ..._lib._pipeline import Pipeline, cycles_for, delayed, named, strobe
-from ..._lib._storage import ram
 
 _SCALER_STEPS = 2
-_MOST_BEATS_IN_REGISTERS = 4
+MOST_BEATS_IN_REGISTERS = 4
 
 
 def _vote_steps(design: Design, units: int) -> int:
@@ -31,11 +34,15 @@ def _vote_steps(design: Design, units: int) -> int:
 
 
 def accumulator_latency(design: Design, units: int) -> int:
-    return cycles_for(design, _vote_steps(design, units)) + 1
+    return cycles_for(design._depth, _vote_steps(design, units)) + 1
 
 
 def scaler_latency(design: Design) -> int:
-    return cycles_for(design, _SCALER_STEPS)
+    return cycles_for(design._depth, _SCALER_STEPS)
+
+
+def is_narrowed(design: Design, count: int) -> bool:
+    return design.acc_limit(count) < design.limit * (count + design.own_weight)
 
 
 def total_array(design: Design, count: int, lanes: int) -> data.ArrayLayout:
@@ -55,14 +62,14 @@ class Accumulator(wiring.Component):
     Without `gaps`, the steps of an iteration must follow each other at once.
     """
 
-    llrs: Any
-    flips: Any
+    llrs: list[data.View]
+    flips: list[Signal]
     muted: Signal
     own: Signal
     valid: Signal
     first: Signal
     last: Signal
-    totals: Any
+    totals: data.View
     done: Signal
 
     def __init__(
@@ -79,26 +86,17 @@ class Accumulator(wiring.Component):
         self._design, self._count, self._lanes, self._units = design, count, lanes, units
         self._beats, self._turn, self._gaps = beats, turn or range(lanes), gaps
         self.latency = accumulator_latency(design, units)
-        super().__init__(
-            {
-                "llrs": In(llr_array(design, lanes)).array(units),
-                "flips": In(lanes).array(units),
-                "muted": In(units),
-                "own": In(1),
-                "valid": In(1),
-                "first": In(1),
-                "last": In(1),
-                "totals": Out(total_array(design, count, lanes)),
-                "done": Out(1),
-            }
-        )
+        ports = {"llrs": In(llr_array(design._format, lanes)).array(units)}
+        ports |= {"flips": In(lanes).array(units), "muted": In(units)}
+        ports |= dict.fromkeys(("own", "valid", "first", "last"), In(1))
+        super().__init__(ports | {"totals": Out(total_array(design, count, lanes)), "done": Out(1)})
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
         design, limit = self._design, self._design.acc_limit(self._count)
         addends = self._addends(m)
         # The control signals one cycle before the addition.
-        valid = strobe(m, self.valid, self.latency - 2, "valid")
+        valid = delayed_flag(m, self.valid, self.latency - 2, "valid")
         last = delayed(m, self.last, self.latency - 2, "last")
 
         sums = [Signal(symmetric(limit), name=f"sum_{z}") for z in range(self._lanes)]
@@ -107,7 +105,7 @@ class Accumulator(wiring.Component):
             if self._beats == 1
             else self._looped(m, sums, valid)
         )
-        narrowed = limit < design.limit * (self._count + design.own_weight)
+        narrowed = is_narrowed(design, self._count)
         for z, total in enumerate(running):
             for unit in addends:
                 total += unit[z]
@@ -115,7 +113,7 @@ class Accumulator(wiring.Component):
                     total = saturate(named(m, total, f"unsaturated_{z}"), limit)
             m.d.comb += sums[z].eq(total)
 
-        finish = strobe(m, valid & last, 1, "finish")
+        finish = delayed_flag(m, valid & last, 1, "finish")
         totals = Signal(self.totals.shape(), reset_less=True)
         with m.If(finish):
             m.d.sync += totals.eq(Cat(sums))
@@ -123,9 +121,9 @@ class Accumulator(wiring.Component):
         m.d.sync += self.done.eq(finish)
         return m
 
-    def _addends(self, m: Module) -> list[list[Value]]:
+    def _addends(self, m: Module) -> list[list[Signal]]:
         design = self._design
-        pipe = Pipeline(m, design, _vote_steps(design, self._units))
+        pipe = Pipeline(m, design._depth, _vote_steps(design, self._units))
         votes = [self._vote(m, unit, z) for z in range(self._lanes) for unit in range(self._units)]
         flat, units, merged = pipe.step("vote", votes), self._units, 1
         while units > 1 and design.acc_bits is None:
@@ -154,7 +152,7 @@ class Accumulator(wiring.Component):
         # The flip-flops' own reset clears them after an iteration; a mask would cost LUTs.
         clear = Signal(init=1)
         m.d.sync += clear.eq(valid & last if self._gaps else ~valid | last)
-        advance = strobe(m, valid, 1, "advance") if self._gaps else Const(1)
+        advance = delayed_flag(m, valid, 1, "advance") if self._gaps else Const(1)
         running = [Signal.like(x, name=f"running_{z}", reset_less=True) for z, x in enumerate(sums)]
         with m.If(clear):
             m.d.sync += [total.eq(0) for total in running]
@@ -164,9 +162,9 @@ class Accumulator(wiring.Component):
 
     def _looped(self, m: Module, sums: list[Signal], valid: Value) -> list[Value]:
         """The sums of one step ago, which circle through a line of `beats` words."""
-        advance = strobe(m, valid, 1, "advance")
-        oldest: Any = Cat(sums)
-        if self._beats <= _MOST_BEATS_IN_REGISTERS:
+        advance = delayed_flag(m, valid, 1, "advance")
+        oldest: Value = Cat(sums)
+        if self._beats <= MOST_BEATS_IN_REGISTERS:
             for beat in range(self._beats):
                 older = Signal(len(oldest), name=f"running_{beat}", reset_less=True)
                 with m.If(advance):
@@ -188,28 +186,23 @@ class Accumulator(wiring.Component):
 class Scaler(wiring.Component):
     """`rescale` of the model for `lanes` totals each cycle, dividing by `counts[which]`.
 
-    The totals are as wide as those over `widest` projections.
+    `totals` are as wide as those over `widest` projections. `llrs` follow by `latency` cycles.
     """
 
-    totals: Any
+    totals: data.View
     which: Signal
-    llrs: Any
+    llrs: data.View
 
     def __init__(self, design: Design, counts: Sequence[int], lanes: int, widest: int) -> None:
         self._design, self._counts = design, counts
         self.latency = scaler_latency(design)
-        super().__init__(
-            {
-                "totals": In(total_array(design, widest, lanes)),
-                "which": In(range(len(counts))),
-                "llrs": Out(llr_array(design, lanes)),
-            }
-        )
+        ports = {"totals": In(total_array(design, widest, lanes)), "which": In(range(len(counts)))}
+        super().__init__(ports | {"llrs": Out(llr_array(design._format, lanes))})
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
         design, width = self._design, self._design.limit.bit_length()
-        pipe = Pipeline(m, design, _SCALER_STEPS)
+        pipe = Pipeline(m, design._depth, _SCALER_STEPS)
         wanted = [design.shift(count) for count in self._counts]
         shifts = sorted(set(wanted))
         half = named(m, lookup(self.which, [1 << shift >> 1 for shift in wanted]), "half")

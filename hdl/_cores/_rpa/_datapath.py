@@ -1,66 +1,51 @@
 """What the two data paths of a level have in common: their ports, and the stepper."""
 
 from abc import ABC, abstractmethod
-from typing import Any
 
-from amaranth.hdl import Module, Signal
-from amaranth.lib import wiring
+from amaranth.hdl import Module, Signal, Value, ValueLike
+from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
-from ..._lib._logic import llr_array, lookup
-from ..._lib._pipeline import delayed, strobe
+from ..._lib import FETCH_CYCLES, delayed, delayed_flag, llr_array, lookup
 from ._accumulator import Scaler
+from ._ports import DecisionPort, SlotPort, decision_port, slot_port
 from ._scheduler import Stepper, of_slot
-from ._step_table import Program
-from ._timing import FETCH_CYCLES
+from ._step_table import StepTable
 
 
 class Datapath(wiring.Component, ABC):
-    """Runs one iteration for each `begin`: projects, decodes the projections and aggregates.
+    """Runs one iteration of `table` for each slot on `i`: projects, decodes and aggregates.
 
-    The LLRs' first beat comes `LEAD` cycles after `begin`. `decided` marks the hard decision
-    `word` of every iteration; `scaled_valid` marks the beats of the next iteration's LLRs.
+    The first beat of `llrs` comes `LEAD` cycles after the slot begins. `o` gives every iteration's
+    hard decision, and `scaled_valid` marks the beats of the next iteration's LLRs on `scaled`.
     """
 
     LEAD = FETCH_CYCLES - 1
 
-    begin: Signal
-    job: Any
-    llrs: Any
-    decided: Signal
-    final: Signal
-    word: Signal
+    i: SlotPort
+    llrs: data.View
+    o: DecisionPort
     scaled_valid: Signal
-    scaled: Any
+    scaled: data.View
 
-    def __init__(self, program: Program) -> None:
-        self._program, self._design, self._level = program, program.design, program.level
-        beat = llr_array(program.design, program.level.lanes)
-        super().__init__(
-            {
-                "begin": In(1),
-                "job": In(program.entry_layout),
-                "llrs": In(beat),
-                "decided": Out(1),
-                "final": Out(1),
-                "word": Out(program.level.n),
-                "scaled_valid": Out(1),
-                "scaled": Out(beat),
-            }
-        )
+    def __init__(self, table: StepTable) -> None:
+        self._table, self._design, self._level = table, table.design, table.level
+        beat = llr_array(table.design._format, table.level.lanes)
+        ports = {"i": In(slot_port(table.entry_layout)), "o": Out(decision_port(table.level.n))}
+        super().__init__(ports | {"llrs": In(beat), "scaled_valid": Out(1), "scaled": Out(beat)})
 
     @abstractmethod
-    def elaborate(self, platform: Any) -> Module: ...
+    def elaborate(self, platform: object) -> Module: ...
 
     def _add_stepper(self, m: Module, beats: int) -> Stepper:
         """A stepper whose first step comes in the cycle after the last beat of LLRs."""
-        m.submodules.stepper = stepper = Stepper(self._program, beats)
+        m.submodules.stepper = stepper = Stepper(self._table, beats)
         wait = self.LEAD + self._level.beats - Stepper.LATENCY
-        m.d.comb += stepper.begin.eq(strobe(m, self.begin, wait, "begin"))
-        m.d.comb += stepper.job.eq(delayed(m, self.job, wait, "job"))
+        m.d.comb += stepper.begin.eq(delayed_flag(m, self.i.begin, wait, "begin"))
+        m.d.comb += stepper.job.eq(delayed(m, self.i.job, wait, "job"))
         return stepper
 
-    def _add_scaler(self, m: Module, valid: Any, slot: Any, totals: Any) -> None:
+    def _add_scaler(self, m: Module, valid: Value, slot: Value, totals: ValueLike) -> None:
         """Scales one beat of totals a cycle, unless the slot is a job's last."""
         level = self._level
         counts = sorted({each.iteration.count for each in level.slots if not each.final})
@@ -72,4 +57,4 @@ class Datapath(wiring.Component, ABC):
         wanted = valid & of_slot(level, slot, lambda each: not each.final)
         m.d.comb += [scaler.totals.eq(totals), scaler.which.eq(lookup(slot, which))]
         m.d.comb += self.scaled.eq(scaler.llrs)
-        m.d.comb += self.scaled_valid.eq(strobe(m, wanted, scaler.latency, "scaled_valid"))
+        m.d.comb += self.scaled_valid.eq(delayed_flag(m, wanted, scaler.latency, "scaled_valid"))

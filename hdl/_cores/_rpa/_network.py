@@ -1,15 +1,13 @@
 """Multiplexer networks that follow a projection's direction, for every selection but cyclic."""
 
 from collections.abc import Callable
-from typing import Any, Literal
+from typing import Literal
 
-from amaranth.hdl import Cat, Module, Mux, Signal, Value
+from amaranth.hdl import Cat, Module, Mux, ShapeLike, Signal, Value
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
-from ....model import Design
-from ..._lib._logic import lanes_of, log2
-from ..._lib._pipeline import Pipeline, cycles_for, named
+from ..._lib import Pipeline, cycles_for, lanes_of, log2, named
 
 Kind = Literal["pair", "unpair", "partner"]
 
@@ -21,12 +19,12 @@ def _steps(kind: Kind, size: int) -> int:
     return max(1, -(-layers // _LAYERS_PER_STEP))
 
 
-def network_latency(design: Design, kind: Kind, size: int) -> int:
-    return cycles_for(design, _steps(kind, size))
+def network_latency(depth: int, kind: Kind, size: int) -> int:
+    return cycles_for(depth, _steps(kind, size))
 
 
 class Network(wiring.Component):
-    """Permutes `size` values each cycle according to `direction`.
+    """Permutes the `size` values of `shape` on `i` by `direction`. `o` follows by `latency`.
 
     - `pair` puts the members of coset k, from the model's `pairs`, at k and k + size/2.
     - `unpair` undoes that.
@@ -34,20 +32,20 @@ class Network(wiring.Component):
     """
 
     direction: Signal
-    i: Any
-    o: Any
+    i: data.View
+    o: data.View
 
-    def __init__(self, design: Design, kind: Kind, size: int, shape: Any) -> None:
-        self._design, self._size = design, size
+    def __init__(self, depth: int, kind: Kind, size: int, shape: ShapeLike) -> None:
+        self._depth, self._size = depth, size
         self._kind: Kind = kind
-        self.latency = network_latency(design, kind, size)
+        self.latency = network_latency(depth, kind, size)
         values = data.ArrayLayout(shape, size)
         super().__init__({"direction": In(log2(size)), "i": In(values), "o": Out(values)})
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
         steps = _steps(self._kind, self._size)
-        pipe = Pipeline(m, self._design, steps)
+        pipe = Pipeline(m, self._depth, steps)
         layers, values = self._layers(), lanes_of(self.i)
         controls = [control for control, _ in layers]
         for step in range(steps):

@@ -1,21 +1,28 @@
 """The data path that keeps its LLRs in RAM and takes one word of them a cycle."""
 
-from typing import Any
-
 from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import data
-from amaranth.utils import ceil_log2
+from amaranth.lib.memory import Memory
 
-from ..._blocks._projection import Projection
-from ..._lib._logic import lanes_of, llr_layout, log2, select
-from ..._lib._pipeline import burst, delayed, strobe
-from ..._lib._storage import Ring, ram
+from ..._blocks import Projection
+from ..._lib import (
+    FETCH_CYCLES,
+    Ring,
+    burst,
+    delayed,
+    delayed_flag,
+    lanes_of,
+    llr_layout,
+    log2,
+    ram,
+    select,
+)
+from .._interface import Core
 from ._accumulator import Accumulator
 from ._datapath import Datapath
 from ._network import Network
 from ._scheduler import Stepper, of_slot
-from ._step_table import Program
-from ._timing import FETCH_CYCLES
+from ._step_table import StepTable
 
 
 class RamPath(Datapath):
@@ -25,25 +32,22 @@ class RamPath(Datapath):
     of addresses, and its low bits drive networks that are one word wide.
     """
 
-    def __init__(self, program: Program, inner: Any) -> None:
-        super().__init__(program)
+    def __init__(self, table: StepTable, inner: Core) -> None:
+        super().__init__(table)
         self._inner = inner
-        slots = program.level.slots
-        self._to_votes = program.level.path.retire - 1  # from the cycle that knows the step
-        # Results trail the end of their slot, while later slots are already under way.
-        self._overhang = max(0, *(slot.decided - slot.duration for slot in slots))
-        banks = 1 + -(-self._overhang // min(slot.duration for slot in slots))
-        self._bank_bits = max(1, ceil_log2(banks))
+        self._to_votes = table.level.path.retire - 1  # from the cycle that knows the step
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
         level = self._level
         m.submodules.inner = self._inner
-        m.submodules.llrs = words = ram(len(Value.cast(self.llrs)), level.beats << self._bank_bits)
+        m.submodules.llrs = words = ram(
+            len(Value.cast(self.llrs)), level.beats << self._level.bank_bits
+        )
         write = words.write_port()
         address = Signal(len(write.addr))
         writing, _ = burst(
-            m, strobe(m, self.begin, self.LEAD - 1, "coming"), level.beats, "writing"
+            m, delayed_flag(m, self.i.begin, self.LEAD - 1, "coming"), level.beats, "writing"
         )
         m.d.comb += [write.en.eq(writing), write.addr.eq(address), write.data.eq(self.llrs)]
         with m.If(writing):
@@ -55,12 +59,12 @@ class RamPath(Datapath):
         return m
 
     def _bank(self, m: Module, finished: Value, name: str) -> Value:
-        bank = Signal(self._bank_bits, name=name)
+        bank = Signal(self._level.bank_bits, name=name)
         with m.If(finished):
             m.d.sync += bank.eq(bank + 1)
         return bank
 
-    def _issue(self, m: Module, stepper: Stepper, words: Any) -> None:
+    def _issue(self, m: Module, stepper: Stepper, words: Memory) -> None:
         """Reads two half words a cycle, pairs their LLRs and projects them."""
         design, level, inner = self._design, self._level, self._inner
         lane_bits, direction = log2(level.lanes) - 1, stepper.step.directions[0]
@@ -76,39 +80,48 @@ class RamPath(Datapath):
             upper = delayed(m, half[0], 2, f"{name}_upper")
             halves.append(delayed(m, _half(read.data, upper), 1, name))
 
-        m.submodules.pair = pair = Network(design, "pair", level.lanes, llr_layout(design))
-        m.submodules.projection = projection = Projection(design, level.lanes // 2)
+        m.submodules.pair = pair = Network(
+            design._depth, "pair", level.lanes, llr_layout(design._format)
+        )
+        m.submodules.projection = projection = Projection(
+            design._format, design._depth, level.lanes // 2
+        )
         within = delayed(m, Cat(direction[:lane_bits], across.any()), 3, "issue_direction")
         m.d.comb += [pair.direction.eq(within), pair.i.eq(Cat(halves))]
-        m.d.comb += [Cat(projection.a, projection.b).eq(pair.o), inner.llrs.eq(projection.y)]
+        m.d.comb += [Cat(projection.a, projection.b).eq(pair.o), inner.i.llrs.eq(projection.y)]
         lead = level.path.issue - FETCH_CYCLES
-        m.d.comb += inner.start.eq(strobe(m, stepper.valid & (stepper.beat == 0), lead, "start"))
-        m.d.comb += inner.entry.eq(delayed(m, stepper.step.inner, lead, "entry"))
+        m.d.comb += inner.i.start.eq(
+            delayed_flag(m, stepper.valid & (stepper.beat == 0), lead, "start")
+        )
+        if self._table.inner:
+            m.d.comb += vars(inner)["entry"].eq(delayed(m, stepper.step.inner, lead, "entry"))
 
-    def _add_pending(self, m: Module, stepper: Stepper) -> Any:
+    def _add_pending(self, m: Module, stepper: Stepper) -> data.View:
         """The step whose projection the inner core last gave back, from the cycle after."""
         level, step = self._level, stepper.step
         fields = {name: step[name] for name in ("first", "last", "own")}
         fields |= {"direction": step.directions[0], "slot": stepper.slot}
         layout = data.StructLayout({name: len(value) for name, value in fields.items()})
-        rhythms = level.inner_rhythms.values()
-        depth = max((level.path.issue + each.latency) // each.period + 2 for each in rhythms)
-        if len(rhythms) > 1:
-            depth += self._overhang // min(each.period for each in rhythms) + 1
+        job_timings = level.inner_timings.values()
+        depth = max((level.path.issue + each.latency) // each.period + 2 for each in job_timings)
+        if len(job_timings) > 1:
+            depth += self._level.overhang // min(each.period for each in job_timings) + 1
         m.submodules.pending = pending = Ring(layout, depth)
         m.d.comb += pending.push.eq(stepper.valid & (stepper.beat == 0))
-        m.d.comb += [pending.pushed.eq(Cat(*fields.values())), pending.pop.eq(self._inner.valid)]
+        m.d.comb += [pending.pushed.eq(Cat(*fields.values())), pending.pop.eq(self._inner.o.valid)]
         return pending.popped
 
-    def _retire(self, m: Module, stepper: Stepper, words: Any) -> None:
+    def _retire(self, m: Module, stepper: Stepper, words: Memory) -> None:
         """Adds one word of votes a cycle to the totals, in the order of their positions."""
         design, level, path = self._design, self._level, self._level.path
         step = self._add_pending(m, stepper)
-        active, beat = burst(m, self._inner.valid, level.beats, "retiring")
+        active, beat = burst(m, self._inner.o.valid, level.beats, "retiring")
         lane_bits = log2(level.lanes)
         across, within = step.direction[lane_bits:], step.direction[:lane_bits]
 
-        m.submodules.partner = partner = Network(design, "partner", level.lanes, llr_layout(design))
+        m.submodules.partner = partner = Network(
+            design._depth, "partner", level.lanes, llr_layout(design._format)
+        )
         bank = self._bank(m, active & step.last & beat.all(), "retire_bank")
         read, lead = words.read_port(), self._to_votes - partner.latency
         m.d.comb += read.addr.eq(delayed(m, Cat(beat ^ across, bank), lead - 2, "partner_address"))
@@ -120,7 +133,7 @@ class RamPath(Datapath):
         )
         m.d.comb += accumulator.llrs[0].eq(partner.o)
         m.d.comb += accumulator.flips[0].eq(self._flips(m, beat, across, within))
-        m.d.comb += accumulator.valid.eq(strobe(m, active, self._to_votes, "voting"))
+        m.d.comb += accumulator.valid.eq(delayed_flag(m, active, self._to_votes, "voting"))
         for name in ("first", "last", "own"):
             m.d.comb += getattr(accumulator, name).eq(delayed(m, step[name], self._to_votes, name))
 
@@ -132,20 +145,20 @@ class RamPath(Datapath):
         m.d.sync += word.eq(Cat(word[level.lanes :], signs))
         ending = active & step.last & beat.all()
         m.d.comb += [
-            self.word.eq(word),
-            self.decided.eq(strobe(m, ending, to_totals + 1, "ending")),
+            self.o.word.eq(word),
+            self.o.valid.eq(delayed_flag(m, ending, to_totals + 1, "ending")),
         ]
-        m.d.comb += self.final.eq(delayed(m, of_slot(level, slot, lambda x: x.final), 1, "final"))
+        m.d.comb += self.o.final.eq(delayed(m, of_slot(level, slot, lambda x: x.final), 1, "final"))
 
     def _flips(self, m: Module, beat: Value, across: Value, within: Value) -> Value:
         """For each position of the word `beat`, its coset's bit in the inner core's word."""
         level = self._level
         size = level.lanes * min(2, level.beats)
-        m.submodules.unpair = unpair = Network(self._design, "unpair", size, 1)
+        m.submodules.unpair = unpair = Network(self._design._depth, "unpair", size, 1)
         lead = self._to_votes - unpair.latency
         decoded = Signal(level.n // 2, reset_less=True)
-        with m.If(self._inner.valid):
-            m.d.sync += decoded.eq(self._inner.word)
+        with m.If(self._inner.o.valid):
+            m.d.sync += decoded.eq(self._inner.o.word)
         if level.beats == 1:
             m.d.comb += unpair.direction.eq(delayed(m, within, lead, "unpair_direction"))
             m.d.comb += unpair.i.eq(delayed(m, decoded, lead, "cosets").replicate(2))

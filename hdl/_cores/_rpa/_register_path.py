@@ -1,24 +1,33 @@
 """The order-2 data path that keeps a whole vector in registers."""
 
 from collections.abc import Callable, Sequence
-from typing import Any
 
 from amaranth.hdl import Cat, Module, Mux, Signal, Value
 from amaranth.lib import data
 
-from ....model import Plan
-from ....model._common._galois import turned
-from ....model._rpa._schedule import pairs
-from ..._blocks._fht import FhtCore
-from ..._blocks._projection import Projection
-from ..._lib._logic import lanes_of, llr_array, llr_layout, lookup, select
-from ..._lib._pipeline import burst, delayed, named, strobe
-from ..._lib._storage import long_delay
+from ....model._common import turned
+from ....model._rpa import pairs
+from ..._blocks import FhtCore, Projection
+from ..._lib import (
+    burst,
+    delayed,
+    delayed_flag,
+    lanes_of,
+    llr_array,
+    llr_layout,
+    long_delay,
+    lookup,
+    named,
+    select,
+)
 from ._accumulator import Accumulator
 from ._datapath import Datapath
-from ._network import Network, network_latency
+from ._network import Network
 from ._scheduler import Stepper, of_slot
-from ._timing import FETCH_CYCLES, Slot
+from ._timing import Slot
+
+# The LLRs for the projections, and those for the votes.
+_Held = tuple[list[Value], list[Value]]
 
 
 class RegisterPath(Datapath):
@@ -28,14 +37,12 @@ class RegisterPath(Datapath):
     votes. With cyclic selection they and the totals turn at each step, and all wiring is fixed.
     """
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
         design, level, path = self._design, self._level, self._level.path
-        fold, turns = design.units.denominator, self._program.turns
+        fold, turns = design.units.denominator, self._table.turns
         stepper = self._add_stepper(m, fold)
-        fht = level.inner_rhythms[Plan()].latency - FETCH_CYCLES
-        to_votes = path.issue + fht + path.retire
-        to_partners = to_votes - (0 if turns else network_latency(design, "partner", level.n))
+        to_votes, to_partners = level.to_votes, level.to_partners
 
         line = [Value.cast(self.llrs)]
         for beat in range(1, level.beats):
@@ -58,19 +65,19 @@ class RegisterPath(Datapath):
             gaps=fold > 1,
         )
         voting = stepper.valid & (stepper.beat == 0)
-        m.d.comb += accumulator.valid.eq(strobe(m, voting, to_votes, "voting"))
+        m.d.comb += accumulator.valid.eq(delayed_flag(m, voting, to_votes, "voting"))
         for name in ("own", "muted", "last"):
             m.d.comb += getattr(accumulator, name).eq(
                 delayed(m, stepper.step[name], to_votes, name)
             )
+        add_unit = self._add_turning_unit if turns else self._add_routed_unit
         for unit in range(level.units):
-            if turns:
-                self._add_turning_unit(m, unit, stepper, early, late, accumulator)
-            else:
-                self._add_routed_unit(m, unit, stepper, early, late, accumulator, to_partners)
+            add_unit(m, unit, stepper, (early, late), accumulator)
 
         # One cycle before the totals appear.
-        ending = strobe(m, accumulator.valid & accumulator.last, path.accumulate - 1, "ending")
+        ending = delayed_flag(
+            m, accumulator.valid & accumulator.last, path.accumulate - 1, "ending"
+        )
         slot = delayed(m, stepper.slot, to_votes + path.accumulate - 1, "slot")
         self._add_outputs(m, ending, slot, lanes_of(accumulator.totals))
         return m
@@ -80,14 +87,16 @@ class RegisterPath(Datapath):
     ) -> list[Value]:
         """The register that takes a vector from a line of beats, `lag` cycles after its steps."""
         level = self._level
-        load = strobe(m, self.begin, self.LEAD + level.beats - 1 + lag, f"{name}_load")
-        arriving = lanes_of(data.View(llr_array(self._design, level.n), Cat(*reversed(line))))
+        load = delayed_flag(m, self.i.begin, self.LEAD + level.beats - 1 + lag, f"{name}_load")
+        arriving = lanes_of(
+            data.View(llr_array(self._design._format, level.n), Cat(*reversed(line)))
+        )
         held = [Signal(len(x), name=f"{name}_{z}", reset_less=True) for z, x in enumerate(arriving)]
-        if self._program.turns:
+        if self._table.turns:
             # Between iterations the registers may turn freely, which saves them an enable.
-            restless = len(stepper.beat) == 0 and not any(slot.waits for slot in level.slots)
-            turn = strobe(m, stepper.valid & stepper.beat.all(), lag, f"{name}_turn")
-            with m.If(1 if restless else turn):
+            always_turning = len(stepper.beat) == 0 and not any(slot.waits for slot in level.slots)
+            turn = delayed_flag(m, stepper.valid & stepper.beat.all(), lag, f"{name}_turn")
+            with m.If(1 if always_turning else turn):
                 order = turned(level.m, level.units)
                 m.d.sync += [old.eq(held[z]) for old, z in zip(held, order, strict=True)]
         with m.If(load):
@@ -97,22 +106,20 @@ class RegisterPath(Datapath):
     def _add_decoder(self, m: Module, unit: int, stepper: Stepper, a: Value, b: Value) -> Value:
         """Projects and decodes; gives the first-order word."""
         design, points, fold = self._design, self._level.n // 2, self._design.units.denominator
-        m.submodules[f"projection{unit}"] = projection = Projection(design, points // fold)
-        m.submodules[f"fht{unit}"] = fht = FhtCore(design, points, fold)
+        m.submodules[f"projection{unit}"] = projection = Projection(
+            design._format, design._depth, points // fold
+        )
+        m.submodules[f"fht{unit}"] = fht = FhtCore(
+            design._format, design._depth, points, fold, design.merge_fht
+        )
         m.d.comb += [projection.a.eq(a), projection.b.eq(b), fht.llrs.eq(projection.y)]
         m.d.comb += fht.beat.eq(delayed(m, stepper.beat, self._level.path.issue, "fht_beat"))
         return fht.word
 
     def _add_turning_unit(
-        self,
-        m: Module,
-        unit: int,
-        stepper: Stepper,
-        early: list[Value],
-        late: list[Value],
-        accumulator: Accumulator,
+        self, m: Module, unit: int, stepper: Stepper, held: _Held, accumulator: Accumulator
     ) -> None:
-        level, fold = self._level, self._design.units.denominator
+        level, fold, (early, late) = self._level, self._design.units.denominator, held
         first, second = (side.tolist() for side in pairs(level.m, 1, unit))
         a, b = (_beat_of([early[z] for z in side], fold, stepper.beat) for side in (first, second))
         a, b = delayed(m, a, int(fold > 1), "a"), delayed(m, b, int(fold > 1), "b")
@@ -127,19 +134,13 @@ class RegisterPath(Datapath):
         m.d.comb += accumulator.flips[unit].eq(Cat(word[cosets[z]] for z in range(level.n)))
 
     def _add_routed_unit(
-        self,
-        m: Module,
-        unit: int,
-        stepper: Stepper,
-        early: list[Value],
-        late: list[Value],
-        accumulator: Accumulator,
-        to_partners: int,
+        self, m: Module, unit: int, stepper: Stepper, held: _Held, accumulator: Accumulator
     ) -> None:
-        design, n, llr = self._design, self._level.n, llr_layout(self._design)
-        m.submodules[f"pair{unit}"] = pair = Network(design, "pair", n, llr)
-        m.submodules[f"partner{unit}"] = partner = Network(design, "partner", n, llr)
-        m.submodules[f"unpair{unit}"] = unpair = Network(design, "unpair", n, 1)
+        design, n, llr = self._design, self._level.n, llr_layout(self._design._format)
+        to_partners, (early, late) = self._level.to_partners, held
+        m.submodules[f"pair{unit}"] = pair = Network(design._depth, "pair", n, llr)
+        m.submodules[f"partner{unit}"] = partner = Network(design._depth, "partner", n, llr)
+        m.submodules[f"unpair{unit}"] = unpair = Network(design._depth, "unpair", n, 1)
         paired = lanes_of(pair.o)
         word = self._add_decoder(m, unit, stepper, Cat(paired[: n // 2]), Cat(paired[n // 2 :]))
 
@@ -153,21 +154,21 @@ class RegisterPath(Datapath):
         m.d.comb += [accumulator.llrs[unit].eq(partner.o), accumulator.flips[unit].eq(unpair.o)]
 
     def _add_outputs(self, m: Module, ending: Value, next_slot: Value, totals: list[Value]) -> None:
-        program, level = self._program, self._level
+        table, level = self._table, self._level
         slot = Signal(len(next_slot), reset_less=True)
         with m.If(ending):
             m.d.sync += slot.eq(next_slot)
 
-        exits = bool(level.verdict)
+        exits = level.exits
         signs = self._turned(
             slot,
             [total[-1] for total in totals],
-            lambda each: -program.last_turn(each)[0] if each.final or exits else None,
+            lambda each: -table.last_turn(each)[0] if each.final or exits else None,
             Cat,
         )
-        m.d.comb += self.word.eq(delayed(m, signs, 1, "word"))
-        m.d.comb += self.decided.eq(strobe(m, ending, 2, "decided"))
-        m.d.comb += self.final.eq(delayed(m, of_slot(level, slot, lambda x: x.final), 1, "final"))
+        m.d.comb += self.o.word.eq(delayed(m, signs, 1, "word"))
+        m.d.comb += self.o.valid.eq(delayed_flag(m, ending, 2, "decided"))
+        m.d.comb += self.o.final.eq(delayed(m, of_slot(level, slot, lambda x: x.final), 1, "final"))
 
         if all(each.final for each in level.slots):
             return
@@ -176,12 +177,12 @@ class RegisterPath(Datapath):
         chosen = self._turned(
             slot,
             totals,
-            lambda each: None if each.final else each.iteration.count - program.last_turn(each)[1],
+            lambda each: None if each.final else each.iteration.count - table.last_turn(each)[1],
             lambda values: _beat_of(values, level.beats, beat),
         )
         self._add_scaler(
             m,
-            strobe(m, reading, 1, "scaling"),
+            delayed_flag(m, reading, 1, "scaling"),
             delayed(m, slot, 1, "scaling_slot"),
             delayed(m, chosen, 1, "chosen"),
         )
@@ -194,7 +195,7 @@ class RegisterPath(Datapath):
         take: Callable[[list[Value]], Value],
     ) -> Value:
         """`take` of the values, turned as the slot asks. None marks a slot that does not care."""
-        if not self._program.turns:
+        if not self._table.turns:
             return take(values)
         wanted = [turn_of(each) for each in self._level.slots]
         turns = sorted({turn for turn in wanted if turn is not None})

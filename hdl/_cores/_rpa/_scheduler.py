@@ -1,16 +1,14 @@
 """The schedule controller: which job takes which slot, and which step comes in which cycle."""
 
 from collections.abc import Callable
-from typing import Any
 
 from amaranth.hdl import Module, Mux, Signal, Value
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
-from ..._lib._logic import lookup, select
-from ..._lib._pipeline import delayed, strobe
-from ..._lib._storage import rom
-from ._step_table import Program
+from ..._lib import delayed, delayed_flag, lookup, rom, select
+from ._ports import ExitPort, SlotPort, exit_port, slot_port
+from ._step_table import StepTable
 from ._timing import SHORTEST_SLOT, Level, Slot
 
 
@@ -23,41 +21,24 @@ class Scheduler(wiring.Component):
     """Runs a level's rounds of slots, and says when a job begins one.
 
     `start` may be high only while `ready` is. The job's first slot begins in the next cycle, and
-    `begin` is high in each slot's second cycle. `base` and `tag` follow a job through its slots.
+    `o` begins each slot in its second cycle. `entry` names the job's schedule in `table`.
 
-    With `exits`, a job's later slots wait for a verdict on its last iteration and take it with
-    `verdict_taken`. A slot whose job has left, or that has none, is cut to the shortest length.
+    With early exit, a job's later slots wait for the verdict of `exits` on its last
+    iteration. A slot whose job has left, or that has none, is cut to the shortest length.
     """
 
     start: Signal
-    entry: Any
-    tag: Signal
+    entry: data.View
     ready: Signal
-    begin: Signal
-    job: Any
-    job_tag: Signal
-    verdict_valid: Signal
-    verdict_exit: Signal
-    verdict_taken: Signal
+    o: SlotPort
+    exits: ExitPort
 
-    def __init__(self, program: Program, *, exits: bool = False, tag_bits: int = 0) -> None:
-        self._level, self._exits = program.level, exits
-        super().__init__(
-            {
-                "start": In(1),
-                "entry": In(program.entry_layout),
-                "tag": In(tag_bits),
-                "ready": Out(1),
-                "begin": Out(1),
-                "job": Out(program.entry_layout),
-                "job_tag": Out(tag_bits),
-                "verdict_valid": In(1),
-                "verdict_exit": In(1),
-                "verdict_taken": Out(1),
-            }
-        )
+    def __init__(self, table: StepTable, tag_bits: int = 0) -> None:
+        self._level, entry = table.level, table.entry_layout
+        ports = {"o": Out(slot_port(entry)), "exits": Out(exit_port(tag_bits))}
+        super().__init__({"start": In(1), "entry": In(entry), "ready": Out(1), **ports})
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
         level, slots = self._level, self._level.slots
         slot = Signal(range(len(slots)))
@@ -68,26 +49,33 @@ class Scheduler(wiring.Component):
 
         # Element i is the job that started i rounds ago.
         present = Signal(level.jobs)
-        luggage = data.StructLayout({"base": len(self.entry.base), "tag": len(self.tag)})
-        carried = [Signal(luggage, name=f"job_{age}", reset_less=True) for age in range(level.jobs)]
+        job_layout = data.StructLayout({"base": len(self.entry.base), "tag": len(self.exits.tag)})
+        carried = [
+            Signal(job_layout, name=f"job_{age}", reset_less=True) for age in range(level.jobs)
+        ]
         ages = [each.index * level.skew for each in slots]
         served = Signal(level.jobs)
         m.d.comb += served.eq(lookup(slot, [1 << age for age in ages]))
 
         final = of_slot(level, slot, lambda each: each.final)
         occupied = (present & served).any()
-        judged = occupied & of_slot(level, slot, lambda each: self._exits and each.index > 0)
-        opens = opening & (~judged | self.verdict_valid)
-        works = occupied & ~(judged & self.verdict_exit)
+        judged = occupied & of_slot(level, slot, lambda each: level.exits and each.index > 0)
+        opens = opening & (~judged | self.exits.judged)
+        works = occupied & ~(judged & self.exits.leaves)
         cycles = of_slot(level, slot, lambda each: each.duration - SHORTEST_SLOT)
-        if self._exits:
+        if level.exits:
             cycles = Mux(works, cycles, 0)
         closes = Mux(opening, opens & (cycles == 0), left == 1)
-        m.d.comb += [self.verdict_taken.eq(opens & judged), self.ready.eq(ready)]
+        m.d.comb += [self.exits.taken.eq(opens & judged), self.ready.eq(ready)]
 
-        m.d.sync += [closing.eq(closes), self.begin.eq(opens & works)]
-        job: Any = data.View(luggage, select(slot, [Value.cast(carried[age]) for age in ages]))
-        m.d.sync += [self.job.slot.eq(slot), self.job.base.eq(job.base), self.job_tag.eq(job.tag)]
+        m.d.comb += [self.exits.starts.eq(self.start), self.exits.begins.eq(self.o.begin)]
+        m.d.sync += [closing.eq(closes), self.o.begin.eq(opens & works)]
+        job = data.View(job_layout, select(slot, [Value.cast(carried[age]) for age in ages]))
+        m.d.sync += [
+            self.o.job.slot.eq(slot),
+            self.o.job.base.eq(job.base),
+            self.exits.slot_tag.eq(job.tag),
+        ]
         with m.If(opens):
             m.d.sync += [opening.eq(0), left.eq(cycles)]
             with m.If(final | ~works):
@@ -102,7 +90,7 @@ class Scheduler(wiring.Component):
             first_slot = lookup(slot, [at - each.index for at, each in enumerate(slots)])
             m.d.sync += [ready.eq(~again), opening.eq(again), present.eq(present << 1 | self.start)]
             m.d.sync += slot.eq(Mux(self.start, self.entry.slot, first_slot))
-            m.d.sync += [carried[0].base.eq(self.entry.base), carried[0].tag.eq(self.tag)]
+            m.d.sync += [carried[0].base.eq(self.entry.base), carried[0].tag.eq(self.exits.tag)]
             m.d.sync += [
                 older.eq(newer) for older, newer in zip(carried[1:], carried, strict=False)
             ]
@@ -112,7 +100,7 @@ class Scheduler(wiring.Component):
 
 
 class Stepper(wiring.Component):
-    """Plays the steps of one slot from the program's ROM, the first `LATENCY` cycles after `begin`.
+    """Plays the steps of one slot from the table's ROM, the first `LATENCY` cycles after `begin`.
 
     `step` and `slot` hold for the slot's interval. In a step that votes, `valid` is high for the
     first `beats` cycles, and `beat` counts them.
@@ -121,29 +109,22 @@ class Stepper(wiring.Component):
     LATENCY = 3
 
     begin: Signal
-    job: Any
+    job: data.View
     valid: Signal
     beat: Signal
-    step: Any
+    step: data.View
     slot: Signal
 
-    def __init__(self, program: Program, beats: int) -> None:
-        self._program, self._beats = program, beats
-        super().__init__(
-            {
-                "begin": In(1),
-                "job": In(program.entry_layout),
-                "valid": Out(1),
-                "beat": Out(range(beats)),
-                "step": Out(program.step_layout),
-                "slot": Out(range(len(program.level.slots))),
-            }
-        )
+    def __init__(self, table: StepTable, beats: int) -> None:
+        self._table, self._beats = table, beats
+        ports = {"begin": In(1), "job": In(table.entry_layout), "valid": Out(1)}
+        ports |= {"beat": Out(range(beats)), "slot": Out(range(len(table.level.slots)))}
+        super().__init__(ports | {"step": Out(table.step_layout)})
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
-        program, level = self._program, self._program.level
-        m.submodules.steps = steps = rom(program.step_layout, program.steps)
+        table, level = self._table, self._table.level
+        m.submodules.steps = steps = rom(table.step_layout, table.steps)
         read = steps.read_port()
         slot = Signal.like(self.slot)
         left = Signal(range(max(each.steps for each in level.slots)))
@@ -152,7 +133,7 @@ class Stepper(wiring.Component):
 
         with m.If(self.begin):
             m.d.sync += [active.eq(1), slot.eq(self.job.slot), phase.eq(0)]
-            m.d.sync += address.eq(self.job.base + of_slot(level, self.job.slot, program.offset))
+            m.d.sync += address.eq(self.job.base + of_slot(level, self.job.slot, table.offset))
             m.d.sync += left.eq(of_slot(level, self.job.slot, lambda each: each.steps - 1))
         with m.Elif(phase != of_slot(level, slot, lambda each: each.interval - 1)):
             m.d.sync += phase.eq(phase + 1)
@@ -163,7 +144,7 @@ class Stepper(wiring.Component):
 
         m.d.comb += read.addr.eq(address)
         early = active & ~phase[len(self.beat) :].any()
-        m.d.sync += self.valid.eq(strobe(m, early, 1, "early") & read.data.votes)
+        m.d.sync += self.valid.eq(delayed_flag(m, early, 1, "early") & read.data.votes)
         m.d.comb += [
             self.step.eq(delayed(m, read.data, 1, "step")),
             self.beat.eq(delayed(m, phase[: len(self.beat)], 2, "beat")),

@@ -6,12 +6,12 @@ from functools import cached_property
 from amaranth.lib import data
 
 from ....model import Design
-from ....model._rpa._schedule import Projection, Schedule
+from ....model._rpa import Projection, Schedule
 from ._timing import Level, Slot
 
 
 @dataclass(frozen=True)
-class Program:
+class StepTable:
     """The steps of every schedule that a level runs, one schedule after the other."""
 
     design: Design
@@ -19,11 +19,11 @@ class Program:
     schedules: tuple[Schedule, ...]
 
     @cached_property
-    def inner(self) -> "Program | None":
+    def inner(self) -> "StepTable | None":
         if self.level.inner is None:
             return None
         used = (p.inner for each in self.schedules for chosen in each.iterations for p in chosen)
-        return Program(self.design, self.level.inner, tuple(dict.fromkeys(filter(None, used))))
+        return StepTable(self.design, self.level.inner, tuple(dict.fromkeys(filter(None, used))))
 
     @property
     def turns(self) -> bool:

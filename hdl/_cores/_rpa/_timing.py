@@ -1,4 +1,4 @@
-"""The core's static schedule: what happens in which cycle. The RTL and every report read this.
+"""The MFP-RPA core's static schedule: what happens in which cycle.
 
 Vectors move between blocks in `beats` consecutive cycles, at every level. A level works in rounds,
 with one slot for each iteration of its plan. A job that takes slot 0 of a round takes slot j
@@ -8,24 +8,16 @@ with one slot for each iteration of its plan. A job that takes slot 0 of a round
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import lru_cache
+
+from amaranth.utils import ceil_log2
 
 from ....model import Design, Iteration, Plan
-from ..._axi._limits import check_hardware
-from ..._blocks._codeword import check_latency
-from ..._blocks._fht import fht_latency
-from ..._blocks._projection import projection_latency
-from ..._blocks._reed import reed_latency
-from ..._blocks._repetition import sum_latency
-from ..._lib._logic import log2
+from ..._blocks import check_latency, projection_latency
+from ..._lib import FETCH_CYCLES, log2
+from .._leaf import leaf_latency
 from ._accumulator import accumulator_latency, scaler_latency
 from ._network import network_latency
 
-# Cycles from a core's `start` to the first beat of its input, and from the first cycle of a slot
-# to the first beat at its data path.
-FETCH_CYCLES = 3
-# Cycles from a finished word to `m_axis_tvalid`.
-OUTPUT_CYCLES = 3
 SHORTEST_SLOT = 2
 
 # Wider buses and more frames in flight cost area, so the search stops at this share of busy cycles.
@@ -35,7 +27,7 @@ _LARGEST_SKEW = 24
 
 
 @dataclass(frozen=True)
-class Rhythm:
+class JobTiming:
     """How a core takes jobs of one plan, in cycles from a job's start."""
 
     period: int
@@ -73,7 +65,7 @@ class Slot:
 
 
 @dataclass(frozen=True)
-class Path:
+class PathLatency:
     """Latencies along a level's data path."""
 
     issue: int
@@ -85,6 +77,8 @@ class Path:
     """From the first totals to the hard decision."""
     scale: int
     """From the first totals to the first scaled beat."""
+    partner: int
+    """Through the network that brings each position its partner's LLR."""
 
 
 @dataclass(frozen=True)
@@ -97,12 +91,12 @@ class Level:
     """Whether the LLRs stay in RAM and a step takes `beats` cycles, or all move at once."""
     units: int
     skew: int
-    path: Path
+    path: PathLatency
     slots: tuple[Slot, ...]
-    rhythms: dict[Plan, Rhythm]
+    job_timings: dict[Plan, JobTiming]
     inner: "Level | None"
-    inner_rhythms: dict[Plan, Rhythm]
-    verdict: int
+    inner_timings: dict[Plan, JobTiming]
+    exit_latency: int
     """With early exit, the cycles from a hard decision to the scheduler knowing its verdict."""
 
     @property
@@ -122,66 +116,47 @@ class Level:
         """The most jobs that are between their first and last slot at once."""
         return max(slot.index for slot in self.slots) * self.skew + 1
 
-
-@dataclass(frozen=True)
-class Timing:
-    """The core's timing, exact for a core that is never stalled. With early exit it is nominal."""
-
-    latency_cycles: int
-    """From the clock edge that takes an idle core's first beat to the first with the word valid."""
-    cycles_per_frame: int
-    """With frames back to back."""
-    utilisation: float
-    """The share of those cycles in which the FOD units work."""
-    beats: int
-    frames_in_flight: int
-    top: Level | None
+    @property
+    def exits(self) -> bool:
+        return self.exit_latency > 0
 
     @property
-    def fixed(self) -> bool:
-        """Whether every frame takes the same time."""
-        return self.top is None or not self.top.verdict
+    def queue_words(self) -> int:
+        """The beats of LLRs that may wait between iterations."""
+        return (max(1, self.jobs - 1) + self.exits) * self.beats
 
     @property
-    def levels(self) -> list[Level]:
-        """Outermost first."""
-        levels, level = [], self.top
-        while level is not None:
-            levels.append(level)
-            level = level.inner
-        return levels
+    def overhang(self) -> int:
+        """How far results trail the end of their slot, while later slots are under way."""
+        return max(0, *(slot.decided - slot.duration for slot in self.slots))
+
+    @property
+    def bank_bits(self) -> int:
+        """The RAM path holds 2^bank_bits vectors."""
+        return max(1, ceil_log2(1 - self.overhang // -min(slot.duration for slot in self.slots)))
+
+    @property
+    def to_votes(self) -> int:
+        """On the register path, the cycles from a step to its votes."""
+        fht = self.inner_timings[Plan()].latency - FETCH_CYCLES
+        return self.path.issue + fht + self.path.retire
+
+    @property
+    def to_partners(self) -> int:
+        """And to the reading of the LLRs that vote."""
+        return self.to_votes - self.path.partner
+
+    # The names that `timing(design).levels` was released with.
+    rhythms = property(lambda self: self.job_timings)
+    inner_rhythms = property(lambda self: self.inner_timings)
+    verdict = property(lambda self: self.exit_latency)
 
 
-@lru_cache(maxsize=64)
-def timing(design: Design) -> Timing:
-    """The timing of the design's core. Raises `InputError` if the design cannot be built."""
-    check_hardware(design)
-    input_beats = design.n // design.llrs_per_beat
-    reed = reed_latency(design) if design.reed else 0
-    shortest = max(input_beats, reed)
-    if design.r >= 2:
-        top = _best_top(design, shortest)
-        beats, rhythm = top.beats, top.rhythms[design.plan]
-    else:
-        top, beats = None, design.units.denominator if design.r else input_beats
-        core = fht_latency(design, design.n, beats) if design.r else sum_latency(design, beats)
-        rhythm = Rhythm(max(beats, shortest), beats, FETCH_CYCLES + core)
-    in_core = rhythm.latency + reed + check_latency(design) + OUTPUT_CYCLES
-    return Timing(
-        latency_cycles=input_beats - 1 + in_core,
-        cycles_per_frame=rhythm.period,
-        utilisation=float(design.fods / design.units / rhythm.period),
-        beats=beats,
-        frames_in_flight=in_core // rhythm.period + 1 + design.early_exit,
-        top=top,
-    )
-
-
-def _best_top(design: Design, shortest: int) -> Level:
+def best_level(design: Design, shortest: int) -> Level:
     """The cheapest choice of bus width and skews that keeps the FOD units busy."""
 
     def period(level: Level) -> int:
-        return level.rhythms[design.plan].period
+        return level.job_timings[design.plan].period
 
     def build(beats: int, outer_skew: int, skew: int) -> Level:
         return _level(design, design.m, [design.plan], beats, (outer_skew, skew), shortest)
@@ -216,19 +191,21 @@ def _level(
     fold = design.units.denominator
     if inner_plans[0].iterations:
         inner = _level(design, m - 1, inner_plans, beats, skews, 0)
-        inner_rhythms, skew, units, in_ram = inner.rhythms, skews[0], 1, True
+        inner_timings, skew, units, in_ram = inner.job_timings, skews[0], 1, True
     else:
-        fod = Rhythm(fold, fold, FETCH_CYCLES + fht_latency(design, 1 << m - 1, fold))
-        inner, inner_rhythms, skew = None, {Plan(): fod}, skews[1]
+        fod = JobTiming(fold, fold, leaf_latency(design, 1 << m - 1, fold))
+        inner, inner_timings, skew = None, {Plan(): fod}, skews[1]
         units, in_ram = design.units.numerator, _folds_in_ram(design)
     path = _ram_path(design, m, beats) if in_ram else _register_path(design, m, units)
     exits = design.early_exit and m == design.m
-    verdict = max(check_latency(design) + 1, path.scale - path.decide) if exits else 0
+    verdict = (
+        max(check_latency(design.code, design._depth) + 1, path.scale - path.decide) if exits else 0
+    )
 
-    slots, rhythms = [], {}
+    slots, job_timings = [], {}
     for plan in plans:
         counts = [-(-each.count // units) + bool(design.own_weight) for each in plan.iterations]
-        inners = [inner_rhythms[each.inner] for each in plan.iterations]
+        inners = [inner_timings[each.inner] for each in plan.iterations]
         steps = [max(c, -(-beats // i.period)) for c, i in zip(counts, inners, strict=True)]
         last_steps = [(count - 1) * i.period for count, i in zip(steps, inners, strict=True)]
         # The first step follows the last beat; the inner core starts FETCH_CYCLES before its input.
@@ -242,7 +219,7 @@ def _level(
         reusable = [total + (path.decide + verdict if exits else path.scale) for total in totals]
         durations = _padded(durations, reusable, skew, shortest)
         period, rounds = sum(durations), (len(durations) - 1) * skew
-        rhythms[plan] = Rhythm(
+        job_timings[plan] = JobTiming(
             period=period,
             busy=(rounds + 1) * period,
             latency=1 + rounds * period + sum(durations[:-1]) + totals[-1] + path.decide,
@@ -261,7 +238,17 @@ def _level(
             for j in range(len(durations))
         ]
     return Level(
-        m, beats, in_ram, units, skew, path, tuple(slots), rhythms, inner, inner_rhythms, verdict
+        m,
+        beats,
+        in_ram,
+        units,
+        skew,
+        path,
+        tuple(slots),
+        job_timings,
+        inner,
+        inner_timings,
+        verdict,
     )
 
 
@@ -275,28 +262,32 @@ def _padded(durations: list[int], reusable: list[int], skew: int, shortest: int)
     return [*durations[:-1], durations[-1] + max(0, shortest - sum(durations))]
 
 
-def _register_path(design: Design, m: int, units: int) -> Path:
+def _register_path(design: Design, m: int, units: int) -> PathLatency:
     routed = design.select != "cyclic"
-    pairing = network_latency(design, "pair", 1 << m) if routed else int(design.units < 1)
-    return Path(
-        issue=pairing + projection_latency(design),
-        retire=network_latency(design, "unpair", 1 << m) if routed else 0,
+    pairing = network_latency(design._depth, "pair", 1 << m) if routed else int(design.units < 1)
+    return PathLatency(
+        issue=pairing + projection_latency(design._format, design._depth),
+        retire=network_latency(design._depth, "unpair", 1 << m) if routed else 0,
         accumulate=accumulator_latency(design, units),
         decide=1,
         scale=1 + scaler_latency(design),
+        partner=network_latency(design._depth, "partner", 1 << m) if routed else 0,
     )
 
 
-def _ram_path(design: Design, m: int, beats: int) -> Path:
+def _ram_path(design: Design, m: int, beats: int) -> PathLatency:
     lanes = (1 << m) // beats
-    unpair = network_latency(design, "unpair", lanes * min(2, beats))
-    partner = network_latency(design, "partner", lanes)
-    return Path(
+    unpair = network_latency(design._depth, "unpair", lanes * min(2, beats))
+    partner = network_latency(design._depth, "partner", lanes)
+    return PathLatency(
         # Three cycles go on the address, the read and a register behind the RAM. Retiring takes
         # one more, to look up the step.
-        issue=3 + network_latency(design, "pair", lanes) + projection_latency(design),
+        issue=3
+        + network_latency(design._depth, "pair", lanes)
+        + projection_latency(design._format, design._depth),
         retire=4 + max(unpair, partner),
         accumulate=accumulator_latency(design, 1),
         decide=beats,
         scale=scaler_latency(design),
+        partner=partner,
     )

@@ -1,26 +1,26 @@
 """First-order decoding of a tile: the FHT, the search for its peak, and the codeword."""
 
+from collections.abc import Sequence
 from functools import reduce
-from typing import Any
 
-from ..._simd._vectors import Memory, Value, Variable, clip, full, loop, maximum, step, when, where
+from ..._simd import Memory, Value, Variable, clip, full, lanes_of, loop, maximum, step, when, where
 from . import _tables as p
-from ._tables import Program, Workspace, lanes_of
+from ._tables import KernelTables, Workspace
 
 
 @step
-def decode_first_order(program: Program, work: Workspace) -> None:
+def decode_first_order(tables: KernelTables, work: Workspace) -> None:
     lanes = lanes_of(work.llrs.dtype)
-    size = lanes << program.leaf_m
+    size = lanes << tables.leaf_m
     llrs, fixed = work.llrs + size, work.llrs.dtype.kind == "i"
     routes = {p.NARROW: (llrs, llrs)}
     if fixed:
         routes |= {p.WIDENING: (llrs, work.spectrum), p.WIDE: (work.spectrum, work.spectrum)}
 
-    for index in loop(0, program.pass_count):
-        row = program.passes + 4 * index
+    for index in loop(0, tables.pass_count):
+        row = tables.passes + 4 * index
         route, first, stages, limit = (row[i] for i in (p.ROUTE, p.FIRST_STAGE, p.STAGES, p.CLIP))
-        last_limit = where(first + stages == program.leaf_m, 2 * limit, limit)
+        last_limit = where(first + stages == tables.leaf_m, 2 * limit, limit)
         for name, (source, target) in routes.items():
             for count in range(1, p.MAX_PASS_STAGES + 1):
                 with when((route == name) & (stages == count)):
@@ -32,15 +32,15 @@ def decode_first_order(program: Program, work: Workspace) -> None:
                             _pass(source, target, size, lanes << first, limits)
 
     for wide, source in enumerate([llrs, work.spectrum] if fixed else [llrs]):
-        with when(program.search_wide == wide):
+        with when(tables.search_wide == wide):
             if fixed:
-                with when(program.search == p.MERGED_SEARCH):
+                with when(tables.search == p.MERGED_SEARCH):
                     _search(work, source, size, merged=True)
-            with when(program.search == p.PLAIN_SEARCH):
+            with when(tables.search == p.PLAIN_SEARCH):
                 _search(work, source, size, merged=False)
-            with when(program.search == p.SIGN_OF_SUM):
+            with when(tables.search == p.SIGN_OF_SUM):
                 work.winner.store(0, (source.load(0, lanes) < 0).astype(work.winner.dtype) & 1)
-    _write_word(work, program.leaf_m)
+    _write_word(work, tables.leaf_m)
 
 
 def _butterflies(values: list[Value], stage: int) -> list[Value]:
@@ -51,7 +51,9 @@ def _butterflies(values: list[Value], stage: int) -> list[Value]:
     ]
 
 
-def _pass(source: Memory, target: Memory, size: Value, stride: Value, limits: list[Any]) -> None:
+def _pass(
+    source: Memory, target: Memory, size: Value, stride: Value, limits: Sequence[Value | None]
+) -> None:
     """One FHT stage for each limit, in registers, starting with the one that spans `stride`."""
     lanes, radix = lanes_of(target.dtype), 1 << len(limits)
     for index in loop(0, size >> len(limits), lanes):

@@ -4,12 +4,23 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from ..._common._arithmetic import FLOAT_LIMIT
-from ..._common._exact import LINEAR_FROM, exact_magnitude, falloff, log1p
-from ..._simd._blocks import transform_bits
-from ..._simd._vectors import Value, Variable, clip, full, loop, maximum, minimum, step, when, where
+from ..._common import FLOAT_LIMIT, LINEAR_FROM, exact_magnitude, falloff, log1p
+from ..._simd import (
+    Value,
+    Variable,
+    clip,
+    full,
+    lanes_of,
+    loop,
+    maximum,
+    minimum,
+    step,
+    transform_bits,
+    when,
+    where,
+)
 from . import _tables as p
-from ._tables import Program, Workspace, lanes_of
+from ._tables import KernelTables, Workspace
 
 _SIGN = -(2**31)
 
@@ -29,9 +40,11 @@ class _Level:
     def rows(self) -> Iterator[Value]:
         return loop(0, self.size, self.lanes)
 
-    def cosets(self, program: Program, offset: Value, unroll: int) -> Iterator[tuple[Value, ...]]:
+    def cosets(
+        self, tables: KernelTables, offset: Value, unroll: int
+    ) -> Iterator[tuple[Value, ...]]:
         """For each coset: its row one level down, and the rows of its two positions."""
-        pairs = program.pairs + offset
+        pairs = tables.pairs + offset
         for index in loop(0, 1 << self._m, 2, unroll=unroll):
             yield (self.size >> 1) + index * (self.lanes // 2), pairs[index], pairs[index + 1]
 
@@ -66,13 +79,13 @@ def _corrected(a: Value, b: Value, c: Value) -> Value:
 
 
 @step
-def start_iteration(program: Program, work: Workspace, m: Value) -> Value | None:
+def start_iteration(tables: KernelTables, work: Workspace, m: Value) -> Value | None:
     """Take the exact rule's exponentials once for all projections. True if they cannot serve."""
     level = _Level(work, m)
     if level.fixed:
         return None
     largest = Variable(full(0, np.float32, level.lanes))
-    with when(program.rule == p.EXACT):
+    with when(tables.rule == p.EXACT):
         for row in level.rows():
             llr = level.llrs.load(row, level.lanes)
             fall, rise = falloff(abs(llr))
@@ -83,26 +96,26 @@ def start_iteration(program: Program, work: Workspace, m: Value) -> Value | None
 
 
 @step
-def project(program: Program, work: Workspace, m: Value, offset: Value, large: Value) -> None:
+def project(tables: KernelTables, work: Workspace, m: Value, offset: Value, large: Value) -> None:
     level = _Level(work, m)
     lanes = level.lanes
 
     def apply(rule: Callable[[Value, Value], Value], unroll: int) -> None:
-        for coset, first, second in level.cosets(program, offset, unroll):
+        for coset, first, second in level.cosets(tables, offset, unroll):
             a, b = level.llrs.load(first, lanes), level.llrs.load(second, lanes)
             work.llrs.store(coset, rule(a, b))
 
-    with when(program.rule == p.MIN_SUM):
+    with when(tables.rule == p.MIN_SUM):
         apply(_min_sum, 4)
-    with when(program.rule == p.CORRECTED):
-        apply(lambda a, b: _corrected(a, b, program.correction), 2)
+    with when(tables.rule == p.CORRECTED):
+        apply(lambda a, b: _corrected(a, b, tables.correction), 2)
     if level.fixed:
         return
-    with when((program.rule == p.EXACT) & (large != 0)):
+    with when((tables.rule == p.EXACT) & (large != 0)):
         apply(lambda a, b: _signed(exact_magnitude(abs(a), abs(b)), a, b), 1)
-    with when((program.rule == p.EXACT) & (large == 0)):
+    with when((tables.rule == p.EXACT) & (large == 0)):
         # Two short loops overlap their divisions far better than one long one.
-        for coset, first, second in level.cosets(program, offset, 2):
+        for coset, first, second in level.cosets(tables, offset, 2):
             rise = level.rises.load(first, lanes) * level.rises.load(second, lanes)
             fall = level.falls.load(first, lanes) + level.falls.load(second, lanes)
             work.llrs.store(coset, rise / fall)
@@ -112,12 +125,12 @@ def project(program: Program, work: Workspace, m: Value, offset: Value, large: V
 
 
 @step
-def vote(program: Program, work: Workspace, m: Value, offset: Value, iteration: Value) -> None:
-    level, row = _Level(work, m), program.iterations + 6 * iteration
+def vote(tables: KernelTables, work: Workspace, m: Value, offset: Value, iteration: Value) -> None:
+    level, row = _Level(work, m), tables.iterations + 6 * iteration
     lanes, batch, limit = level.lanes, row[p.BATCH], row[p.ACC_LIMIT]
     for in_bytes, sums in enumerate([level.totals, level.pending][: 1 + level.fixed]):
         with when((batch != 0) == in_bytes):
-            for coset, first, second in level.cosets(program, offset, 4 if in_bytes else 2):
+            for coset, first, second in level.cosets(tables, offset, 4 if in_bytes else 2):
                 flips = work.words.load(coset, lanes)
                 a, b = level.llrs.load(first, lanes), level.llrs.load(second, lanes)
                 for place, other in ((first, b), (second, a)):
@@ -138,36 +151,36 @@ def widen_votes(work: Workspace, m: Value) -> None:
 
 
 @step
-def end_iteration(program: Program, work: Workspace, m: Value, iteration: Value) -> Value:
+def end_iteration(tables: KernelTables, work: Workspace, m: Value, iteration: Value) -> Value:
     """Decide, rescale and clear the totals. True if any frame needs another iteration."""
-    level, settings = _Level(work, m), program.iterations + 6 * iteration
+    level, settings = _Level(work, m), tables.iterations + 6 * iteration
     lanes, wide, mask = level.lanes, level.totals.dtype, level.words.dtype
     count, shift, limit, last = (settings[i] for i in (p.COUNT, p.SHIFT, p.ACC_LIMIT, p.LAST))
     running = work.running.load(m * lanes, lanes)
     moving = Variable(full(0, mask, lanes))
     for row in level.rows():
         old = level.llrs.load(row, lanes)
-        total = level.totals.load(row, lanes) + old.astype(wide) * program.own_weight
+        total = level.totals.load(row, lanes) + old.astype(wide) * tables.own_weight
         total = clip(total, limit) if level.fixed else total
         level.totals.store(row, full(0, wide, lanes))
         negative = (total < 0).astype(mask)
         level.words.store(row, negative & running | level.words.load(row, lanes) & ~running)
         with when(last == 0):
             if level.fixed:
-                magnitude = minimum(abs(total) + (1 << shift >> 1) >> shift, program.limit)
+                magnitude = minimum(abs(total) + (1 << shift >> 1) >> shift, tables.limit)
                 new = _flipped(magnitude.astype(old.dtype), negative)
             else:
-                new = clip(total / count * (1 << program.gain), FLOAT_LIMIT)
+                new = clip(total / count * (1 << tables.gain), FLOAT_LIMIT)
             level.llrs.store(row, new)
-            with when(program.theta > 0):
+            with when(tables.theta > 0):
                 before, after = old.astype(np.float32), new.astype(np.float32)
-                moving.value |= (abs(after - before) >= abs(before) * program.theta).astype(mask)
+                moving.value |= (abs(after - before) >= abs(before) * tables.theta).astype(mask)
 
     going = Variable(where(last == 0, running, 0))
-    with when(program.theta > 0):
+    with when(tables.theta > 0):
         going.value &= moving.value
-    with when((last == 0) & (m >= program.syndrome_from)):
-        going.value &= _syndrome(work, level, m, program.r - (program.m - m))
+    with when((last == 0) & (m >= tables.syndrome_from)):
+        going.value &= _syndrome(work, level, m, tables.r - (tables.m - m))
     work.running.store(m * lanes, going.value)
     return (going.value != 0).any()
 

@@ -1,19 +1,19 @@
-"""A design as tables. They are run-time data, so three compiled decoders serve every design."""
+"""A decoder as tables. They are run-time data, so three compiled decoders serve every one."""
 
-from dataclasses import dataclass, field
+from dataclasses import replace
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
-from numpy.typing import DTypeLike
 
-from ..._design._design import RULES, Design
-from ..._simd._compile import VECTOR_BYTES, aligned
+from ..._common import RULES
+from ..._simd import Memory, Value, aligned, lanes_of
+from .._parameters import RpaParameters
 from .._schedule import Schedule, pairs
 
 MIN_SUM, CORRECTED, EXACT = (RULES.index(name) for name in ("min-sum", "corrected", "exact"))
 
-# The columns of Program.iterations, .projections and .passes.
+# The columns of KernelTables.iterations, .projections and .passes.
 START, COUNT, SHIFT, ACC_LIMIT, BATCH, LAST = range(6)
 PAIRS, INNER = range(2)
 ROUTE, FIRST_STAGE, STAGES, CLIP = range(4)
@@ -30,27 +30,27 @@ FIRST_ORDER = -1
 _BYTE_LIMIT = 127
 
 
-class Program(NamedTuple):
+class KernelTables(NamedTuple):
     """Inside a step, the arrays are `Memory` and the numbers are `Value`."""
 
-    iterations: Any
-    projections: Any
-    pairs: Any  # Both positions of every coset, each multiplied by the number of lanes.
-    outermost: Any  # The row of the first iteration of all, or FIRST_ORDER.
-    passes: Any
-    pass_count: Any
-    search: Any
-    search_wide: Any
-    m: Any
-    r: Any
-    leaf_m: Any
-    rule: Any
-    limit: Any
-    correction: Any
-    gain: Any
-    own_weight: Any
-    theta: Any  # 0 for none.
-    syndrome_from: Any  # Levels with at least this m stop at a codeword.
+    iterations: Memory
+    projections: Memory
+    pairs: Memory  # Both positions of every coset, each multiplied by the number of lanes.
+    outermost: Value  # The row of the first iteration of all, or FIRST_ORDER.
+    passes: Memory
+    pass_count: Value
+    search: Value
+    search_wide: Value
+    m: Value
+    r: Value
+    leaf_m: Value
+    rule: Value
+    limit: Value
+    correction: Value
+    gain: Value
+    own_weight: Value
+    theta: Value  # 0 for none.
+    syndrome_from: Value  # Levels with at least this m stop at a codeword.
 
 
 class Workspace(NamedTuple):
@@ -59,42 +59,37 @@ class Workspace(NamedTuple):
     The level with 2^m positions owns the rows from 2^m up to 2^(m+1).
     """
 
-    llrs: Any
-    totals: Any
-    words: Any  # A 1 bit is a lane of all ones.
-    pending: Any  # Fixed point: the latest votes, summed in bytes.
-    falls: Any  # The exact rule: exp(-|llr|),
-    rises: Any  # and 1 - exp(-|llr|) with the LLR's sign.
-    spectrum: Any
-    winner: Any  # Twice the index of the largest coefficient, plus 1 if it is negative.
-    syndrome: Any
-    running: Any  # Row m: the frames that have not stopped at that level or above.
+    llrs: Memory
+    totals: Memory
+    words: Memory  # A 1 bit is a lane of all ones.
+    pending: Memory  # Fixed point: the latest votes, summed in bytes.
+    falls: Memory  # The exact rule: exp(-|llr|),
+    rises: Memory  # and 1 - exp(-|llr|) with the LLR's sign.
+    spectrum: Memory
+    winner: Memory  # Twice the index of the largest coefficient, plus 1 if it is negative.
+    syndrome: Memory
+    running: Memory  # Row m: the frames that have not stopped at that level or above.
 
 
-def lanes_of(dtype: DTypeLike) -> int:
-    """The frames in a tile: as many LLRs as fill one vector register."""
-    return VECTOR_BYTES // np.dtype(dtype).itemsize
+def llr_type(rpa: RpaParameters) -> type:
+    return np.float32 if rpa.format.bits is None else np.int8
 
 
-def llr_type(design: Design) -> type:
-    return np.float32 if design.bits is None else np.int8
-
-
-def new_workspace(design: Design) -> Workspace:
-    narrow = llr_type(design)
+def new_workspace(rpa: RpaParameters) -> Workspace:
+    narrow = llr_type(rpa)
     wide, mask, index = np.float32, np.int32, np.int32
-    if design.bits is not None:
-        most = max(_counts(design), default=0)
-        rounded_total = design.limit * (most + design.own_weight) + most
-        largest = max(rounded_total, design.limit << _leaf_m(design))
+    if rpa.format.bits is not None:
+        most = max(_counts(rpa), default=0)
+        rounded_total = rpa.format.limit * (most + rpa.own_weight) + most
+        largest = max(rounded_total, rpa.format.limit << rpa.leaf_m)
         wide = index = np.int16 if largest < 2**15 else np.int32
         mask = np.int8
     kinds = (narrow, wide, mask, narrow, narrow, narrow, wide, index, mask, mask)
-    return Workspace(*(aligned((2 * design.n, lanes_of(narrow)), kind) for kind in kinds))
+    return Workspace._make(aligned((2 * rpa.code.n, lanes_of(narrow)), kind) for kind in kinds)
 
 
-def _counts(design: Design) -> set[int]:
-    counts, plans = set(), [design.plan]
+def _counts(rpa: RpaParameters) -> set[int]:
+    counts, plans = set(), [rpa.plan]
     while plans:
         iterations = plans.pop().iterations
         counts.update(each.count for each in iterations)
@@ -102,57 +97,46 @@ def _counts(design: Design) -> set[int]:
     return counts
 
 
-def _leaf_m(design: Design) -> int:
-    return design.m - max(design.r - 1, 0)
-
-
-@dataclass(unsafe_hash=True)
-class _Request:
-    key: str
-    design: Design | None = field(compare=False)
-
-
-def program_for(design: Design) -> Program:
-    return _cached_program(_Request(design.key, design))
+def kernel_tables(rpa: RpaParameters) -> KernelTables:
+    # The cache keeps a copy without the schedule, which is far larger than the tables.
+    return _cached_tables(replace(rpa))
 
 
 @lru_cache(maxsize=32)
-def _cached_program(request: _Request) -> Program:
-    # The cache must not keep the design alive: its schedule is far larger than the tables.
-    design, request.design = request.design, None
-    assert design is not None
-    fixed = design.bits is not None
-    passes, search = _fht_passes(design)
-    stops_from = 0 if design.syndrome_stop else design.m + (not design.early_exit)
-    return Program(
-        *_tables(design),
+def _cached_tables(rpa: RpaParameters) -> KernelTables:
+    fixed = rpa.format.bits is not None
+    passes, search = _fht_passes(rpa)
+    stops_from = 0 if rpa.syndrome_stop else rpa.code.m + (not rpa.early_exit)
+    # Outside a step, the tuple holds arrays and numbers.
+    return cast(Any, KernelTables)(
+        *_schedule_tables(rpa),
         passes=np.array(passes, np.int64).reshape(-1, 4),
         pass_count=len(passes),
         search=search,
         search_wide=any(each[ROUTE] != NARROW for each in passes),
-        m=design.m,
-        r=design.r,
-        leaf_m=_leaf_m(design),
-        rule=RULES.index(design.rule),
-        limit=design.limit if fixed else 0,
+        m=rpa.code.m,
+        r=rpa.code.r,
+        leaf_m=rpa.leaf_m,
+        rule=RULES.index(rpa.format.rule),
+        limit=rpa.format.limit if fixed else 0,
         # No sum of two magnitudes reaches 255, so any larger constant acts alike.
-        correction=float(min(design.correction_steps, 255) if fixed else design.correction),
-        gain=design.gain,
-        own_weight=design.own_weight,
-        theta=design.theta or 0.0,
+        correction=float(min(rpa.format.correction_steps, 255) if fixed else rpa.format.correction),
+        gain=rpa.gain,
+        own_weight=rpa.own_weight,
+        theta=rpa.theta or 0.0,
         syndrome_from=stops_from,
     )
 
 
-def _tables(design: Design) -> tuple[Any, Any, Any, int]:
+def _schedule_tables(rpa: RpaParameters) -> tuple[np.ndarray, np.ndarray, np.ndarray, int]:
     iterations: list[tuple[int, ...]] = []
     projections: list[int] = []
-    cosets: list[Any] = [np.zeros(0, np.intp)]
+    cosets: list[np.ndarray] = [np.zeros(0, np.intp)]
     offsets: dict[tuple[int, int, int | None], int] = {}
     placed: dict[Schedule, int] = {}
     size = 0
 
-    def offset(*name: Any) -> int:
+    def offset(name: tuple[int, int, int | None]) -> int:
         nonlocal size
         if name not in offsets:
             cosets.append(np.array(pairs(*name)).T.ravel())
@@ -167,41 +151,41 @@ def _tables(design: Design) -> tuple[Any, Any, Any, int]:
             inners = [[place(each.inner) for each in chosen] for chosen in schedule.iterations]
             placed[schedule] = len(iterations)
             for chosen, rows in zip(schedule.iterations, inners, strict=True):
-                scaling = _accumulation(design, len(chosen))
+                scaling = _accumulation(rpa, len(chosen))
                 iterations.append(
                     (len(projections) // 2, len(chosen), *scaling, rows is inners[-1])
                 )
                 for each, row in zip(chosen, rows, strict=True):
-                    projections.extend((offset(schedule.m, each.direction, each.turn), row))
+                    projections.extend((offset((schedule.m, each.direction, each.turn)), row))
         return placed[schedule]
 
-    outermost = place(design.schedule)
+    outermost = place(replace(rpa).schedule)
     return (
         np.array(iterations, np.int32).reshape(-1, 6),
         np.array(projections, np.int32).reshape(-1, 2),
-        (np.concatenate(cosets) * lanes_of(llr_type(design))).astype(np.uint16),
+        (np.concatenate(cosets) * lanes_of(llr_type(rpa))).astype(np.uint16),
         outermost,
     )
 
 
-def _accumulation(design: Design, count: int) -> tuple[int, int, int]:
+def _accumulation(rpa: RpaParameters, count: int) -> tuple[int, int, int]:
     """The shift, the limit, and how many votes to sum in bytes before widening (0 for none)."""
-    if design.bits is None:
+    if rpa.format.bits is None:
         return 0, 0, 0
-    batch, limit = _BYTE_LIMIT // design.limit, design.acc_limit(count)
-    saturates = limit < design.limit * count
-    return design.shift(count), limit, 0 if saturates or batch < 4 else batch
+    batch, limit = _BYTE_LIMIT // rpa.format.limit, rpa.acc_limit(count)
+    saturates = limit < rpa.format.limit * count
+    return rpa.shift(count), limit, 0 if saturates or batch < 4 else batch
 
 
-def _fht_passes(design: Design) -> tuple[list[tuple[int, int, int, int]], int]:
+def _fht_passes(rpa: RpaParameters) -> tuple[list[tuple[int, int, int, int]], int]:
     """Groups of FHT stages, each done in registers, and in bytes for as long as they fit."""
-    stages, clip = _leaf_m(design), 0
-    if design.bits is not None and design.r > 0:
-        last_limit = design.fht_limit(stages - 1)
-        clip = last_limit if last_limit < design.limit << stages - 1 else 0
+    stages, clip = rpa.leaf_m, 0
+    if rpa.format.bits is not None and rpa.code.r > 0:
+        last_limit = rpa.format.fht_limit(stages - 1)
+        clip = last_limit if last_limit < rpa.format.limit << stages - 1 else 0
     # Only exact integer stages can be reordered, to leave the lowest ones to the search.
-    merged = design.bits is not None and design.r > 0 and not clip and stages >= MERGED_STAGES
-    passes, route, largest = [], NARROW, 0 if design.bits is None else design.limit
+    merged = rpa.format.bits is not None and rpa.code.r > 0 and not clip and stages >= MERGED_STAGES
+    passes, route, largest = [], NARROW, 0 if rpa.format.bits is None else rpa.format.limit
     for first in range(MERGED_STAGES if merged else 0, stages, MAX_PASS_STAGES):
         count, clipped = min(MAX_PASS_STAGES, stages - first), 0
         for _ in range(count):
@@ -212,4 +196,4 @@ def _fht_passes(design: Design) -> tuple[list[tuple[int, int, int, int]], int]:
                 route = WIDENING
         passes.append((route, first, count, clipped))
         route = NARROW if route == NARROW else WIDE
-    return passes, SIGN_OF_SUM if design.r == 0 else MERGED_SEARCH if merged else PLAIN_SEARCH
+    return passes, SIGN_OF_SUM if rpa.code.r == 0 else MERGED_SEARCH if merged else PLAIN_SEARCH

@@ -6,10 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._design._design import Design
-from ..._simd._blocks import BLOCK, Blocks, reed_decode_blocks
-from ..._simd._compile import Kernel, aligned
-from ..._simd._vectors import Memory, Value, full, loop, step
+from ..._common import BLOCK, Blocks
+from ..._simd import Kernel, Memory, Value, aligned, full, lanes_of, loop, reed_decode_blocks, step
+from .._parameters import RpaParameters
 from ._first_order import decode_first_order
 from ._levels import end_iteration, project, start_iteration, vote, widen_votes
 from ._tables import (
@@ -19,23 +18,21 @@ from ._tables import (
     INNER,
     PAIRS,
     START,
-    Program,
     Workspace,
-    lanes_of,
+    kernel_tables,
     new_workspace,
-    program_for,
 )
 
 _ROWS_A_CALL = 2**22
 _NEW_TILE = 0
 
 
-class BlockDecoder:
-    """Decodes blocks of LLRs in a design's format. It owns scratch memory: use one a thread."""
+class RpaBlockDecoder:
+    """The `BlockDecoder` of MFP-RPA."""
 
-    def __init__(self, design: Design) -> None:
-        self._design, self._program = design, program_for(design)
-        self._work = new_workspace(design)
+    def __init__(self, rpa: RpaParameters) -> None:
+        self._rpa, self._tables = rpa, kernel_tables(rpa)
+        self._work = new_workspace(rpa)
         self._cancelled = False
 
     def cancel(self) -> None:
@@ -44,16 +41,16 @@ class BlockDecoder:
 
     def decode(self, llrs: Blocks, count: int) -> tuple[Blocks, NDArray[np.int64]]:
         """The words of the first `count` frames, as blocks, and their FOD counts."""
-        design = self._design
+        rpa = self._rpa
         words, fods = aligned(llrs.shape, np.uint8), np.zeros(len(llrs) * BLOCK, np.int64)
-        stack = np.zeros((5, design.m + 1), np.int64)
-        while not _decode_tiles(self._program, self._work, stack, llrs, words, fods, count):
+        stack = np.zeros((5, rpa.code.m + 1), np.int64)
+        while not _decode_tiles(self._tables, self._work, stack, llrs, words, fods, count):
             if self._cancelled:
                 raise CancelledError
-        if design.r < 2:
-            fods[:] = design.fods
-        if design.reed:
-            reed_decode_blocks(words, design.code)
+        if rpa.code.r < 2:
+            fods[:] = rpa.fods
+        if rpa.reed:
+            reed_decode_blocks(words, rpa.code)
         return words, fods[:count]
 
 
@@ -87,33 +84,39 @@ def _count_fods(work: Workspace, m: Value, fods: Memory, tile: Value, count: Val
 
 @Kernel
 def _decode_tiles(
-    program: Program, work: Workspace, stack: Any, llrs: Any, words: Any, fods: Any, frames: int
+    tables: Any,
+    work: Any,
+    stack: np.ndarray,
+    llrs: Blocks,
+    words: Blocks,
+    fods: np.ndarray,
+    frames: int,
 ) -> bool:
     """The plain decoder's recursion, with an explicit stack indexed by each level's m.
 
     Returns False to be called again, when it has run for long enough to delay a Ctrl-C.
     """
-    iterations, projections, top = program.iterations, program.projections, program.m
+    iterations, projections, top = tables.iterations, tables.projections, tables.m
     current, done, unwidened, large, paused = stack[0], stack[1], stack[2], stack[3], stack[4]
     tile, m, entering = paused[0], paused[1], paused[2]
-    for _ in range(_ROWS_A_CALL >> program.leaf_m):
+    for _ in range(_ROWS_A_CALL >> tables.leaf_m):
         if m == _NEW_TILE:
             if tile >= frames:
                 return True
             _load_tile(work, top, llrs[tile // BLOCK], tile % BLOCK)
-            m, entering = top, program.outermost
+            m, entering = top, tables.outermost
         if entering != FIRST_ORDER:
             current[m], done[m] = entering, 0
             _inherit_running(work, m)
         else:
-            decode_first_order(program, work)
+            decode_first_order(tables, work)
             # Climb, voting on the way, to the nearest level that has a projection left.
             m += 1
             while m <= top:
                 iteration = current[m]
                 count, batch = iterations[iteration, COUNT], iterations[iteration, BATCH]
                 row = iterations[iteration, START] + done[m]
-                vote(program, work, m, projections[row, PAIRS], iteration)
+                vote(tables, work, m, projections[row, PAIRS], iteration)
                 done[m] += 1
                 unwidened[m] += 1
                 if batch and (unwidened[m] == batch or done[m] == count):
@@ -121,9 +124,9 @@ def _decode_tiles(
                     unwidened[m] = 0
                 if done[m] < count:
                     break
-                if m == program.leaf_m + 1:
+                if m == tables.leaf_m + 1:
                     _count_fods(work, m, fods, tile, count)
-                if end_iteration(program, work, m, iteration):
+                if end_iteration(tables, work, m, iteration):
                     current[m], done[m] = iteration + 1, 0
                     break
                 m += 1
@@ -132,9 +135,9 @@ def _decode_tiles(
                 tile, m = tile + work.llrs.shape[1], _NEW_TILE
                 continue
         if done[m] == 0:
-            unwidened[m], large[m] = 0, start_iteration(program, work, m)
+            unwidened[m], large[m] = 0, start_iteration(tables, work, m)
         row = iterations[current[m], START] + done[m]
-        project(program, work, m, projections[row, PAIRS], large[m])
+        project(tables, work, m, projections[row, PAIRS], large[m])
         m, entering = m - 1, projections[row, INNER]
     paused[0], paused[1], paused[2] = tile, m, entering
     return False

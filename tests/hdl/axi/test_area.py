@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from mfprpa.hdl._axi._area import FAMILIES, WEIGHTS_FILE, estimate_luts
-from mfprpa.hdl._synth._synthesise import synthesise
+from mfprpa.hdl import estimate_luts, synthesise
+from mfprpa.hdl._axi._area import FAMILIES, WEIGHTS_FILE
 from mfprpa.model import Design, InputError
 from tests.paths import ROOT
 

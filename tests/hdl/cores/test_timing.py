@@ -1,11 +1,13 @@
-"""The static schedule. Co-simulation checks that the RTL keeps to it."""
+"""The static schedule, against the paper's counts and against the RTL."""
 
 import pytest
-from hypothesis import given
+from amaranth.hdl import Cat
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from mfprpa.hdl import manifest, timing
+from mfprpa.hdl import Decoder, manifest, timing
 from mfprpa.model import Design, InputError
+from tests.hdl.bench import simulate
 
 
 @pytest.mark.parametrize("select", ["uniform", "cyclic"])
@@ -26,29 +28,37 @@ def test_without_interleaving_latency_is_lower(select):
     assert plain.cycles_per_frame <= 200
 
 
+@settings(max_examples=10)
 @given(
-    code=st.sampled_from([(5, 2), (7, 2), (5, 3), (7, 3), (6, 4)]),
+    code=st.sampled_from([(3, 0, ""), (3, 1, ""), (3, 2, "5,2"), (4, 3, "2:2+1,1:1")]),
     select=st.sampled_from(["uniform", "cyclic"]),
-    units=st.sampled_from(["1/2", 1, 2, 3]),
+    units=st.sampled_from(["1/2", 1]),
     interleave=st.booleans(),
     pipeline=st.sampled_from(["deep", "medium", "shallow"]),
 )
-def test_every_result_is_back_before_its_next_slot(code, select, units, interleave, pipeline):
-    design = Design(
-        m=code[0], r=code[1], select=select, units=units, interleave=interleave, pipeline=pipeline
-    )
-    assert 0 < timing(design).utilisation <= 1
-    for level in timing(design).levels:
-        for slot in level.slots:
-            assert slot.duration >= level.beats
-            next_slot = slot.duration + level.skew * level.rhythms[slot.plan].period
-            assert slot.final or slot.scaled <= next_slot
+def test_the_rtl_keeps_to_the_predicted_timing(code, units, **options):
+    m, r, plan = code
+    design = Design(m=m, r=r, plan=plan, bits=2, units=units if r else 1, **options)
+    decoder, promised = Decoder(design), timing(design)
+    wanted = [promised.latency_cycles + frame * promised.cycles_per_frame for frame in range(3)]
+
+    async def bench(ctx):
+        ctx.set(Cat(decoder.s_axis_tvalid, decoder.m_axis_tready), 3)
+        offered = []
+        for cycle in range(wanted[-1] + 1):
+            offered += [cycle] * ctx.get(decoder.m_axis_tvalid)
+            await ctx.tick()
+        assert offered == wanted
+
+    simulate(decoder, bench)
 
 
-def test_plan_and_the_manifest_agree(cli):
-    planned, described = cli("plan", "--units", 4, "--json").json, manifest(Design(units=4))
-    for key in ("latency_cycles", "cycles_per_frame", "design"):
-        assert planned[key] == described[key]
+def test_plan_and_the_manifest_give_the_cycles_that_were_measured(cli):
+    for figures in (
+        cli("plan", "--units", 4, "--select", "cyclic", "--json").json,
+        manifest(Design(units=4, select="cyclic")),
+    ):
+        assert (figures["cycles_per_frame"], figures["latency_cycles"]) == (30, 137)
 
 
 @pytest.mark.parametrize(

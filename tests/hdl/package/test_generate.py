@@ -8,10 +8,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from mfprpa.hdl import manifest, verilog
-from mfprpa.hdl._axi._encoder import Encoder
+from mfprpa.hdl import Encoder, generate, manifest, verilog
 from mfprpa.hdl._package import _generate, _vectors
-from mfprpa.hdl._package._generate import generate
 from mfprpa.hdl._verilog._convert import to_verilog
 from mfprpa.model import Design, InputError, decode_reference
 from tests.paths import DATA

@@ -8,11 +8,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from mfprpa.hdl import timing
+from mfprpa.hdl import synthesise, timing
 from mfprpa.hdl._synth import _targets
 from mfprpa.hdl._synth._build import Build, build
 from mfprpa.hdl._synth._netlist import Area, Netlist
-from mfprpa.hdl._synth._synthesise import explain_failure, synthesise
+from mfprpa.hdl._synth._synthesise import explain_failure
 from mfprpa.hdl._synth._targets import TARGETS
 from mfprpa.hdl._synth._tools import ToolError, quiet, run_program, run_yosys
 from mfprpa.hdl._synth._wrapper import wrapper_verilog

@@ -15,7 +15,7 @@ from mfprpa.model import Code, Design, FrameDecoder, InputError, decode_referenc
 from mfprpa.model._baselines._catalogue import DECODER_NAMES
 from mfprpa.model._baselines._subspaces import every_subspace, subspace_count
 from mfprpa.model._decoding._fast import decode_fast
-from mfprpa.sim._link._channel import Channel
+from mfprpa.sim import Channel
 from mfprpa.sim._link._trials import draw_frames, run_trials
 
 

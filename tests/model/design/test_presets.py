@@ -1,10 +1,8 @@
 import pytest
 
-from mfprpa.model import Design, InputError
-from mfprpa.model._design._presets import preset_names, preset_options
-from mfprpa.sim._cosim._cosimulate import cosimulate
-from mfprpa.sim._fer._simulate import simulate
-from mfprpa.sim._link._channel import Channel
+from mfprpa.model import Design, InputError, preset_names
+from mfprpa.model._design._presets import preset_options
+from mfprpa.sim import Channel, cosimulate, simulate
 from mfprpa.sim._link._trials import run_trials
 from mfprpa.sim._paper._published import published_points
 

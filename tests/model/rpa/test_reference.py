@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from mfprpa.model import Design, InputError, decode_reference, quantise
-from mfprpa.model._common._arithmetic import project, rescale
+from mfprpa.model._common._arithmetic import project
 from mfprpa.model._common._galois import powers, turned
 from mfprpa.model._rpa._schedule import pairs
 
@@ -77,15 +77,15 @@ def test_wide_integers_saturate_and_never_wrap():
 
 def test_scaling_rounds_the_magnitude():
     totals = np.array([31, 32, -31, -32, 95, -96, 1275, -1275])
-    assert rescale(Design(), totals, 85).tolist() == [0, 1, 0, -1, 1, -2, 15, -15]
-    assert rescale(Design(gain=1), totals, 85).tolist() == [1, 1, -1, -1, 3, -3, 15, -15]
+    assert Design()._rpa.rescale(totals, 85).tolist() == [0, 1, 0, -1, 1, -2, 15, -15]
+    assert Design(gain=1)._rpa.rescale(totals, 85).tolist() == [1, 1, -1, -1, 3, -3, 15, -15]
 
 
 def test_the_corrected_rule_halves_the_worst_error_of_min_sum():
     a, b = np.meshgrid(np.arange(-15, 16), np.arange(-15, 16))
     exact = 8 * np.arctanh(np.tanh(a / 8) * np.tanh(b / 8))
-    corrected = np.abs(project(Design(rule="corrected"), a, b) - exact).max()
-    assert corrected < np.abs(project(Design(), a, b) - exact).max() / 2
+    corrected = np.abs(project(Design(rule="corrected")._format, a, b) - exact).max()
+    assert corrected < np.abs(project(Design()._format, a, b) - exact).max() / 2
 
 
 def test_order_zero_is_the_sign_of_the_sum():
@@ -109,7 +109,7 @@ def test_the_trace_holds_every_step():
     words = decode_reference(design, llrs, trace=trace).words
     assert sum(path[-1] == "spectrum" for path in trace) == design.fods
     assert np.array_equal(trace[0, "total"], sum(trace[0, t, "votes"] for t in range(3)))
-    assert np.array_equal(trace[0, "scaled"], rescale(design, trace[0, "total"], 3))
+    assert np.array_equal(trace[0, "scaled"], design._rpa.rescale(trace[0, "total"], 3))
     assert np.array_equal(trace[1, "total"] < 0, words)
 
 

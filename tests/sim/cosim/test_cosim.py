@@ -11,9 +11,9 @@ from hypothesis import strategies as st
 from mfprpa.hdl import manifest, timing, verilog
 from mfprpa.hdl._verilog._source import read_modules
 from mfprpa.model import CheckError, Design, InputError
+from mfprpa.sim import cosimulate
 from mfprpa.sim._cosim import _simulation
 from mfprpa.sim._cosim._blocks import accumulator_bench, fht_bench, projection_bench
-from mfprpa.sim._cosim._cosimulate import cosimulate
 from mfprpa.sim._cosim._simulation import choose_simulator
 from mfprpa.sim._cosim._stimuli import Cycles, Stimuli
 

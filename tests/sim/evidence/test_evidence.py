@@ -8,8 +8,8 @@ from mfprpa.hdl._blocks._fht import FhtCore
 from mfprpa.hdl._cores._rpa._accumulator import Accumulator
 from mfprpa.hdl._verilog._convert import to_verilog
 from mfprpa.model import CheckError, Design
-from mfprpa.sim._cosim._cosimulate import cosimulate
-from mfprpa.sim._cosim._dut import Core
+from mfprpa.sim import cosimulate
+from mfprpa.sim._cosim._dut import DeviceUnderTest
 from mfprpa.sim._evidence import _formal
 from mfprpa.sim._evidence._formal import prove_accumulator, prove_fht, prove_stream
 from mfprpa.sim._evidence._long_run import long_run
@@ -28,12 +28,12 @@ FIRST_ORDER = Design(m=2, r=1, bits=2, llrs_per_beat=1, id_bits=1, pipeline="sha
 
 @pytest.fixture(scope="module")
 def tiny():
-    return Core.generate(TINY, "inner")
+    return DeviceUnderTest.generate(TINY, "inner")
 
 
 @pytest.fixture(scope="module")
 def first_order():
-    return Core.generate(FIRST_ORDER, "inner")
+    return DeviceUnderTest.generate(FIRST_ORDER, "inner")
 
 
 def broken(core, **changes):

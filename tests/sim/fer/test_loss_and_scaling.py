@@ -9,7 +9,7 @@ from scipy import stats
 
 from mfprpa.model import Design, InputError, decode_reference
 from mfprpa.sim import Channel, losses, saturation, simulate
-from mfprpa.sim._fer._scaling import best_scaling
+from mfprpa.sim._fer._scaling import search_scaling
 from mfprpa.sim._link._trials import draw_frames
 from mfprpa.sim._parallel._pool import open_pool
 from mfprpa.sim._results._point import GROUPS, empty_point
@@ -79,8 +79,8 @@ def test_the_reference_has_the_same_plan_and_then_the_exact_rule():
 def test_auto_scaling_finds_the_best_of_a_full_search(start):
     design, channel = Design(m=5, r=2, bits=3, frac=start), Channel(snr_db=3)
     with open_pool(workers=1) as pool:
-        best, _ = best_scaling(design, [channel], option="frac", seed=0, pool=pool)
-        free, _ = best_scaling(design, [channel], option="scale", seed=0, pool=pool)
+        best, _ = search_scaling(design, [channel], option="frac", seed=0, pool=pool)
+        free, _ = search_scaling(design, [channel], option="scale", seed=0, pool=pool)
     designs = [free, *(design.replace(frac=frac) for frac in range(-4, 5))]
     first, *rest = simulate(designs, channel, errors=None, max_frames=30_000, workers=1)
     assert best == min(rest, key=lambda point: point.fer).design

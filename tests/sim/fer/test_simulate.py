@@ -11,9 +11,9 @@ from scipy import stats
 
 import mfprpa.sim
 from mfprpa.model import Design, InputError, decode_reference
-from mfprpa.sim import Channel, simulate
+from mfprpa.sim import Channel, Progress, simulate
 from mfprpa.sim._fer import _sweep
-from mfprpa.sim._fer._progress import Progress, progress_text
+from mfprpa.sim._fer._progress import progress_text
 from mfprpa.sim._link._trials import draw_frames
 from mfprpa.sim._results._intervals import binomial_interval, bounded_mean_interval
 

@@ -10,10 +10,12 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from mfprpa.model import Code, Design, InputError, decode_reference
-from mfprpa.model._simd._blocks import BLOCK as KERNEL_BLOCK
-from mfprpa.sim._link._channel import KINDS, Channel
+from mfprpa.model._common._algorithm import BLOCK
+from mfprpa.model._common._algorithm import BLOCK as KERNEL_BLOCK
+from mfprpa.sim import Channel
+from mfprpa.sim._link._channel import KINDS
 from mfprpa.sim._link._noise import stream_keys, transmit
-from mfprpa.sim._link._trials import BLOCK, draw_frames, run_trials
+from mfprpa.sim._link._trials import draw_frames, run_trials
 
 # At this SNR the noise variance is 1, and an LLR is twice the received value.
 UNIT = Channel(snr_db=-10 * np.log10(2), snr="esn0")

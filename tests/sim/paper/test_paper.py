@@ -10,14 +10,12 @@ import pytest
 from scipy.stats import fisher_exact
 
 from mfprpa.model import Code, Design, decode_reference, make_decoder
+from mfprpa.sim import read_results, reproduce
 from mfprpa.sim._paper import _reproduce
 from mfprpa.sim._paper._counts import count_readings, counts
 from mfprpa.sim._paper._experiments import trials
-from mfprpa.sim._paper._operations import operations
 from mfprpa.sim._paper._published import p_value, published_points, verdict
-from mfprpa.sim._paper._reproduce import reproduce
 from mfprpa.sim._paper._strided import StridedDecoder
-from mfprpa.sim._results._result_file import read_results
 from tests.paths import ROOT
 
 DOCS = ROOT / "docs"
@@ -92,13 +90,13 @@ def test_the_strided_reading_differs_from_a_design_only_in_its_directions():
 
 def test_operations():
     one_projection = 64 + (64 * 6 + 63) + 128
-    assert operations(Design()) == 113 * one_projection
-    assert operations(make_decoder("cpa")) == 381 * one_projection
-    assert operations(make_decoder("k-srpa")) == 96 * one_projection + 2 * 128
+    assert Design().operations == 113 * one_projection
+    assert make_decoder("cpa").operations == 381 * one_projection
+    assert make_decoder("k-srpa").operations == 96 * one_projection + 2 * 128
     sparse = make_decoder("k-srpa", m=8, r=3, decoders="1,1")
-    assert operations(sparse) == operations(make_decoder("srpa", m=8, r=3))
+    assert sparse.operations == make_decoder("srpa", m=8, r=3).operations
     # RM(2,1): three steps at n = 4 and at n = 2, and leaves of 2, 1 and 1 with a choice each.
-    assert operations(make_decoder("sc", m=2, r=1)) == 3 * 2 + 3 * 1 + 4 + 3 * 2
+    assert make_decoder("sc", m=2, r=1).operations == 3 * 2 + 3 * 1 + 4 + 3 * 2
 
 
 def test_quick_mode_covers_the_main_points_and_full_mode_all():

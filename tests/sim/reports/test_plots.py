@@ -49,7 +49,12 @@ def test_lines_bands_and_bounds_carry_the_figures(metric):
 
 @pytest.mark.filterwarnings("error")
 def test_a_lone_point_with_no_errors_plots():
-    assert figure_bytes(curves_figure(POINTS[2:3], ml_bound=True), "png")
+    [point] = POINTS[2:3]
+    figure = curves_figure([point], ml_bound=True)
+    assert figure_bytes(figure, "png").startswith(b"\x89PNG")
+    low, high = figure.axes[0].get_ylim()
+    assert figure.axes[0].lines[-1].get_xydata().tolist() == [[point.snr_db, point.fer_interval[1]]]
+    assert low < point.fer_interval[1] < high
 
 
 def test_labels_stay_text():

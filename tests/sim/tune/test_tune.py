@@ -19,17 +19,15 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from mfprpa.model import Code, Design, InputError
-from mfprpa.sim._link._channel import Channel
+from mfprpa.sim import Channel, Goal, tune
 from mfprpa.sim._link._trials import run_trials
 from mfprpa.sim._parallel._pool import open_pool
 from mfprpa.sim._tune._confirm import FIRST_FRESH_FRAME, judge
-from mfprpa.sim._tune._goal import Goal
-from mfprpa.sim._tune._hard_frames import Bank, Noise, Score
+from mfprpa.sim._tune._hard_frames import HardFrames, Noise, Score
 from mfprpa.sim._tune._loss import LossCurve
 from mfprpa.sim._tune._search import clearly_worse
 from mfprpa.sim._tune._space import Space, reference_design, screen_design
 from mfprpa.sim._tune._state import load_state
-from mfprpa.sim._tune._tune import tune
 from tests.paths import DATA
 
 # The counts end these searches long before the time does, so their results are repeatable.
@@ -70,13 +68,13 @@ def test_the_bank_holds_nearly_every_error_in_a_small_share_of_the_frames():
     noise = Noise(screen=screen_design(Code(m=6, r=2)), ebn0=3, seed=1, margin=1.35)
     design = Design(m=6, r=2, plan="24,8", bits=4)
     with open_pool(workers=1) as pool:
-        bank = Bank(noise, pool)
-        while bank.drawn < 60_000:
-            bank.add(list(bank.scan(0, deadline=0)))
-        [score] = bank.measure([Score(design=design)], len(bank), math.inf)
-    failed = plain_failures(design, 3, bank.drawn)
-    assert score.errors == failed[bank.sample.numbers].sum() > 0.85 * failed.sum()
-    assert len(bank) < 0.1 * bank.drawn
+        hard_frames = HardFrames(noise, pool)
+        while hard_frames.drawn < 60_000:
+            hard_frames.add(list(hard_frames.scan(0, deadline=0)))
+        [score] = hard_frames.measure([Score(design=design)], len(hard_frames), math.inf)
+    failed = plain_failures(design, 3, hard_frames.drawn)
+    assert score.errors == failed[hard_frames.sample.numbers].sum() > 0.85 * failed.sum()
+    assert len(hard_frames) < 0.1 * hard_frames.drawn
 
 
 def test_a_drop_in_ebn0_is_the_same_noise_at_that_ebn0():

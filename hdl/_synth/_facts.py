@@ -1,0 +1,37 @@
+"""A synthesis result in words, the same for the terminal and the reports."""
+
+from .._axi import timing
+from ._synthesise import SynthResult
+from ._targets import TARGETS
+
+
+def synth_facts(result: SynthResult) -> dict[str, str]:
+    target = TARGETS[result.target]
+    kind = "LUT4 equivalents" if target.lut_inputs == 4 else "6-input LUTs"
+    rows = {
+        "design": str(result.design),
+        "target": target.name + ("" if result.routed else " (not routed)"),
+        "LUTs": f"{result.luts:,} {kind}",
+    }
+    if result.packed_luts is not None and target.luts:
+        share = result.packed_luts / target.luts
+        rows["packed"] = f"{result.packed_luts:,} logic cells, {share:.0%} of the device"
+    rows |= {"flip-flops": f"{result.ffs:,}", "block RAMs": f"{result.brams:,}"}
+    if result.dsps:
+        rows["multipliers"] = f"{result.dsps:,}"
+    nominal = "" if timing(result.design).fixed else " (with no early exit)"
+    rows["cycles a frame"] = f"{result.cycles_per_frame:,}{nominal}"
+    rows["latency"] = f"{result.latency_cycles:,} cycles"
+    if result.routed:
+        rows["latency"] += f", {result.latency_us:,.2f} us"
+        rows["Fmax"] = f"{result.fmax_mhz:.1f} MHz"
+        rows["throughput"] = (
+            f"{result.coded_mbps:,.2f} Mb/s coded, {result.info_mbps:,.2f} Mb/s of information"
+        )
+        rows["efficiency"] = f"{result.mbps_per_klut:,.2f} Mb/s coded per thousand LUTs"
+    if path := result.critical_path:
+        rows["critical path"] = (
+            f"{path.start} -> {path.end} "
+            f"({path.logic_ns:.2f} ns logic, {path.routing_ns:.2f} ns routing)"
+        )
+    return rows

@@ -1,0 +1,119 @@
+"""What a kind of decoder offers. Nothing outside its own folder needs to know more of it."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from random import Random
+from typing import ClassVar, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._support import Json
+from ._arithmetic import Llrs
+from ._code import Bits, Code
+from ._format import NumberFormat
+from ._moves import SearchScope, format_move
+
+Trace = dict[tuple[int | str, ...], Llrs]
+"""Values by path: pairs of (iteration, projection) numbers, outermost first, then a name."""
+
+Blocks = np.ndarray
+"""Arrays [block, position, frame] of BLOCK frames each: the layout that all kernels share."""
+
+BLOCK = 64
+
+
+@dataclass(frozen=True)
+class Decoded:
+    """The decoded `words[frames, n]`, and in `fods[frames]` each frame's first-order decodings."""
+
+    words: Bits
+    fods: NDArray[np.int64]
+
+
+class BlockDecoder(Protocol):
+    """A compiled decoder. It owns scratch memory, so each thread needs its own."""
+
+    def decode(self, llrs: Blocks, count: int) -> tuple[Blocks, NDArray[np.int64]]:
+        """The words and FOD counts of the first `count` frames, whose LLRs are in the format."""
+        ...
+
+    def cancel(self) -> None:
+        """Make `decode`, running in another thread, give up soon."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Algorithm(ABC):
+    """One kind of decoder on one code, in one number format.
+
+    A subclass adds a field for each option of its own, under the option's name. `core` names the
+    kind of core that runs it.
+    """
+
+    core: ClassVar[str]
+    code: Code
+    format: NumberFormat
+
+    @classmethod
+    @abstractmethod
+    def build(cls, code: Code, format: NumberFormat, options: Json) -> "Algorithm":
+        """From all of a design's options, each checked alone. It fills in those left at None."""
+
+    @abstractmethod
+    def decode_plain(self, llrs: Llrs, trace: Trace | None) -> Decoded:
+        """Decode int32 or float32 `llrs[frames, n]` as the definition reads."""
+
+    @abstractmethod
+    def block_decoder(self) -> BlockDecoder:
+        """The fast decoder, with the bits of the plain one."""
+
+    @property
+    @abstractmethod
+    def fods(self) -> int:
+        """First-order decodings a frame, when nothing stops early."""
+
+    @property
+    @abstractmethod
+    def operations(self) -> int:
+        """Additions, comparisons and combinations of two LLRs a frame, when nothing stops early."""
+
+    @abstractmethod
+    def __str__(self) -> str:
+        """A few words with commas between them, for labels."""
+
+    @abstractmethod
+    def facts(self) -> dict[str, str]:
+        """Lines for `plan`, the data sheet and the reports, by label."""
+
+    @abstractmethod
+    def sum_limits(self) -> dict[str, int]:
+        """The largest magnitude of each kind of sum in fixed point, by name."""
+
+    def model_only(self) -> str | None:
+        """Why no core can run it, and the fix, if an option is for the model only."""
+        return None
+
+    def implied_options(self) -> Json:
+        """Values that need not be stated, where they are not the defaults of the table."""
+        return {}
+
+    def key_options(self) -> Json:
+        """What the result key holds in place of options as stated. None leaves one out."""
+        return {}
+
+    @abstractmethod
+    def starts(self, search: SearchScope) -> list[Json]:
+        """Changes of options that give `tune` a spread of designs to begin with."""
+
+    @abstractmethod
+    def moves(self, search: SearchScope) -> list[str]:
+        """The options that `tune` may change, repeated by how often each should be."""
+
+    def move(self, name: str, step: int, search: SearchScope, rng: Random) -> Json:
+        """A small change of one of `moves`, upward or downward as `step` is 1 or -1."""
+        return format_move(self.format, name, step, rng)
+
+
+def first_order_operations(m: int) -> int:
+    """The additions of the transform, and the comparisons that find its peak."""
+    return (m + 1 << m) - 1

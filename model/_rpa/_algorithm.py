@@ -1,0 +1,165 @@
+"""MFP-RPA as a kind of decoder, and the first-order decoder that it is below order 2."""
+
+from dataclasses import fields
+from fractions import Fraction
+from random import Random
+
+import numpy as np
+
+from .._common import (
+    FLOAT,
+    Algorithm,
+    BlockDecoder,
+    Code,
+    Decoded,
+    Llrs,
+    NumberFormat,
+    SearchScope,
+    Trace,
+    along,
+    hadamard,
+    reed_decode,
+)
+from .._support import Json
+from ._parameters import OWN_WEIGHTS, RpaParameters
+from ._plan import DEFAULT_ITERATIONS, default_factors, plan_operations, resolve_plan
+from ._plan_moves import MOST_ITERATIONS, move_factors, move_plan
+from ._reference import decode_schedule
+
+# The arithmetic that suits most codes. A search starts from it, and is free to leave it.
+GOOD_START = {"select": "cyclic", "rule": "corrected", "scale": 3, "gain": 1, "reed": True}
+
+
+class Rpa(RpaParameters):
+    """Multi-factor pruned recursive projection-aggregation. `docs/algorithm.md` defines it."""
+
+    core = "rpa"
+
+    @classmethod
+    def build(cls, code: Code, format: NumberFormat, options: Json) -> Algorithm:
+        gain = _default_gain(code, format) if options["gain"] is None else options["gain"]
+        values: Json = options | resolve_plan(code, options) | {"gain": gain}
+        values |= {"code": code, "format": format}
+        kind = Rpa if code.r >= 2 else FirstOrder
+        return kind(**{each.name: values[each.name] for each in fields(cls)})
+
+    def decode_plain(self, llrs: Llrs, trace: Trace | None) -> Decoded:
+        if self.code.r:
+            words, fods = decode_schedule(self, self.schedule, llrs, trace, ())
+        else:
+            negative = hadamard(FLOAT, llrs)[:, :1] < 0
+            words, fods = negative.repeat(self.code.n, axis=1), np.zeros(len(llrs), np.int64)
+        words = words.astype(np.uint8)
+        return Decoded(reed_decode(words, self.code) if self.reed else words, fods)
+
+    def block_decoder(self) -> BlockDecoder:
+        from ._fast import RpaBlockDecoder
+
+        return RpaBlockDecoder(self)
+
+    @property
+    def operations(self) -> int:
+        return plan_operations(self.code.m, self.plan)
+
+    def __str__(self) -> str:
+        return f"{self.fods:,} FODs, {self.format}, {self.format.rule}, {self.select}"
+
+    def facts(self) -> dict[str, str]:
+        plan = f"{self.plan} ({self.select}, {self.format.rule})"
+        return {"plan": plan, "FODs a frame": f"{self.fods:,}"}
+
+    def sum_limits(self) -> dict[str, int]:
+        most = max(each.count for each in self.plan.iterations)
+        return {"fht": self.format.fht_limit(self.leaf_m), "accumulator": self.acc_limit(most)}
+
+    def model_only(self) -> str | None:
+        if self.select == "random":
+            return "random selection is for the model only; use uniform, spread or cyclic"
+        if self.syndrome_stop or self.theta is not None:
+            return "syndrome_stop and theta are for the model only; use --early-exit"
+        return None
+
+    def implied_options(self) -> Json:
+        gain = {"gain": _default_gain(self.code, self.format)}
+        if self.prune is None:
+            return gain | {"iterations": self.iterations}
+        factors = default_factors(self.code.r)
+        return gain | {"plan": self.plan, "prune": factors, "iterations": DEFAULT_ITERATIONS}
+
+    def key_options(self) -> Json:
+        return {
+            "plan": str(self.plan),
+            "prune": None,
+            "iterations": None,
+            "gain": self.gain or None,
+        }
+
+    def starts(self, search: SearchScope) -> list[Json]:
+        """Plans from very light to unpruned."""
+        changes: list[Json] = []
+        per_level = 1 if self.code.r > 2 else Fraction(1, 2)
+        for share in (Fraction(1, 2), Fraction(1, 4), Fraction(3, 4), Fraction(1, 8), Fraction(1)):
+            ladder = {"prune": (share, Fraction(1, 4), per_level)}
+            plain = {"rule": "min-sum", "reed": False, "gain": 0, "bits": 4, "scale": 1.5}
+            # The first iteration gains most from more projections.
+            steep = {"prune": (share, Fraction(1, 7), per_level), "correction": 3.25}
+            varied = [GOOD_START | each for each in (ladder, steep, ladder | plain)]
+            changes += [ladder] if search.factors else varied
+        return [*changes, ({} if search.factors else GOOD_START) | {"prune": "1,1,1"}]
+
+    def moves(self, search: SearchScope) -> list[str]:
+        if search.factors:
+            return ["prune"] * 5 + ["iterations"]
+        moves = ["bits", "scale", "scale"] + ["plan"] * 6 * (self.code.r - 1)
+        moves += ["select", "rule", "gain", "own_weight", "reed"]
+        moves += ["iterations"] * ("prune" in search.pins)
+        moves += ["correction"] * (self.format.rule == "corrected")
+        # Narrowing these saves area and nothing else.
+        return moves + ["bits", "fht_bits", "fht_bits", "acc_bits", "acc_bits"] * search.hardware
+
+    def move(self, name: str, step: int, search: SearchScope, rng: Random) -> Json:
+        bits = self.format.bits or 0
+        widths = {"fht_bits": self.format.fht_bits, "acc_bits": self.acc_bits}
+        match name:
+            case "plan":
+                keep = "iterations" in search.held
+                return {name: move_plan(self.plan, self.code.m, rng, keep_iterations=keep)}
+            case "prune":
+                assert self.prune is not None
+                return {name: move_factors(self.prune, self.code.r, rng)}
+            case "iterations":
+                return {name: min(self.iterations + step, MOST_ITERATIONS)}
+            case "fht_bits" | "acc_bits":
+                width = old + step if (old := widths[name]) else bits + rng.randint(1, 5)
+                return {name: None if width > bits + 6 else width}
+            case "select":
+                return {name: rng.choice(("cyclic", "cyclic", "uniform", "spread", "unique"))}
+            case "reed":
+                return {name: not self.reed}
+            case "gain":
+                return {name: self.gain + step}
+            case "own_weight":
+                return {name: along(OWN_WEIGHTS, self.own_weight, step * rng.randint(1, 2))}
+        following = {each: width + step for each, width in widths.items() if width}
+        return super().move(name, step, search, rng) | (following if name == "bits" else {})
+
+
+class FirstOrder(Rpa):
+    """Order 1, where one FHT is maximum-likelihood, and order 0, the sign of the sum."""
+
+    core = "leaf"
+
+    def facts(self) -> dict[str, str]:
+        method = "the largest Hadamard coefficient" if self.code.r else "the sign of the sum"
+        return {"method": method, "FODs a frame": f"{self.fods:,}"}
+
+    def sum_limits(self) -> dict[str, int]:
+        return {"fht": self.format.fht_limit(self.leaf_m)} if self.code.r else {}
+
+    def moves(self, search: SearchScope) -> list[str]:
+        return ["bits", "scale", "scale"] + ["bits", "fht_bits", "fht_bits"] * search.hardware
+
+
+def _default_gain(code: Code, format: NumberFormat) -> int:
+    # Corrected at two levels, the LLRs shrink until most of them round to zero.
+    return int(format.rule == "corrected" and code.r >= 3 and format.bits is not None)

@@ -1,0 +1,37 @@
+"""A co-simulation's result in words, and its first wrong frame as a file."""
+
+from pathlib import Path
+
+from ...hdl import timing
+from ...model import Design, InputError
+from ...model._support import write_whole
+from ._cosimulate import CosimResult
+from ._judge import Mismatch
+
+
+def cosim_facts(result: CosimResult) -> dict[str, str]:
+    stimuli = ", ".join(f"{count:,} {name}" for name, count in result.stimuli.items())
+    rows = {
+        "design": str(result.design),
+        "simulator": result.simulator.title(),
+        "frames": f"{result.frames:,}" + (f" ({stimuli})" if stimuli else ""),
+        "mismatches": f"{result.mismatches:,}",
+    }
+    varies = not timing(result.design).fixed
+    if result.latency_cycles is not None:
+        rows["latency"] = f"{result.latency_cycles:,} cycles" + varies * " (of the first frame)"
+    if result.cycles_per_frame is not None:
+        rows["cycles a frame"] = f"{result.cycles_per_frame:,}" + varies * " (mean)"
+    rows["result"] = "FAILED" if result.failure else "the Verilog equals the model"
+    return rows
+
+
+def save_mismatch(mismatch: Mismatch, design: Design, folder: Path) -> str:
+    path = folder / "mfprpa-mismatch.txt"
+    notes = [repr(design), mismatch, f"model   {mismatch.expected}", f"Verilog {mismatch.got}"]
+    text = "".join(f"# {note}\n" for note in notes) + " ".join(map(str, mismatch.llrs)) + "\n"
+    try:
+        write_whole(path, text)
+    except InputError as error:
+        return f"the frame was not saved ({error}); name a folder with -o"
+    return f"the frame is saved in {path}; to send it alone, add --raw --input with that file"

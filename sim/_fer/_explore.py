@@ -1,0 +1,136 @@
+"""A sweep of options with all that goes with it: scaling, saturation, losses and failing frames."""
+
+import math
+import os
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+from ...model import Design, InputError
+from ...model._decoding import adapt
+from ...model._support import Json, integer
+from .._link import Channel
+from .._parallel import in_order, open_pool
+from .._results import (
+    Loss,
+    Point,
+    ResultFile,
+    checked_target,
+    curve_key,
+    digest,
+    loss_json,
+    losses,
+    point_json,
+)
+from ._combinations import combinations
+from ._failures import write_failures
+from ._saturation import check_traceable, saturation
+from ._scaling import search_scaling
+from ._simulate import DEFAULT_ERRORS, DEFAULT_MAX_FRAMES, MAX_SEED, checked_stop, listed, run_sweep
+
+
+@dataclass(frozen=True, kw_only=True)
+class Exploration:
+    """The `points` of a sweep, and in `losses` each curve's loss against floating point.
+
+    If they were asked for, `saturation` and `failures` hold each point's shares and file of frames.
+    """
+
+    points: list[Point]
+    losses: list[Loss]
+    saturation: list[dict[str, float | None] | None] | None
+    failures: list[Path | None] | None
+
+    def to_json(self) -> list[Json]:
+        """One row of plain values for each point, as `fer --json` prints them."""
+        by_curve = {curve_key(loss.curve[0]): loss_json(loss) for loss in self.losses}
+        rows = [point_json(each) | {"loss": by_curve[curve_key(each)]} for each in self.points]
+        for row, shares in zip(rows, self.saturation or (), strict=False):
+            row["saturation"] = shares
+        for row, path in zip(rows, self.failures or (), strict=False):
+            row["failures"] = path and str(path)
+        return rows
+
+
+def explore(
+    options: Mapping[str, object],
+    channels: Channel | Iterable[Channel],
+    *,
+    start: Design | Mapping[str, object] | None = None,
+    errors: int | None = DEFAULT_ERRORS,
+    max_frames: int | None = DEFAULT_MAX_FRAMES,
+    seconds: float | None = None,
+    min_fer: float | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    out: str | os.PathLike[str] | None = None,
+    target_fer: float | None = None,
+    saturation: bool = False,
+    save_failures: str | os.PathLike[str] | None = None,
+    progress: Callable[[str], None] | None = None,
+) -> Exploration:
+    """What `mfprpa fer` does: `simulate` every combination of `options` on `channels`.
+
+    A value may be a list, a width may be "float", and `scale` or `frac` may be "auto". They
+    override the design or options `start`. Losses are taken at `target_fer`. `saturation` measures
+    how often each stage saturates, and `save_failures` is a folder for the failing frames.
+    `progress` gets a line now and then. The other parameters are those of `simulate`.
+
+    >>> found = explore({"m": 4, "bits": [3, "float"]}, Channel(snr_db=2), errors=20, workers=1)
+    >>> [point.design.bits for point in found.points]
+    [3, None]
+    """
+    stop, tell = checked_stop(errors, max_frames, seconds, min_fer), progress or (lambda _: None)
+    seed, channels = integer("seed", seed, 0, MAX_SEED), listed(channels)
+    target_fer = None if target_fer is None else checked_target(target_fer)
+    saved = dict(start) if isinstance(start, Mapping) else start.to_options() if start else {}
+    swept = combinations(saved, dict(options), len(channels))
+    # What would fail after hours of simulation fails now.
+    if saturation:
+        _check_traceable([adapt(decoder).design for decoder, _ in swept])
+    if out is not None:
+        ResultFile(out).open()
+    if save_failures is not None:
+        Path(save_failures).mkdir(parents=True, exist_ok=True)
+    with open_pool(workers=workers, scheduler=scheduler) as pool:
+        decoders, shares, files = {}, None, None
+        for decoder, auto in swept:
+            if auto and (design := adapt(decoder).design):
+                decoder, channel = search_scaling(
+                    design, channels, option=auto, seed=seed, pool=pool
+                )
+                best = f"--{auto} {getattr(decoder, auto):g}"
+                tell(f"{decoder}: {best} is best at {channel.snr_db:g} dB")
+            decoders[digest(decoder.key)] = decoder
+        points = run_sweep(
+            decoders.values(),
+            channels,
+            stop,
+            seed=seed,
+            pool=lambda: pool,
+            out=out,
+            progress=bool(progress),
+        )
+        if saturation:
+            shares = list(in_order(pool, (partial(_shares, each) for each in points), math.inf))
+        if save_failures is not None:
+            files = [
+                write_failures(decoders[p.decoder_key], p, save_failures, pool) for p in points
+            ]
+            tell(f"the failing frames are in {save_failures}")
+    found = losses(points, target_fer=target_fer)
+    return Exploration(points=points, losses=found, saturation=shares, failures=files)
+
+
+def _check_traceable(designs: list[Design | None]) -> None:
+    if not (fixed := [each for each in designs if each and each.bits]):
+        raise InputError("--saturation is for fixed-point designs: drop it, or give --bits")
+    for design in fixed:
+        check_traceable(design)
+
+
+def _shares(point: Point) -> dict[str, float | None] | None:
+    design = point.design
+    return saturation(design, point.channel, seed=point.seed) if design and design.bits else None

@@ -1,0 +1,55 @@
+import numpy as np
+import pytest
+from amaranth.hdl import Cat
+
+from mfprpa.hdl._axi._buffers import InputBuffer, OutputBuffer
+from mfprpa.hdl._lib._ports import FETCH_CYCLES
+from mfprpa.model._common._format import NumberFormat
+from tests.hdl.bench import simulate
+
+
+@pytest.mark.parametrize(("given", "beats"), [(1, 1), (2, 4), (8, 8), (8, 1)])
+def test_the_input_buffer_saturates_and_replays_each_frame(given, beats):
+    format, random = NumberFormat(bits=4), np.random.default_rng(0)
+    block = InputBuffer(format, 8, given, beats)
+    frames = random.choice([-128, -9, -8, -7, -1, 0, 3, 7, 8, 127], (6, 8))
+
+    async def bench(ctx):
+        waiting, due, replayed = list(frames.reshape(-1, given)), set(), []
+        for cycle in range(300):
+            offered = len(waiting) > 0 and random.random() < 0.7
+            ctx.set(block.i.valid, offered)
+            ctx.set(block.room, random.random() < 0.7)
+            ctx.set(block.o.ready, cycle + FETCH_CYCLES not in due)
+            if offered:
+                last = (len(waiting) - 1) % (8 // given) == 0
+                ctx.set(block.i.payload, {"llrs": (waiting[0] & 255).tolist(), "last": int(last)})
+                waiting = waiting[ctx.get(block.i.ready) :]
+            if ctx.get(block.o.start):
+                assert ctx.get(block.room & block.o.ready & ~block.misframed)
+                due |= {cycle + FETCH_CYCLES + beat for beat in range(beats)}
+            if cycle in due:
+                llrs = (ctx.get(block.o.llrs[z]) for z in range(8 // beats))
+                replayed += [each.magnitude * (-1) ** each.negative for each in llrs]
+            await ctx.tick()
+        assert replayed == np.clip(frames, -7, 7).ravel().tolist()
+
+    simulate(block, bench)
+
+
+@pytest.mark.parametrize("depth", [1, 2, 5])
+def test_the_output_buffer_loses_nothing_under_stalls(depth):
+    block, random = OutputBuffer(8, depth), np.random.default_rng(0)
+
+    async def bench(ctx):
+        sent, received = 0, []
+        for _ in range(400):
+            push = sent < 40 and sent - len(received) < depth and random.random() < 0.8
+            ctx.set(Cat(block.push, block.pushed), sent << 1 | push)
+            ctx.set(block.o.ready, random.random() < 0.4)
+            sent += push
+            received += [ctx.get(block.o.payload)] * ctx.get(block.o.valid & block.o.ready)
+            await ctx.tick()
+        assert received == list(range(40))
+
+    simulate(block, bench)
