@@ -61,3 +61,9 @@ def design_from(args: argparse.Namespace) -> Design:
 def picked(args: argparse.Namespace, *names: str) -> Json:
     """The flags that pass straight on as keywords of the same names."""
     return {name: getattr(args, name) for name in names}
+
+
+def add_force_option(group: argparse._ActionsContainer) -> None:
+    group.add_argument(
+        "--force", action="store_true", help="replace files that mfprpa did not write"
+    )

@@ -12,7 +12,7 @@ from ...model._support import choice
 from .._blocks import count_check
 from .._lib import Parts
 from ._buffers import count_input_buffer
-from ._timing import Timing, shell_timing
+from ._timing import Timing, needs_check, shell_timing
 
 FORMAT_VERSION = 1
 MAX_LUTS = 2_000_000
@@ -56,7 +56,7 @@ def count_parts(design: Design, family: str) -> Parts:
     parts.add_memory(design.k if design.output == "message" else design.n, times.frames_in_flight)
     if design.reed:
         parts["reed"] += design.n * (design.m + 4)
-    else:
+    elif needs_check(design, times._core):
         count_check(parts, design.code)
     times._core.count_parts(parts, times.frames_in_flight)
     return parts

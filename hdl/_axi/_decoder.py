@@ -9,6 +9,7 @@ from .._blocks import CodewordCheck, Reed
 from .._lib import Ring, delayed, delayed_flag
 from ._area import timing
 from ._buffers import InputBuffer, OutputBuffer
+from ._timing import finishing_cycles, needs_check
 
 
 class Decoder(wiring.Component):
@@ -63,8 +64,14 @@ class Decoder(wiring.Component):
             connect(m, decoded, reed.i)
             decoded = reed.o
         valid, word = decoded.valid, decoded.word
-        m.submodules.check = check = CodewordCheck(design.code, design._depth)
-        m.d.comb += check.word.eq(word)
+        kind = self._timing._core
+        finishing = finishing_cycles(design, kind)
+        bits, is_codeword = delayed(m, word, finishing, "word"), Const(1, 1)
+        if needs_check(design, kind):
+            m.submodules.check = check = CodewordCheck(design.code, design._depth)
+            m.d.comb += check.word.eq(word)
+            bits = check.message if design.output == "message" else bits
+            is_codeword = is_codeword if design.reed or kind.gives_codewords else check.is_codeword
 
         m.submodules.sideband = sideband = Ring(1 + design.id_bits, capacity)
         frame_id: Value = self.s_axis_tid if design.id_bits else Const(0, 0)
@@ -72,12 +79,8 @@ class Decoder(wiring.Component):
             sideband.push.eq(frames.o.start),
             sideband.pushed.eq(Cat(frames.misframed, frame_id)),
         ]
-        m.d.comb += sideband.pop.eq(delayed_flag(m, valid, check.latency - 1, "finishing"))
+        m.d.comb += sideband.pop.eq(delayed_flag(m, valid, finishing - 1, "finishing"))
 
-        bits = (
-            check.message if design.output == "message" else delayed(m, word, check.latency, "word")
-        )
-        is_codeword = Const(1, 1) if design.reed else check.is_codeword
         result = data.StructLayout({"bits": len(bits), "user": 2, "id": design.id_bits})
         m.submodules.output = words = OutputBuffer(result, capacity)
         m.d.comb += [

@@ -54,7 +54,7 @@ def shell_timing(design: Design) -> Timing:
     kind = CORE_KINDS[design._algorithm.core](design, max(input_beats, reed))
     kind.check()
     core = kind.timing()
-    in_core = core.latency + reed + check_latency(design.code, design._depth) + OUTPUT_CYCLES
+    in_core = core.latency + reed + finishing_cycles(design, kind) + OUTPUT_CYCLES
     return Timing(
         latency_cycles=input_beats - 1 + in_core,
         cycles_per_frame=core.period,
@@ -64,6 +64,15 @@ def shell_timing(design: Design) -> Timing:
         fixed=core.fixed,
         _core=kind,
     )
+
+
+def needs_check(design: Design, kind: CoreKind) -> bool:
+    """Whether words pass through the block that checks them and recovers their messages."""
+    return design.output == "message" or not kind.gives_codewords
+
+
+def finishing_cycles(design: Design, kind: CoreKind) -> int:
+    return check_latency(design.code, design._depth) if needs_check(design, kind) else 1
 
 
 def coded_mbps(design: Design, cycles_per_frame: int, mhz: float) -> float:

@@ -7,10 +7,10 @@ from pathlib import Path
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from ...model import Design, InputError
-from ...model._design import options_text
 from ...model._support import Json, check_writable, integer, real, write_files
-from .._axi import Encoder, coded_mbps
+from .._axi import Encoder
 from .._verilog import DEFAULT_NAME, MAX_NAME_LENGTH, check_name, to_verilog
+from ._data_sheet import sheet_values
 from ._export import manifest, verilog
 from ._modules import describe_decoder, describe_encoder, hex_line, packed_width
 from ._vectors import decoder_frames, encoder_frames
@@ -85,8 +85,6 @@ def _contents(design: Design, facts: Json, clock_mhz: float, vectors: int) -> di
     encoder = describe_encoder(component, f"{name}_encoder", encoder_frames(design, vectors))
     templates = _templates()
     templates.globals.update(design=design, decoder=decoder, encoder=encoder, clock_mhz=clock_mhz)
-    templates.globals.update(algorithm=design._algorithm.facts())
-    templates.globals.update(mbps=coded_mbps(design, decoder.cycles_per_frame, clock_mhz))
 
     def render(template: str, **values: object) -> str:
         return templates.get_template(f"{template}.j2").render(**values)
@@ -94,7 +92,7 @@ def _contents(design: Design, facts: Json, clock_mhz: float, vectors: int) -> di
     files = {
         ".v": verilog(design, name),
         ".json": json.dumps(facts, indent=2) + "\n",
-        ".md": render("data_sheet.md", files=FILES, options=options_text(design.to_options())),
+        ".md": render("data_sheet.md", files=FILES, **sheet_values(design, clock_mhz)),
         ".veo": render("instance.veo"),
         ".sdc": render("clock.sdc"),
         ".core": render("fusesoc.core"),

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from random import Random
-from typing import ClassVar, Protocol
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -46,13 +46,16 @@ class BlockDecoder(Protocol):
 class Algorithm(ABC):
     """One kind of decoder on one code, in one number format.
 
-    A subclass adds a field for each option of its own, under the option's name. `core` names the
-    kind of core that runs it.
+    A subclass adds a field for each option of its own, under the option's name.
     """
 
-    core: ClassVar[str]
     code: Code
     format: NumberFormat
+
+    @property
+    @abstractmethod
+    def core(self) -> str:
+        """The name of the kind of core that runs it."""
 
     @classmethod
     @abstractmethod
@@ -88,6 +91,10 @@ class Algorithm(ABC):
     @abstractmethod
     def sum_limits(self) -> dict[str, int]:
         """The largest magnitude of each kind of sum in fixed point, by name."""
+
+    def soft_output(self, llrs: Llrs) -> Llrs | None:
+        """For `llrs` as `decode_plain` takes them, a value for each bit, if the kind has one."""
+        return None
 
     def model_only(self) -> str | None:
         """Why no core can run it, and the fix, if an option is for the model only."""

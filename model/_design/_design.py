@@ -17,7 +17,7 @@ from ._options import DECODERS, OPTIONS, PIPELINES, RPA, checked_options, option
 from ._presets import preset_path
 
 # Stated whatever their value, so that a design file or a label says what matters most.
-HEADLINE_OPTIONS = ("m", "r", "bits", "float", "rule", "select")
+HEADLINE_OPTIONS = ("m", "r", "bits", "float", "rule", "select", "views")
 _LEADING = ("m", "r", "decoder", "plan", "prune", *HEADLINE_OPTIONS)
 
 
@@ -63,13 +63,19 @@ class Design:
     output: str
     id_bits: int
     decoder: str
+    views: int | None
+    stride: int
+    agree: int | None
+    framing: str
+    quality: bool
 
     def __init__(self, **options: object) -> None:
         _SIGNATURE.bind(self, **options)
         values = checked_options(options)
         if values["frac"] is not None and values["scale"] is not None:
             raise InputError("scale stands in for 2^frac: give either frac or scale")
-        vars(self).update(values)
+        # A decoder with no plan has the empty one.
+        vars(self).update(values, plan=Plan(), iterations=0, gain=0)
         usual = self._usual_options()
         if values["scale"] is None:
             frac = usual["frac"] if values["frac"] is None else values["frac"]

@@ -68,3 +68,10 @@ def _from_manifest(path: str | os.PathLike[str], text: str) -> Json:
 
 def options_text(options: Mapping[str, object]) -> str:
     return tomli_w.dumps({"version": FORMAT_VERSION, **options})
+
+
+def is_written_design(data: bytes) -> bool:
+    """Whether this is a design file as mfprpa writes it, with nothing of a user's added."""
+    text = data.decode().replace("\r\n", "\n")
+    table = tomllib.loads(text)
+    return {"version", "m", "r", "rule"} <= table.keys() and tomli_w.dumps(table) == text

@@ -7,15 +7,17 @@ from functools import partial
 from typing import Literal
 
 from .._common import DEFAULT_BITS, DEFAULT_CORRECTION, RULES, Algorithm, Code
+from .._ensemble import Ensemble
 from .._rpa import DEFAULT_ITERATIONS, MAX_ITERATIONS, OWN_WEIGHTS, SELECTIONS, Rpa
 from .._support import InputError, Json, boolean, choice, fraction, integer, real, shown
 
-RPA = "mfp-rpa"
-DECODERS: dict[str, type[Algorithm]] = {RPA: Rpa}
+RPA, ENSEMBLE = "mfp-rpa", "ensemble"
+DECODERS: dict[str, type[Algorithm]] = {RPA: Rpa, ENSEMBLE: Ensemble}
 """The kinds of decoder, by the value of `decoder`."""
 
 PIPELINES = ("deep", "medium", "shallow")
 OUTPUTS = ("codeword", "message")
+FRAMINGS = ("count", "tlast")
 
 Check = Callable[[str, object, Json], object]
 """Takes an option's name and value, and the checked options above it. Returns the clean value."""
@@ -76,6 +78,10 @@ def _sum_width(name: str, value: object, above: Json) -> int:
     return integer(name, value, above["bits"], 24)
 
 
+def _below_n(name: str, value: object, above: Json) -> int:
+    return integer(name, value, 1, (1 << above["m"]) - 1)
+
+
 def _units(name: str, value: object, _: Json) -> Fraction:
     units = fraction(name, value)
     folded = units.numerator == 1 and units.denominator.bit_count() == 1
@@ -91,6 +97,8 @@ def _beat(name: str, value: object, above: Json) -> int:
 
 
 _rpa, _core = partial(Option, only=RPA), partial(Option, core=True)
+
+_ensemble = partial(Option, only=ENSEMBLE)
 
 # fmt: off
 OPTIONS = {each.name: each for each in (
@@ -133,7 +141,13 @@ OPTIONS = {each.name: each for each in (
     _rpa("syndrome_stop", None, "the same at every level (model only)", False, _switch),
     _rpa("theta", "T", "stop once every LLR changes by less than this share (model only)", None,
          _real(1e-6, 1)),
-    _core("units", "P", "FODs a clock: 1, 2, 3, ... or 1/2, 1/4, 1/8, ...", 1, _units),
+    _ensemble("views", "N", "views of each frame, 1 to n - 1", None, _below_n, usual="by code",
+              sweep="list"),
+    _ensemble("stride", "S", "turns from one view to the next, with no factor of n - 1", 1,
+              _below_n, sweep="list"),
+    _ensemble("agree", "K", "stop once the best score has come K times (model only)", None,
+              _whole(1, 1023), sweep="list"),
+    _core("units", "P", "FODs or views a clock: 1, 2, 3, ... or 1/2, 1/4, 1/8, ...", 1, _units),
     _core("llrs_per_beat", "K", "LLRs in an input beat, a power of two up to n", None, _beat,
           usual="min(n, 8)"),
     _core("interleave", None, "keep the pipeline full with several frames", True, _switch,
@@ -144,6 +158,9 @@ OPTIONS = {each.name: each for each in (
     _core("output", "WHAT", "codeword or message", "codeword", _one_of(OUTPUTS)),
     _core("id_bits", "B", "width of a frame ID carried from input to output, 0 to 64", 0,
           _whole(0, 64)),
+    _core("framing", "HOW", "end a frame by the count of its beats, or realign on tlast", "count",
+          _one_of(FRAMINGS)),
+    _core("quality", None, "add the frame's quality figures to m_axis_tuser", False, _switch),
 )}
 # fmt: on
 

@@ -33,7 +33,9 @@ GOOD_START = {"select": "cyclic", "rule": "corrected", "scale": 3, "gain": 1, "r
 class Rpa(RpaParameters):
     """Multi-factor pruned recursive projection-aggregation. `docs/algorithm.md` defines it."""
 
-    core = "rpa"
+    @property
+    def core(self) -> str:
+        return "rpa"
 
     @classmethod
     def build(cls, code: Code, format: NumberFormat, options: Json) -> Algorithm:
@@ -147,7 +149,9 @@ class Rpa(RpaParameters):
 class FirstOrder(Rpa):
     """Order 1, where one FHT is maximum-likelihood, and order 0, the sign of the sum."""
 
-    core = "leaf"
+    @property
+    def core(self) -> str:
+        return "leaf"
 
     def facts(self) -> dict[str, str]:
         method = "the largest Hadamard coefficient" if self.code.r else "the sign of the sum"

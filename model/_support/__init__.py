@@ -1,6 +1,14 @@
 """Errors, checked values and safe file access."""
 
-from ._errors import CheckError, InputError, MfprpaError, NewerFormatError, shown, unknown
+from ._errors import (
+    CheckError,
+    InputError,
+    InputWarning,
+    MfprpaError,
+    NewerFormatError,
+    shown,
+    unknown,
+)
 from ._files import (
     check_version,
     check_writable,
@@ -12,4 +20,5 @@ from ._files import (
     write_whole,
 )
 from ._machine import usable_cores
+from ._ownership import check_replaceable, remember
 from ._values import Json, boolean, choice, fraction, integer, real

@@ -20,6 +20,10 @@ class CheckError(MfprpaError):
     """A check ran and failed: a mismatch, a core that does not fit. The command exits with 1."""
 
 
+class InputWarning(UserWarning):
+    """Input that is probably not what was meant. The message names the likely cause and fix."""
+
+
 def unknown(kind: str, name: object, valid: Iterable[str]) -> InputError:
     """The error for a name outside a fixed list, with the nearest valid one if any is near."""
     names = list(valid)

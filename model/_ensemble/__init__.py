@@ -1,0 +1,3 @@
+"""Automorphism ensemble decoding: the recursive decoder on several cyclic views of a frame."""
+
+from ._algorithm import Ensemble
