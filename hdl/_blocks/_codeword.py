@@ -5,13 +5,27 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ...model import Code
-from .._lib import Parts, Pipeline, cycles_for, named, xor_stage
+from .._lib import Parts, Pipeline, cycles_for, log2, named, xor_stage
 
 _STAGES_PER_STEP = 4
 
 
+def transform_steps(code: Code) -> int:
+    return -(-code.m // _STAGES_PER_STEP)
+
+
+def transform(m: Module, pipe: Pipeline, terms: Value) -> Value:
+    """The model's `xor_butterfly`, between a word and its coefficients, in `transform_steps`."""
+    stages = log2(len(terms))
+    for stage in range(stages):
+        combined = named(m, xor_stage(terms, stage), f"stage_{stage}")
+        ends_step = (stage + 1) % _STAGES_PER_STEP == 0 or stage == stages - 1
+        terms = pipe.step("terms", [combined])[0] if ends_step else combined
+    return terms
+
+
 def _steps(code: Code) -> int:
-    return -(-code.m // _STAGES_PER_STEP) + 1
+    return transform_steps(code) + 1
 
 
 def check_latency(code: Code, depth: int) -> int:
@@ -42,11 +56,7 @@ class CodewordCheck(wiring.Component):
         m = Module()
         code = self._code
         pipe = Pipeline(m, self._depth, _steps(self._code))
-        terms: Value = self.word
-        for stage in range(code.m):
-            combined = named(m, xor_stage(terms, stage), f"stage_{stage}")
-            ends_step = (stage + 1) % _STAGES_PER_STEP == 0 or stage == code.m - 1
-            terms = pipe.step("terms", [combined])[0] if ends_step else combined
+        terms = transform(m, pipe, self.word)
         excess = Cat(terms[s] for s in range(code.n) if s not in code.monomials)
         results = pipe.step("result", [~excess.any(), Cat(terms[s] for s in code.monomials)])
         m.d.comb += [self.is_codeword.eq(results[0]), self.message.eq(results[1])]

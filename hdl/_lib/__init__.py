@@ -16,6 +16,6 @@ from ._logic import (
     xor_stage,
 )
 from ._parts import Parts
-from ._pipeline import Pipeline, burst, cycles_for, delayed, delayed_flag, named
+from ._pipeline import Pipeline, burst, countdown, cycles_for, delayed, delayed_flag, named
 from ._ports import FETCH_CYCLES, FramePort, WordPort, frame_port, word_port
 from ._storage import Ring, delays_in_memory, long_delay, ram, rom

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
-from amaranth.hdl import Module, ShapeLike, Signal, Value
+from amaranth.hdl import Module, Mux, ShapeLike, Signal, Value
 
 
 def cycles_for(depth: int, steps: int) -> int:
@@ -66,6 +66,13 @@ def delayed(m: Module, value: Any, cycles: int, name: str, *, reset: bool = Fals
 def delayed_flag(m: Module, value: Value, cycles: int, name: str) -> Value:
     """A delayed flag that reset clears, so that nothing in flight survives a reset."""
     return delayed(m, value, cycles, name, reset=True)
+
+
+def countdown(m: Module, trigger: Value, start: int, name: str) -> Signal:
+    """A count that is `start` in the cycle after `trigger`, falls by one a cycle and rests at 0."""
+    left = Signal(range(start + 1), name=name)
+    m.d.sync += left.eq(Mux(trigger, start, left - left.any()))
+    return left
 
 
 def burst(m: Module, trigger: Value, beats: int, name: str) -> tuple[Value, Value]:

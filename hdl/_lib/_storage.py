@@ -11,6 +11,8 @@ from amaranth.utils import ceil_log2
 
 from ._pipeline import delayed
 
+_MOST_FLIP_FLOPS = 2048
+
 
 def ram(shape: ShapeLike, depth: int) -> Memory:
     # The attribute spares the logic that would emulate a read during a write to the same word.
@@ -61,13 +63,15 @@ class Ring(wiring.Component):
         return m
 
 
-def delays_in_memory(width: int, cycles: int) -> bool:
-    return cycles >= 6 and width * cycles > 2048
+def delays_in_memory(width: int, cycles: int, most_flip_flops: int = _MOST_FLIP_FLOPS) -> bool:
+    return cycles >= 6 and width * cycles > most_flip_flops
 
 
-def long_delay(m: Module, value: Value, cycles: int, name: str) -> Value:
+def long_delay(
+    m: Module, value: Value, cycles: int, name: str, most_flip_flops: int = _MOST_FLIP_FLOPS
+) -> Value:
     """Like `delayed`, but in a memory once flip-flops would be too many."""
-    if not delays_in_memory(len(value), cycles):
+    if not delays_in_memory(len(value), cycles, most_flip_flops):
         return delayed(m, value, cycles, name)
     m.submodules[name] = words = ram(len(value), 1 << ceil_log2(cycles - 1))
     write, read = words.write_port(), words.read_port()

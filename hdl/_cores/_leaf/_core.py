@@ -1,10 +1,10 @@
 """One pass through an FHT, or through a sum."""
 
-from amaranth.hdl import Module, Mux, Signal
+from amaranth.hdl import Module
 
 from ....model import Design
 from ..._blocks import FhtCore, SumCore, count_fht, fht_latency, sum_latency
-from ..._lib import FETCH_CYCLES, Parts, burst, delayed_flag, symmetric
+from ..._lib import FETCH_CYCLES, Parts, burst, countdown, delayed_flag, symmetric
 from .._interface import Core, CoreKind, CoreTiming
 
 
@@ -25,9 +25,7 @@ class LeafCore(Core):
         m.d.comb += [decoder.llrs.eq(self.i.llrs), decoder.beat.eq(beat)]
         m.d.comb += self.o.word.eq(decoder.word)
         m.d.comb += self.o.valid.eq(delayed_flag(m, coming, 1 + decoder.latency, "valid"))
-        rest = Signal(range(self._period))
-        m.d.sync += rest.eq(Mux(self.i.start, self._period - 1, rest - rest.any()))
-        m.d.comb += self.i.ready.eq(~rest.any())
+        m.d.comb += self.i.ready.eq(~countdown(m, self.i.start, self._period - 1, "rest").any())
         return m
 
 

@@ -1,0 +1,54 @@
+"""The ensemble core as a kind of core."""
+
+from functools import cached_property
+
+from ..._lib import Parts
+from .._interface import Core, CoreKind, CoreTiming
+from ._area import count_core
+from ._core import EnsembleCore
+from ._sums import Sums
+from ._timing import Node, Schedule
+
+
+class EnsembleKind(CoreKind):
+    """`units` is views a clock. Below 1, a view passes through a narrower pipeline in beats."""
+
+    gives_codewords = True
+
+    def check(self) -> None:
+        self.check_units(self.design.n // 2, self.design.views)
+
+    @cached_property
+    def schedule(self) -> Schedule:
+        design = self.design
+        root = Node(
+            code=design.code,
+            format=design._format,
+            depth=design._depth,
+            merge_fht=design.merge_fht,
+            beats=design.units.denominator,
+            sums=Sums(design.limit),
+            scored=True,
+        )
+        return Schedule(
+            root=root,
+            views=design.views,
+            stride=design.stride,
+            units=design.units.numerator,
+            beats=design.n // design.llrs_per_beat,
+        )
+
+    def timing(self) -> CoreTiming:
+        schedule, design = self.schedule, self.design
+        return CoreTiming(
+            beats=schedule.beats,
+            period=schedule.period,
+            latency=schedule.latency,
+            busy=design.views / design.units,
+        )
+
+    def build(self, frames_in_flight: int) -> Core:
+        return EnsembleCore(self.schedule)
+
+    def count_parts(self, parts: Parts, frames_in_flight: int) -> None:
+        count_core(parts, self.schedule)

@@ -1,0 +1,104 @@
+"""The recursive construction: a word from two words of half the length."""
+
+from amaranth.hdl import Cat, Module, Mux, Signal, Value
+from amaranth.lib import data, wiring
+from amaranth.lib.wiring import In, Out
+
+from ..._blocks import FhtCore, Projection
+from ..._lib import Ring, burst, delayed, delayed_flag, named
+from ._delays import delay_line, delayed_codeword
+from ._parity import ParityCheck
+from ._timing import Node
+
+
+def completion(node: Node) -> "ParityCheck | Split":
+    """The block for a node of order 2 or above."""
+    if node.parity_check:
+        return ParityCheck(node.sums, node.depth, node.code.n, node.beats, node.score_bits)
+    return Split(node)
+
+
+def pair_layout(node: Node) -> data.StructLayout:
+    """Two LLRs as they wait: both `value`s, the first's `negated`, and if the second's differs."""
+    value = node.sums.shape
+    return data.StructLayout({"a": value, "b": value, "negated": 1, "opposed": 1})
+
+
+class Split(wiring.Component):
+    """`complete` of the model for a `node` that is no leaf, on LLRs in consecutive cycles.
+
+    `beat` numbers those cycles, and rests at 0. `word` and `score`, its correlation with the
+    `llrs`, are valid for one cycle, `latency` cycles after the first beat. `word` comes through
+    one XOR gate for each level, and needs a register. Vectors may follow each other with no gap.
+    """
+
+    llrs: data.View
+    beat: Signal
+    word: Signal
+    score: Signal
+
+    def __init__(self, node: Node) -> None:
+        self._node, self.latency = node, node.latency
+        inputs = {"llrs": In(node.sums.array(node.lanes)), "beat": In(range(node.beats))}
+        super().__init__({**inputs, "word": Out(node.code.n), "score": Out(node.score_bits)})
+
+    def elaborate(self, platform: object) -> Module:
+        m, node = Module(), self._node
+        m.submodules.v = v = (
+            FhtCore(node.format, node.depth, node.v.code.n, node.v.beats, node.merge_fht)
+            if node.v.first_order
+            else completion(node.v)
+        )
+        m.submodules.u = u = completion(node.u)
+        llrs, beat = self._paired(m) if node.pairing else (self.llrs, self.beat)
+        pairs = [(llrs[2 * k], llrs[2 * k + 1]) for k in range(node.u.lanes)]
+        m.d.comb += v.llrs.eq(self._projected(m, pairs))
+
+        if node.u.beats == 1:
+            flips = delayed(m, v.word, node.holding, "flips")
+        else:
+            decided = delayed_flag(m, beat == 1, node.waiting - 2, "decided")
+            flips = Signal.like(v.word, reset_less=True)
+            m.d.sync += flips.eq(Mux(decided, v.word, flips.rotate_right(len(pairs))))
+            adding = delayed_flag(m, decided, 1, "adding")
+            m.d.comb += v.beat.eq(delayed(m, beat, node.projecting, "beat", reset=True))
+            m.d.comb += u.beat.eq(burst(m, adding, node.u.beats, "sums")[1])
+        m.d.comb += u.llrs.eq(self._added(m, pairs, flips))
+
+        late = delayed_codeword(m, node.v.code, node.depth, v.word, node.finishing)
+        odd = named(m, u.word ^ late, "odd")
+        m.d.comb += self.word.eq(Cat(Cat(u.word[k], odd[k]) for k in range(len(odd))))
+        # Since sums never saturate, the word of u correlates with them as ours does with the LLRs.
+        m.d.comb += self.score.eq(u.score)
+        return m
+
+    def _paired(self, m: Module) -> tuple[data.View, Value]:
+        """One LLR a cycle as one pair a cycle, in half as many beats."""
+        node, llr = self._node, Value.cast(self.llrs)
+        m.submodules.queue = queue = Ring(node.sums.array(2), node.u.beats)
+        m.d.comb += queue.push.eq(self.beat[0])
+        m.d.comb += queue.pushed.eq(Cat(delayed(m, llr, 1, "even"), llr))
+        due = delayed_flag(m, self.beat == 1, node.pairing - 4, "due")
+        popping, beat = burst(m, due, node.u.beats, "popping")
+        m.d.comb += queue.pop.eq(popping)
+        return delayed(m, queue.popped, 1, "paired"), delayed(m, beat, 2, "pair", reset=True)
+
+    def _projected(self, m: Module, pairs: list[tuple[data.View, data.View]]) -> Value:
+        node = self._node
+        m.submodules.projection = projection = Projection(node.format, node.depth, len(pairs))
+        for side, port in enumerate((projection.a, projection.b)):
+            held = Cat(node.sums.saturated(m, pair[side]) for pair in pairs)
+            m.d.comb += port.eq(delayed(m, held, node.saturating, f"saturated_{side}"))
+        return Value.cast(projection.y)
+
+    def _added(self, m: Module, pairs: list[tuple[data.View, data.View]], flips: Value) -> Value:
+        """a - b where the word of v has a 1, and a + b elsewhere."""
+        node = self._node
+        packed = Cat(Cat(a.value, b.value, a.negated, a.negated ^ b.negated) for a, b in pairs)
+        layout = data.ArrayLayout(pair_layout(node), len(pairs))
+        late = data.View(layout, delay_line(m, packed, node.waiting, "pairs"))
+        sums = []
+        for k in range(len(pairs)):
+            subtract = named(m, flips[k] ^ late[k].opposed, "subtract")
+            sums.append(Cat(node.sums.added(late[k].a, late[k].b, subtract), late[k].negated))
+        return delayed(m, Cat(sums), 1, "sums")
