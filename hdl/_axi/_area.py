@@ -9,7 +9,7 @@ from pathlib import Path
 
 from ...model import Design, InputError
 from ...model._support import choice
-from .._blocks import count_check
+from .._blocks import count_check, count_quality
 from .._lib import Parts
 from ._buffers import count_input_buffer
 from ._timing import Timing, needs_check, shell_timing
@@ -58,6 +58,10 @@ def count_parts(design: Design, family: str) -> Parts:
         parts["reed"] += design.n * (design.m + 4)
     elif needs_check(design, times._core):
         count_check(parts, design.code)
+    if design.framing == "tlast":
+        parts["input"] += design.llrs_per_beat * 2 + design.id_bits + 10
+    if design.quality:
+        count_quality(parts, design._format, design.n, design.llrs_per_beat, times.frames_in_flight)
     times._core.count_parts(parts, times.frames_in_flight)
     return parts
 

@@ -40,18 +40,22 @@ class InputBuffer(wiring.Component):
     """Gathers `n` signed bytes from `i`, `given` a beat, and replays them on `o` in `beats`.
 
     A frame's last beat waits for `o.ready` and for `room`. `o.start` is high as that beat is taken,
-    and `misframed` then tells whether `last` was early or missing.
+    and `misframed` then tells whether `last` was early or missing. `arrived` is high with each
+    beat's saturated LLRs on `arrival`.
     """
 
     i: stream.Interface
     o: FramePort
     room: Signal
     misframed: Signal
+    arrived: Signal
+    arrival: data.View
 
     def __init__(self, format: NumberFormat, n: int, given: int, beats: int) -> None:
         self._format, self._n, self._given, self._beats = format, n, given, beats
         beat = data.StructLayout({"llrs": data.ArrayLayout(8, given), "last": 1})
         ports = {"i": In(stream.Signature(beat)), "o": Out(frame_port(format, n // beats))}
+        ports |= {"arrived": Out(1), "arrival": Out(llr_array(format, given))}
         super().__init__({"room": In(1), "misframed": Out(1), **ports})
 
     def elaborate(self, platform: object) -> Module:
@@ -76,6 +80,7 @@ class InputBuffer(wiring.Component):
         # A register that always follows the input keeps the handshake off a wide enable.
         line = [delayed(m, arriving, 1, "arriving")]
         arrived = delayed_flag(m, taken, 1, "arrived")
+        m.d.comb += [self.arrived.eq(arrived), self.arrival.eq(line[0])]
         for index in range(1, widest // given):
             line.append(Signal(len(arriving), name=f"gathered_{index}", reset_less=True))
             with m.If(arrived):

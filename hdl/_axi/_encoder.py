@@ -1,14 +1,14 @@
 """The streaming encoder that matches a decoder."""
 
 from amaranth.hdl import Cat, Const, Module, Signal, Value
-from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ...model import Code, Design
 from .._lib import named, xor_stage
+from ._streams import AxiComponent
 
 
-class Encoder(wiring.Component):
+class Encoder(AxiComponent):
     """`Code.encode` of the model on AXI4-Stream.
 
     A message is one beat, with message bit i in bit i of `s_axis_tdata`. Its codeword leaves in
@@ -17,19 +17,10 @@ class Encoder(wiring.Component):
     every beat of a codeword carries its message's ID.
 
     The first beat comes `latency_cycles` after the message, and codewords follow with no gap.
+    In place of the AXI ports, connect the streams `i` and `o`, as on `Decoder`.
     """
 
     latency_cycles = 2
-
-    s_axis_tdata: Signal
-    s_axis_tvalid: Signal
-    s_axis_tready: Signal
-    s_axis_tid: Signal
-    m_axis_tdata: Signal
-    m_axis_tvalid: Signal
-    m_axis_tready: Signal
-    m_axis_tlast: Signal
-    m_axis_tid: Signal
 
     def __init__(self, design: Design) -> None:
         self.design = design
@@ -51,45 +42,50 @@ class Encoder(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         design, beats = self.design, self.cycles_per_frame
+        source, sink = self._edges(m)
+        valid = Signal()
         message = Signal(design.k, reset_less=True)
         word = Signal(design.n, reset_less=True)
         waiting, accept, send, load = (
             Signal(name=name) for name in ("waiting", "accept", "send", "load")
         )
         m.d.comb += [
-            accept.eq(self.s_axis_tvalid & self.s_axis_tready),
-            send.eq(self.m_axis_tvalid & self.m_axis_tready),
-            load.eq(waiting & (~self.m_axis_tvalid | (send & self.m_axis_tlast))),
+            accept.eq(source.valid & source.ready),
+            send.eq(valid & sink.ready),
+            load.eq(waiting & (~valid | (send & sink.payload.last))),
             # Only one-beat frames need a ready that looks ahead to keep the output busy.
-            self.s_axis_tready.eq(~waiting | load if beats == 1 else ~waiting),
-            self.m_axis_tdata.eq(word[: design.llrs_per_beat]),
+            source.ready.eq(~waiting | load if beats == 1 else ~waiting),
+            sink.valid.eq(valid),
+            sink.payload.data.eq(word[: design.llrs_per_beat]),
         ]
         m.d.sync += [
             waiting.eq(accept | (waiting & ~load)),
-            self.m_axis_tvalid.eq(load | (self.m_axis_tvalid & ~(send & self.m_axis_tlast))),
+            valid.eq(load | (valid & ~(send & sink.payload.last))),
         ]
 
         codeword = _codeword(m, design.code, message)
         with m.If(accept):
-            m.d.sync += message.eq(self.s_axis_tdata)
+            m.d.sync += message.eq(source.payload.data)
         with m.If(load):
             m.d.sync += word.eq(codeword)
         if beats == 1:
-            m.d.comb += self.m_axis_tlast.eq(1)
+            m.d.comb += sink.payload.last.eq(1)
         else:
             with m.Elif(send):
                 m.d.sync += word.eq(word.shift_right(design.llrs_per_beat))
             beat = Signal(range(beats))
             with m.If(send):
                 m.d.sync += beat.eq(beat + 1)
-            m.d.comb += self.m_axis_tlast.eq(beat.all())
+            m.d.comb += sink.payload.last.eq(beat.all())
 
         if design.id_bits:
             waiting_id = Signal(design.id_bits, reset_less=True)
+            sending_id = Signal(design.id_bits)
+            m.d.comb += sink.payload.id.eq(sending_id)
             with m.If(accept):
-                m.d.sync += waiting_id.eq(self.s_axis_tid)
+                m.d.sync += waiting_id.eq(source.payload.id)
             with m.If(load):
-                m.d.sync += self.m_axis_tid.eq(waiting_id)
+                m.d.sync += sending_id.eq(waiting_id)
         return m
 
 

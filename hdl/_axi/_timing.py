@@ -5,8 +5,8 @@ from functools import lru_cache
 from typing import Any
 
 from ...model import Design, InputError
-from .._blocks import check_latency, reed_latency
-from .._cores import CORE_KINDS, CoreKind
+from .._blocks import check_latency, quality_latency, reed_latency
+from .._cores import CORE_KINDS, CoreKind, word_spacing
 
 # Cycles from a finished word to `m_axis_tvalid`.
 OUTPUT_CYCLES = 3
@@ -51,10 +51,11 @@ def shell_timing(design: Design) -> Timing:
         raise InputError(reason)
     input_beats = design.n // design.llrs_per_beat
     reed = reed_latency(design.code, design._depth) if design.reed else 0
-    kind = CORE_KINDS[design._algorithm.core](design, max(input_beats, reed))
+    kind = CORE_KINDS[design._algorithm.core](design, max(input_beats, word_spacing(design)))
     kind.check()
     core = kind.timing()
-    in_core = core.latency + reed + finishing_cycles(design, kind) + OUTPUT_CYCLES
+    quality = design.quality * quality_latency(design._depth, design.n, design.llrs_per_beat)
+    in_core = core.latency + reed + max(finishing_cycles(design, kind), quality) + OUTPUT_CYCLES
     return Timing(
         latency_cycles=input_beats - 1 + in_core,
         cycles_per_frame=core.period,

@@ -11,7 +11,14 @@ from amaranth.lib.wiring import In, Out
 from ...model import Design, InputError
 from ...model._common import NumberFormat
 from ...model._support import Json
+from .._blocks import reed_latency
 from .._lib import FramePort, Parts, WordPort, frame_port, word_port
+
+
+def word_spacing(design: Design) -> int:
+    """The fewest cycles from one word to the next that the blocks behind a core can take."""
+    reed = reed_latency(design.code, design._depth) if design.reed else 1
+    return max(reed, design.n // design.llrs_per_beat if design.quality else 1)
 
 
 class Core(wiring.Component, ABC):

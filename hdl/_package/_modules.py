@@ -9,18 +9,18 @@ from amaranth.lib.wiring import In, Member
 
 from ...model import Design
 from ...model._support import Json
-from .._axi import Encoder, ports
+from .._axi import Encoder, ports, user_layout
+from .._verilog import Port
 from ._vectors import Frame
 
 # Lowest first, as they lie in a line of a vector file.
 _FIELDS = ("tdata", "tlast", "tuser", "tid")
-
-
-class Port(NamedTuple):
-    name: str
-    direction: str
-    width: int
-    meaning: str
+_USER_FIELDS = {
+    "is_codeword": "the word is a codeword",
+    "misframed": "tlast was early or missing",
+    "total": "the sum of the LLRs' magnitudes",
+    "disagreement": "the part of it that the word contradicts",
+}
 
 
 class Field(NamedTuple):
@@ -44,6 +44,10 @@ class PackagedModule:
     latency_cycles: int
     cycles_per_frame: int
     fixed_timing: bool
+
+    @property
+    def beats_sent(self) -> int:
+        return sum(len(frame.inputs) for frame in self.frames)
 
     @property
     def input_fields(self) -> list[Field]:
@@ -72,31 +76,43 @@ def hex_line(beat: Mapping[str, int], fields: list[Field]) -> str:
 
 def describe_decoder(design: Design, facts: Json, frames: list[Frame]) -> PackagedModule:
     """`facts` is the manifest."""
-    word = f"bit z is position z of the decoded word, for z up to {design.n - 1}"
-    meanings = {
-        "s_axis_tdata": f"{design.llrs_per_beat} x signed 8-bit LLR, lowest position in bits 7:0",
-        "s_axis_tlast": "high on a frame's last beat; checked, not used for framing",
-        "s_axis_tid": "the frame's ID, taken with its last beat",
-        "m_axis_tdata": _message_bits(design) if design.output == "message" else word,
-        "m_axis_tlast": "always high, since a result is one beat",
-        "m_axis_tuser": "bit 0: the word is a codeword; bit 1: tlast was early or missing",
-    }
     times = facts["latency_cycles"], facts["cycles_per_frame"], facts["fixed_timing"]
-    return PackagedModule("decoder", facts["top"], _ports(ports(design), meanings), frames, *times)
+    return PackagedModule("decoder", facts["top"], decoder_ports(design), frames, *times)
 
 
 def describe_encoder(encoder: Encoder, name: str, frames: list[Frame]) -> PackagedModule:
-    design = encoder.design
+    times = encoder.latency_cycles, encoder.cycles_per_frame, True
+    return PackagedModule("encoder", name, encoder_ports(encoder), frames, *times)
+
+
+def decoder_ports(design: Design) -> list[Port]:
+    word = f"bit z is position z of the decoded word, for z up to {design.n - 1}"
+    framing = "ends a frame" if design.framing == "tlast" else "checked, not used for framing"
+    user = [
+        f"bit {field.offset}: {_USER_FIELDS[name]}"
+        if field.width == 1
+        else f"bits {field.offset + field.width - 1}:{field.offset}: {_USER_FIELDS[name]}"
+        for name, field in user_layout(design)
+    ]
     meanings = {
-        "s_axis_tdata": _message_bits(design),
+        "s_axis_tdata": f"{design.llrs_per_beat} x signed 8-bit LLR, lowest position in bits 7:0",
+        "s_axis_tlast": f"high on a frame's last beat; {framing}",
+        "s_axis_tid": "the frame's ID, taken with its last beat",
+        "m_axis_tdata": _message_bits(design) if design.output == "message" else word,
+        "m_axis_tlast": "always high, since a result is one beat",
+        "m_axis_tuser": "; ".join(user),
+    }
+    return _ports(ports(design), meanings)
+
+
+def encoder_ports(encoder: Encoder) -> list[Port]:
+    meanings = {
+        "s_axis_tdata": _message_bits(encoder.design),
         "s_axis_tid": "the message's ID",
-        "m_axis_tdata": f"{design.llrs_per_beat} x code bit, lowest position in bit 0",
+        "m_axis_tdata": f"{encoder.design.llrs_per_beat} x code bit, lowest position in bit 0",
         "m_axis_tlast": "high on a codeword's last beat",
     }
-    times = encoder.latency_cycles, encoder.cycles_per_frame, True
-    return PackagedModule(
-        "encoder", name, _ports(encoder.signature.members, meanings), frames, *times
-    )
+    return _ports(encoder.signature.members, meanings)
 
 
 def _message_bits(design: Design) -> str:
@@ -108,7 +124,7 @@ def _ports(members: Mapping[str, Member], meanings: Mapping[str, str]) -> list[P
         "clk": "the only clock; rising edge",
         "rst": "synchronous reset, active high",
         "s_axis_tvalid": "an input beat is offered",
-        "s_axis_tready": "the core can take a beat",
+        "s_axis_tready": "the core can take a beat; low in reset",
         "m_axis_tvalid": "an output beat is offered",
         "m_axis_tready": "the receiver can take a beat",
         "m_axis_tid": "the ID that the frame came with",

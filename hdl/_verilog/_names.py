@@ -34,6 +34,7 @@ wand weak weak0 weak1 while wildcard wire with within wor xnor xor
 """.split()
 # Icarus reads the first three as keywords, and Verilator has units named as the last two.
 _RESERVED_BY_TOOLS = ("bool", "wreal", "wone", "std", "TOP")
+RESERVED = frozenset((*_KEYWORDS, *_RESERVED_BY_TOOLS, "mailbox", "process", "semaphore"))
 
 
 def check_name(name: str) -> None:

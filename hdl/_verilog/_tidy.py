@@ -9,6 +9,8 @@ _NAME = r"\\\S+ |[A-Za-z_][\w$]*"
 _NAMES = re.compile(_NAME)
 _WIRE = re.compile(rf"  wire (?:signed )?(?:\[-?\d+:0\] )?({_NAME});")
 _ASSIGNMENT = re.compile(rf"  assign ({_NAME}) = (.*)")
+_POWER_UP = re.compile(rf"^(  reg (?:signed )?(?:\[\d+:0\] )?)({_NAME}) = ", re.MULTILINE)
+_READ = re.compile(r"^ +(_\d+_) <= (\w+)\[[^\d]", re.MULTILINE)
 _CLOCKED = "  always @(posedge clk)\n"
 
 
@@ -19,7 +21,17 @@ def tidied(text: str) -> str:
     # A test for zero, in the form that lint tools accept for a vector.
     text = re.sub(r"^(  assign .* = )! ", r"\1~| ", text, flags=re.MULTILINE)
     text = re.sub(rf"(?:{re.escape(_CLOCKED)}    .*;\n){{2,}}", _as_one_block, text)
-    return "\nendmodule".join(map(_without_unread_wires, text.split("\nendmodule")))
+    modules = [_named_reads(_without_unread_wires(each)) for each in text.split("\nendmodule")]
+    # Only recent Verilators can waive their rule against a value in the declaration.
+    return _POWER_UP.sub(r"\1\2;\n  initial \2 = ", "\nendmodule".join(modules))
+
+
+def _named_reads(module: str) -> str:
+    """Yosys numbers the register of a memory's read port."""
+    for register, memory in _READ.findall(module):
+        name = f"{memory}_read{register.rstrip('_')}"
+        module = re.sub(rf"\b{register}\b", name, module)
+    return module
 
 
 def _as_one_block(blocks: re.Match[str]) -> str:

@@ -19,6 +19,6 @@ from ._files import (
     write_files,
     write_whole,
 )
-from ._machine import usable_cores
+from ._machine import cache_folder, child_environment, memory_limit_hint, usable_cores
 from ._ownership import check_replaceable, remember
 from ._values import Json, boolean, choice, fraction, integer, real

@@ -28,3 +28,31 @@ def _temporary_cache() -> Path:
     folder = Path(tempfile.mkdtemp(prefix="mfprpa-cache-"))
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
     return folder
+
+
+def child_environment() -> dict[str, str]:
+    """The environment for a child process: it has a cache, and imports nothing from its folder."""
+    variables = os.environ | {"PYTHONSAFEPATH": "1"}
+    if (cache := cache_folder()).name != "mfprpa":
+        variables |= {"XDG_CACHE_HOME": str(cache), "HOME": str(cache)}
+    if "PYTHONPATH" in variables:
+        # An empty or relative entry would mean the child's working folder.
+        entries = [
+            os.path.abspath(each) for each in variables["PYTHONPATH"].split(os.pathsep) if each
+        ]
+        variables["PYTHONPATH"] = os.pathsep.join(entries)
+    return variables
+
+
+def memory_limit_hint() -> str | None:
+    """What to do if the address space is limited. The packaged tools each reserve 8 GB or more."""
+    try:
+        import resource
+    except ImportError:
+        return None
+    if (limit := resource.getrlimit(resource.RLIMIT_AS)[0]) == resource.RLIM_INFINITY:
+        return None
+    return (
+        f"virtual memory is limited to {limit >> 10:,} kB, and WebAssembly tools reserve far more "
+        "than they use; lift the limit with ulimit -v unlimited"
+    )

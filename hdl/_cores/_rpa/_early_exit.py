@@ -5,8 +5,9 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ....model import Design
-from ..._blocks import CodewordCheck, reed_latency
+from ..._blocks import CodewordCheck
 from ..._lib import Ring, WordPort, delayed, delayed_flag, ram, word_port
+from .._interface import word_spacing
 from ._ports import DecisionPort, ExitPort, decision_port, exit_port
 
 
@@ -50,8 +51,7 @@ class EarlyExit(wiring.Component):
         self._queue_verdicts(m, checked & ~final, check.is_codeword, check.latency, places)
 
         finished, oldest = Signal(places), Signal.like(self.jobs.tag)
-        # Reed's decoder, if it follows, takes one word at a time.
-        spacing = reed_latency(design.code, design._depth) if design.reed else 1
+        spacing = word_spacing(design)
         rest = Signal(range(spacing))
         leaving = finished.bit_select(oldest, 1) & ~rest.any()
         ending = checked & (final | check.is_codeword)

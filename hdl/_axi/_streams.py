@@ -1,0 +1,69 @@
+"""The AXI4-Stream ports, and the same two streams as `amaranth.lib.stream` has them."""
+
+from amaranth.hdl import Module, ResetSignal, Signal, Value
+from amaranth.lib import data, stream, wiring
+
+_FIELDS = ("data", "last", "user", "id")
+
+
+class AxiComponent(wiring.Component):
+    """Drive either the `s_axis_*` ports or the stream `i`, and either `m_axis_*` or `o`.
+
+    A payload has the fields `data`, `last`, `user` and `id`, of the ports that exist. What is not
+    driven stays 0, so the two ways in are simply ORed.
+    """
+
+    s_axis_tdata: Signal
+    s_axis_tvalid: Signal
+    s_axis_tready: Signal
+    s_axis_tlast: Signal
+    s_axis_tid: Signal
+    m_axis_tdata: Signal
+    m_axis_tvalid: Signal
+    m_axis_tready: Signal
+    m_axis_tlast: Signal
+    m_axis_tuser: Signal
+    m_axis_tid: Signal
+
+    def __init__(self, members: dict[str, wiring.Member]) -> None:
+        super().__init__(members)
+        self._offers_streams = True
+        self.i: stream.Interface = self._stream("s_axis_t").flip().create(path=("i",))
+        self.o: stream.Interface = self._stream("m_axis_t").create(path=("o",))
+
+    def _axi_only(self) -> "AxiComponent":
+        """For Verilog, which has no way to reach `i` and `o`."""
+        self._offers_streams = False
+        return self
+
+    def _stream(self, prefix: str) -> stream.Signature:
+        members = self.signature.members
+        fields = {
+            name: members[prefix + name].shape for name in _FIELDS if prefix + name in members
+        }
+        return stream.Signature(data.StructLayout(fields))
+
+    def _edges(self, m: Module) -> tuple[stream.Interface, stream.Interface]:
+        """The streams from and to the outside, whichever way it is connected."""
+        source = self._stream("s_axis_t").create(path=("source",))
+        sink = self._stream("m_axis_t").create(path=("sink",))
+
+        def take(inner: Value, port: Value, other: Value) -> None:
+            m.d.comb += inner.eq(port | other if self._offers_streams else port)
+
+        def give(inner: Value, port: Value, other: Value) -> None:
+            m.d.comb += port.eq(inner)
+            if self._offers_streams:
+                m.d.comb += other.eq(inner)
+
+        take(source.valid, self.s_axis_tvalid, self.i.valid)
+        # A source that leaves reset first must not see its beat taken.
+        ready = source.ready & ~ResetSignal(allow_reset_less=True)
+        give(ready, self.s_axis_tready, self.i.ready)
+        for name, _ in source.payload.shape():
+            take(source.payload[name], getattr(self, f"s_axis_t{name}"), self.i.payload[name])
+        give(sink.valid, self.m_axis_tvalid, self.o.valid)
+        take(sink.ready, self.m_axis_tready, self.o.ready)
+        for name, _ in sink.payload.shape():
+            give(sink.payload[name], getattr(self, f"m_axis_t{name}"), self.o.payload[name])
+        return source, sink

@@ -1,0 +1,96 @@
+"""The quality figures of a word."""
+
+from amaranth.hdl import Module, Signal, Value
+from amaranth.lib import data, wiring
+from amaranth.lib.wiring import In, Out
+
+from ...model._common import NumberFormat
+from .._lib import (
+    Parts,
+    Pipeline,
+    Ring,
+    WordPort,
+    countdown,
+    cycles_for,
+    delayed,
+    delayed_flag,
+    llr_array,
+    log2,
+    named,
+    word_port,
+)
+
+
+def quality_layout(format: NumberFormat, n: int) -> data.StructLayout:
+    width = (n * format.limit).bit_length()
+    return data.StructLayout({"total": width, "disagreement": width})
+
+
+def quality_latency(depth: int, n: int, lanes: int) -> int:
+    # The fetch and its register, the mask and the tree, and then a cycle for each beat.
+    return 2 + cycles_for(depth, 1 + log2(lanes)) + n // lanes
+
+
+def count_quality(parts: Parts, format: NumberFormat, n: int, lanes: int, frames: int) -> None:
+    parts["quality"] += n + lanes * (3 * format.limit.bit_length() + 6)
+    parts.add_memory(llr_array(format, lanes).size, (frames + 1) * n // lanes)
+    parts.add_memory(quality_layout(format, n).size, frames)
+
+
+class Quality(wiring.Component):
+    """`quality_figures` of the model, for `n` LLRs in `format` that come `lanes` a beat.
+
+    `push` keeps a beat of `llrs`, with room for `frames` whole frames and a part of the next. Their
+    words come on `i`, at least a frame's beats apart. `done` is high with each word's `figures`,
+    `latency` cycles later.
+    """
+
+    push: Signal
+    llrs: data.View
+    i: WordPort
+    done: Signal
+    figures: data.View
+
+    def __init__(self, format: NumberFormat, depth: int, n: int, lanes: int, frames: int) -> None:
+        self._depth, self._lanes, self._beats, self._frames = depth, lanes, n // lanes, frames
+        self.latency = quality_latency(depth, n, lanes)
+        inputs = {"push": In(1), "llrs": In(llr_array(format, lanes)), "i": In(word_port(n))}
+        super().__init__({**inputs, "done": Out(1), "figures": Out(quality_layout(format, n))})
+
+    def elaborate(self, platform: object) -> Module:
+        m, lanes = Module(), self._lanes
+        m.submodules.kept = kept = Ring(self.llrs.shape(), (self._frames + 1) * self._beats)
+        m.d.comb += [kept.push.eq(self.push), kept.pushed.eq(self.llrs)]
+        left = countdown(m, self.i.valid, self._beats - 1, "left")
+        m.d.comb += kept.pop.eq(self.i.valid | left.any())
+        word = Signal.like(self.i.word, reset_less=True)
+        m.d.sync += word.eq(word.rotate_right(lanes))
+        with m.If(self.i.valid):
+            m.d.sync += word.eq(self.i.word)
+
+        llrs, bits = delayed(m, kept.popped, 1, "llrs"), delayed(m, word[:lanes], 1, "bits")
+        pipe = Pipeline(m, self._depth, 1 + log2(lanes))
+        magnitudes = [llrs[z].magnitude for z in range(lanes)]
+        against = [
+            each & (llrs[z].negative ^ bits[z]).replicate(len(each))
+            for z, each in enumerate(magnitudes)
+        ]
+        totals, against = pipe.step("total", magnitudes), pipe.also("against", against)
+        while len(totals) > 1:
+            totals, against = (
+                pipe.step("total", _sums(totals)),
+                pipe.also("against", _sums(against)),
+            )
+
+        first = delayed_flag(m, self.i.valid, 2 + pipe.elapsed, "first")
+        figures = Signal(self.figures.shape(), reset_less=True)
+        for figure, part in ((figures.total, totals[0]), (figures.disagreement, against[0])):
+            so_far = named(m, figure & (~first).replicate(len(figure)), "so_far")
+            m.d.sync += figure.eq(so_far + part)
+        m.d.comb += self.figures.eq(figures)
+        m.d.comb += self.done.eq(delayed_flag(m, first, self._beats, "done"))
+        return m
+
+
+def _sums(values: list[Signal]) -> list[Value]:
+    return [a + b for a, b in zip(values[0::2], values[1::2], strict=True)]
