@@ -35,11 +35,16 @@ SMALL_CORES: list[dict[str, Any]] = [
     {"m": 3, "r": 2, "plan": "4,2", "units": 2, "early_exit": True, "interleave": False},
     {"m": 3, "r": 2, "plan": "2", "interleave": False, "reed": True, "output": "message"},
     {"m": 4, "r": 3, "plan": "2:1+1", "interleave": False, "llrs_per_beat": 16},
+    {"m": 3, "r": 1, "llrs_per_beat": 2, "framing": "tlast", "quality": True},
+    {"m": 4, "r": 2, "decoder": "ensemble", "views": 3, "llrs_per_beat": 8},
+    {"m": 3, "r": 2, "decoder": "ensemble", "views": 3, "units": 2, "framing": "tlast"},
+    {"m": 3, "r": 2, "decoder": "ensemble", "views": 2, "units": "1/2"},
 ]
 # Simulation also takes a core that is too deep to prove.
 MISUSED_CORES: list[dict[str, Any]] = [
     *SMALL_CORES,
     {"m": 4, "r": 3, "plan": "2:2+1", "interleave": False, "reed": True, "output": "message"},
+    {"m": 5, "r": 3, "decoder": "ensemble", "views": 2, "units": "1/4", "quality": True},
 ]
 SMALL_OPTIONS = {"bits": 2, "llrs_per_beat": 4, "id_bits": 1, "pipeline": "shallow"}
 LEAST_CAUGHT = 0.95

@@ -13,7 +13,7 @@ from ..model._support import integer
 from ..sim import cosimulate
 from ..sim._cosim import DEFAULT_EBN0, MAX_FRAMES, cosim_facts, manifest_beside, save_mismatch
 from ._frame_options import add_file_options, llrs_from
-from ._options import add_design_options, option_layers, picked
+from ._options import add_design_options, add_force_option, option_layers, picked
 from ._output import labelled, print_result, tell, warn
 
 
@@ -29,13 +29,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--waves", metavar="FILE", help="write a VCD waveform")
     add("-o", "--out", metavar="DIR", help="keep the build, the logs and a failing frame here")
     add_file_options(parser)
+    add_force_option(parser)
     add_design_options(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     design = _design(args)
     timing(design)
-    names = ("frames", "simulator", "verilog", "top", "seed", "ebn0", "waves", "out")
+    names = ("frames", "simulator", "verilog", "top", "seed", "ebn0", "waves", "out", "force")
     inputs = None if args.input is None else _inputs(args, design)
     result = cosimulate(design, inputs=inputs, progress=tell, **picked(args, *names))
     print_result(args, result.to_json(), labelled(cosim_facts(result)))

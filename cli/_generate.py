@@ -8,7 +8,7 @@ from ..hdl._package import DEFAULT_CLOCK_MHZ, FILES
 from ..hdl._verilog import DEFAULT_NAME
 from ..model._baselines import decoder_from
 from ..model._decoding import adapt
-from ._options import add_design_options, option_layers
+from ._options import add_design_options, add_force_option, option_layers, picked
 from ._output import labelled, print_result
 
 
@@ -31,12 +31,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="noisy frames in the golden vectors (default 16; fewer for a slow core)",
     )
+    add_force_option(parser)
     add_design_options(parser, others=True)
 
 
 def run(args: argparse.Namespace) -> int:
     design = adapt(decoder_from(*option_layers(args))).require_design("leave out --decoder")
-    facts = generate(design, args.out, name=args.name, clock_mhz=args.clock, vectors=args.vectors)
+    facts = generate(
+        design, args.out, clock_mhz=args.clock, **picked(args, "name", "vectors", "force")
+    )
     nominal = "" if facts["fixed_timing"] else " (nominal, with early exit)"
     rows = {
         "design": design,

@@ -11,6 +11,7 @@ from importlib import import_module
 from typing import Any, NoReturn
 
 from ..model import CheckError, InputError
+from ._output import warnings_as_lines
 
 # Each command is the module `_NAME`, with `add_arguments(parser)` and `run(args) -> int`.
 # Only the chosen one is imported, which keeps start-up short.
@@ -83,7 +84,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         # A label or a path may hold characters that the terminal's encoding lacks.
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        code = _dispatch(sys.argv[1:] if argv is None else argv)
+        with warnings_as_lines():
+            code = _dispatch(sys.argv[1:] if argv is None else argv)
         sys.stdout.flush()
         return code
     except InputError as error:

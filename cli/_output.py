@@ -3,7 +3,11 @@
 import argparse
 import json
 import sys
-from collections.abc import Mapping
+import warnings
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+
+from ..model import InputWarning
 
 
 def print_result(args: argparse.Namespace, value: object, text: str) -> None:
@@ -23,3 +27,20 @@ def tell(message: str) -> None:
 
 def warn(message: str) -> None:
     tell(f"mfprpa: warning: {message}")
+
+
+@contextmanager
+def warnings_as_lines() -> Iterator[None]:
+    """Each `InputWarning` becomes one line, once, whatever Python's warning filters say."""
+    shown, show_other = set(), warnings.showwarning
+
+    def show(message: Warning | str, category: type[Warning], *where: object) -> None:
+        if not issubclass(category, InputWarning):
+            show_other(message, category, *where)  # pyright: ignore[reportArgumentType]
+        elif str(message) not in shown:
+            shown.add(str(message))
+            warn(str(message))
+
+    with warnings.catch_warnings(action="always", category=InputWarning):
+        warnings.showwarning = show
+        yield

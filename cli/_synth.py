@@ -5,7 +5,7 @@ import argparse
 from ..hdl import SynthResult, synthesise
 from ..hdl._synth import DEFAULT_TARGET, TARGETS, synth_facts
 from ..model import CheckError
-from ._options import add_design_options, design_from, picked
+from ._options import add_design_options, add_force_option, design_from, picked
 from ._output import labelled, print_result, tell
 
 
@@ -17,11 +17,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--seed", default=1, metavar="S", help="the placer's seed (default 1)")
     add("--breakdown", action="store_true", help="show the area of each block")
     add("-o", "--out", metavar="DIR", help="keep the scripts, logs and reports in this folder")
+    add_force_option(parser)
     add_design_options(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    settings = picked(args, "target", "freq", "seed", "out")
+    settings = picked(args, "target", "freq", "seed", "out", "force")
     result = synthesise(design_from(args), route=not args.no_route, progress=tell, **settings)
     text = labelled(synth_facts(result)) + (f"\n\n{_breakdown(result)}" if args.breakdown else "")
     print_result(args, result.to_json(), text)

@@ -11,7 +11,7 @@ from ._common import Code, Decoded, Trace
 from ._decoding import FrameDecoder, decode, decode_reference, quantise
 from ._design import Design, preset_names
 from ._rpa import Iteration, Plan
-from ._support import CheckError, InputError, MfprpaError
+from ._support import CheckError, InputError, InputWarning, MfprpaError
 
 __all__ = [
     "CheckError",
@@ -20,6 +20,7 @@ __all__ = [
     "Design",
     "FrameDecoder",
     "InputError",
+    "InputWarning",
     "Iteration",
     "MfprpaError",
     "Plan",

@@ -1,6 +1,7 @@
 """The AXI4-Stream decoder and encoder, with the timing, area and limits of the whole."""
 
 from ._area import estimate_luts, timing
-from ._decoder import Decoder, ports, user_layout
+from ._decoder import Decoder, ports
 from ._encoder import Encoder
 from ._timing import coded_mbps
+from ._user import user_layout, user_values

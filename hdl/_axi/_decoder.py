@@ -5,13 +5,14 @@ from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out, connect
 
 from ...model import Design
-from .._blocks import CodewordCheck, Quality, Reed, quality_layout
+from .._blocks import CodewordCheck, Quality, Reed
 from .._lib import Ring, WordPort, delayed, delayed_flag
 from ._area import timing
 from ._buffers import InputBuffer, OutputBuffer
 from ._framer import Framer
 from ._streams import AxiComponent
 from ._timing import finishing_cycles, needs_check
+from ._user import user_layout
 
 
 class Decoder(AxiComponent):
@@ -108,12 +109,6 @@ class Decoder(AxiComponent):
         m.d.comb += [quality.push.eq(frames.arrived), quality.llrs.eq(frames.arrival)]
         m.d.comb += [figures.push.eq(quality.done), figures.pushed.eq(quality.figures)]
         return figures.o
-
-
-def user_layout(design: Design) -> data.StructLayout:
-    """The fields of `m_axis_tuser`."""
-    quality = quality_layout(design._format, design.n).members if design.quality else {}
-    return data.StructLayout({"is_codeword": 1, "misframed": 1, **quality})
 
 
 def ports(design: Design) -> dict[str, wiring.Member]:

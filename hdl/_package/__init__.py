@@ -2,4 +2,6 @@
 
 from ._export import manifest, verilog
 from ._generate import DEFAULT_CLOCK_MHZ, FILES, generate
+from ._header import has_header
+from ._measured import MEASURED_FILE, circuit_digest, measured_cores
 from ._summary import code_facts, design_facts, summarise

@@ -2,16 +2,19 @@
 
 import json
 import os
+import re
+from functools import partial
 from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from ...model import Design, InputError
-from ...model._support import Json, check_writable, integer, real, write_files
+from ...model._support import Json, check_replaceable, integer, real, write_files
 from .._axi import Encoder
 from .._verilog import DEFAULT_NAME, MAX_NAME_LENGTH, check_name
 from ._data_sheet import sheet_values
 from ._export import encoder_verilog, manifest, verilog
+from ._header import has_header
 from ._modules import describe_decoder, describe_encoder, hex_line, packed_width
 from ._vectors import decoder_frames, encoder_frames
 
@@ -34,6 +37,16 @@ FILES = {
     "_encoder_in.hex": "the encoder's golden input beats",
     "_encoder_out.hex": "the encoder's golden output beats",
 }
+# How the files of every release begin, by extension. Sources may also begin with the header.
+_BEGINNINGS = {
+    ".v": r"// Self-checking testbench for \w+, in plain Verilog-2005\. Written by mfprpa\.",
+    ".json": r'\{\s+"version": \d+,\s+"top": "\w+",\s+"design": \{',
+    ".md": r"# `\w+`\s+A decoder for the Reed-Muller code RM",
+    ".veo": r"// Instantiation templates\. Copy what you need into your design",
+    ".sdc": r"# For \w+ built alone\. Inside a design",
+    ".core": r'CAPI=2:\s+name: \S+\s+description: "Reed-Muller decoder and encoder: ',
+    ".hex": r"// Golden vectors for \w+, in the form of \$readmemh\. Written by mfprpa\.",
+}
 # Modules beside the decoder are named as their files are.
 _MODULE_SUFFIXES = [end.removesuffix(".v") for end in FILES if end.endswith(".v") and end != ".v"]
 
@@ -45,17 +58,18 @@ def generate(
     name: str = DEFAULT_NAME,
     clock_mhz: float = DEFAULT_CLOCK_MHZ,
     vectors: int | None = None,
+    force: bool = False,
 ) -> Json:
     """Write the decoder of `design` into `folder` as `name`.v, with all that goes with it.
 
-    Returns the manifest. `clock_mhz` sets the clock constraint.
-    `vectors` is the number of noisy frames in the golden
-    vectors; by default it keeps the testbench short. `docs/integration.md` lists the files.
+    Returns the manifest. `clock_mhz` sets the clock constraint. `vectors` is the number of noisy
+    frames in the golden vectors; by default it keeps the testbench short. Files that mfprpa did not
+    write are replaced only with `force`. `docs/integration.md` lists the files.
     """
     folder = Path(folder)
     _check_names(folder, name)
     for end in FILES:
-        check_writable(folder / (name + end))
+        check_replaceable(folder / (name + end), partial(_is_generated, end), force=force)
     clock_mhz = real("clock", clock_mhz, 0.001, 10_000)
     facts = manifest(design, name)
     if vectors is None:
@@ -63,6 +77,11 @@ def generate(
     files = _contents(design, facts, clock_mhz, integer("vectors", vectors, 1, MAX_VECTORS))
     write_files(folder, {name + end: files[end] for end in FILES})
     return facts
+
+
+def _is_generated(end: str, data: bytes) -> object:
+    beginning = _BEGINNINGS.get(end[end.index(".") :])
+    return has_header(data) or (beginning and re.match(beginning.encode(), data))
 
 
 def _check_names(folder: Path, name: str) -> None:

@@ -3,13 +3,14 @@
 import hashlib
 import math
 from dataclasses import dataclass
-from itertools import count
+from itertools import count, cycle
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...model import Design, decode
 from ...model._common import Bits
+from .._axi import user_values
 
 # Eb/N0 of the noisy frames in turn, as ratios: about 3, -3, 0 and 6 dB.
 _NOISE_LEVELS = (2.0, 0.5, 1.0, 4.0)
@@ -26,30 +27,37 @@ class Frame:
 
 def decoder_frames(design: Design, noisy: int) -> list[Frame]:
     """`noisy` random codewords, of which at least one fails, and then the corner cases."""
-    llrs, words, failed = next(
-        drawn for attempt in count() if (drawn := _drawn(design, noisy, attempt))[2].any()
+    llrs, failed = next(
+        drawn for attempt in count() if (drawn := _drawn(design, noisy, attempt))[1].any()
     )
     labels = [f"a noisy codeword, decoded {'wrongly' if each else 'rightly'}" for each in failed]
     labels += ["a codeword at -128 and 127", "random bytes", "all zeros"]
     beats = design.n // design.llrs_per_beat
-    proper = [int(beat == beats - 1) for beat in range(beats)]
-    misframed = {noisy: ("missing", [0] * beats), noisy + 1: ("early", [1, *proper[1:]])}
+    proper = [0] * (beats - 1) + [1]
+    misframed = {
+        noisy: ("tlast missing", [0] * beats),
+        noisy + 1: ("tlast early", [1, *proper[1:]]),
+    }
+    if design.framing == "tlast":
+        lost = proper[1:] or proper
+        misframed = {noisy: ("an extra beat", [0, *proper]), noisy + 1: ("a beat lost", lost)}
+        llrs[noisy + 1, len(lost) * design.llrs_per_beat :] = 0
 
-    frames = []
+    frames, words = [], decode(design, llrs, raw=True)
     for index, (label, word) in enumerate(zip(labels, words, strict=True)):
         fault, lasts = misframed.get(index, ("", proper))
-        identity = _identity(design, index)
+        identity, data = _identity(design, index), cycle(llrs[index].reshape(beats, -1))
         inputs = [
             {"tid": identity, "tlast": last, "tdata": int.from_bytes(beat.tobytes(), "little")}
-            for beat, last in zip(llrs[index].reshape(beats, -1), lasts, strict=True)
+            for beat, last in zip(data, lasts, strict=False)
         ]
         output = {
             "tid": identity,
-            "tuser": int(design.code.is_codeword(word)) | (lasts != proper) << 1,
+            "tuser": int(user_values(design, llrs[index], word, lasts != proper)),
             "tlast": 1,
             "tdata": _packed(design.code.message(word) if design.output == "message" else word),
         }
-        label += f", with tlast {fault}" if lasts != proper else ""
+        label += f", with {fault}" if lasts != proper else ""
         frames.append(Frame(label, inputs, [output]))
     return frames
 
@@ -70,10 +78,8 @@ def encoder_frames(design: Design, random: int) -> list[Frame]:
     return frames
 
 
-def _drawn(
-    design: Design, noisy: int, attempt: int
-) -> tuple[NDArray[np.int8], Bits, NDArray[np.bool_]]:
-    """Every frame's port bytes and decoded word, and which noisy frames failed."""
+def _drawn(design: Design, noisy: int, attempt: int) -> tuple[NDArray[np.int8], NDArray[np.bool_]]:
+    """Every frame's port bytes, and which noisy frames fail."""
     sent = design.code.encode(_random_bits(f"messages {attempt}", noisy + 1, design.k))
     llrs = np.concatenate(
         [
@@ -83,8 +89,8 @@ def _drawn(
             np.zeros((1, design.n)),
         ]
     ).astype(np.int8)
-    words = decode(design, llrs, raw=True)
-    return llrs, words, np.asarray((words[:noisy] != sent[:noisy]).any(axis=1))
+    words = decode(design, llrs[:noisy], raw=True)
+    return llrs, np.asarray((words != sent[:noisy]).any(axis=1))
 
 
 def _received(design: Design, sent: Bits, label: str) -> np.ndarray:

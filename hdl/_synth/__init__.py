@@ -1,6 +1,6 @@
 """The Yosys and nextpnr flow."""
 
-from ._build import synthesise_netlist
+from ._build import check_build_folder, synthesise_netlist
 from ._facts import synth_facts
 from ._synthesise import SynthResult, synthesise
 from ._targets import DEFAULT_TARGET, TARGETS, Target, find_target

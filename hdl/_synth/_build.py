@@ -1,11 +1,13 @@
 """From a Verilog text to area and Fmax: Yosys, then nextpnr's packer, then place and route."""
 
 import json
+import os
 import re
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from ...model._support import Json
+from ...model._support import Json, check_folder, starting_with
+from .._package import has_header
 from .._verilog import read_modules
 from . import _recipes
 from ._netlist import SOURCE_FILE, Area, Netlist
@@ -14,6 +16,11 @@ from ._tools import Progress, ToolError, run_tool, run_yosys, tool_version
 from ._wrapper import INSTANCE, WRAPPER, wrapper_verilog
 
 _OUTPUTS = ("netlist.json", "pack.json", "pack.log", "route.json", "route.log", "synth.json")
+_SOURCES = {
+    SOURCE_FILE: has_header,
+    "wrapper.v": starting_with(r"module wrapper\(input clk, input serial_in, output serial_out\);"),
+    "yosys.ys": starting_with(rf"read_verilog {SOURCE_FILE} wrapper\.v\s+synth_\w+ -top wrapper "),
+}
 _LOGIC_CELL = {"ecp5": "TRELLIS_COMB", "ice40": "ICESTORM_LC"}
 _RESOURCES = {
     "TRELLIS_COMB": "logic cells",
@@ -49,6 +56,10 @@ class Build:
     larger_target: str | None = None
     fmax_mhz: float | None = None
     critical_path: CriticalPath | None = None
+
+
+def check_build_folder(folder: str | os.PathLike[str] | None, *, force: bool) -> None:
+    check_folder(folder, _SOURCES, (*_OUTPUTS, "yosys.log"), force=force)
 
 
 def build(
@@ -179,7 +190,8 @@ def _critical_path(report: Json, core: Netlist) -> CriticalPath | None:
 
     for each in report.get("critical_paths", ()):
         if "<async>" not in (each["from"], each["to"]):
-            steps = each["path"]
+            # The skew of the clock is listed as a step from the end to the start.
+            steps = [step for step in each["path"] if step["type"] != "clk-skew"]
             routing = sum(step["delay"] for step in steps if step["type"] == "routing")
             logic = sum(step["delay"] for step in steps) - routing
             start, end = (register(step["to"]["cell"]) for step in (steps[0], steps[-1]))

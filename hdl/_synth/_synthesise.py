@@ -9,7 +9,7 @@ from ...model._support import Json, integer, real, write_whole
 from .._axi import coded_mbps, timing
 from .._package import verilog
 from .._verilog import DEFAULT_NAME
-from ._build import Build, CriticalPath, build
+from ._build import Build, CriticalPath, build, check_build_folder
 from ._netlist import Area
 from ._targets import DEFAULT_TARGET, Target, find_target
 from ._tools import Progress, quiet, tool_command, working_folder
@@ -95,12 +95,13 @@ def synthesise(
     seed: int = 1,
     out: str | os.PathLike[str] | None = None,
     progress: Progress | None = None,
+    force: bool = False,
 ) -> SynthResult:
     """Build the core of `design` for the device `target`. Look at the result's `failure`.
 
-    Without `route` it stops at the area.
-    `freq` is a clock in MHz that the core must meet, and `seed` is the placer's. The scripts,
-    logs and reports stay in the folder `out`. `progress` gets a line for each step.
+    Without `route` it stops at the area. `freq` is a clock in MHz that the core must meet, and
+    `seed` is the placer's. The scripts, logs and reports stay in the folder `out`, where only
+    `force` replaces files that mfprpa did not write. `progress` gets a line for each step.
     """
     device, progress = find_target(target), progress or quiet
     seed = integer("seed", seed, 0, 2**31 - 1)
@@ -113,6 +114,7 @@ def synthesise(
     if device.routable:
         tool_command(f"nextpnr-{device.family}")
     cycles = timing(design)
+    check_build_folder(out, force=force)
     with working_folder(out) as folder:
         progress(f"generating {design}")
         text = verilog(design, name=DEFAULT_NAME)

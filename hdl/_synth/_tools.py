@@ -20,6 +20,7 @@ from pathlib import Path
 from filelock import FileLock
 
 from ...model import CheckError, InputError
+from ...model._support import child_environment, memory_limit_hint
 
 Progress = Callable[[str], None]
 # Called now and then with a running program's log so far, and its age in seconds.
@@ -53,16 +54,20 @@ def working_folder(out: str | os.PathLike[str] | None) -> Iterator[Path]:
 def tool_command(tool: str) -> tuple[str, ...]:
     """How to start `yosys`, `nextpnr-ecp5` or `nextpnr-ice40`."""
     name = tool.replace("-", "_")
-    if own := os.environ.get(name.upper()):
+    if own := os.environ.get(_variable(tool)):
         found = shutil.which(own)
         if found is None:
             raise InputError(
-                f"{name.upper()} is set to {own!r}, which is not a program; correct it, "
+                f"{_variable(tool)} is set to {own!r}, which is not a program; correct it, "
                 f"or unset it to use the packaged {tool}"
             )
         return (os.path.abspath(found),)
     script = f"import sys, yowasp_{name} as tool; sys.exit(tool.run_{name}(sys.argv[1:]))"
     return sys.executable, "-P", "-c", script
+
+
+def _variable(tool: str) -> str:
+    return tool.replace("-", "_").upper()
 
 
 def tool_version(tool: str) -> str:
@@ -75,7 +80,11 @@ def _version(tool: str, command: tuple[str, ...]) -> str:
     user = os.getuid() if hasattr(os, "getuid") else getpass.getuser()
     lock = FileLock(Path(tempfile.gettempdir(), f"mfprpa-{user}-{tool}.lock"))
     with lock, working_folder(None) as folder:
-        text = run_program([*command, "--version"], folder, log="version.log", name=tool)
+        try:
+            text = run_program([*command, "--version"], folder, log="version.log", name=tool)
+        except ToolError as error:
+            fix = memory_limit_hint() or f"reinstall it, or name another in {_variable(tool)}"
+            raise InputError(f"{tool} does not start ({error}); {fix}") from None
     found = re.search(r"\d+\.\d+[\w.+-]*", text.strip().rpartition("\n")[2])
     return found[0] if found else "unknown"
 
@@ -113,7 +122,7 @@ def run_program(
 ) -> str:
     """Run a program with its output going to the file `log`, and return that file's text."""
     # None unsets a variable. YOWASP_MOUNT would hide the working folder from the packaged tools.
-    settings = {**os.environ, "YOWASP_MOUNT": None, **(environment or {})}
+    settings = {**child_environment(), "YOWASP_MOUNT": None, **(environment or {})}
     variables = {key: value for key, value in settings.items() if value is not None}
     start, path = time.monotonic(), folder / log
     path.write_bytes(b"")

@@ -11,13 +11,15 @@ from typing import Any
 from unittest.mock import patch
 
 from amaranth import tracer
-from amaranth.hdl import _ir, _nir  # pyright: ignore[reportAttributeAccessIssue]
+from amaranth.hdl import Value, _ir, _nir  # pyright: ignore[reportAttributeAccessIssue]
+from amaranth.lib import wiring
 
 from ._names import RESERVED
 from ._signal_names import variable_name
 
 _LOCK = threading.RLock()
 _compute_ports = _ir._compute_ports  # pyright: ignore[reportAttributeAccessIssue]
+_assign_names = _ir.Design._assign_names
 
 
 @contextmanager
@@ -26,6 +28,7 @@ def readable_names() -> Iterator[None]:
         _LOCK,
         patch.object(tracer, "get_var_name", variable_name),
         patch.object(_ir, "_add_name", _add_name),
+        patch.object(_ir.Design, "_assign_names", _name_signals),
         patch.object(_ir, "_compute_ports", _name_ports),
     ):
         yield
@@ -40,6 +43,20 @@ def _add_name(taken: set[str], name: str) -> str:
         candidate = f"{stem}_{number}"
     taken.add(candidate)
     return candidate
+
+
+def _name_signals(design: Any, fragment: Any, hierarchy: tuple[str, ...]) -> None:
+    """A component's ports keep their names, and its parent knows them as `instance_port`."""
+    known = design.fragments[fragment]
+    owners = [(inner, f"{name}_") for inner, name, _ in fragment.subfragments if name]
+    for owner, prefix in [(fragment, "")] * (len(hierarchy) > 1) + owners:
+        component = (owner.origins or [None])[0]
+        if isinstance(component, wiring.Component):
+            for _, _, port in component.signature.flatten(component):
+                if (signal := Value.cast(port)) in known.used_signals and len(signal):
+                    name = _add_name(known.assigned_names, prefix + getattr(signal, "name", ""))
+                    known.signal_names[signal] = name
+    _assign_names(design, fragment, hierarchy)
 
 
 def _name_ports(netlist: Any) -> None:

@@ -15,4 +15,5 @@ from ._exact import LINEAR_FROM, exact_magnitude, falloff, log1p, polynomial
 from ._format import DEFAULT_BITS, DEFAULT_CORRECTION, FLOAT, RULES, NumberFormat, largest_magnitude
 from ._galois import powers, turned
 from ._moves import SearchScope, along
+from ._quality import quality_figures
 from ._reed import reed_decode

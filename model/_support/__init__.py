@@ -8,6 +8,7 @@ from ._errors import (
     NewerFormatError,
     shown,
     unknown,
+    warn,
 )
 from ._files import (
     check_version,
@@ -19,6 +20,6 @@ from ._files import (
     write_files,
     write_whole,
 )
-from ._machine import cache_folder, child_environment, memory_limit_hint, usable_cores
-from ._ownership import check_replaceable, remember
+from ._machine import cache_folder, child_environment, import_path, memory_limit_hint, usable_cores
+from ._ownership import check_folder, check_replaceable, remember, starting_with
 from ._values import Json, boolean, choice, fraction, integer, real

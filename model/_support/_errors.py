@@ -1,5 +1,7 @@
 """The errors that users are meant to read. Each message names the cause and the fix."""
 
+import sys
+import warnings
 from collections.abc import Iterable
 from difflib import get_close_matches
 
@@ -22,6 +24,14 @@ class CheckError(MfprpaError):
 
 class InputWarning(UserWarning):
     """Input that is probably not what was meant. The message names the likely cause and fix."""
+
+
+def warn(message: str) -> None:
+    """An `InputWarning` that points at the caller's own line, however deep it arises."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("mfprpa."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, InputWarning, stacklevel=level)
 
 
 def unknown(kind: str, name: object, valid: Iterable[str]) -> InputError:

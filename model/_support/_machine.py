@@ -3,6 +3,7 @@
 import atexit
 import os
 import shutil
+import sys
 import tempfile
 from contextlib import suppress
 from functools import cache
@@ -36,12 +37,19 @@ def child_environment() -> dict[str, str]:
     if (cache := cache_folder()).name != "mfprpa":
         variables |= {"XDG_CACHE_HOME": str(cache), "HOME": str(cache)}
     if "PYTHONPATH" in variables:
-        # An empty or relative entry would mean the child's working folder.
-        entries = [
-            os.path.abspath(each) for each in variables["PYTHONPATH"].split(os.pathsep) if each
-        ]
-        variables["PYTHONPATH"] = os.pathsep.join(entries)
+        variables["PYTHONPATH"] = os.pathsep.join(_fixed(variables["PYTHONPATH"].split(os.pathsep)))
     return variables
+
+
+def import_path() -> list[str]:
+    """`sys.path` for a child, without the working folder and that of the running script."""
+    script = os.path.dirname(os.path.abspath(sys.argv[0])) if sys.argv else ""
+    return [each for each in _fixed(sys.path) if each not in (os.getcwd(), script)]
+
+
+def _fixed(entries: list[str]) -> list[str]:
+    # An empty or relative entry would mean the child's working folder.
+    return [os.path.abspath(each) for each in entries if each]
 
 
 def memory_limit_hint() -> str | None:

@@ -4,6 +4,6 @@ from ._cosimulate import DEFAULT_EBN0, DEFAULT_FRAMES, MAX_FRAMES, CosimResult, 
 from ._dut import DeviceUnderTest, manifest_beside
 from ._facts import cosim_facts, save_mismatch
 from ._judge import Verdict, model_words
-from ._simulation import Simulation, choose_simulator
+from ._simulation import Simulation, check_bench_folder, choose_simulator
 from ._stimuli import Episode, Stimuli
 from ._verilator import verilate

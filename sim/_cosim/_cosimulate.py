@@ -1,6 +1,7 @@
 """The emitted Verilog against the model."""
 
 import os
+import re
 import shutil
 from contextlib import suppress
 from dataclasses import asdict, dataclass
@@ -13,10 +14,10 @@ from ...hdl import timing
 from ...hdl._synth import Progress, quiet, working_folder
 from ...model import Design, InputError
 from ...model._common import prepare
-from ...model._support import Json, integer
+from ...model._support import Json, check_replaceable, integer, remember
 from ._dut import DeviceUnderTest, promised_cycles
 from ._judge import Mismatch
-from ._simulation import WAVE_FILE, Simulation, choose_simulator
+from ._simulation import WAVE_FILE, Simulation, check_bench_folder, choose_simulator
 from ._stimuli import Bytes, Stimuli
 
 FORMAT_VERSION = 1
@@ -72,6 +73,7 @@ def cosimulate(
     waves: str | os.PathLike[str] | None = None,
     out: str | os.PathLike[str] | None = None,
     progress: Progress | None = None,
+    force: bool = False,
 ) -> CosimResult:
     """Run the design's Verilog, or the file `verilog`, under cocotb. Look at `failure`.
 
@@ -80,7 +82,8 @@ def cosimulate(
     and the build and logs stay in the folder `out`.
 
     `simulator` is verilator or icarus, and `top` the module to check. `seed` and `ebn0` set the
-    noisy frames, and `progress` gets a line for each step.
+    noisy frames, and `progress` gets a line for each step. Only `force` replaces files that
+    mfprpa did not write.
     """
     timing(design)
     progress, simulator = progress or quiet, choose_simulator(simulator)
@@ -89,6 +92,9 @@ def cosimulate(
     given = None if inputs is None else _port_bytes(design, inputs, frames)
     if waves is not None and (Path(waves).is_dir() or not Path(waves).parent.is_dir()):
         raise InputError(f"cannot write {waves}: name a file in a folder that exists")
+    if waves is not None:
+        check_replaceable(waves, _is_our_waveform, force=force)
+    check_bench_folder(out, force=force)
     core = None if verilog is None else DeviceUnderTest.load(design, verilog, top)
     stimuli = Stimuli(
         design, core.cycles if core else promised_cycles(design), seed=seed, ebn0=ebn0
@@ -121,8 +127,18 @@ def cosimulate(
             if waves is not None and (folder / WAVE_FILE).exists():
                 with suppress(shutil.SameFileError):
                     shutil.copyfile(folder / WAVE_FILE, waves)
+                remember(waves)
     found: Json = vars(verdict) | {"frames": verdict.frames, "faults": tuple(verdict.faults)}
     return CosimResult(design=design, simulator=simulator, failure=verdict.failure, **found)
+
+
+def _is_our_waveform(data: bytes) -> bool:
+    """A user's own dump has a testbench around the core, and so more at its top level."""
+    scopes = data.partition(b"$enddefinitions")[0].split(b"$scope")
+    names = set(re.findall(rb"\$var \S+ +\d+ \S+ (\w+)", scopes[1] if scopes[1:] else b""))
+    only_ports = all(re.fullmatch(rb"clk|rst|[sm]_axis_t\w+", name) for name in names)
+    inside_core = b"in_flight" in names and b"$scope module core " in data
+    return b"m_axis_tuser" in names and (only_ports or inside_core)
 
 
 def _port_bytes(design: Design, inputs: ArrayLike, frames: int | None) -> Bytes:

@@ -42,7 +42,7 @@ class Bench:
         self.record: Json = {"offered": [], "outputs": []}
         self.news = Event()
         self.received = 0
-        self.source = AxiStreamSource(AxiStreamBus.from_prefix(dut, "s_axis"), dut.clk, dut.rst)
+        self.source = AxiStreamSource(AxiStreamBus.from_prefix(dut, "s_axis"), dut.clk)
         outputs = AxiStreamBus.from_prefix(dut, "m_axis")
         self.sink = AxiStreamSink(outputs, dut.clk, dut.rst, byte_lanes=1)
 
@@ -55,12 +55,21 @@ class Bench:
 
     async def reset(self) -> None:
         """One cycle of reset."""
-        self.dut.rst.value = 1
         self.source.clear()
-        await cycles(1)
-        for name in ("s_axis_tready", "m_axis_tvalid"):
-            if not getattr(self.dut, name).value.is_resolvable:
-                self.fail(f"{name} is X after reset")
+        self.source.assert_reset(True)
+        await self.reset_core(1)
+        self.source.assert_reset(self.fault is not None)
+
+    async def reset_core(self, count: int) -> None:
+        """The source may be sending already."""
+        self.dut.rst.value = 1
+        for _ in range(count):
+            await cycles(1)
+            for name in ("s_axis_tready", "m_axis_tvalid"):
+                if not getattr(self.dut, name).value.is_resolvable:
+                    self.fail(f"{name} is X after reset")
+            if self.job["ready_low_in_reset"] and self.dut.s_axis_tready.value == 1:
+                self.fail("s_axis_tready is high in reset")
         self.dut.rst.value = 0
 
     async def watch_ready(self) -> None:
@@ -152,6 +161,9 @@ class Bench:
                 stalls.append(cocotb.start_soon(self.stall(side, seed + index, self.job["spans"])))
         for data, ids in episode["packets"]:
             self.source.send_nowait(AxiStreamFrame(bytes.fromhex(data), tid=ids))
+        if episode["skew"]:
+            # The source needs an edge to offer its first beat.
+            await self.reset_core(1 + episode["skew"])
 
         count, patience = episode["frames"], self.job["patience"]
         if episode["reset_after"] is None:
@@ -180,6 +192,7 @@ async def decode_frames(dut: Any) -> None:
     dut.rst.value = 0
     dut.clk.value = 0
     bench = Bench(dut, job)
+    bench.source.assert_reset(True)
     await Timer(1, "ns")
     dut.rst.value = 1
     await Timer(PERIOD_NS // 2 - 1, "ns")

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from ...hdl import timing
 from ...model import Design, InputError
-from ...model._support import write_whole
+from ...model._support import check_replaceable, starting_with, write_whole
 from ._cosimulate import CosimResult
 from ._judge import Mismatch
 
@@ -31,6 +31,7 @@ def save_mismatch(mismatch: Mismatch, design: Design, folder: Path) -> str:
     notes = [repr(design), mismatch, f"model   {mismatch.expected}", f"Verilog {mismatch.got}"]
     text = "".join(f"# {note}\n" for note in notes) + " ".join(map(str, mismatch.llrs)) + "\n"
     try:
+        check_replaceable(path, starting_with(r"# Design\(m=.*\s+# frame \d"), force=False)
         write_whole(path, text)
     except InputError as error:
         return f"the frame was not saved ({error}); name a folder with -o"

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ...hdl._axi import user_layout, user_values
 from ...model import Design, decode_reference
 from ...model._common import Bits
 from ...model._support import Json
@@ -97,8 +98,12 @@ def _compare(
 ) -> None:
     data = design.code.message(words) if design.output == "message" else words
     packed = np.packbits(data, axis=-1, bitorder="little")
-    users = design.code.is_codeword(words) + 2 * episode.framing_errors
-    widths = {"m_axis_tdata": data.shape[-1], "m_axis_tuser": 2, "m_axis_tid": design.id_bits}
+    users = user_values(design, episode.llrs, words, episode.framing_errors)
+    widths = {
+        "m_axis_tdata": data.shape[-1],
+        "m_axis_tuser": user_layout(design).size,
+        "m_axis_tid": design.id_bits,
+    }
     for index, (tdata, tuser, tid) in enumerate(outputs[: len(words)]):
         got = (int(tdata, 16), tuser, tid)
         expected = (int.from_bytes(packed[index], "little"), int(users[index]), episode.ids[index])

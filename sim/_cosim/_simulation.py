@@ -13,14 +13,18 @@ from typing import Any
 from ...hdl._synth import Progress, ToolError, quiet, run_program
 from ...hdl._verilog import read_modules
 from ...model import InputError
-from ...model._support import choice
+from ...model._support import check_folder, choice, import_path, starting_with
 from ._decoder_bench import Json
-from ._verilator import INSTALL_COMPILER, compiler, verilate
+from ._verilator import OBJECTS, verilate, verilator_problem
 
 SIMULATORS = ("verilator", "icarus")
 WAVE_FILE = "dump.vcd"
 
 _SOURCE = "cosim.v"
+_BY_PRODUCTS = (
+    *(_SOURCE, WAVE_FILE, OBJECTS, "cosim.log", "cosim.vvp", "dump.v", "icarus.log", "job.json"),
+    *("record.json", "results.xml", "verilator.log", "bench/_decoder_bench.py"),
+)
 _INSTALL_ICARUS = "Debian or Ubuntu: apt install iverilog; macOS: brew install icarus-verilog"
 # From about this many cycles, optimising the C++ saves more time than it takes.
 _OPTIMISE_FROM_CYCLES = 500_000
@@ -31,19 +35,26 @@ _FOREIGN_SETTING = re.compile(r"COCOTB_.*|GPI_EXTRA|MODULE|TESTCASE|TOPLEVEL|PYT
 def choose_simulator(name: str | None) -> str:
     """The named simulator if it can run. With no name: Verilator, or else Icarus."""
     has_icarus = shutil.which("iverilog") and shutil.which("vvp")
-    if name is None:
-        if compiler() or has_icarus:
-            return "verilator" if compiler() else "icarus"
-        raise InputError(
-            f"Verilator needs a C++ compiler: {INSTALL_COMPILER}, "
-            f"or install Icarus Verilog ({_INSTALL_ICARUS})"
-        )
-    name = choice("simulator", "icarus" if name == "iverilog" else name, SIMULATORS)
-    if name == "icarus" and not has_icarus:
-        raise InputError(f"Icarus Verilog is not installed ({_INSTALL_ICARUS})")
-    if name == "verilator" and not compiler():
-        raise InputError(f"Verilator needs a C++ compiler: {INSTALL_COMPILER}")
-    return name
+    name = name and choice("simulator", "icarus" if name == "iverilog" else name, SIMULATORS)
+    if name == "icarus":
+        if not has_icarus:
+            raise InputError(f"Icarus Verilog is not installed ({_INSTALL_ICARUS})")
+    elif problem := verilator_problem():
+        if name or not has_icarus:
+            other = (
+                "use --simulator icarus" if has_icarus else f"install Icarus ({_INSTALL_ICARUS})"
+            )
+            raise InputError(f"{problem}; or {other}")
+        return "icarus"
+    return name or "verilator"
+
+
+def check_bench_folder(folder: str | os.PathLike[str] | None, *, force: bool) -> None:
+    signed = {
+        "ports.vlt": starting_with(r'`verilator_config\s+public_flat_rw -module "\w+" -var "'),
+        "timescale.f": starting_with(r"\+timescale\+1ns/1ps\s*\Z"),
+    }
+    check_folder(folder, signed, _BY_PRODUCTS, force=force)
 
 
 @dataclass(frozen=True)
@@ -136,7 +147,7 @@ class Simulation:
         return {name: None for name in os.environ if _FOREIGN_SETTING.fullmatch(name)} | {
             "GPI_USERS": f"{libpython};{config.pygpi_entry_point()}",
             "PYGPI_PYTHON_BIN": sys.executable,
-            "PYTHONPATH": os.pathsep.join(["bench", *filter(None, sys.path)]),
+            "PYTHONPATH": os.pathsep.join(["bench", *import_path()]),
             "PYTHONWARNINGS": "ignore",
             "COCOTB_TOPLEVEL": self.top,
             "COCOTB_TEST_MODULES": bench,

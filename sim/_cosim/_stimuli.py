@@ -24,6 +24,7 @@ class Cycles:
     latency: int
     per_frame: int
     fixed: bool = True
+    ready_low_in_reset: bool = True
 
     @property
     def in_flight(self) -> int:
@@ -45,6 +46,8 @@ class Episode:
     ids: list[int]
     # The tlast of each beat of each frame.
     tlast: NDArray[np.bool_]
+    # The beats that each frame is sent in, where a core realigns on tlast and `tlast` is not used.
+    lengths: list[int] | None = None
     # The codewords behind the LLRs, if there are any.
     sent: Bits | None = None
     stall_seed: int | None = None
@@ -52,30 +55,42 @@ class Episode:
     hold: int = 0
     # A reset cuts the episode short after this many cycles.
     reset_after: int | None = None
+    # The core stays in reset for this many cycles after the source has started.
+    skew: int = 0
     # Cycles of silence at the end, in which nothing more may come out.
     quiet: int = 0
 
     @property
     def framing_errors(self) -> NDArray[np.bool_]:
+        if self.lengths is not None:
+            return np.not_equal(self.lengths, self.tlast.shape[1])
         return self.tlast[:, :-1].any(axis=1) | ~self.tlast[:, -1]
 
     @property
     def unstalled(self) -> bool:
-        return self.stall_seed is None and not self.hold
+        return self.stall_seed is None and not self.hold and self.lengths is None
 
     def to_job(self) -> Json:
+        manner = {key: vars(self)[key] for key in ("stall_seed", "hold", "reset_after", "skew")}
+        return manner | {"packets": self._packets(), "frames": len(self.llrs), "quiet": self.quiet}
+
+    def _packets(self) -> list[tuple[str, int | list[int]]]:
         """cocotbext-axi raises tlast at the end of a packet, so packets end where tlast is."""
-        frames, n = self.llrs.shape
-        data = self.llrs.tobytes()
-        ends = ((np.flatnonzero(self.tlast) + 1) * (n // self.tlast.shape[1])).tolist()
-        packets = []
+        n = self.llrs.shape[1]
+        per_beat = n // self.tlast.shape[1]
+        if self.lengths is not None:
+            return [
+                (np.resize(llrs, length * per_beat).tobytes().hex(), identity)
+                for llrs, length, identity in zip(self.llrs, self.lengths, self.ids, strict=True)
+            ]
+        data, packets = self.llrs.tobytes(), []
+        ends = ((np.flatnonzero(self.tlast) + 1) * per_beat).tolist()
         for start, end in zip([0, *ends], ends, strict=False):
             ids = self.ids[start // n]
             if start // n != (end - 1) // n:
                 ids = [self.ids[position // n] for position in range(start, end)]
             packets.append((data[start:end].hex(), ids))
-        manner = ("stall_seed", "hold", "reset_after", "quiet")
-        return {"packets": packets, "frames": frames} | {key: vars(self)[key] for key in manner}
+        return packets
 
 
 class Stimuli:
@@ -127,7 +142,7 @@ class Stimuli:
             # The first reset falls inside a frame's beats, the others anywhere in a busy core.
             span = self.cycles.latency + 2 * self.cycles.per_frame if index else beats // 2 + 1
             cycle = int(self._random.integers(1, span + 1)) + 1
-            episodes += self.reset_at(cycle, stalled=index % 3 == 2)
+            episodes += self.reset_at(cycle, stalled=index % 3 == 2, skew=index % 4)
         episodes.append(self.wrong_tlast(counts["tlast"]))
         episodes.append(self.long_stall(counts["hold"]))
         return [episode for episode in episodes if len(episode.llrs)]
@@ -147,18 +162,24 @@ class Stimuli:
         llrs = quantise(self.design, 2 * received / self._variance)
         return self.given(name, llrs, sent=sent, **manner)
 
-    def reset_at(self, cycle: int, *, stalled: bool = False, frames: int = 1) -> list[Episode]:
-        """A stream cut by one cycle of reset, and at once `frames` more."""
+    def reset_at(self, cycle: int, *, stalled: bool = False, skew: int = 0) -> list[Episode]:
+        """A stream cut by a reset, and at once a frame more, `skew` cycles before it ends."""
+        skew *= self.cycles.ready_low_in_reset
         enough = cycle // self.cycles.per_frame + 3
         hold = cycle + 1 if stalled else 0
         return [
             self.noisy("before a reset", enough, reset_after=cycle, hold=hold, quiet=0),
-            self.noisy("after a reset", frames),
+            self.noisy("after a reset", 1, skew=skew),
         ]
 
     def wrong_tlast(self, frames: int) -> Episode:
         """Frames with tlast missing, early, or both, among good ones. The last is good."""
-        tlast = np.zeros((frames, self.design.n // self.design.llrs_per_beat), bool)
+        beats = self.design.n // self.design.llrs_per_beat
+        if self.design.framing == "tlast":
+            drawn = self._random.integers(1, 2 * beats + 2, frames).tolist()
+            planned = [beats, beats + 1, beats, max(1, beats - 1), 2 * beats]
+            return self.packets([[*planned, drawn[i]][i % 6] for i in reversed(range(frames))])
+        tlast = np.zeros((frames, beats), bool)
         for index, row in enumerate(tlast[::-1]):
             fault = ("none", "missing", "none", "early", "moved", "random")[index % 6]
             row[-1] = fault in ("none", "early")
@@ -167,6 +188,13 @@ class Stimuli:
             if fault == "random":
                 row[:] = self._random.random(len(row)) < 0.5
         return self.noisy("wrong tlast", frames, tlast=tlast)
+
+    def packets(self, lengths: list[int], **manner: int) -> Episode:
+        """Frames of these numbers of beats, for a core that realigns. It fills up with zeros."""
+        episode = self.noisy("lost and extra beats", len(lengths), lengths=lengths, **manner)
+        for llrs, length in zip(episode.llrs, lengths, strict=True):
+            llrs[length * self.design.llrs_per_beat :] = 0
+        return episode
 
     def long_stall(self, frames: int, *, times: int = 1) -> Episode:
         """The output stalls until the core is full and has stood still, and then drains."""

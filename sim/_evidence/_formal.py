@@ -28,6 +28,7 @@ class _Rule(NamedTuple):
 
 
 _STREAM_RULES = (
+    _Rule("ready_in_reset", "pdr", "no beat is taken in reset"),
     _Rule("unsteady", "pdr", "a stalled output stays valid and unchanged, and tlast is high"),
     _Rule("invented", "bdd", "no frame comes out that did not go in, so none is doubled"),
     _Rule("overfull", "bdd", "the frames inside never exceed a fixed number"),
@@ -60,6 +61,8 @@ def prove_stream(core: DeviceUnderTest, *, seconds: int = SECONDS) -> list[Proof
         "CORE": core.top,
         "IN_BITS": modules[core.top].inputs["s_axis_tdata"],
         "OUT_BITS": modules[core.top].outputs["m_axis_tdata"],
+        "USER_BITS": modules[core.top].outputs["m_axis_tuser"],
+        "REALIGNS": int(design.framing == "tlast"),
         "ID_BITS": design.id_bits,
         "BEATS": design.n // design.llrs_per_beat,
         "CAPACITY": cycles.in_flight + 2,

@@ -12,6 +12,7 @@ from typing import IO
 import numpy as np
 from numpy.typing import NDArray
 
+from ...hdl._axi import user_values
 from ...hdl._synth import Progress, quiet, working_folder
 from ...model import CheckError, decode, quantise
 from .._cosim import DeviceUnderTest, verilate
@@ -20,6 +21,7 @@ from .._link import Channel, draw_frames
 # From frames that mostly fail to frames that saturate the input.
 EBN0S = (-1.0, 0.0, 1.0, 2.0, 3.0, 5.0)
 _BATCH = 1024
+_USER_BYTES = 8
 
 
 @dataclass(frozen=True)
@@ -62,7 +64,7 @@ def long_run(
             try:
                 feeder = pool.submit(feed, process.stdin)
                 while done < frames:
-                    size = min(_BATCH, frames - done) * (width + 1)
+                    size = min(_BATCH, frames - done) * (width + _USER_BYTES)
                     if len(data := process.stdout.read(size)) < size:
                         break
                     beats, errors = expected.popleft()
@@ -94,6 +96,7 @@ def _batches(
         llrs = quantise(design, drawn.llrs)
         words = decode(design, llrs, raw=True)
         data = design.code.message(words) if design.output == "message" else words
-        parts = [np.packbits(data, axis=1, bitorder="little"), design.code.is_codeword(words)]
+        users = user_values(design, llrs, words, False)[:, None].view(np.uint8)
+        parts = [np.packbits(data, axis=1, bitorder="little"), users]
         errors = int((words != drawn.codewords).any(axis=1).sum())
         yield llrs.tobytes(), np.column_stack(parts), errors

@@ -1,5 +1,7 @@
 """Wrong tlast, reset at any cycle and an endless stall: none hangs the core or spoils a frame."""
 
+from itertools import product
+
 import numpy as np
 
 from ...hdl._synth import Progress, quiet, working_folder
@@ -13,14 +15,20 @@ def misuse_episodes(core: DeviceUnderTest, *, seed: int = 0) -> list[Episode]:
     design, cycles = core.design, core.cycles
     stimuli, episodes = Stimuli(design, cycles, seed=seed, ebn0=0), []
     beats = design.n // design.llrs_per_beat
-    if beats <= _MOST_EXHAUSTIVE_BEATS:
+    if design.framing == "tlast":
+        # Every length after every other, up to that of two frames and a beat.
+        lengths = sorted({*range(1, min(2 * beats + 2, 10)), *range(max(1, beats - 1), beats + 2)})
+        pairs = [each for pair in product(lengths, repeat=2) for each in pair]
+        episodes += [stimuli.packets(pairs), stimuli.packets(pairs, stall_seed=seed)]
+    elif beats <= _MOST_EXHAUSTIVE_BEATS:
         # The last pattern is all ones, so the stream ends on a tlast as the driver needs.
         patterns = (np.arange(1 << beats)[:, None] >> np.arange(beats) & 1).astype(bool)
         episodes.append(stimuli.noisy("wrong tlast", len(patterns), tlast=patterns))
     episodes.append(stimuli.wrong_tlast(60))
     # By then the core is in its steady state, or full, and further cycles only repeat.
     for cycle in range(1, cycles.latency + 2 * cycles.per_frame + 4):
-        episodes += stimuli.reset_at(cycle) + stimuli.reset_at(cycle, stalled=True)
+        episodes += stimuli.reset_at(cycle, skew=cycle % 3)
+        episodes += stimuli.reset_at(cycle, stalled=True)
     stall = stimuli.long_stall(cycles.in_flight + 8, times=100)
     return [*episodes, stall, *stimuli.reset_at(stall.hold // 10, stalled=True)]
 

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from ...hdl import timing
 from ...model import Design, InputError, Iteration, Plan
-from ...model._design import OUTPUTS, PIPELINES
+from ...model._design import DECODERS, OUTPUTS, PIPELINES, RPA, options_for
 from ...model._rpa import OWN_WEIGHTS
 from ...model._support import Json
 
@@ -28,6 +28,10 @@ CORNERS: tuple[Json, ...] = (
     {"m": 5, "r": 4, "plan": "2:(2:2+1)+(1:1),1:(1:2)", "bits": 3, "units": 2},
     {"m": 5, "r": 1, "bits": 8, "fht_bits": 8, "output": "message"},
     {"m": 6, "r": 2, "plan": "3,1", "bits": 2, "select": "cyclic"},
+    {"m": 3, "r": 2, "decoder": "ensemble", "views": 1, "bits": 2, "llrs_per_beat": 8},
+    {"m": 4, "r": 2, "decoder": "ensemble", "views": 15, "stride": 14, "units": 4, "bits": 8},
+    {"m": 5, "r": 3, "decoder": "ensemble", "views": 2, "units": "1/16", "quality": True},
+    {"m": 6, "r": 4, "decoder": "ensemble", "views": 3, "bits": 2, "framing": "tlast"},
 )
 
 
@@ -42,8 +46,10 @@ def walk(count: int, *, seed: int = 0, first: int = 0) -> Iterator[Design]:
 
 def _draw(generator: random.Random, most_bits: int) -> Design:
     r = generator.choice([0, 1, 1, *[2] * 10, *[3] * 5, 4, 4])
+    decoder = generator.choice([*DECODERS, RPA])
     while True:
-        options = _options(generator, r)
+        drawn = _options(generator, r) | {"decoder": decoder}
+        options = {name: drawn[name] for name in options_for(decoder) if name in drawn}
         if (options["bits"] << options["m"]) * (r + options["units"]) > most_bits:
             continue
         try:
@@ -51,7 +57,7 @@ def _draw(generator: random.Random, most_bits: int) -> Design:
             timing(design)
         except InputError:
             continue
-        if design.fods * design.n <= _MOST_WORK:
+        if design.fods * design.n <= _MOST_WORK * (1 if design.plan.iterations else 2):
             return design
 
 
@@ -64,6 +70,7 @@ def _options(generator: random.Random, r: int) -> Json:
     m, bits = min(6, max(2, r + pick([1, 1, 2, 2, 2, 3, 3, 4]))), between(2, 8)
     plan = _plan(generator, m, r)
     most = max((each.count for each in plan.iterations), default=1)
+    views = between(1, min(2**m - 1, pick([3, 12])))
     factors = [Fraction(between(1, 4), 4) for _ in range(3)]
     folded = Fraction(1, 2 ** between(1, m - 1))
     return {
@@ -80,6 +87,8 @@ def _options(generator: random.Random, r: int) -> Json:
         **sometimes(0.3, acc_bits=bits + between(0, 3)),
         **sometimes(0.2, reed=True),
         **sometimes(0.25, early_exit=True),
+        "views": views,
+        "stride": between(1, 2**m - 2),
         "units": pick([1, 1, 1, folded, folded, folded, 2, between(2, 4), min(most, 8)]),
         "llrs_per_beat": 2 ** between(0, m),
         **sometimes(0.3, interleave=False),
@@ -87,6 +96,8 @@ def _options(generator: random.Random, r: int) -> Json:
         "pipeline": pick(PIPELINES),
         "output": pick(OUTPUTS),
         "id_bits": pick([0, 0, 1, between(2, 64)]),
+        **sometimes(0.3, framing="tlast"),
+        **sometimes(0.3, quality=True),
     }
 
 

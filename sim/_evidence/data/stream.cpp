@@ -3,7 +3,7 @@
 //   simulation FRAME_BYTES BEAT_BYTES OUTPUT_BYTES PATIENCE
 //
 // Standard input holds one signed byte for each LLR. Each output beat goes to standard output
-// as its tdata followed by one byte of tuser. The cycle count goes to standard error.
+// as its tdata followed by eight bytes of tuser. The cycle count goes to standard error.
 
 #include <cstdio>
 #include <cstdlib>
@@ -49,7 +49,8 @@ int main(int argc, char** argv) {
         if (more && core->s_axis_tready) offset += beat_bytes;
         if (core->m_axis_tvalid) {
             fwrite(&core->m_axis_tdata, output_bytes, 1, stdout);
-            putchar(core->m_axis_tuser);
+            const uint64_t user = core->m_axis_tuser;
+            fwrite(&user, sizeof user, 1, stdout);
             pending--;
             silent = 0;
         } else if (++silent > patience) {

@@ -2,24 +2,26 @@
 // is broken. The core starts in any state, with one cycle of reset, which
 // stands for a reset at any later time too.
 //
-// Macros: CORE, IN_BITS, OUT_BITS, ID_BITS, BEATS, CAPACITY and DEADLINE.
+// Macros: CORE, IN_BITS, OUT_BITS, USER_BITS, ID_BITS, BEATS, REALIGNS, CAPACITY and DEADLINE.
 module rules(
   input clk, in_valid, in_last, out_ready, follow,
   input [`IN_BITS-1:0] in_data,
   input [`ID_BITS-1:0] in_id,
-  output unsteady, invented, overfull, withheld, blocked, mislabelled, witness
+  output ready_in_reset, unsteady, invented, overfull, withheld, blocked, mislabelled, witness
 );
   wire in_ready, out_valid, out_last;
   wire [`OUT_BITS-1:0] out_data;
   wire [`ID_BITS-1:0] out_id;
-  wire [1:0] out_user;
+  wire [`USER_BITS-1:0] out_user;
 
   reg started = 0;
   wire rst = !started;
   reg [$clog2(`BEATS):0] beat = 0;
+  // Where the core realigns, a frame lasts until tlast, and its surplus beats count for nothing.
+  reg surplus = 0;
   reg [`ID_BITS-1:0] first_id = 0;
   // The sender keeps one ID for all the beats of a frame.
-  wire [`ID_BITS-1:0] id = beat == 0 ? in_id : first_id;
+  wire [`ID_BITS-1:0] id = beat == 0 && !surplus ? in_id : first_id;
 
   `CORE core(
     .clk(clk), .rst(rst),
@@ -30,11 +32,12 @@ module rules(
 
   wire active = !rst;
   wire taken = in_valid && in_ready, last_beat = beat == `BEATS - 1;
-  wire enters = taken && last_beat, leaves = out_valid && out_ready;
-  wire [`OUT_BITS+`ID_BITS+1:0] payload = {out_data, out_id, out_user};
+  wire closes = last_beat || `REALIGNS && in_last;
+  wire enters = taken && closes && !surplus, leaves = out_valid && out_ready;
+  wire [`OUT_BITS+`ID_BITS+`USER_BITS-1:0] payload = {out_data, out_id, out_user};
 
   reg stalled = 0, misframed = 0;
-  reg [`OUT_BITS+`ID_BITS+1:0] held = 0;
+  reg [`OUT_BITS+`ID_BITS+`USER_BITS-1:0] held = 0;
   reg [$clog2(`CAPACITY+2)-1:0] pending = 0, ahead = 0;
   reg [$clog2(`DEADLINE+2)-1:0] silent = 0, refused = 0;
   // The solver picks any one frame to follow through the core.
@@ -48,9 +51,11 @@ module rules(
     pending <= pending + enters - leaves;
     silent <= pending != 0 && !out_valid ? silent + 1 : 0;
     refused <= pending == 0 && in_valid && !in_ready ? refused + 1 : 0;
-    if (taken) begin
-      beat <= last_beat ? 0 : beat + 1;
-      misframed <= wrong_last && !last_beat;
+    if (taken && surplus) surplus <= !in_last;
+    else if (taken) begin
+      beat <= closes ? 0 : beat + 1;
+      misframed <= wrong_last && !closes;
+      surplus <= `REALIGNS && last_beat && !in_last;
       first_id <= id;
     end
     if (enters && follow && !following && !done) begin
@@ -62,10 +67,11 @@ module rules(
       else ahead <= ahead - 1;
     end
     if (rst)
-      {stalled, pending, silent, refused, beat, misframed, following, done, ahead} <= 0;
+      {stalled, pending, silent, refused, beat, surplus, misframed, following, done, ahead} <= 0;
     started <= 1;
   end
 
+  assign ready_in_reset = rst && in_ready;
   assign unsteady = active && (stalled && (!out_valid || payload != held) || out_valid && !out_last);
   assign invented = active && out_valid && pending == 0;
   assign overfull = active && pending > `CAPACITY;
