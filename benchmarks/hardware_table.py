@@ -1,4 +1,4 @@
-"""Measures the reference designs in build/ and the presets. Exits 1 if one fails or misses a target.
+"""Measures the reference designs in build/ and the presets. Exits 1 if one misses its goal.
 
 Only what is missing, or was built from other Verilog, is run. The figures go to the package's
 measured.json, from which the data sheets and `docs_tables.py` take them.

@@ -80,6 +80,11 @@ class Algorithm(ABC):
     def operations(self) -> int:
         """Additions, comparisons and combinations of two LLRs a frame, when nothing stops early."""
 
+    @property
+    def usual_work(self) -> int:
+        """Roughly the operations that a frame will take, to size the batches."""
+        return self.code.n * self.fods
+
     @abstractmethod
     def __str__(self) -> str:
         """A few words with commas between them, for labels."""

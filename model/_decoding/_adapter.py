@@ -65,7 +65,7 @@ class _DesignAdapter(Adapter):
 
     @property
     def chunk_frames(self) -> int:
-        return chunk_frames(self.code.n, self.fods)
+        return chunk_frames(self.code.n, self._design._algorithm.usual_work)
 
     @cached_property
     def _compiled(self) -> BlockDecoder:

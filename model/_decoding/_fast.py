@@ -14,9 +14,9 @@ _CHUNK_LLRS = 2**19
 _CHUNK_WORK = 2**27
 
 
-def chunk_frames(n: int, fods: int) -> int:
+def chunk_frames(n: int, work: int) -> int:
     """How many frames to hand to the kernels at once: a whole number of blocks."""
-    frames = min(_CHUNK_LLRS // n, _CHUNK_WORK // (n * max(fods, 1)))
+    frames = min(_CHUNK_LLRS // n, _CHUNK_WORK // max(work, 1))
     return max(frames // BLOCK, 1) * BLOCK
 
 
@@ -30,7 +30,7 @@ def decode_fast(
         llrs, raw = prepare(design.code, design._format, llrs, raw=raw), True
     frames = np.asarray(llrs).reshape(-1, design.n)
     words, fods = np.empty(frames.shape, np.uint8), np.empty(len(frames), np.int64)
-    size = chunk_frames(design.n, design.fods)
+    size = chunk_frames(design.n, design._algorithm.usual_work)
     starts = range(0, len(frames), size)
     decoders = [design._algorithm.block_decoder() for _ in starts[: workers or usable_cores()]]
     idle = decoders.copy()

@@ -4,13 +4,9 @@ import math
 from dataclasses import dataclass
 from functools import cache
 
-import numpy as np
-from numpy.typing import NDArray
-
 from .._common import (
     Algorithm,
     BlockDecoder,
-    Blocks,
     Code,
     Decoded,
     Llrs,
@@ -54,7 +50,10 @@ class Ensemble(Algorithm):
         return Decoded(words, views * (self.fods // self.views))
 
     def block_decoder(self) -> BlockDecoder:
-        return _PlainBlocks(self)
+        from ._fast import EnsembleBlockDecoder
+
+        settings = self.views, self.stride, self.agree or self.views, self.fods // self.views
+        return EnsembleBlockDecoder(self.code, self.format, *settings)
 
     @property
     def fods(self) -> int:
@@ -63,7 +62,12 @@ class Ensemble(Algorithm):
 
     @property
     def operations(self) -> int:
-        return self.views * _view_work(self.code.m, self.code.r)[1]
+        """Each view's decoding, and its score."""
+        return self.views * (_view_work(self.code.m, self.code.r)[1] + self.code.n)
+
+    @property
+    def usual_work(self) -> int:
+        return self.operations * min(self.views, 4 * (self.agree or self.views)) // self.views
 
     def __str__(self) -> str:
         return f"ensemble of {self.views}, {self.format}, {self.format.rule}"
@@ -85,21 +89,6 @@ class Ensemble(Algorithm):
         return ["bits", "scale", "rule"]
 
 
-class _PlainBlocks:
-    def __init__(self, ensemble: Ensemble) -> None:
-        self._ensemble = ensemble
-
-    def decode(self, llrs: Blocks, count: int) -> tuple[Blocks, NDArray[np.int64]]:
-        from .._simd import from_blocks, to_blocks
-
-        wide = np.int32 if self._ensemble.format.bits else np.float32
-        decoded = self._ensemble.decode_plain(from_blocks(llrs, count).astype(wide), None)
-        return to_blocks(decoded.words), decoded.fods
-
-    def cancel(self) -> None:
-        """A call is short."""
-
-
 def default_views(code: Code) -> int:
     return 1 if code.r < 2 else min(code.n - 1, max(4, code.n >> 4) * (code.r - 1) ** 2)
 
@@ -112,4 +101,4 @@ def _view_work(m: int, r: int) -> tuple[int, int]:
     if r == m - 1:
         return 0, 2 << m
     v, u = _view_work(m - 1, r - 1), _view_work(m - 1, r)
-    return v[0] + u[0], v[1] + u[1] + (3 << m - 1)
+    return v[0] + u[0], v[1] + u[1] + (1 << m)

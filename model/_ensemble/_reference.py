@@ -33,7 +33,8 @@ def decode_views(
         running = agreeing < (agree or views)
         positions, word = list(turned(code.m, stride * t)), np.empty_like(words)
         word[:, positions] = complete(format, llrs[:, positions], code.r)
-        score = np.where(word, -llrs, llrs).sum(axis=1, dtype=np.float64)
+        # Unlike `sum`, this adds in one fixed order.
+        score = np.where(word, -llrs, llrs).cumsum(axis=1, dtype=np.float64)[:, -1]
         better = running & (score > best)
         agreeing = np.where(better, 1, agreeing + (running & (score == best)))
         words[better], best[better] = word[better], score[better]

@@ -4,15 +4,22 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from ..._common import FLOAT_LIMIT, LINEAR_FROM, exact_magnitude, falloff, log1p
+from ..._common import FLOAT_LIMIT, LINEAR_FROM, falloff, log1p
 from ..._simd import (
+    CORRECTED,
+    EXACT,
+    MIN_SUM,
     Value,
     Variable,
     clip,
+    corrected,
+    exact,
+    flipped,
     full,
     lanes_of,
     loop,
     maximum,
+    min_sum,
     minimum,
     step,
     transform_bits,
@@ -21,8 +28,6 @@ from ..._simd import (
 )
 from . import _tables as p
 from ._tables import KernelTables, Workspace
-
-_SIGN = -(2**31)
 
 
 class _Level:
@@ -49,35 +54,6 @@ class _Level:
             yield (self.size >> 1) + index * (self.lanes // 2), pairs[index], pairs[index + 1]
 
 
-def _flipped(value: Value, flips: Value) -> Value:
-    """`value`, negated in the lanes where `flips` is all ones. A float needs only the top bit."""
-    if value.dtype.kind == "i":
-        return (value ^ flips) - flips
-    return (value.view(np.int32) ^ flips & _SIGN).view(np.float32)
-
-
-def _min_sum(a: Value, b: Value) -> Value:
-    return maximum(minimum(a, b), -maximum(a, b))
-
-
-def _signed(magnitude: Value, a: Value, b: Value) -> Value:
-    if a.dtype.kind == "i":
-        return _flipped(magnitude, ((a ^ b) < 0).astype(a.dtype))
-    return _flipped(magnitude, a.view(np.int32) ^ b.view(np.int32))
-
-
-def _corrected(a: Value, b: Value, c: Value) -> Value:
-    u, v = abs(a), abs(b)
-    if a.dtype.kind == "f":
-        excess = maximum(c - abs(u - v), 0) - maximum(c - u - v, 0)
-        return _signed(minimum(u, v) - excess * 0.25, a, b)
-    # The same rule, arranged to stay within unsigned bytes.
-    u, v, c = u.view(np.uint8), v.view(np.uint8), c.astype(np.int64)
-    low, high = minimum(u, v), maximum(u, v)
-    excess = minimum(high + low, c) - minimum(high - low, c)
-    return _signed((low - ((excess >> 1) + 1 >> 1)).view(np.int8), a, b)
-
-
 @step
 def start_iteration(tables: KernelTables, work: Workspace, m: Value) -> Value | None:
     """Take the exact rule's exponentials once for all projections. True if they cannot serve."""
@@ -85,12 +61,12 @@ def start_iteration(tables: KernelTables, work: Workspace, m: Value) -> Value | 
     if level.fixed:
         return None
     largest = Variable(full(0, np.float32, level.lanes))
-    with when(tables.rule == p.EXACT):
+    with when(tables.rule == EXACT):
         for row in level.rows():
             llr = level.llrs.load(row, level.lanes)
             fall, rise = falloff(abs(llr))
             level.falls.store(row, fall)
-            level.rises.store(row, _flipped(rise, llr.view(np.int32)))
+            level.rises.store(row, flipped(rise, llr.view(np.int32)))
             largest.value = maximum(largest.value, abs(llr))
     return (largest.value > LINEAR_FROM).any()
 
@@ -105,15 +81,15 @@ def project(tables: KernelTables, work: Workspace, m: Value, offset: Value, larg
             a, b = level.llrs.load(first, lanes), level.llrs.load(second, lanes)
             work.llrs.store(coset, rule(a, b))
 
-    with when(tables.rule == p.MIN_SUM):
-        apply(_min_sum, 4)
-    with when(tables.rule == p.CORRECTED):
-        apply(lambda a, b: _corrected(a, b, tables.correction), 2)
+    with when(tables.rule == MIN_SUM):
+        apply(min_sum, 4)
+    with when(tables.rule == CORRECTED):
+        apply(lambda a, b: corrected(a, b, tables.correction), 2)
     if level.fixed:
         return
-    with when((tables.rule == p.EXACT) & (large != 0)):
-        apply(lambda a, b: _signed(exact_magnitude(abs(a), abs(b)), a, b), 1)
-    with when((tables.rule == p.EXACT) & (large == 0)):
+    with when((tables.rule == EXACT) & (large != 0)):
+        apply(exact, 1)
+    with when((tables.rule == EXACT) & (large == 0)):
         # Two short loops overlap their divisions far better than one long one.
         for coset, first, second in level.cosets(tables, offset, 2):
             rise = level.rises.load(first, lanes) * level.rises.load(second, lanes)
@@ -121,7 +97,7 @@ def project(tables: KernelTables, work: Workspace, m: Value, offset: Value, larg
             work.llrs.store(coset, rise / fall)
         for coset in loop(level.size >> 1, level.size, 2 * lanes):
             ratio = work.llrs.load(coset, 2 * lanes)
-            work.llrs.store(coset, _flipped(log1p(abs(ratio)), ratio.view(np.int32)))
+            work.llrs.store(coset, flipped(log1p(abs(ratio)), ratio.view(np.int32)))
 
 
 @step
@@ -134,7 +110,7 @@ def vote(tables: KernelTables, work: Workspace, m: Value, offset: Value, iterati
                 flips = work.words.load(coset, lanes)
                 a, b = level.llrs.load(first, lanes), level.llrs.load(second, lanes)
                 for place, other in ((first, b), (second, a)):
-                    total = sums.load(place, lanes) + _flipped(other, flips).astype(sums.dtype)
+                    total = sums.load(place, lanes) + flipped(other, flips).astype(sums.dtype)
                     sums.store(place, clip(total, limit) if level.fixed and not in_bytes else total)
 
 
@@ -168,7 +144,7 @@ def end_iteration(tables: KernelTables, work: Workspace, m: Value, iteration: Va
         with when(last == 0):
             if level.fixed:
                 magnitude = minimum(abs(total) + (1 << shift >> 1) >> shift, tables.limit)
-                new = _flipped(magnitude.astype(old.dtype), negative)
+                new = flipped(magnitude.astype(old.dtype), negative)
             else:
                 new = clip(total / count * (1 << tables.gain), FLOAT_LIMIT)
             level.llrs.store(row, new)

@@ -7,27 +7,14 @@ from typing import Any, NamedTuple, cast
 import numpy as np
 
 from ..._common import RULES
-from ..._simd import Memory, Value, aligned, lanes_of
+from ..._simd import BYTE_LIMIT, Memory, Value, aligned, correction_of, first_order_plan, lanes_of
 from .._parameters import RpaParameters
 from .._schedule import Schedule, pairs
 
-MIN_SUM, CORRECTED, EXACT = (RULES.index(name) for name in ("min-sum", "corrected", "exact"))
-
-# The columns of KernelTables.iterations, .projections and .passes.
+# The columns of KernelTables.iterations and .projections.
 START, COUNT, SHIFT, ACC_LIMIT, BATCH, LAST = range(6)
 PAIRS, INNER = range(2)
-ROUTE, FIRST_STAGE, STAGES, CLIP = range(4)
-
-# Values of the ROUTE column: from which array to which an FHT pass goes.
-NARROW, WIDENING, WIDE = range(3)
-# What follows the passes: a search that does the lowest stages itself, one that does none, or
-# (order 0) the sign of the first coefficient.
-MERGED_SEARCH, PLAIN_SEARCH, SIGN_OF_SUM = range(3)
-MERGED_STAGES = 3
-MAX_PASS_STAGES = 3
 FIRST_ORDER = -1
-
-_BYTE_LIMIT = 127
 
 
 class KernelTables(NamedTuple):
@@ -37,10 +24,7 @@ class KernelTables(NamedTuple):
     projections: Memory
     pairs: Memory  # Both positions of every coset, each multiplied by the number of lanes.
     outermost: Value  # The row of the first iteration of all, or FIRST_ORDER.
-    passes: Memory
-    pass_count: Value
-    search: Value
-    search_wide: Value
+    fht_plan: Memory
     m: Value
     r: Value
     leaf_m: Value
@@ -105,22 +89,17 @@ def kernel_tables(rpa: RpaParameters) -> KernelTables:
 @lru_cache(maxsize=32)
 def _cached_tables(rpa: RpaParameters) -> KernelTables:
     fixed = rpa.format.bits is not None
-    passes, search = _fht_passes(rpa)
     stops_from = 0 if rpa.syndrome_stop else rpa.code.m + (not rpa.early_exit)
     # Outside a step, the tuple holds arrays and numbers.
     return cast(Any, KernelTables)(
         *_schedule_tables(rpa),
-        passes=np.array(passes, np.int64).reshape(-1, 4),
-        pass_count=len(passes),
-        search=search,
-        search_wide=any(each[ROUTE] != NARROW for each in passes),
+        fht_plan=first_order_plan(rpa.format, rpa.leaf_m, rpa.code.r),
         m=rpa.code.m,
         r=rpa.code.r,
         leaf_m=rpa.leaf_m,
         rule=RULES.index(rpa.format.rule),
         limit=rpa.format.limit if fixed else 0,
-        # No sum of two magnitudes reaches 255, so any larger constant acts alike.
-        correction=float(min(rpa.format.correction_steps, 255) if fixed else rpa.format.correction),
+        correction=correction_of(rpa.format),
         gain=rpa.gain,
         own_weight=rpa.own_weight,
         theta=rpa.theta or 0.0,
@@ -172,28 +151,6 @@ def _accumulation(rpa: RpaParameters, count: int) -> tuple[int, int, int]:
     """The shift, the limit, and how many votes to sum in bytes before widening (0 for none)."""
     if rpa.format.bits is None:
         return 0, 0, 0
-    batch, limit = _BYTE_LIMIT // rpa.format.limit, rpa.acc_limit(count)
+    batch, limit = BYTE_LIMIT // rpa.format.limit, rpa.acc_limit(count)
     saturates = limit < rpa.format.limit * count
     return rpa.shift(count), limit, 0 if saturates or batch < 4 else batch
-
-
-def _fht_passes(rpa: RpaParameters) -> tuple[list[tuple[int, int, int, int]], int]:
-    """Groups of FHT stages, each done in registers, and in bytes for as long as they fit."""
-    stages, clip = rpa.leaf_m, 0
-    if rpa.format.bits is not None and rpa.code.r > 0:
-        last_limit = rpa.format.fht_limit(stages - 1)
-        clip = last_limit if last_limit < rpa.format.limit << stages - 1 else 0
-    # Only exact integer stages can be reordered, to leave the lowest ones to the search.
-    merged = rpa.format.bits is not None and rpa.code.r > 0 and not clip and stages >= MERGED_STAGES
-    passes, route, largest = [], NARROW, 0 if rpa.format.bits is None else rpa.format.limit
-    for first in range(MERGED_STAGES if merged else 0, stages, MAX_PASS_STAGES):
-        count, clipped = min(MAX_PASS_STAGES, stages - first), 0
-        for _ in range(count):
-            peak = 2 * largest
-            largest = min(peak, clip or peak)
-            clipped = clip if largest < peak else clipped
-            if route == NARROW and peak > _BYTE_LIMIT:
-                route = WIDENING
-        passes.append((route, first, count, clipped))
-        route = NARROW if route == NARROW else WIDE
-    return passes, SIGN_OF_SUM if rpa.code.r == 0 else MERGED_SEARCH if merged else PLAIN_SEARCH

@@ -7,9 +7,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._common import BLOCK, Blocks
-from ..._simd import Kernel, Memory, Value, aligned, full, lanes_of, loop, reed_decode_blocks, step
+from ..._simd import (
+    Kernel,
+    Memory,
+    Value,
+    aligned,
+    first_order,
+    full,
+    lanes_of,
+    loop,
+    reed_decode_blocks,
+    step,
+)
 from .._parameters import RpaParameters
-from ._first_order import decode_first_order
 from ._levels import end_iteration, project, start_iteration, vote, widen_votes
 from ._tables import (
     BATCH,
@@ -18,6 +28,7 @@ from ._tables import (
     INNER,
     PAIRS,
     START,
+    KernelTables,
     Workspace,
     kernel_tables,
     new_workspace,
@@ -70,6 +81,11 @@ def _store_tile(work: Workspace, m: Value, block: Memory, lane: Value) -> None:
 
 
 @step
+def _decode_first_order(tables: KernelTables, work: Workspace) -> None:
+    first_order(tables.fht_plan, tables.leaf_m, work, saturates=True)
+
+
+@step
 def _inherit_running(work: Workspace, m: Value) -> None:
     lanes = lanes_of(work.llrs.dtype)
     work.running.store(m * lanes, work.running.load((m + 1) * lanes, lanes))
@@ -109,7 +125,7 @@ def _decode_tiles(
             current[m], done[m] = entering, 0
             _inherit_running(work, m)
         else:
-            decode_first_order(tables, work)
+            _decode_first_order(tables, work)
             # Climb, voting on the way, to the nearest level that has a projection left.
             m += 1
             while m <= top:

@@ -2,45 +2,97 @@
 
 from collections.abc import Sequence
 from functools import reduce
+from typing import Protocol
 
-from ..._simd import Memory, Value, Variable, clip, full, lanes_of, loop, maximum, step, when, where
-from . import _tables as p
-from ._tables import KernelTables, Workspace
+import numpy as np
+
+from .._common import NumberFormat
+from ._compile import lanes_of
+from ._vectors import Memory, Value, Variable, clip, full, loop, maximum, when, where
+
+BYTE_LIMIT = 127
+# From which array to which a pass goes.
+NARROW, WIDENING, WIDE = range(3)
+# What follows the passes: a search that does the lowest stages itself, one that does none, or
+# (order 0) the sign of the first coefficient.
+_MERGED_SEARCH, _PLAIN_SEARCH, _SIGN_OF_SUM = range(3)
+_MERGED_STAGES = 3
+_MAX_PASS_STAGES = 3
+PLAN_LENGTH = 20
 
 
-@step
-def decode_first_order(tables: KernelTables, work: Workspace) -> None:
+class Workspace(Protocol):
+    """Rows of lanes. A vector of 2^m positions lies in the rows from 2^m up to 2^(m+1)."""
+
+    @property
+    def llrs(self) -> Memory: ...
+    @property
+    def words(self) -> Memory: ...
+    @property
+    def spectrum(self) -> Memory: ...
+    @property
+    def winner(self) -> Memory: ...
+
+
+def first_order_plan(format: NumberFormat, m: int, r: int) -> np.ndarray:
+    """The search, whether it reads wide values, and the number of passes; then four for each.
+
+    A pass is a group of FHT stages done in registers, and in bytes for as long as they fit.
+    """
+    fixed, clip = format.bits is not None, 0
+    if fixed and r > 0 and format.fht_limit(m - 1) < format.limit << m - 1:
+        clip = format.fht_limit(m - 1)
+    # Only exact integer stages can be reordered, to leave the lowest ones to the search.
+    merged = fixed and r > 0 and not clip and m >= _MERGED_STAGES
+    passes, route, largest = [], NARROW, format.limit if fixed else 0
+    for first in range(_MERGED_STAGES if merged else 0, m, _MAX_PASS_STAGES):
+        count, clipped = min(_MAX_PASS_STAGES, m - first), 0
+        for _ in range(count):
+            peak = 2 * largest
+            largest = min(peak, clip or peak)
+            clipped = clip if largest < peak else clipped
+            if route == NARROW and peak > BYTE_LIMIT:
+                route = WIDENING
+        passes += [route, first, count, clipped]
+        route = NARROW if route == NARROW else WIDE
+    search = _SIGN_OF_SUM if r == 0 else _MERGED_SEARCH if merged else _PLAIN_SEARCH
+    plan = [search, route != NARROW, len(passes) // 4, 0, *passes]
+    return np.array(plan + [0] * (PLAN_LENGTH - len(plan)), np.int64)
+
+
+def first_order(plan: Memory, m: Value, work: Workspace, *, saturates: bool) -> None:
+    """Emit the decoding of 2^m of `work.llrs`, which it destroys, into `work.words`."""
     lanes = lanes_of(work.llrs.dtype)
-    size = lanes << tables.leaf_m
+    size = lanes << m
     llrs, fixed = work.llrs + size, work.llrs.dtype.kind == "i"
-    routes = {p.NARROW: (llrs, llrs)}
+    routes = {NARROW: (llrs, llrs)}
     if fixed:
-        routes |= {p.WIDENING: (llrs, work.spectrum), p.WIDE: (work.spectrum, work.spectrum)}
+        routes |= {WIDENING: (llrs, work.spectrum), WIDE: (work.spectrum, work.spectrum)}
 
-    for index in loop(0, tables.pass_count):
-        row = tables.passes + 4 * index
-        route, first, stages, limit = (row[i] for i in (p.ROUTE, p.FIRST_STAGE, p.STAGES, p.CLIP))
-        last_limit = where(first + stages == tables.leaf_m, 2 * limit, limit)
+    for index in loop(0, plan[2]):
+        route, first, stages, limit = (plan[4 * index + 4 + i] for i in range(4))
+        last_limit = where(first + stages == m, 2 * limit, limit)
         for name, (source, target) in routes.items():
-            for count in range(1, p.MAX_PASS_STAGES + 1):
+            for count in range(1, _MAX_PASS_STAGES + 1):
                 with when((route == name) & (stages == count)):
                     with when(limit == 0):
                         _pass(source, target, size, lanes << first, [None] * count)
-                    if fixed:
+                    if fixed and saturates:
                         with when(limit != 0):
                             limits = [limit] * (count - 1) + [last_limit]
                             _pass(source, target, size, lanes << first, limits)
 
+    search, is_wide = plan[0], plan[1]
     for wide, source in enumerate([llrs, work.spectrum] if fixed else [llrs]):
-        with when(tables.search_wide == wide):
+        with when(is_wide == wide):
             if fixed:
-                with when(tables.search == p.MERGED_SEARCH):
+                with when(search == _MERGED_SEARCH):
                     _search(work, source, size, merged=True)
-            with when(tables.search == p.PLAIN_SEARCH):
+            with when(search == _PLAIN_SEARCH):
                 _search(work, source, size, merged=False)
-            with when(tables.search == p.SIGN_OF_SUM):
+            with when(search == _SIGN_OF_SUM):
                 work.winner.store(0, (source.load(0, lanes) < 0).astype(work.winner.dtype) & 1)
-    _write_word(work, tables.leaf_m)
+    _write_word(work, m)
 
 
 def _butterflies(values: list[Value], stage: int) -> list[Value]:
@@ -75,14 +127,14 @@ def _search(work: Workspace, source: Memory, size: Value, *, merged: bool) -> No
     group alone, because max(|a + b|, |a - b|) = |a| + |b|.
     """
     row, wide, index_type = lanes_of(work.llrs.dtype), work.spectrum.dtype, work.winner.dtype
-    lanes, group = lanes_of(wide), 1 << p.MERGED_STAGES if merged else 4
+    lanes, group = lanes_of(wide), 1 << _MERGED_STAGES if merged else 4
     for part in loop(0, row, lanes):
         best = Variable(full(-1, wide, lanes))
         kept = [Variable(full(0, wide, lanes)) for _ in range(group)]
         here, winner = (Variable(full(0, index_type, lanes)) for _ in range(2))
         for base in loop(part, size, group * row):
             values = [source.load(base + i * row, lanes).astype(wide) for i in range(group)]
-            for stage in range(1, p.MERGED_STAGES if merged else 0):
+            for stage in range(1, _MERGED_STAGES if merged else 0):
                 values = _butterflies(values, stage)
             peaks = [abs(value) for value in values]
             if merged:

@@ -1,0 +1,3 @@
+"""The SIMD ensemble decoder. Importing it imports Numba."""
+
+from ._decoder import EnsembleBlockDecoder
