@@ -69,9 +69,8 @@ def _inputs(args: argparse.Namespace, design: Design) -> NDArray[np.int8]:
     if args.frames is not None:
         wanted = integer("frames", args.frames, 1, MAX_FRAMES)
     batches = [np.zeros((0, design.n), np.int8)]
-    for llrs in llrs_from(args, args.input, design.n, hard_llr=np.inf):
+    for llrs, raw in llrs_from(args, args.input, design.n, design):
         # Raw values reach the port as they are, for the core to saturate.
-        raw = args.raw and not args.hard
         batches.append(np.clip(llrs, -128, 127).astype(np.int8) if raw else quantise(design, llrs))
         if sum(map(len, batches)) >= wanted:
             break

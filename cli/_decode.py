@@ -5,13 +5,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..model import InputError, decode
+from ..model import InputError
 from ..model._baselines import decoder_from
-from ..model._common import FLOAT, Bits, to_format
-from ..model._decoding import AnyDecoder, adapt, decode_fast
+from ..model._common import Bits
+from ..model._decoding import AnyDecoder, adapt, decode_fast, decode_words, details_of
 from ..model._design import OUTPUTS
 from ..model._support import choice
-from ._frame_options import add_file_options, llrs_from, print_frames, quantised_llrs_from
+from ..sim._io import write_bits, write_details
+from ._frame_options import add_file_options, add_output_options, llrs_from, output_options
 from ._options import add_design_options, option_layers
 
 # A pipe's batches may each be too small to repay loading the compiled decoder. This many do.
@@ -19,7 +20,10 @@ _SHORT_STREAM = 8
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="LLRs, one frame a line; - is standard input")
+    add = parser.add_argument
+    add("file", metavar="FILE", help="LLRs, one frame a line; - is standard input")
+    add("--details", action="store_true", help="a table of word, message, quality and soft output")
+    add_output_options(parser)
     add_file_options(parser)
     add_design_options(parser, others=True)
 
@@ -30,24 +34,26 @@ def run(args: argparse.Namespace) -> int:
         # Every decoder can give messages, including those that take no design options.
         output = choice("output", layer.pop("output", output), OUTPUTS)
     decoder = decoder_from(*layers)
-    batches = _words(args, decoder)
+    batches = _decoded(args, decoder)
+    if args.details:
+        found = (details_of(decoder, llrs, words, raw=raw) for llrs, raw, words in batches)
+        write_details(found, **output_options(args))
+        return 0
+    bits = (words for _, _, words in batches)
     if output == "message":
-        payload = adapt(decoder).payload_bits
-        batches = (decoder.code.message(words)[:, :payload] for words in batches)
-    print_frames(args, batches)
+        bits = (decoder.code.message(words)[:, : adapt(decoder).payload_bits] for words in bits)
+    write_bits(bits, **output_options(args))
     return 0
 
 
-def _words(args: argparse.Namespace, decoder: AnyDecoder) -> Iterator[Bits]:
+def _decoded(
+    args: argparse.Namespace, decoder: AnyDecoder
+) -> Iterator[tuple[np.ndarray, bool, Bits]]:
     adapter = adapt(decoder)
-    if design := adapter.design:
-        for count, llrs in enumerate(quantised_llrs_from(args, args.file, design)):
-            if count < _SHORT_STREAM:
-                yield decode(design, llrs, raw=True)
-            else:
-                yield decode_fast(design, llrs, raw=True).words
-        return
-    if args.raw:
+    if args.raw and not adapter.design:
         raise InputError(f"{adapter.label} takes real LLRs, not quantised ones; leave out --raw")
-    for llrs in llrs_from(args, args.file, decoder.code.n):
-        yield np.asarray(adapter.decode(to_format(FLOAT, llrs)).words, np.uint8)
+    for count, (llrs, raw) in enumerate(llrs_from(args, args.file, decoder.code.n, adapter.design)):
+        if adapter.design and count >= _SHORT_STREAM:
+            yield llrs, raw, decode_fast(adapter.design, llrs, raw=raw).words
+        else:
+            yield llrs, raw, decode_words(decoder, llrs, raw=raw)

@@ -2,13 +2,21 @@
 
 >>> design = Design(m=5, r=2, bits=5)
 >>> sent = design.code.encode([1, 0] * 8)
->>> bool((decode(design, 2.0 - 4.0 * sent) == sent).all())
+>>> bool((decode(design, bits_to_llrs(sent)) == sent).all())
 True
 """
 
 from ._baselines import make_decoder
 from ._common import Code, Decoded, Trace
-from ._decoding import FrameDecoder, decode, decode_reference, quantise
+from ._decoding import (
+    Details,
+    FrameDecoder,
+    bits_to_llrs,
+    decode,
+    decode_details,
+    decode_reference,
+    quantise,
+)
 from ._design import Design, preset_names
 from ._rpa import Iteration, Plan
 from ._support import CheckError, InputError, InputWarning, MfprpaError
@@ -18,6 +26,7 @@ __all__ = [
     "Code",
     "Decoded",
     "Design",
+    "Details",
     "FrameDecoder",
     "InputError",
     "InputWarning",
@@ -25,7 +34,9 @@ __all__ = [
     "MfprpaError",
     "Plan",
     "Trace",
+    "bits_to_llrs",
     "decode",
+    "decode_details",
     "decode_reference",
     "make_decoder",
     "preset_names",

@@ -4,6 +4,7 @@ from amaranth.hdl import Shape
 from amaranth.lib.wiring import In
 
 from ...model import Design
+from ...model._design import derived_facts
 from ...model._support import Json
 from .._axi import Decoder, Encoder, ports, timing, user_layout
 from .._verilog import DEFAULT_NAME, Port, check_name, to_verilog, with_ansi_ports
@@ -42,13 +43,7 @@ def manifest(design: Design, name: str = DEFAULT_NAME) -> Json:
         "version": MANIFEST_VERSION,
         "top": name,
         "design": design.to_options(),
-        "n": design.n,
-        "k": design.k,
-        "plan": str(design.plan),
-        "fods": design.fods,
-        "llr_scale": design.scale,
-        "llr_limit": design.limit,
-        "llrs_per_beat": design.llrs_per_beat,
+        **derived_facts(design),
         "latency_cycles": times.latency_cycles,
         "cycles_per_frame": times.cycles_per_frame,
         "fixed_timing": times.fixed,

@@ -8,8 +8,9 @@ from itertools import count, cycle
 import numpy as np
 from numpy.typing import NDArray
 
-from ...model import Design, decode
+from ...model import Design
 from ...model._common import Bits
+from ...model._decoding import decode_words
 from .._axi import user_values
 
 # Eb/N0 of the noisy frames in turn, as ratios: about 3, -3, 0 and 6 dB.
@@ -43,7 +44,7 @@ def decoder_frames(design: Design, noisy: int) -> list[Frame]:
         misframed = {noisy: ("an extra beat", [0, *proper]), noisy + 1: ("a beat lost", lost)}
         llrs[noisy + 1, len(lost) * design.llrs_per_beat :] = 0
 
-    frames, words = [], decode(design, llrs, raw=True)
+    frames, words = [], decode_words(design, llrs, raw=True)
     for index, (label, word) in enumerate(zip(labels, words, strict=True)):
         fault, lasts = misframed.get(index, ("", proper))
         identity, data = _identity(design, index), cycle(llrs[index].reshape(beats, -1))
@@ -89,7 +90,7 @@ def _drawn(design: Design, noisy: int, attempt: int) -> tuple[NDArray[np.int8], 
             np.zeros((1, design.n)),
         ]
     ).astype(np.int8)
-    words = decode(design, llrs[:noisy], raw=True)
+    words = decode_words(design, llrs[:noisy], raw=True)
     return llrs, np.asarray((words != sent[:noisy]).any(axis=1))
 
 

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from functools import cached_property
 from random import Random
 from typing import Protocol
 
@@ -96,6 +97,17 @@ class Algorithm(ABC):
     @abstractmethod
     def sum_limits(self) -> dict[str, int]:
         """The largest magnitude of each kind of sum in fixed point, by name."""
+
+    @abstractmethod
+    def survives(self, magnitudes: Llrs) -> NDArray[np.bool_]:
+        """Whether noiseless frames of these magnitudes, in steps, stay above 0 at every stage."""
+
+    @cached_property
+    def least_magnitude(self) -> int | None:
+        """The magnitude from which every noiseless frame decodes. None if full scale fails."""
+        lost = np.flatnonzero(~self.survives(np.arange(1, self.format.limit + 1)))
+        least = int(lost.max(initial=-1)) + 2
+        return least if least <= self.format.limit else None
 
     def soft_output(self, llrs: Llrs) -> Llrs | None:
         """For `llrs` as `decode_plain` takes them, a value for each bit, if the kind has one."""

@@ -1,7 +1,16 @@
 """Decoding arrays of frames with a design of any kind, plainly or fast."""
 
 from ._adapter import AnyDecoder, adapt
-from ._decode import decode
+from ._decode import (
+    Details,
+    bits_to_llrs,
+    decode,
+    decode_details,
+    decode_reference,
+    decode_words,
+    details_of,
+)
 from ._fast import decode_fast
+from ._input_check import InputCheck
 from ._interface import FrameDecoder
-from ._plain import decode_reference, quantise
+from ._plain import decode_plain, quantise

@@ -82,6 +82,8 @@ class _DesignAdapter(Adapter):
 
 
 def adapt(decoder: AnyDecoder) -> Adapter:
-    if not (hasattr(decoder, "code") and hasattr(decoder, "key")):
+    if not (
+        isinstance(decoder, Design) or all(hasattr(decoder, each) for each in ("code", "decode"))
+    ):
         raise InputError(f"a decoder is a Design or a FrameDecoder, not {shown(decoder)}")
     return _DesignAdapter(decoder) if isinstance(decoder, Design) else Adapter(decoder)

@@ -1,30 +1,143 @@
-"""The public decoding entry point."""
+"""The public decoding entry points. They check their input, which those beneath them do not."""
 
 import sys
+from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
-from .._common import Bits, prepare
-from .._design import Design
+from .._common import FLOAT, Bits, Decoded, Llrs, Trace, prepare, quality_figures
+from .._design import OUTPUTS, Design
+from .._support import InputError, choice, html_table, real
+from ._adapter import AnyDecoder, adapt
 from ._fast import decode_fast
-from ._plain import decode_reference
+from ._input_check import InputCheck
+from ._plain import decode_plain, plain_frames
 
 # Loading the compiled decoder takes about half a second. So the plain one serves until it has
 # used that much time, counted in LLRs a FOD, with each call's overhead as so many LLRs more.
 _plain_budget = 15_000_000
 _OVERHEAD = 5_000
+_SHOWN_FRAMES = 20
 
 
-def decode(design: Design, llrs: ArrayLike, *, raw: bool = False) -> Bits:
+def bits_to_llrs(bits: ArrayLike, magnitude: float = 8.0) -> NDArray[np.float64]:
+    """Noiseless LLRs: `magnitude` for each 0 in `bits`, and its negative for each 1.
+
+    >>> bits_to_llrs([0, 1, 1, 0]).tolist()
+    [8.0, -8.0, -8.0, 8.0]
+    """
+    values, magnitude = np.asarray(bits), real("magnitude", magnitude, 0, np.inf)
+    if values.dtype.kind not in "biuf" or not np.isin(values, (0, 1)).all():
+        raise InputError("bits must be 0 or 1")
+    return np.where(values, -magnitude, magnitude)
+
+
+def decode(
+    design: AnyDecoder, llrs: ArrayLike, *, raw: bool = False, output: str = "codeword"
+) -> Bits:
     """The words that `design` decodes from `llrs[..., n]`. `raw` LLRs are quantised integers.
 
     Positive LLRs mean bit 0, and frames lie along the last axis. Large batches use every core.
+    `output="message"` gives the message bits. `design` may be any result of `make_decoder`.
+    Input that is probably not what was meant gets an `InputWarning`.
     """
+    output, adapter = choice("output", output, OUTPUTS), adapt(design)
+    words = decode_words(design, llrs, raw=raw)
+    InputCheck(adapter.design, raw=raw).look(llrs)
+    return design.code.message(words)[..., : adapter.payload_bits] if output == "message" else words
+
+
+def decode_words(decoder: AnyDecoder, llrs: ArrayLike, *, raw: bool) -> Bits:
     global _plain_budget
+    adapter = adapt(decoder)
+    if (design := adapter.design) is None:
+        if raw:
+            raise InputError(
+                f"{adapter.label} takes real LLRs, not quantised ones; leave out --raw"
+            )
+        given = prepare(decoder.code, FLOAT, llrs, raw=False)
+        words = adapter.decode(given.reshape(-1, decoder.code.n)).words
+        return np.asarray(words, np.uint8).reshape(given.shape)
     if not isinstance(llrs, np.ndarray):
         llrs, raw = prepare(design.code, design._format, llrs, raw=raw), True
     _plain_budget -= (design.fods + 1) * (llrs.size + _OVERHEAD)
     if _plain_budget > 0 and "mfprpa.model._simd" not in sys.modules:
-        return decode_reference(design, llrs, raw=raw).words
+        return decode_plain(design, llrs, raw=raw).words
     return decode_fast(design, llrs, raw=raw).words
+
+
+def decode_reference(
+    design: Design, llrs: ArrayLike, *, raw: bool = False, trace: Trace | None = None
+) -> Decoded:
+    """Decode `llrs[..., n]` with `design` in plain NumPy. `raw` LLRs are quantised integers.
+
+    With MFP-RPA, a dictionary given as `trace` is filled with every intermediate value:
+    `("llrs",)`, `(0, 3, "llrs")` for the fourth projection of the first iteration,
+    `(0, 3, "spectrum")`, `(0, 3, "word")`, `(0, 3, "votes")`, `(0, "total")`, `(0, "scaled")`, and
+    so on inward.
+    """
+    design = adapt(design).require_design("call decode instead")
+    decoded = decode_plain(design, llrs, raw=raw, trace=trace)
+    InputCheck(design, raw=raw).look(llrs)
+    return decoded
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Details:
+    """Each frame's `words[..., n]` and `messages[..., k]`, and how far to trust them.
+
+    `is_codeword`, `total` and `disagreement` are the fields of `m_axis_tuser`. `total` is the sum
+    of the quantised LLRs' magnitudes, and `disagreement` the part that the word contradicts.
+    """
+
+    words: Bits
+    messages: Bits
+    is_codeword: NDArray[np.bool_]
+    total: np.ndarray
+    disagreement: np.ndarray
+    _design: Design | None = field(repr=False)
+    _llrs: Llrs = field(repr=False)
+
+    @cached_property
+    def soft(self) -> np.ndarray | None:
+        """MFP-RPA's last totals, before Reed's pass. They are not calibrated LLRs.
+
+        The plain decoder works them out on first use. Other decoders give None.
+        """
+        design = self._design
+        totals = design and design._algorithm.soft_output(plain_frames(design, self._llrs))
+        return None if totals is None else totals.reshape(self._llrs.shape)
+
+    def _repr_html_(self) -> str:
+        messages = self.messages.reshape(-1, self.messages.shape[-1])[:_SHOWN_FRAMES]
+        figures = (np.ravel(each) for each in (self.is_codeword, self.total, self.disagreement))
+        rows = zip(("".join(map(str, each)) for each in messages), *figures, strict=False)
+        title = f"{len(messages)} of {np.size(self.total):,} frames"
+        return html_table(("message", "codeword", "total", "disagreement"), rows, title)
+
+
+def decode_details(design: AnyDecoder, llrs: ArrayLike, *, raw: bool = False) -> Details:
+    """`decode` of `llrs` with `design`, with all that is known of each word. `raw` is as there.
+
+    >>> found = decode_details(Design(m=3, r=1), [2, -2, -2, 2, 2, -2, -2, -0.5])
+    >>> found.messages.tolist(), int(found.total), int(found.disagreement)
+    ([0, 1, 1, 0], 58, 2)
+    """
+    return details_of(design, llrs, decode(design, llrs, raw=raw), raw=raw)
+
+
+def details_of(decoder: AnyDecoder, llrs: ArrayLike, words: Bits, *, raw: bool) -> Details:
+    adapter, code = adapt(decoder), decoder.code
+    given = prepare(code, adapter.design._format if adapter.design else FLOAT, llrs, raw=raw)
+    total, disagreement = quality_figures(given, words)
+    return Details(
+        words=words,
+        messages=code.message(words)[..., : adapter.payload_bits],
+        is_codeword=code.is_codeword(words),
+        total=total,
+        disagreement=disagreement,
+        _design=adapter.design,
+        _llrs=given,
+    )

@@ -12,16 +12,14 @@ def quantise(design: Design, llrs: ArrayLike) -> Llrs:
     return to_format(design._format, llrs)
 
 
-def decode_reference(
+def plain_frames(design: Design, given: Llrs) -> Llrs:
+    """LLRs in the format, as the plain decoders take them."""
+    return given.reshape(-1, design.n).astype(np.float32 if design.bits is None else np.int32)
+
+
+def decode_plain(
     design: Design, llrs: ArrayLike, *, raw: bool = False, trace: Trace | None = None
 ) -> Decoded:
-    """Decode `llrs[..., n]` with `design` in plain NumPy. `raw` LLRs are quantised integers.
-
-    A dictionary given as `trace` is filled with every intermediate value: `("llrs",)`,
-    `(0, 3, "llrs")` for the fourth projection of the first iteration, `(0, 3, "spectrum")`,
-    `(0, 3, "word")`, `(0, 3, "votes")`, `(0, "total")`, `(0, "scaled")`, and so on inward.
-    """
     given = prepare(design.code, design._format, llrs, raw=raw)
-    frames = given.reshape(-1, design.n).astype(np.float32 if design.bits is None else np.int32)
-    decoded = design._algorithm.decode_plain(frames, trace)
+    decoded = design._algorithm.decode_plain(plain_frames(design, given), trace)
     return Decoded(decoded.words.reshape(given.shape), decoded.fods.reshape(given.shape[:-1]))

@@ -11,8 +11,8 @@ from functools import cached_property
 
 from .._common import Algorithm, Code, NumberFormat
 from .._rpa import Factors, Plan, Rpa, Schedule
-from .._support import InputError, Json, boolean, unknown, write_whole
-from ._file import options_text, read_options
+from .._support import InputError, Json, boolean, html_table, unknown, warn, write_whole
+from ._file import options_text, read_stored
 from ._options import DECODERS, OPTIONS, PIPELINES, RPA, checked_options, options_for, overridden
 from ._presets import preset_path
 
@@ -227,6 +227,10 @@ class Design:
     def __str__(self) -> str:
         return f"{self.code}, {self._algorithm}"
 
+    def _repr_html_(self) -> str:
+        rows = {"code": self.code, **self._algorithm.facts(), **self.to_options()}
+        return html_table(("design", str(self)), rows.items())
+
     def __reduce__(self) -> tuple[object, ...]:
         # Workers rebuild the schedule, which is far larger than the options.
         return type(self).from_options, (self.to_options(),)
@@ -241,6 +245,31 @@ _SIGNATURE = vars(Design.__init__)["__signature__"] = inspect.Signature(
         if name != "float"
     ]
 )
+
+
+def derived_facts(design: Design) -> Json:
+    """What a manifest repeats of its design, for programs that do not have this package."""
+    return {
+        "n": design.n,
+        "k": design.k,
+        "plan": str(design.plan),
+        "fods": design.fods,
+        "llr_scale": design.scale,
+        "llr_limit": design.bits and design.limit,
+        "llrs_per_beat": design.llrs_per_beat,
+    }
+
+
+def read_options(path: str | os.PathLike[str]) -> Json:
+    """The options in a design file, or in the manifest of a generated core."""
+    options, manifest = read_stored(path)
+    if manifest:
+        facts = derived_facts(Design.from_options(options))
+        edited = [name for name in facts if manifest.get(name, facts[name]) != facts[name]]
+        if edited := edited + [name for name in manifest if name in OPTIONS.keys() - facts]:
+            names = ", ".join(edited)
+            warn(f'{path}: only "design" sets options, and is followed over the entry {names}')
+    return options
 
 
 def decoder_options(design: Design) -> Json:

@@ -17,10 +17,12 @@ MAX_FILE_BYTES = 1 << 20
 _UNQUOTED = re.compile(r"(\s*[\w-]+\s*=\s*)([\w.+-][\w.,:/+\- ]*)(#.*)?", re.ASCII)
 
 
-def read_options(path: str | os.PathLike[str]) -> Json:
-    """The options in a design file, or in the manifest of a generated core."""
+def read_stored(path: str | os.PathLike[str]) -> tuple[Json, Json]:
+    """The options in a design file or a manifest, and all that the latter holds."""
     text = plain_characters(read_text(path, limit=MAX_FILE_BYTES))
-    table = _from_manifest(path, text) if text.lstrip().startswith("{") else _from_toml(path, text)
+    is_json = text.lstrip().startswith("{") or re.search(r'^\s*"\w+"\s*:', text, re.M)
+    manifest = _manifest(path, text) if is_json else {}
+    table = manifest["design"] if is_json else _from_toml(path, text)
     options: Json = {}
     for key, value in table.items():
         name = re.sub(r"[- ]", "_", key.strip().lower())
@@ -32,7 +34,7 @@ def read_options(path: str | os.PathLike[str]) -> Json:
     check_version(path, options.pop("version", FORMAT_VERSION), FORMAT_VERSION)
     if not table:
         raise InputError(f"{path} holds no options; write lines such as m = 7 and r = 2")
-    return options
+    return options, manifest
 
 
 def _from_toml(path: str | os.PathLike[str], text: str) -> Json:
@@ -55,15 +57,17 @@ def _as_toml(line: str) -> str:
     return f'{typed[1]}"{typed[2].strip()}"' if typed else line
 
 
-def _from_manifest(path: str | os.PathLike[str], text: str) -> Json:
+def _manifest(path: str | os.PathLike[str], text: str) -> Json:
     try:
         manifest = json.loads(text)
     except (ValueError, RecursionError) as error:
-        raise InputError(f"{path} is not valid JSON: {error}") from None
-    if not isinstance(manifest.get("design"), dict):
+        raise InputError(
+            f"{path} is not valid JSON: {error}; restore the manifest, or generate it again"
+        ) from None
+    if not isinstance(manifest, dict) or not isinstance(manifest.get("design"), dict):
         raise InputError(f"{path} has no design; give a TOML design file or a core's manifest")
     check_version(path, manifest.get("version", FORMAT_VERSION), FORMAT_VERSION)
-    return manifest["design"]
+    return manifest
 
 
 def options_text(options: Mapping[str, object]) -> str:

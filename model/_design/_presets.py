@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from .._support import Json, choice
-from ._file import read_options
+from ._file import read_stored
 
 _FOLDER = Path(__file__).parent / "data" / "presets"
 
@@ -19,4 +19,4 @@ def preset_path(name: str) -> Path:
 
 def preset_options(name: str) -> Json:
     """The preset's options, as `Design.from_options` takes them."""
-    return read_options(preset_path(name))
+    return read_stored(preset_path(name))[0]

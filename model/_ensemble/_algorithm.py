@@ -4,6 +4,9 @@ import math
 from dataclasses import dataclass
 from functools import cache
 
+import numpy as np
+from numpy.typing import NDArray
+
 from .._common import (
     Algorithm,
     BlockDecoder,
@@ -14,6 +17,7 @@ from .._common import (
     SearchScope,
     Trace,
     first_order_operations,
+    project,
 )
 from .._support import InputError, Json
 from ._reference import decode_views
@@ -78,6 +82,12 @@ class Ensemble(Algorithm):
 
     def sum_limits(self) -> dict[str, int]:
         return {"score": self.format.limit * self.code.n}
+
+    def survives(self, magnitudes: Llrs) -> NDArray[np.bool_]:
+        # The projections of projections are the weakest. A parity check takes none.
+        for _ in range(self.code.r - 1 if self.code.r < self.code.m - 1 else 0):
+            magnitudes = project(self.format, magnitudes, magnitudes)
+        return magnitudes > 0
 
     def model_only(self) -> str | None:
         return "agree is for the model only; a core takes every view" if self.agree else None

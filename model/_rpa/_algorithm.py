@@ -5,6 +5,7 @@ from fractions import Fraction
 from random import Random
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._common import (
     FLOAT,
@@ -18,11 +19,12 @@ from .._common import (
     Trace,
     along,
     hadamard,
+    project,
     reed_decode,
 )
 from .._support import Json
 from ._parameters import OWN_WEIGHTS, RpaParameters
-from ._plan import DEFAULT_ITERATIONS, default_factors, plan_operations, resolve_plan
+from ._plan import DEFAULT_ITERATIONS, Plan, default_factors, plan_operations, resolve_plan
 from ._plan_moves import MOST_ITERATIONS, move_factors, move_plan
 from ._reference import decode_schedule
 
@@ -47,7 +49,7 @@ class Rpa(RpaParameters):
 
     def decode_plain(self, llrs: Llrs, trace: Trace | None) -> Decoded:
         if self.code.r:
-            words, fods = decode_schedule(self, self.schedule, llrs, trace, ())
+            words, fods, _ = decode_schedule(self, self.schedule, llrs, trace, ())
         else:
             negative = hadamard(FLOAT, llrs)[:, :1] < 0
             words, fods = negative.repeat(self.code.n, axis=1), np.zeros(len(llrs), np.int64)
@@ -73,6 +75,21 @@ class Rpa(RpaParameters):
     def sum_limits(self) -> dict[str, int]:
         most = max(each.count for each in self.plan.iterations)
         return {"fht": self.format.fht_limit(self.leaf_m), "accumulator": self.acc_limit(most)}
+
+    def survives(self, magnitudes: Llrs) -> NDArray[np.bool_]:
+        def level(plan: Plan, magnitudes: Llrs, stops: bool) -> NDArray[np.bool_]:
+            alive = magnitudes > 0
+            for each in plan.iterations[: 1 if stops else None]:
+                projected = project(self.format, magnitudes, magnitudes)
+                alive &= level(each.inner, projected, self.syndrome_stop)
+                votes = (each.count + self.own_weight) * magnitudes
+                magnitudes = self.rescale(self.accumulate(0 * votes, votes, each.count), each.count)
+            return alive
+
+        return level(self.plan, magnitudes, self.early_exit or self.syndrome_stop)
+
+    def soft_output(self, llrs: Llrs) -> Llrs | None:
+        return self.schedule and decode_schedule(self, self.schedule, llrs, None, ())[2]
 
     def model_only(self) -> str | None:
         if self.select == "random":

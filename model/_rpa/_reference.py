@@ -14,7 +14,9 @@ def decode_schedule(
     llrs: Llrs,
     trace: Trace | None,
     path: tuple[int, ...],
-) -> tuple[Bits, NDArray[np.int64]]:
+) -> tuple[Bits, NDArray[np.int64], Llrs]:
+    """Each frame's word, its first-order decodings, and the totals that decided the word."""
+
     def note(value: Llrs, *name: int | str) -> Llrs:
         if trace is not None:
             trace[(*path, *name)] = value
@@ -23,9 +25,9 @@ def decode_schedule(
     note(llrs, "llrs")
     if schedule is None:
         spectrum = note(hadamard(rpa.format, llrs), "spectrum")
-        return note(best_word(spectrum), "word"), np.ones(len(llrs), np.int64)
+        return note(best_word(spectrum), "word"), np.ones(len(llrs), np.int64), spectrum
 
-    words, fods = np.zeros(llrs.shape, np.uint8), np.zeros(len(llrs), np.int64)
+    final, fods = np.zeros_like(llrs), np.zeros(len(llrs), np.int64)
     running = np.ones(len(llrs), bool)
     for j, projections in enumerate(schedule.iterations):
         count, total = len(projections), np.zeros_like(llrs)
@@ -33,20 +35,20 @@ def decode_schedule(
             first, second = pairs(schedule.m, projection.direction, projection.turn)
             a, b = llrs[:, first], llrs[:, second]
             projected = project(rpa.format, a, b)
-            flips, work = decode_schedule(rpa, projection.inner, projected, trace, (*path, j, t))
+            flips, work, _ = decode_schedule(rpa, projection.inner, projected, trace, (*path, j, t))
             votes = np.empty_like(llrs)
             votes[:, first], votes[:, second] = np.where(flips, -b, b), np.where(flips, -a, a)
             total = rpa.accumulate(total, note(votes, j, t, "votes"), count)
             fods += work * running
         total = note(rpa.accumulate(total, rpa.own_weight * llrs, count), j, "total")
-        words[running] = total[running] < 0
+        final[running] = total[running]
         if j == len(schedule.iterations) - 1:
             break
         old, llrs = llrs, note(rpa.rescale(total, count), j, "scaled")
-        running &= ~_stops(rpa, schedule, words, old, llrs)
+        running &= ~_stops(rpa, schedule, (final < 0).astype(np.uint8), old, llrs)
         if not running.any():
             break
-    return note(words, "word"), fods
+    return note((final < 0).astype(np.uint8), "word"), fods, final
 
 
 def _stops(

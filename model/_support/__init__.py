@@ -17,9 +17,11 @@ from ._files import (
     locked,
     plain_characters,
     read_text,
+    replacing,
     write_files,
     write_whole,
 )
 from ._machine import cache_folder, child_environment, import_path, memory_limit_hint, usable_cores
+from ._notebook import html_table
 from ._ownership import check_folder, check_replaceable, remember, starting_with
 from ._values import Json, boolean, choice, fraction, integer, real

@@ -5,9 +5,10 @@ import os
 import secrets
 import tempfile
 import unicodedata
-from collections.abc import Mapping
-from contextlib import AbstractContextManager
+from collections.abc import Iterator, Mapping
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
+from typing import BinaryIO
 
 from ._errors import InputError, NewerFormatError
 from ._values import integer
@@ -72,17 +73,25 @@ def read_text(path: str | os.PathLike[str], *, limit: int) -> str:
 
 def write_whole(path: str | os.PathLike[str], content: str | bytes) -> None:
     """Replace the file in one step, making its folder if need be. Text is UTF-8."""
-    data = content.encode() if isinstance(content, str) else content
+    with replacing(path) as file:
+        file.write(content.encode() if isinstance(content, str) else content)
+
+
+@contextmanager
+def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
+    """A file to write, which takes the place of `path` only if all goes well."""
     try:
         if os.path.exists(path) and not os.path.isfile(path):
             # A device or a pipe must be written to, never replaced.
-            Path(path).write_bytes(data)
+            with open(path, "wb") as file:
+                yield file
             return
         target = Path(path).resolve()
         target.parent.mkdir(parents=True, exist_ok=True)
         draft = target.with_name(f".{secrets.token_hex(8)}.tmp")
         try:
-            draft.write_bytes(data)
+            with draft.open("wb") as file:
+                yield file
             draft.replace(target)
         finally:
             draft.unlink(missing_ok=True)

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from ...hdl._axi import user_layout, user_values
-from ...model import Design, decode_reference
+from ...model import Design
 from ...model._common import Bits
+from ...model._decoding import decode_plain
 from ...model._support import Json
 from ._stimuli import NOISY, Bytes, Cycles, Episode
 
@@ -65,7 +66,7 @@ def model_words(design: Design, episodes: Sequence[Episode]) -> list[Bits]:
     """The plain decoder's word for each frame of each episode."""
     llrs: Bytes = np.concatenate([episode.llrs for episode in episodes])
     batches = [llrs[start : start + _BATCH] for start in range(0, len(llrs), _BATCH)]
-    words = np.concatenate([decode_reference(design, each, raw=True).words for each in batches])
+    words = np.concatenate([decode_plain(design, each, raw=True).words for each in batches])
     return np.split(words, np.cumsum([len(episode.llrs) for episode in episodes])[:-1])
 
 

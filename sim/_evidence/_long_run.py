@@ -14,7 +14,8 @@ from numpy.typing import NDArray
 
 from ...hdl._axi import user_values
 from ...hdl._synth import Progress, quiet, working_folder
-from ...model import CheckError, decode, quantise
+from ...model import CheckError, quantise
+from ...model._decoding import decode_words
 from .._cosim import DeviceUnderTest, verilate
 from .._link import Channel, draw_frames
 
@@ -94,7 +95,7 @@ def _batches(
         count = min(_BATCH, frames - first)
         drawn = draw_frames(design, channel, seed=seed, first=first, count=count)
         llrs = quantise(design, drawn.llrs)
-        words = decode(design, llrs, raw=True)
+        words = decode_words(design, llrs, raw=True)
         data = design.code.message(words) if design.output == "message" else words
         users = user_values(design, llrs, words, False)[:, None].view(np.uint8)
         parts = [np.packbits(data, axis=1, bitorder="little"), users]

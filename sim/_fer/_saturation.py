@@ -4,8 +4,9 @@ from collections import Counter
 
 import numpy as np
 
-from ...model import Design, InputError, Trace, decode_reference
+from ...model import Design, InputError, Trace
 from ...model._common import BLOCK, FLOAT, Llrs, hadamard
+from ...model._decoding import decode_plain
 from ...model._support import integer
 from .._link import Channel, draw_frames
 
@@ -31,7 +32,7 @@ def saturation(
         count = min(_CHUNK, frames - first)
         llrs = draw_frames(design, channel, seed=seed, first=first, count=count).llrs
         counter.count("input", np.abs(llrs.astype(float)) * design.scale >= design.limit + 0.5)
-        decode_reference(design, llrs, trace=counter)
+        decode_plain(design, llrs, trace=counter)
     return {
         stage: counter.changed[stage] / counter.seen[stage] if counter.seen[stage] else None
         for stage in STAGES

@@ -10,6 +10,11 @@ from ._request import Request
 _NUMBERED_LABEL = re.compile(r"(\D*)(\d{1,4})(\D*)")
 _DATE = re.compile(r"\d+[-/.]\d+[-/.]\d")
 _INDEX_LABELS = {"", "frame", "frames", "id", "idx", "index", "no", "nr", "row", "unnamed: 0"}
+_INDEX_LABELS |= {"n", "i", "z", "pos", "position", "sample", "time", "t"}
+# What logic analysers put beside their probes.
+_BOOKKEEPING = {"sample in buffer", "sample in window", "trigger"}
+_FRAME_LABEL = re.compile(r"(frame|codeword|word|message|msg|trial|block|packet)\W*_?\d+")
+_LLR_LABEL = re.compile(r"(?<![a-z])llrs?(?![a-z])(?!.*(valid|ready|last))")
 
 
 class Columns(NamedTuple):
@@ -22,8 +27,9 @@ class Columns(NamedTuple):
 def is_title(text: str, request: Request) -> bool:
     """Whether a line before the first frame is words. A damaged frame must not pass as one."""
     cells = _cells.split(text, tabs=True)
-    if (cells[:1] == [""] and counts_up(cells[1:])) or text.strip() in (",0", ";0"):
-        return True
+    numbers = cells[1:] in (["0"], ["0", "1"]) or counts_up(cells[1:])
+    if numbers and (cells[0].lower() in _INDEX_LABELS or (len(cells) > 3 and cells[0].isalpha())):
+        return not _cells.looks_numeric(cells[0])
     words = [word for word in re.split(r"[\s,;\"']+", text) if word]
     if all(_cells.number(word, bits=request.bits) is not None for word in words):
         return False
@@ -43,17 +49,44 @@ def counts_up(cells: list[str]) -> bool:
     return cells == [str(int(cells[0]) + offset) for offset in range(len(cells))]
 
 
-def named_columns(text: str, request: Request) -> Columns | None:
-    """The frame's columns, if this header shows other columns too, or another order."""
+def labels_of(text: str) -> list[str]:
     labels = [cell.lower() for cell in _cells.split(text, tabs=True)]
     while labels and not labels[-1]:
         labels.pop()
-    if request.layout in ("columns", "stream"):
+    return labels
+
+
+def names_frames(labels: list[str]) -> bool:
+    """Whether the columns are called frame0, frame1, ... or the like."""
+    rest = labels[labels[0] in _INDEX_LABELS :] if labels else []
+    return len(rest) > 1 and all(map(_FRAME_LABEL.fullmatch, rest))
+
+
+def named_columns(labels: list[str], request: Request) -> Columns | None:
+    """The columns that this header shows to hold the values, if it does."""
+    if request.variable is not None:
+        # A probe's name may come with its path and its width.
+        short = [re.sub(r".*/|\[\d+:\d+\]$", "", label) for label in labels]
+        stems = [label.rstrip("0123456789_ ") for label in labels]
+        for names in (labels, short, stems):
+            if picked := [at for at, name in enumerate(names) if name == request.variable.lower()]:
+                return Columns(len(labels), picked)
         return None
-    chosen = _numbered(labels, request.length) or _by_name(labels, request)
-    if chosen is None or chosen == list(range(len(labels))):
-        return None
-    return Columns(len(labels), chosen)
+    in_rows = request.layout in (None, "rows")
+    chosen = request.layout != "columns" and _numbered(labels, request.length)
+    chosen = chosen or _by_name(labels, request) or (not in_rows and _series(labels))
+    return Columns(len(labels), chosen) if chosen else None
+
+
+def _series(labels: list[str]) -> list[int]:
+    """Where a row is not a frame: one numbered series of any length, or all but an index."""
+    stems = [
+        _NUMBERED_LABEL.sub(r"\1#\3", label) if _NUMBERED_LABEL.fullmatch(label) else ""
+        for label in labels
+    ]
+    if len(set(stems) - {""}) == 1 and sum(map(bool, stems)) > 1:
+        return [column for column, stem in enumerate(stems) if stem]
+    return list(range(1, len(labels))) if labels and labels[0] in _INDEX_LABELS else []
 
 
 def _numbered(labels: list[str], length: int) -> list[int] | None:
@@ -75,10 +108,20 @@ def _numberings(length: int) -> list[list[int]]:
 
 
 def _by_name(labels: list[str], request: Request) -> list[int] | None:
-    if len(labels) == request.length + 1 and labels[0] in _INDEX_LABELS:
-        return list(range(1, len(labels)))
-    if labels == ["", "0"]:
+    if len(labels) == request.length + 1 and request.layout != "columns":
+        if labels[0] in _INDEX_LABELS or counts_up(labels[1:]):
+            return list(range(1, len(labels)))
+    if (
+        len(labels) == 2
+        and labels[0] in _INDEX_LABELS
+        and not labels[1].startswith(labels[0] or " ")
+    ):
         return [1]
+    probes = [column for column, label in enumerate(labels) if label not in _BOOKKEEPING]
+    if len(probes) == 1 < len(labels):
+        return probes
     names = ("bit", "bits", "message") if request.bits else ("llr", "llrs")
     named = [column for column, label in enumerate(labels) if label in names]
+    if not (named or request.bits):
+        named = [column for column, label in enumerate(labels) if _LLR_LABEL.search(label)]
     return named if len(named) == 1 else None

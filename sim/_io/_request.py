@@ -1,6 +1,5 @@
 """What every reader is asked for, and what it hands back."""
 
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -8,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...model import InputError
-from ...model._support import choice
+from ...model._support import choice, warn
 
 LAYOUTS = ("rows", "columns", "stream")
 
@@ -26,7 +25,7 @@ class Request:
     layout: str | None = None
     header: bool | None = None
     variable: str | None = None
-    warn: Callable[[str], None] = warnings.warn
+    warn: Callable[[str], None] = warn
 
     def __post_init__(self) -> None:
         vars(self)["layout"] = self.layout and choice("layout", self.layout, LAYOUTS)
@@ -38,6 +37,10 @@ class Request:
     @property
     def expected(self) -> str:
         return f"a frame has {self.length} {'bits' if self.bits else 'LLRs'}"
+
+    def has_no_variables(self) -> None:
+        if self.variable is not None:
+            self.warn(f"{self.name} holds one unnamed array, so --variable has no effect")
 
     def error(self, place: str, problem: str) -> InputError:
         return InputError(f"{self.name}, {place}: {problem}")
@@ -51,3 +54,5 @@ class Block:
     place: Callable[[int], str]
     # The values were written as a string of 0 and 1, so they cannot be LLRs.
     bit_strings: bool = False
+    # The values are a core's own input, so they are in quantiser steps.
+    quantised: bool = False

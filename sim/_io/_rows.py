@@ -2,19 +2,23 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 from ...model import InputError
-from ...model._support import plain_characters, shown
+from ...model._support import plain_characters, shown, unknown
 from . import _cells
-from ._header import Columns, counts_up, is_title, named_columns
+from ._header import Columns, counts_up, is_title, labels_of, named_columns, names_frames
 from ._request import Request
 
 MAX_TITLE_LINES = 200
+_BASES = {"hex": 16, "binary": 2, "octal": 8}
 
 _BRACKET = re.compile(r"[\[\](){}]")
 _BRACKET_OR_SEMICOLON = re.compile(r"([\[\](){};])")
 _OPENS_ARRAY = re.compile(r"\s*(?:[A-Za-z_][\w.]*\s*=\s*)?(?:[\w.]*(?:array|tensor|matrix))?[\[({]")
+_ASSIGNED = re.compile(r"\s*([A-Za-z_][\w.]*)\s*=")
+_SCALAR = re.compile(rf"{_ASSIGNED.pattern}\s*[-+.\w]+\s*;?\s*")
 _NUMPY_SCALAR = re.compile(r"\bn(?:p|umpy)\.\w+\(([^()]*)\)")
 _KEYWORD = re.compile(r"\b(?:dtype|device)\s*=\s*[\w.:'\"]+")
 _MATLAB_SCALE = re.compile(r"\s*1\.0+e[+-]\d+\s*\*\s*")
@@ -30,11 +34,17 @@ class RowParser:
     """Takes a file's lines in order, and gives the rows of numbers that each completes."""
 
     def __init__(self, request: Request) -> None:
-        self._request = request
+        self.request = request
         self._started = False
         self._header_to_skip = request.header is True
         self._titles: dict[str, int] = {}
         self._columns: Columns | None = None
+        self._labels: list[str] = []
+        # A logic analyser's second header row says which columns are not decimal.
+        self._bases: dict[int, int] = {}
+        # The name before the bracket that was opened last, and all such names.
+        self._array: str | None = None
+        self._arrays: set[str] = set()
         # A first row 0, 1, 2, ... is column numbers if more rows follow.
         self._counting: Row | None = None
         self._marks: dict[str, int] = {}
@@ -54,12 +64,18 @@ class RowParser:
         if self._header_to_skip:
             self._header_to_skip = False
             self._note_title(line, text)
-        elif text in self._titles and is_title(text, self._request):
+        elif text in self._titles and is_title(text, self.request):
             # Joined files repeat their header.
             return
         elif self._depth or (_BRACKET.search(text) and self._is_array(text)):
             self._started = True
-            yield from self._bracketed(line, text)
+            if not self._depth:
+                self._note_array(line, text)
+            rows = list(self._bracketed(line, text))
+            yield from rows if self.request.variable in (None, self._array) else ()
+        elif _SCALAR.fullmatch(text) and (self._arrays or not self._started):
+            # A script sets such values beside its array.
+            self._titles.setdefault(text, line)
         elif self._started:
             self._drop_column_numbers()
             yield Row(line, self._values(line, self._data_cells(line, text)))
@@ -73,57 +89,109 @@ class RowParser:
             yield self._counting
         if not self._started and self._titles:
             raise self._no_numbers()
+        if (
+            self._started
+            and not self._columns
+            and self.request.variable not in (None, *self._arrays)
+        ):
+            raise self._no_variable()
+
+    def _note_array(self, line: int, text: str) -> None:
+        self._array = assigned[1] if (assigned := _ASSIGNED.match(text)) else None
+        self._arrays |= {self._array} if self._array else set()
+        # frame1, frame2, ... are one series.
+        if (
+            self.request.variable is None
+            and len({each.rstrip("0123456789") for each in self._arrays}) > 1
+        ):
+            names = ", ".join(sorted(self._arrays))
+            raise self._error(
+                line, f"this is one of several arrays ({names}); pick with --variable"
+            )
+
+    def _no_variable(self) -> InputError:
+        names = sorted(self._arrays) or [label for label in self._labels[:20] if label]
+        return unknown("variable or column", self.request.variable, names)
+
+    def _check_columns(self, width: int) -> None:
+        """Where a row is not a frame, nothing else shows that some column is not data."""
+        request, labels = self.request, self._labels
+        if self._columns or (request.variable is None and len(labels) != width):
+            return
+        if request.variable is not None:
+            if labels:
+                raise self._no_variable()
+            request.has_no_variables()
+            self.request = replace(request, variable=None)
+        elif (
+            request.layout == "stream" and len({label.rstrip("0123456789") for label in labels}) > 1
+        ):
+            request.warn(f"{request.name}: all {width} columns are read; pick one with --variable")
 
     def _error(self, line: int, problem: str) -> InputError:
-        return self._request.error(f"line {line}", problem)
+        return self.request.error(f"line {line}", problem)
 
     def _no_numbers(self) -> InputError:
         text, line = next(iter(self._titles.items()))
         return self._error(
             line,
             f"{shown(text.strip())} is not a row of numbers, and none follows; "
-            "for a binary stream, give --format float32 or int8",
+            "for a binary stream, give --format, such as float32 or hex",
         )
 
     def _first(self, line: int, text: str) -> Iterator[Row]:
         if _MATLAB_SCALE.fullmatch(text):
             raise self._error(line, "this is MATLAB's rounded display; save it with writematrix")
-        if self._request.header is None and self._is_title(text):
+        if self.request.header is None and self._is_title(text):
             self._note_title(line, text)
             return
         self._started = True
         row = Row(line, self._values(line, self._data_cells(line, text, first=True)))
-        if self._request.header is None and counts_up(
-            [cell for cell in _cells.split(text) if cell]
-        ):
+        self._check_columns(len(row.values))
+        if self.request.header is None and counts_up([cell for cell in _cells.split(text) if cell]):
             self._counting = row
         else:
             yield row
 
     def _is_title(self, text: str) -> bool:
         # Under a header, words in the other columns do not count.
+        if self._bases and self._columns:
+            return False
         if self._columns and len(cells := _cells.split(text, tabs=True)) >= self._columns.width:
             chosen = [cells[column] for column in self._columns.chosen]
             if all(map(_cells.looks_numeric, chosen)):
                 return False
-        return is_title(text, self._request)
+        return is_title(text, self.request)
 
     def _note_title(self, line: int, text: str) -> None:
         self._titles[text] = line
         if len(self._titles) > MAX_TITLE_LINES:
             raise self._no_numbers()
-        self._columns = named_columns(text, self._request) or self._columns
+        labels = labels_of(text)
+        if labels and labels[0].startswith("radix - "):
+            bases = (_BASES.get(label.removeprefix("radix - ")) for label in labels)
+            self._bases = {column: base for column, base in enumerate(bases) if base}
+            return
+        if self.request.layout is None and names_frames(labels):
+            self.request = replace(self.request, layout="columns")
+        if (columns := named_columns(labels, self.request)) or not self._columns:
+            self._columns, self._labels = columns, labels
 
     def _drop_column_numbers(self) -> None:
         if self._counting:
-            self._request.warn(
-                f"{self._request.name}, line {self._counting.line}: taken as column numbers; "
+            self.request.warn(
+                f"{self.request.name}, line {self._counting.line}: taken as column numbers; "
                 "give --header to confirm that, or --no-header if it is a frame"
             )
             self._counting = None
 
     def _data_cells(self, line: int, text: str, *, first: bool = False) -> list[str]:
-        if self._columns and (chosen := self._chosen_cells(line, text, self._columns, first=first)):
+        plain = self._columns and self._columns.chosen == list(range(self._columns.width))
+        if (
+            self._columns
+            and (self._bases or not plain)
+            and (chosen := self._chosen_cells(line, text, self._columns, first=first))
+        ):
             return chosen
         if "," in text and len(text) < 40 and self._is_lone_decimal(line, text, first=first):
             return [text.strip()]
@@ -144,14 +212,30 @@ class RowParser:
             self._columns = None
             return []
         if first and columns.chosen != sorted(columns.chosen):
-            self._request.warn(
-                f"{self._request.name}: the columns are put in the order of the numbers in "
+            self.request.warn(
+                f"{self.request.name}: the columns are put in the order of the numbers in "
                 "their names; remove the header to read them as they stand"
             )
-        return [cells[column] for column in columns.chosen]
+        return [self._decimal(line, cells[column], column) for column in columns.chosen]
+
+    def _decimal(self, line: int, cell: str, column: int) -> str:
+        """A probe's bits, as a number in two's complement."""
+        if column not in self._bases:
+            return cell
+        declared = re.search(r"\[(\d+):(\d+)\]$", self._labels[column])
+        width = abs(int(declared[1]) - int(declared[2])) + 1 if declared else 1
+        if width > 16:
+            raise self._error(
+                line, f"the probe has {width} bits; give each LLR a column of its own"
+            )
+        try:
+            value = int(cell, self._bases[column])
+        except ValueError:
+            return cell
+        return str(value - (value >> width - 1 << width) * (width > 1))
 
     def _is_lone_decimal(self, line: int, text: str, *, first: bool) -> bool:
-        request = self._request
+        request = self.request
         if request.bits or not _cells.is_decimal_comma(text.strip()):
             return False
         if request.layout in ("rows", "columns") or not (first or self._single_column):
@@ -196,7 +280,7 @@ class RowParser:
 
     def _end_of_bracketed_line(self, line: int, *, continued: bool) -> Iterator[Row]:
         """NumPy wraps a row over lines until its bracket closes; MATLAB ends it at the line."""
-        row, request = self._wrapped, self._request
+        row, request = self._wrapped, self.request
         if row is None or continued:
             return
         whole_line = row.line == line and len(row.values) == request.length
@@ -207,9 +291,9 @@ class RowParser:
     def _values(self, line: int, cells: list[str]) -> list[float]:
         if "" in cells:
             filled = [cell for cell in cells if cell]
-            is_frame = not self._depth and self._request.layout in (None, "rows")
-            if is_frame and len(filled) + 1 == len(cells) == self._request.length:
-                empty = f"value {cells.index('') + 1} is empty, and {self._request.expected}"
+            is_frame = not self._depth and self.request.layout in (None, "rows")
+            if is_frame and len(filled) + 1 == len(cells) == self.request.length:
+                empty = f"value {cells.index('') + 1} is empty, and {self.request.expected}"
                 raise self._error(line, empty)
             cells = filled
         joined = "".join(cells)
@@ -227,14 +311,14 @@ class RowParser:
                 pass
         values = []
         for position, cell in enumerate(plain):
-            value = _cells.number(cell, bits=self._request.bits)
+            value = _cells.number(cell, bits=self.request.bits)
             if value is None:
                 raise self._not_a_number(line, position, cells[position])
             values.append(value)
         return values
 
     def _are_bit_strings(self, cells: list[str], joined: str) -> bool:
-        request = self._request
+        request = self.request
         if self.bit_strings is None:
             self.bit_strings = (
                 len(cells) == 1
@@ -257,6 +341,6 @@ class RowParser:
         if "..." in cell:
             problem = "NumPy left values out here; save the array with numpy.save or savetxt"
         else:
-            kind = "a bit, 0 or 1" if self._request.bits else "a real number"
+            kind = "a bit, 0 or 1" if self.request.bits else "a real number"
             problem = f"value {position + 1} is {shown(cell)}; it must be {kind}"
         return self._error(line, problem)

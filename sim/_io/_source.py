@@ -2,11 +2,13 @@
 
 import io
 import os
+import shutil
 import sys
+import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
-from typing import Any, cast
+from typing import IO, Any, cast
 
 from ...model import InputError
 
@@ -19,7 +21,7 @@ _SIGNATURE_BYTES = 16
 class Source:
     """`stream` is at its first byte. `on_disk` means that seeking is cheap and nothing waits."""
 
-    stream: io.BufferedIOBase
+    stream: io.BufferedReader
     start: bytes
     on_disk: bool
 
@@ -61,7 +63,7 @@ def open_source(path: str | os.PathLike[str]) -> Iterator[Source]:
     if path == "-":
         if sys.stdin is None:
             raise InputError("standard input is closed; name a file in place of -")
-        stream = cast(io.BufferedIOBase, sys.stdin.buffer)
+        stream = cast(io.BufferedReader, sys.stdin.buffer)
         yield Source.of(stream, on_disk=stream.seekable() and not stream.isatty())
         return
     try:
@@ -70,3 +72,15 @@ def open_source(path: str | os.PathLike[str]) -> Iterator[Source]:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
     with file:
         yield Source.of(file, on_disk=os.path.isfile(path))
+
+
+@contextmanager
+def seekable(source: Source) -> Iterator[IO[bytes]]:
+    """The rest of the source as a real file."""
+    with ExitStack() as stack:
+        file = source.stream
+        if not source.on_disk:
+            file = stack.enter_context(tempfile.TemporaryFile())
+            shutil.copyfileobj(source.stream, file)
+            file.seek(0)
+        yield file

@@ -4,39 +4,56 @@ import codecs
 import io
 from array import array
 from bisect import bisect_right
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
 from ...model import InputError
 from ...model._support import detect_encoding
+from ._header import counts_up
 from ._request import BLOCK_VALUES, Block, Request
 from ._rows import Row, RowParser
 from ._source import Source
 
 MAX_LINE_CHARACTERS = 1 << 20
 _CHUNK_BYTES = 1 << 16
+_MOST_HELD = 1 << 21
 
 
 def read_text_blocks(source: Source, request: Request) -> Iterator[Block]:
-    parser = RowParser(request)
-    frames = _Columns(request) if request.layout == "columns" else _Rows(request)
-    line = 0
-    for texts in _lines(source, request):
+    return line_blocks(read_lines(source, request), request, waits=source.on_disk)
+
+
+def line_blocks(
+    batches: Iterable[list[str]], request: Request, *, waits: bool = True
+) -> Iterator[Block]:
+    """A file's frames wait, so that a fault in it prints nothing. A pipe's go out as they come."""
+    parser, line = RowParser(request), 0
+    frames: _Rows | _Columns | None = None
+
+    def gather(rows: Iterable[Row]) -> _Rows | _Columns | None:
+        nonlocal frames
+        for row in rows:
+            # By the first row, the header has had its say.
+            settled = parser.request
+            frames = frames or (
+                _Columns(settled) if settled.layout == "columns" else _Rows(settled, waits)
+            )
+            frames.add(row)
+        return frames
+
+    for texts in batches:
         for text in texts:
             line += 1
-            for row in parser.feed(line, text):
-                frames.add(row)
-        # A pipe's frames go out as they come. A file's wait, so a fault in it prints nothing.
-        if not source.on_disk or len(frames.values) >= BLOCK_VALUES:
+            frames = gather(parser.feed(line, text))
+        if frames and (not waits or len(frames.values) >= BLOCK_VALUES):
             yield from frames.take(bool(parser.bit_strings))
-    for row in parser.finish():
-        frames.add(row)
-    frames.finish()
-    yield from frames.take(bool(parser.bit_strings))
+    if frames := gather(parser.finish()):
+        frames.finish()
+        yield from frames.take(bool(parser.bit_strings))
 
 
-def _lines(source: Source, request: Request) -> Iterator[list[str]]:
+def read_lines(source: Source, request: Request) -> Iterator[list[str]]:
     """The lines that each read completes."""
     # Numbers are ASCII, so a byte of a legacy code page can only be in a label or a comment.
     characters = codecs.getincrementaldecoder(detect_encoding(source.start))(errors="replace")
@@ -46,14 +63,14 @@ def _lines(source: Source, request: Request) -> Iterator[list[str]]:
         text = unfinished + decoder.decode(chunk)
         if "\0" in text:
             raise InputError(
-                f"{request.name} is not text; for a binary stream, give --format float32 or int8"
+                f"{request.name} is not text; for a binary stream, give --format, such as float32"
             )
         *lines, unfinished = text.split("\n")
         if len(lines[0] if lines else unfinished) > MAX_LINE_CHARACTERS:
             raise request.error(
                 f"line {count + 1}",
                 f"longer than the limit of {MAX_LINE_CHARACTERS:,} characters; write one frame "
-                "a line, or for a binary stream give --format float32 or int8",
+                "a line, or for a binary stream give --format, such as float32",
             )
         count += len(lines)
         yield lines
@@ -63,14 +80,16 @@ def _lines(source: Source, request: Request) -> Iterator[list[str]]:
 class _Rows:
     """Gathers rows of one frame each, of one value each, or of any length in a stream."""
 
-    def __init__(self, request: Request) -> None:
-        self.request = request
+    def __init__(self, request: Request, waits: bool) -> None:
+        self.request, self._waits = request, waits
         self.values = array("d")
         # The offset in `values` at which each row starts, and its line.
         self._starts: list[int] = []
         self._lines: list[int] = []
         self._width = request.length if request.layout == "rows" else None
         self._count = 0
+        # pandas puts the title 0 above a lone column. Only the count of lines can tell.
+        self._maybe_titled = False
 
     def add(self, row: Row) -> None:
         if self.request.layout != "stream":
@@ -78,10 +97,21 @@ class _Rows:
                 self._width = 1 if len(row.values) == 1 else self.request.length
             if len(row.values) != self._width:
                 raise self.request.error(f"line {row.line}", self._wrong_length(len(row.values)))
+        if not self._count:
+            self._maybe_titled = row.values == [0] and self.request.header is None
+        elif self._count == 1 and not self._waits:
+            self._maybe_titled &= not row.values[0].is_integer()
+        self._maybe_titled &= len(row.values) == 1 and self._count < _MOST_HELD
         self._starts.append(len(self.values))
         self._lines.append(row.line)
         self.values.extend(row.values)
         self._count += len(row.values)
+        if self.request.layout == "stream" and len(self._starts) == 8 < self._count // 2 + 1:
+            _warn_of_index(
+                self.request,
+                [self.values[start] for start in self._starts if 0 <= start < len(self.values)],
+                "are read too",
+            )
 
     def _wrong_length(self, count: int) -> str:
         request = self.request
@@ -97,6 +127,14 @@ class _Rows:
         return f"{found}, but {request.expected}; {fix}"
 
     def finish(self) -> None:
+        if self._maybe_titled and self._count % self.request.length == 1 < self._count:
+            self.request.warn(
+                f"{self.request.name}, line {self._lines[0]}: the 0 is one value too many, so it "
+                "is taken as the column's title; give --header to confirm that"
+            )
+            del self.values[0], self._lines[0], self._starts[-1]
+            self._count -= 1
+        self._maybe_titled = False
         if left := self._count % self.request.length:
             raise self.request.error(
                 f"line {self._lines[-1]}",
@@ -106,7 +144,7 @@ class _Rows:
 
     def take(self, bit_strings: bool) -> Iterator[Block]:
         size = len(self.values) - len(self.values) % self.request.length
-        if not size:
+        if not size or self._maybe_titled:
             return
         starts, lines = self._starts, self._lines
         frames = np.array(self.values[:size]).reshape(-1, self.request.length)
@@ -147,6 +185,11 @@ class _Columns:
                 f"the columns end after {len(self._lines)} rows, but {self.request.expected}",
             )
         self._finished = True
+        table = np.frombuffer(self.values).reshape(len(self._lines), -1)
+        if table.shape[1] > 1 and _warn_of_index(
+            self.request, table[:, 0].tolist(), "are left out"
+        ):
+            self.values = array("d", table[:, 1:].tobytes())
 
     def take(self, bit_strings: bool) -> Iterator[Block]:
         if not (self._finished and self._lines):
@@ -159,3 +202,12 @@ class _Columns:
                 return f"line {self._lines[index % length]}, value {first + index // length + 1}"
 
             yield Block(frames[first : first + step].copy(), place, bit_strings)
+
+
+def _warn_of_index(request: Request, first_cells: list[float], fate: str) -> bool:
+    if found := counts_up([f"{cell:g}" for cell in first_cells]):
+        request.warn(
+            f"{request.name}: the rows begin with what look like row numbers, which {fate}; "
+            "remove them, or add a header that calls them index"
+        )
+    return found

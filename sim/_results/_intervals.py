@@ -1,7 +1,6 @@
 """Two-sided 95 % confidence intervals that hold at any count."""
 
 import math
-from typing import cast
 
 TAIL = 0.025
 
@@ -25,20 +24,25 @@ def bounded_mean_interval(total: float, frames: int) -> tuple[float, float]:
     Bit errors come in bursts, so a binomial interval over bits would be far too narrow. This one
     needs only the frames to be independent.
     """
-    from scipy.optimize import brentq
-    from scipy.special import xlog1py, xlogy
+    from scipy.special import rel_entr
 
     if not frames:
         return 0.0, 1.0
     mean, allowed = total / frames, -math.log(TAIL) / frames
 
-    def excess(q: float) -> float:
-        """The Kullback-Leibler divergence between two coins, over what is allowed."""
-        return xlogy(mean, mean / q) + xlog1py(1 - mean, (q - mean) / (1 - q)) - allowed
-
     def edge(outside: float) -> float:
-        if excess(outside) <= 0:
-            return float(round(outside))
-        return cast(float, brentq(excess, mean, outside, xtol=1e-300, maxiter=2000))
+        inside = mean
+        for _ in range(90):
+            middle = (inside + outside) / 2
+            # The Kullback-Leibler divergence between two coins.
+            divergence = rel_entr(mean, middle) + _tail_entropy(mean, middle)
+            inside, outside = (inside, middle) if divergence > allowed else (middle, outside)
+        return outside
 
-    return edge(1e-300), edge(1 - 1e-16)
+    return edge(0.0), edge(1.0)
+
+
+def _tail_entropy(p: float, q: float) -> float:
+    if p == 1 or q == 1:
+        return 0 if p == 1 else math.inf
+    return (1 - p) * (math.log1p(-p) - math.log1p(-q))

@@ -75,7 +75,7 @@ def test_missed_timing_exits_1_with_the_figures(cli):
     assert outcome.code == 1
     assert re.search(r"timing missed on ecp5-12k: .* short of 1500 MHz; try", outcome.err)
     assert "Fmax" in outcome.out
-    assert re.search(r"^  input +\d", outcome.out, re.M)
+    assert re.search(r"^  input_buffer +\d", outcome.out, re.M)
 
 
 def test_a_misfit_says_by_how_much_and_leaves_no_stale_report(tmp_path, monkeypatch):

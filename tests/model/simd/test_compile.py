@@ -12,7 +12,6 @@ TESTS = ROOT / "tests"
 
 KERNEL = """
 import numpy as np
-from tests.paths import ROOT
 from mfprpa.model._simd._compile import Kernel
 from mfprpa.model._simd._vectors import full, step
 from .middle import ANSWER

@@ -13,12 +13,17 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from mfprpa.model import InputError
-from mfprpa.sim._io._frames import read_bits, read_llrs
+from mfprpa.sim import _io
+from mfprpa.sim._io import read_bits
 
 N = 16
 LLRS = np.round(np.random.default_rng(1).normal(0, 6, (3, N)) * 4) / 4
 BITS = np.random.default_rng(2).integers(0, 2, (3, 11))
 NAMES = [f"llr{z}" for z in range(N)]
+
+
+def read_llrs(*arguments, **options):
+    return (llrs for llrs, _ in _io.read_llrs(*arguments, **options))
 
 
 def table(separator=",", *, mark=".", form="{:g}", rows=LLRS):
@@ -248,7 +253,7 @@ def with_first(cell, text=None):
         ("1 " * 600_000, "line 1: longer than the limit"),
         ("", "no frames"),
         (HEADER, "line 1: .* is not a row of numbers"),
-        (BINARIES["a.f32"], "--format float32"),
+        (BINARIES["a.f32"], "--format, such as float32"),
         (BINARIES["a.npy"][:-1], "cut short"),
         (BINARIES["fortran.npy"][:-1], "cut short"),
         (BINARIES["a.npy"][:40], "not a whole .npy"),
@@ -261,7 +266,7 @@ def with_first(cell, text=None):
         (saved(np.save, np.array([{}] * N)), "objects"),
         (saved(np.save, np.where(LLRS == LLRS[1, 4], np.nan, LLRS)), r"frame \d, value \d+: NaN"),
         (saved(scipy.io.savemat, {"x": LLRS, "y": LLRS}), "'x', 'y'.*--variable"),
-        (b"MATLAB 7.3 MAT-file" + bytes(600), "-v7"),
+        (b"MATLAB 7.3 MAT-file" + bytes(600), "not a whole .mat"),
     ],
     ids=lambda value: value[:24] if isinstance(value, str) else "bytes",
 )

@@ -1,0 +1,148 @@
+"""The one check of what a decoder is fed. It looks at a sample, and only ever warns."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .._design import Design, warn_if_useless
+from .._support import warn
+
+SAMPLE = 2048
+_BITS = "give --hard, or in Python convert them with bits_to_llrs"
+
+Values = NDArray[np.float64]
+
+
+class InputCheck:
+    """Warns at most once about the batches of one input. `design` is None for other decoders."""
+
+    def __init__(self, design: Design | None, *, raw: bool, name: str = "") -> None:
+        self._design = design if design and design.bits else None
+        self._raw, self._prefix = raw, f"{name}: " * bool(name)
+        self._open = not (design and warn_if_useless(design))
+        self._held: list[Values] = []
+        self._size = self._judged = 0
+
+    def look(self, llrs: ArrayLike) -> None:
+        """`llrs[..., n]` are real numbers."""
+        given = np.asarray(llrs)
+        if not (self._open and given.size and given.ndim and given.dtype.kind in "biuf"):
+            return
+        frames = given.reshape(-1, given.shape[-1])
+        self._held.append(frames[:: max(1, given.size // SAMPLE)].astype(np.float64).ravel())
+        self._size += len(self._held[-1])
+        # A pipe's frames are judged together, since chance makes some single frame look odd.
+        if self._size < min(2 * self._judged, SAMPLE):
+            return
+        values, self._judged = np.concatenate(self._held), self._size
+        if self._size >= SAMPLE:
+            self._held, self._size = [], 0
+        if problem := self._problem(values, given.dtype.kind in "bu"):
+            self._open = False
+            warn(self._prefix + problem)
+
+    def _problem(self, values: Values, unsigned: bool) -> str | None:
+        if not np.isfinite(values).all():
+            # Infinite LLRs are bits that are known, and NaN is refused elsewhere.
+            values = values[np.isfinite(values)]
+            if not values.any():
+                return None
+        values = np.clip(values, -1e60, 1e60)
+        sizes = np.sort(np.abs(values[values != 0]))
+        if not len(sizes):
+            return f"every value is 0, which says nothing of a bit; if they are bits, {_BITS}"
+        return (
+            _wrapped(values, unsigned)
+            or _one_sided(values, self._raw)
+            or _misread(values, sizes)
+            or (self._design and _out_of_range(self._design, sizes, self._raw))
+        )
+
+
+def _wrapped(values: Values, unsigned: bool) -> str | None:
+    """1 - 2 * bits in an unsigned type, perhaps scaled and with noise added."""
+    top = values.max()
+    if top < 30:
+        return None
+    high = values > top / 2
+    low = values[~high]
+    wrapped = unsigned and not len(low) and top >= 250
+    if len(low) and high.mean() > 0.1 and values[high].min() > 0.9 * top and low.mean() > 0:
+        ratio, apart = top / low.mean(), np.abs(low).max() < top / 20
+        wrapped = apart and (low < 0).mean() < 0.3 and (100 < ratio < 600 or 3e4 < ratio < 1e20)
+    if not wrapped:
+        return None
+    return (
+        f"many values are near {top:.3g} and hardly any is negative, as when 1 - 2 * bits wraps "
+        "around in an unsigned type; use bits_to_llrs(bits), or 1 - 2.0 * bits"
+    )
+
+
+def _one_sided(values: Values, raw: bool) -> str | None:
+    """One sign alone is right only for the all-zero or all-one word, in little noise."""
+    lowest, highest = values.min(), values.max()
+    if lowest < 0 < highest:
+        return None
+    start = f"no value is {'negative' if lowest >= 0 else 'positive'}"
+    sizes = np.abs(values)
+    if not sizes.min() and np.isin(sizes, (0, 1)).all():
+        return f"every value is 0 or 1, which looks like hard bits; if so, {_BITS}"
+    spread = sizes.std() / sizes.mean()
+    if 128 <= highest <= 255 and (raw or spread > 0.1) and (values == np.rint(values)).all():
+        return (
+            f"{start}, so these look like unsigned bytes; for two's complement subtract 256 from "
+            "those above 127, and for offset binary subtract 128 from all"
+        )
+    if highest <= 1 and lowest >= 0 and spread > 0.25:
+        return (
+            f"{start} or above 1, so these look like probabilities; "
+            "an LLR is ln(P(bit 0) / P(bit 1))"
+        )
+    if spread < 0.1:
+        return None
+    # How likely Gaussian values of this spread are to stay on one side, and whether they are
+    # in two heaps instead.
+    chance = (1 - math.erfc(1 / spread / math.sqrt(2)) / 2) ** len(sizes)
+    kurtosis = (((sizes - sizes.mean()) / sizes.std()) ** 4).mean()
+    if chance < 1e-3 or (spread > 0.5 and kurtosis < 1.3):
+        return (
+            f"{start}, so every word will be the same; if these are offset, unsigned or ratios, "
+            f"give signed LLRs around 0 (the middle here is {(lowest + highest) / 2:.3g})"
+        )
+    return None
+
+
+def _misread(values: Values, sizes: Values) -> str | None:
+    """Bytes read as the wrong type."""
+    fix = "check --format, and that the samples are real, not complex"
+    if len(values) >= 8 and not (values[0::2].any() and values[1::2].any()):
+        return f"every second value is 0; {fix}"
+    if sizes[-1] > 1e6 * sizes[0] and len(distinct := np.unique(sizes)) >= 6:
+        low, high = distinct[len(distinct) // 8], distinct[-1 - len(distinct) // 8]
+        if high > 1e6 * low:
+            return f"values from {sizes[0]:.0e} to {sizes[-1]:.0e} are implausible as LLRs; {fix}"
+    return None
+
+
+def _out_of_range(design: Design, sizes: Values, raw: bool) -> str | None:
+    scale, least = 1 if raw else design.scale, design._algorithm.least_magnitude or 1
+    quartile, median, upper = (sizes[len(sizes) * part // 4] * scale for part in (1, 2, 3))
+    if max(upper, 0.5) >= least - 0.5 and median >= 0.5:
+        if quartile < 4 * design.limit or upper < 2 * quartile or upper > 1e6 * design.limit:
+            return None
+        problem = "nearly all values saturate, which leaves only their signs"
+    elif median < 0.5:
+        problem = f"most values round to 0 at a scale of {scale:g}"
+    else:
+        needed = least if raw else (least - 0.5) / scale
+        return (
+            f"the corrected rule shrinks values below {needed:.3g} to nothing, and most of these "
+            "are; give true LLRs (2y / variance), or use --rule min-sum"
+        )
+    # The power of two that puts a typical value at half of full scale.
+    fitting = 2.0 ** round(math.log2(max(1, design.limit / 2) * scale / median))
+    if not 2**-8 <= fitting <= 2**12:
+        return f"{problem}; multiply them by {fitting / scale:.0e}"
+    rule = " --rule min-sum" * (design.rule == "corrected")
+    return f"{problem}; give --scale {fitting:g}{rule}" + " in place of --raw" * raw
