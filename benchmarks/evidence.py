@@ -20,6 +20,7 @@ from mfprpa.model import Design, MfprpaError
 from mfprpa.sim import cosimulate
 from mfprpa.sim._cosim._blocks import accumulator_bench, fht_bench, projection_bench
 from mfprpa.sim._cosim._dut import DeviceUnderTest
+from mfprpa.sim._evidence._c_model import check_c_model
 from mfprpa.sim._evidence._formal import prove_accumulator, prove_fht, prove_stream
 from mfprpa.sim._evidence._long_run import long_run
 from mfprpa.sim._evidence._misuse import misuse
@@ -61,13 +62,14 @@ def designs(args: argparse.Namespace, *defaults: dict[str, Any]) -> list[Design]
 def check_one(design: Design, args: argparse.Namespace) -> tuple[int, str | None]:
     try:
         result = cosimulate(design, frames=args.frames, simulator=args.simulator, seed=args.seed)
+        check_c_model(design, args.frames, seed=args.seed)
     except Exception as error:  # A crash on one design is a finding, and the walk goes on.
         return 0, f"{type(error).__name__}: {error}"
     return result.frames, result.failure
 
 
 def run_walk(args: argparse.Namespace) -> bool:
-    """co-simulate random designs"""
+    """co-simulate random designs, and check their C models"""
     chosen = list(walk(args.designs, seed=args.seed, first=args.first))
     frames = failures = 0
     with ProcessPoolExecutor(args.workers) as pool:

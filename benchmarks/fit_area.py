@@ -3,7 +3,7 @@
     python benchmarks/fit_area.py            # synthesises the designs not yet on record, then fits
     python benchmarks/fit_area.py --afresh   # after a change to the RTL: synthesises all again
 
-The runs are kept in area_runs.json beside this file, and the weights in hdl/data/.
+The runs are kept in area_runs.json beside this file, and the weights in hdl/_axi/data/.
 """
 
 import argparse
@@ -21,37 +21,44 @@ from scipy.optimize import nnls
 
 from mfprpa.hdl import timing, verilog
 from mfprpa.hdl._axi._area import FAMILIES, FORMAT_VERSION, WEIGHTS_FILE, count_parts
+from mfprpa.hdl._package import measured_cores
 from mfprpa.hdl._synth._build import synthesise_netlist
 from mfprpa.hdl._synth._targets import TARGETS
 from mfprpa.hdl._synth._tools import quiet, working_folder
 from mfprpa.model import Design, InputError
-from mfprpa.model._support._files import write_whole
-from mfprpa.sim._paper._experiments import PARTS
+from mfprpa.model._design import options_for
+from mfprpa.model._support import write_whole
 
 RUNS_FILE = Path(__file__).with_name("area_runs.json")
 DEVICES = {"ecp5": "ecp5-85k", "ice40": "ice40-hx8k"}
-REFERENCE_CORES = Path(__file__).parent.parent / "build"
 TOLERANCE = 0.15
+PARTS = list(json.loads(WEIGHTS_FILE.read_text())["weights"]["ecp5"])
 
-# How many small random designs each family takes.
-FITTED = {"ecp5": 12, "ice40": 24}
-HELD_OUT = {"ecp5": 9, "ice40": 10}
-# Reference cores, and whether each is held out.
+# How many small random designs of each kind are fitted, and how many are held out.
+DRAWN = {
+    "ecp5": {"mfp-rpa": (12, 9), "ensemble": (12, 6)},
+    "ice40": {"mfp-rpa": (24, 10), "ensemble": (12, 6)},
+}
+# Reference cores, whose area hardware_table.py has measured, and whether each is held out.
 FULL_SIZE = {
     "ecp5": {
         "rm7-2-uniform": False,
         "rm7-2-cyclic": False,
         "rm7-2-four-units": True,
         "rm8-3-three-units": True,
+        "preset-rm7-2-ensemble": False,
+        "preset-rm7-3-ensemble": False,
+        "preset-rm8-3-ensemble": True,
+        "rm7-2-ensemble-two-units": True,
     },
-    "ice40": {"rm6-2-folded": False},
+    "ice40": {"rm6-2-folded": False, "rm6-2-ensemble-folded": True},
 }
 
 # How hard a weight is drawn to its prior, against the relative error of one run.
 STIFFNESS = 0.1
 
 
-def random_designs(family: str) -> Iterator[Design]:
+def random_designs(family: str, decoder: str) -> Iterator[Design]:
     """Small cores, since Yosys's time grows with size, that between them use every option."""
     for number in count():
         rng = Random(f"{family} {number}")
@@ -77,25 +84,41 @@ def random_designs(family: str) -> Iterator[Design]:
             "pipeline": rng.choice(["deep"] * 4 + ["medium", "shallow"]),
             "output": rng.choice(["codeword"] * 3 + ["message"]),
         }
+        options |= {
+            "views": rng.randint(2, 12),
+            "framing": rng.choice(["count", "count", "tlast"]),
+            "quality": rng.random() < 0.25,
+        }
+        taken = {name: options[name] for name in options_for(decoder) if name in options}
         try:
-            design = Design.from_options({"m": m, "r": r, "bits": bits}, options)
+            design = Design(m=m, r=r, bits=bits, decoder=decoder, **taken)
             timing(design)
         except InputError:
             continue
         # The bound uses nothing fitted, so that the list does not depend on the weights.
-        networks = 1 if design.select == "cyclic" else 1.6
+        networks = 1 if design.select == "cyclic" or design.views else 1.6
         if design.n * bits * max(design.units, 0.5) * networks <= 135:
             yield design
 
 
 def planned_runs(family: str) -> list[dict[str, Any]]:
-    drawn = islice(random_designs(family), FITTED[family] + HELD_OUT[family])
-    designs = [(each, number >= FITTED[family]) for number, each in enumerate(drawn)]
-    for name, held_out in FULL_SIZE[family].items():
-        designs.append((Design.load(REFERENCE_CORES / f"{name}.toml"), held_out))
+    designs = []
+    for decoder, (fitted, held_out) in DRAWN[family].items():
+        drawn = islice(random_designs(family, decoder), fitted + held_out)
+        designs += [(each, number >= fitted) for number, each in enumerate(drawn)]
     return [
         {"family": family, "held_out": held_out, "design": design.to_options()}
         for design, held_out in designs
+    ]
+
+
+def reference_runs() -> list[dict[str, Any]]:
+    cores = measured_cores()
+    return [
+        {"family": family, "held_out": held_out, "design": cores[name]["design"]}
+        | {"luts": cores[name]["routed"]["luts"]}
+        for family, names in FULL_SIZE.items()
+        for name, held_out in names.items()
     ]
 
 
@@ -159,6 +182,7 @@ def main() -> int:
     parser.add_argument("--family", nargs="*", choices=FAMILIES, default=FAMILIES, help="to run")
     args = parser.parse_args()
     runs, worst = measure(args.afresh, list(args.family)), 0.0
+    runs += reference_runs()
     weights = fit_families(runs)
     print("family  fitted  held out  held-out LUTs     mean error  worst error")
     for family in FAMILIES:

@@ -38,9 +38,10 @@ def designs() -> dict[str, Design]:
 
 def measure(name: str, design: Design, step: str, workers: int | None) -> None:
     source = design.key if step == "fer" else circuit_digest(verilog(design))
-    if measured_cores().get(name, {}).get(step, {}).get("source") == source:
-        return
-    if step == "fer":
+    figures = measured_cores().get(name, {}).get(step, {})
+    if figures.get("source") == source:
+        pass
+    elif step == "fer":
         figures = error_rates(design, workers)
     else:
         device = "ice40-up5k" if name.endswith("folded") else "ecp5-85k"

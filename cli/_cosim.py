@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from ..hdl import timing
 from ..model import CheckError, Design, quantise
+from ..model._decoding import adapt
 from ..model._design import read_options
 from ..model._support import integer
 from ..sim import cosimulate
@@ -15,6 +16,7 @@ from ..sim._cosim import DEFAULT_EBN0, MAX_FRAMES, cosim_facts, manifest_beside,
 from ._frame_options import add_file_options, llrs_from
 from ._options import add_design_options, add_force_option, option_layers, picked
 from ._output import labelled, print_result, tell, warn
+from ._scaled_design import scaled_decoder
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -24,21 +26,27 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--verilog", metavar="FILE", help="check this file; a manifest beside it gives the design")
     add("--top", "--name", metavar="NAME", help="the top module (default: found in the file)")
     add("--input", metavar="FILE", help="send these LLRs in place of the built-in stimuli")
-    add("--ebn0", default=DEFAULT_EBN0, metavar="DB", help="of the noisy frames (default 0)")
+    add("--ebn0", metavar="DB", help="of the noisy frames (default 0)")
     add("--seed", default=0, metavar="S", help="seed of the stimuli (default 0)")
     add("--waves", metavar="FILE", help="write a VCD waveform")
     add("-o", "--out", metavar="DIR", help="keep the build, the logs and a failing frame here")
     add_file_options(parser)
     add_force_option(parser)
-    add_design_options(parser)
+    add_design_options(parser, auto=True)
 
 
 def run(args: argparse.Namespace) -> int:
     design = _design(args)
     timing(design)
-    names = ("frames", "simulator", "verilog", "top", "seed", "ebn0", "waves", "out", "force")
+    names = ("frames", "simulator", "verilog", "top", "seed", "waves", "out", "force")
     inputs = None if args.input is None else _inputs(args, design)
-    result = cosimulate(design, inputs=inputs, progress=tell, **picked(args, *names))
+    result = cosimulate(
+        design,
+        ebn0=DEFAULT_EBN0 if args.ebn0 is None else args.ebn0,
+        inputs=inputs,
+        progress=tell,
+        **picked(args, *names),
+    )
     print_result(args, result.to_json(), labelled(cosim_facts(result)))
     if result.failure is None:
         return 0
@@ -53,13 +61,13 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _design(args: argparse.Namespace) -> Design:
-    layers = option_layers(args)
+    saved, flags = option_layers(args)
     manifest = None if args.verilog is None else manifest_beside(args.verilog)
-    if manifest is None:
-        return Design.from_options(*layers)
-    described = read_options(manifest)
-    design = Design.from_options(*([described] if args.design is None else []), *layers)
-    if design != Design.from_options(described):
+    described = {} if manifest is None else read_options(manifest)
+    saved = described if args.design is None else saved
+    decoder = scaled_decoder(saved, flags, args.ebn0, mind_clipping=False)
+    design = adapt(decoder).require_design("leave out --decoder")
+    if manifest and design != Design.from_options(described):
         warn(f"the options differ from those in {manifest}; checking against the options")
     return design
 

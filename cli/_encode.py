@@ -27,7 +27,7 @@ def _code_from(args: argparse.Namespace) -> Code:
     """Only the code: one such as RM(10,9) can be encoded though its plan is past the limit."""
     default = Design()
     options = {"m": default.m, "r": default.r}
-    for layer in option_layers(args):
+    for layer in option_layers(args, check=False):
         options |= layer
     for name in options:
         if name not in OPTIONS:

@@ -8,7 +8,7 @@ from ..sim._link import KINDS
 from ..sim._results import loss_table, point_table, saturation_table
 from ._options import add_design_options, option_layers, picked
 from ._output import print_result, tell, warn
-from ._sweep_options import WORKER_OPTIONS, add_worker_options, parse_snrs, plain_warnings
+from ._sweep_options import WORKER_OPTIONS, add_worker_options, parse_snrs
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -30,6 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_worker_options(group)
     add = parser.add_argument_group("results").add_argument
     add("-o", "--out", metavar="CSV", help="keep results here; running again resumes and extends")
+    add("--label", metavar="TEXT", help="name the curve in tables, plots and the CSV file")
     add("--target-fer", metavar="FER", help="give the loss against floating point at this FER")
     add("--saturation", action="store_true", help="show how often each stage saturates")
     add("--save-failures", metavar="DIR", help="write the failing frames, for decode and cosim")
@@ -40,11 +41,10 @@ def run(args: argparse.Namespace) -> int:
     snr = "ebn0" if args.ebn0 is not None else "esn0"
     snrs = parse_snrs(snr, getattr(args, snr))
     channels = [Channel(kind=args.channel, snr_db=value, snr=snr) for value in snrs]
-    saved, flags = option_layers(args)
+    saved, flags = option_layers(args, check=False)
     settings = picked(args, "errors", "max_frames", "seconds", "min_fer", *WORKER_OPTIONS)
-    settings |= picked(args, "out", "target_fer", "saturation", "save_failures")
-    with plain_warnings():
-        found = explore(flags, channels, start=saved, progress=tell, **settings)
+    settings |= picked(args, "out", "label", "target_fer", "saturation", "save_failures")
+    found = explore(flags, channels, start=saved, progress=tell, **settings)
     tables = [point_table(found.points)]
     if found.saturation:
         tables.append(saturation_table(found.points, found.saturation))

@@ -11,6 +11,7 @@ from importlib import import_module
 from typing import Any, NoReturn
 
 from ..model import CheckError, InputError
+from ..model._support import ToolError
 from ._output import warnings_as_lines
 
 # Each command is the module `_NAME`, with `add_arguments(parser)` and `run(args) -> int`.
@@ -79,7 +80,7 @@ def _fail(message: object, code: int) -> int:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Run the command line `argv`. Returns 0, or 1 when a check fails, or 2 on bad input."""
+    """Run the command line `argv`. Returns 0, or 1 when a check fails, or else 2."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A label or a path may hold characters that the terminal's encoding lacks.
         sys.stdout.reconfigure(errors="backslashreplace")
@@ -89,6 +90,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.flush()
         return code
     except InputError as error:
+        return _fail(f"error: {error}", 2)
+    except ToolError as error:
         return _fail(f"error: {error}", 2)
     except CheckError as error:
         return _fail(error, 1)
@@ -101,3 +104,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         return _fail(f"error: {where}{error.strerror or error}", 2)
     except KeyboardInterrupt:
         return _fail("interrupted", 130)
+    except MemoryError:
+        return _fail("error: out of memory; use fewer workers or frames, or raise ulimit -v", 2)
+    except Exception as error:
+        if os.environ.get("MFPRPA_TRACEBACK"):
+            raise
+        cause = " ".join(f"{type(error).__name__}: {error}".split())[:300]
+        return _fail(f"error: unexpected {cause}; set MFPRPA_TRACEBACK=1 to see where", 2)

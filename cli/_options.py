@@ -2,10 +2,10 @@
 
 import argparse
 
-from ..model import Design, preset_names
+from ..model import preset_names
 from ..model._baselines import DECODER_NAMES, PARAMETERS
-from ..model._design import OPTIONS, preset_path, read_options
-from ..model._support import Json
+from ..model._design import OPTIONS, preset_path, read_design, warn_of_ignored
+from ..model._support import Json, warn
 
 
 class _Preset(argparse.Action):
@@ -47,15 +47,16 @@ def add_design_options(
             group.add_argument(option.flag, action=action, metavar=option.placeholder, help=text)
 
 
-def option_layers(args: argparse.Namespace) -> tuple[Json, Json]:
-    """The options of the design file, and those of the flags."""
+def option_layers(args: argparse.Namespace, *, check: bool = True) -> tuple[Json, Json]:
+    """The options of the design file, and those of the flags. `check` warns of ignored ones."""
     names = (*OPTIONS, *(each.name for each in PARAMETERS))
     flags = {name: value for name in names if (value := getattr(args, name, None)) is not None}
-    return {} if args.design is None else read_options(args.design), flags
-
-
-def design_from(args: argparse.Namespace) -> Design:
-    return Design.from_options(*option_layers(args))
+    saved, top = ({}, None) if args.design is None else read_design(args.design)
+    if top and getattr(args, "name", top) is None and top != args.default_name:
+        warn(f"{args.design} names its core {top}; to keep that name, give --name {top}")
+    if check:
+        warn_of_ignored(saved, flags)
+    return saved, flags
 
 
 def picked(args: argparse.Namespace, *names: str) -> Json:

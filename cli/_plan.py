@@ -3,19 +3,28 @@
 import argparse
 
 from ..hdl._package import code_facts, design_facts, summarise
-from ..model._baselines import decoder_from
+from ..hdl._synth import ESTIMATED_TARGETS, estimate_fit
 from ..model._decoding import adapt
-from ._options import add_design_options, option_layers
+from ..model._design import is_written_design
+from ..model._support import check_replaceable
+from ._options import add_design_options, add_force_option, option_layers
 from ._output import labelled, print_result
+from ._scaled_design import add_ebn0_option, scaled_decoder
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("-o", "--out", metavar="FILE", help="also save the design as a TOML file")
-    add_design_options(parser, others=True)
+    add = parser.add_argument
+    add("--target", help=f"estimate the area on this device: {', '.join(ESTIMATED_TARGETS)}")
+    add("-o", "--out", metavar="FILE", help="also save the design as a TOML file")
+    add_force_option(parser)
+    add_ebn0_option(parser)
+    add_design_options(parser, others=True, auto=True)
 
 
 def run(args: argparse.Namespace) -> int:
-    decoder = adapt(decoder_from(*option_layers(args)))
+    if args.out is not None:
+        check_replaceable(args.out, is_written_design, force=args.force)
+    decoder = adapt(scaled_decoder(*option_layers(args), args.ebn0))
     if decoder.design:
         summary, rows = summarise(decoder.design), design_facts(decoder.design)
     else:
@@ -24,6 +33,9 @@ def run(args: argparse.Namespace) -> int:
             "decoder": decoder.label.removeprefix(f"{decoder.code}, ")
         }
         rows |= {"FODs a frame": f"{decoder.fods:,}"} if decoder.fods else {}
+    if args.target is not None:
+        fit = estimate_fit(decoder.require_design("it has no core, so drop --target"), args.target)
+        summary, rows = summary | fit.to_json(), rows | fit.facts()
     if args.out is not None:
         decoder.require_design("it has no design file, so drop -o").save(args.out)
     print_result(args, summary, labelled(rows))

@@ -2,11 +2,12 @@
 
 import argparse
 
+from ..model._support import check_replaceable
 from ..sim import losses, plot, read_results
-from ..sim._reports import image_format
+from ..sim._reports import image_format, is_our_figure
 from ..sim._results import checked_target, curves, loss_json, loss_table, point_json
+from ._options import add_force_option
 from ._output import print_result
-from ._sweep_options import plain_warnings
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -14,18 +15,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("files", nargs="+", metavar="CSV", help="result files, as fer --out writes them")
     add("-o", "--out", required=True, metavar="FILE", help="the plot: .png, .svg or .pdf")
     add("--metric", default="fer", help="fer (default) or ber")
-    add("--title", metavar="TEXT", help="default: what all the curves share")
+    add("--title", metavar="TEXT", help="may hold $mathtext$; default: what all the curves share")
     add("--ml-bound", action="store_true", help="also draw the lower bound on ML decoding")
     add("--target-fer", metavar="FER", help="print the loss against floating point at this FER")
+    add_force_option(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     image_format(args.out)
+    check_replaceable(args.out, is_our_figure, force=args.force)
     target = None if args.target_fer is None else checked_target(args.target_fer)
-    with plain_warnings():
-        drawn = curves(point for file in args.files for point in read_results(file))
-        points = [point for curve in drawn for point in curve]
-        plot(points, args.out, metric=args.metric, title=args.title, ml_bound=args.ml_bound)
+    drawn = curves(point for file in args.files for point in read_results(file))
+    points = [point for curve in drawn for point in curve]
+    plot(points, args.out, metric=args.metric, title=args.title, ml_bound=args.ml_bound)
     found = losses(points, target_fer=target)
     result = {
         "file": args.out,

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ..model import CheckError, InputError
 from ..sim import reproduce
-from ._options import picked
+from ._options import add_force_option, picked
 from ._output import print_result, tell
 from ._sweep_options import WORKER_OPTIONS, add_worker_options
 
@@ -32,6 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="work for each point: 1 (default) takes about five minutes on two cores, "
         "0 only reports what DIR holds",
     )
+    add_force_option(parser)
     add_worker_options(parser)
 
 
@@ -39,7 +40,7 @@ def run(args: argparse.Namespace) -> int:
     if args.full and args.effort is not None:
         raise InputError("--full means unlimited effort: give either --full or --effort")
     effort = None if args.full else 1 if args.effort is None else args.effort
-    settings = picked(args, "parts", *WORKER_OPTIONS)
+    settings = picked(args, "parts", "force", *WORKER_OPTIONS)
     result = reproduce(args.out, effort=effort, progress=tell, **settings)
     print_result(args, result.to_json(), "\n\n".join(table.text() for table in result.tables()))
     tell(f"wrote {Path(args.out, 'report.html')} and the figures beside it")

@@ -11,9 +11,9 @@ from ..model._support import Json
 from ..sim._fer import DEFAULT_ERRORS, DEFAULT_MAX_FRAMES, chosen_decoder
 from ..sim._results import loss_table
 from ..sim._run import DEFAULT_SECONDS, DEFAULT_WIDTHS, run_flow
-from ._options import add_design_options, option_layers, picked
+from ._options import add_design_options, add_force_option, option_layers, picked
 from ._output import labelled, print_result, tell
-from ._sweep_options import WORKER_OPTIONS, add_worker_options, parse_snrs, plain_warnings
+from ._sweep_options import WORKER_OPTIONS, add_worker_options, parse_snrs
 
 # Small enough to be routed in a few minutes. So short a code works at a high SNR, where the
 # usual scaling would saturate most LLRs.
@@ -26,6 +26,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add = parser.add_argument
     add("-o", "--out", default="build/out/run", metavar="DIR", help="default %(default)s")
+    add_force_option(parser)
+    parser.set_defaults(default_name=DEFAULT_NAME)
     group = parser.add_argument_group("error rates")
     add, widths = group.add_argument, ",".join(map(str, DEFAULT_WIDTHS))
     add("--widths", default=widths, metavar="LIST", help="beside float (default %(default)s)")
@@ -36,7 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--seconds", default=DEFAULT_SECONDS, metavar="T", help="a point (default %(default)s)")
     add_worker_options(group)
     add = parser.add_argument_group("hardware").add_argument
-    add("--name", default=DEFAULT_NAME, metavar="TOP", help="default %(default)s")
+    add("--name", metavar="TOP", help=f"default {DEFAULT_NAME}")
     add("--frames", metavar="N", help="frames to co-simulate (default: as for cosim)")
     add("--simulator", metavar="S", help="verilator (default, given a C++ compiler) or icarus")
     add("--target", default=DEFAULT_TARGET, help=f"{', '.join(TARGETS)} (default %(default)s)")
@@ -53,18 +55,18 @@ def chosen_design(args: argparse.Namespace) -> tuple[Design, str | None]:
 
 def run(args: argparse.Namespace) -> int:
     design, auto = chosen_design(args)
-    with plain_warnings():
-        result = run_flow(
-            design,
-            args.out,
-            auto=auto,
-            widths=[each.strip() for each in args.widths.split(",")],
-            ebn0=None if args.ebn0 is None else parse_snrs("ebn0", args.ebn0),
-            route=not args.no_route,
-            progress=tell,
-            **picked(args, "target_fer", "errors", "max_frames", "seconds", *WORKER_OPTIONS),
-            **picked(args, "name", "frames", "simulator", "target"),
-        )
+    args.name = DEFAULT_NAME if args.name is None else args.name
+    result = run_flow(
+        design,
+        args.out,
+        auto=auto,
+        widths=[each.strip() for each in args.widths.split(",")],
+        ebn0=None if args.ebn0 is None else parse_snrs("ebn0", args.ebn0),
+        route=not args.no_route,
+        progress=tell,
+        **picked(args, "target_fer", "errors", "max_frames", "seconds", *WORKER_OPTIONS),
+        **picked(args, "name", "frames", "simulator", "target", "force"),
+    )
     rows = {
         "design": result.design,
         **{name: f"{value} {meaning}" for name, value, meaning in result.headlines()},

@@ -1,15 +1,11 @@
 """The options of a sweep: lists of SNRs, and where the work runs."""
 
 import argparse
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 
 from ..model import InputError
 from ..model._support import fraction, real, shown
 from ..sim._fer import check_sweep_size
 from ..sim._link import MAX_SNR_DB
-from ..sim._results import ResultWarning
 from ._output import warn
 
 WORKER_OPTIONS = ("seed", "workers", "scheduler")
@@ -45,22 +41,12 @@ def parse_snrs(name: str, text: str) -> list[float]:
             raise InputError(
                 f"the step of {shown(item)} is larger than the range; the order is FIRST:LAST:STEP"
             )
+        if len(parts) == 3 and ends[1] and (step - ends[0]) // ends[1] + 1 > count:
+            first, middle, last = (part.strip() for part in parts)
+            warn(
+                f"{item.strip()} is read as FIRST:LAST:STEP, which gives {count} points; for "
+                f"MATLAB's {first} to {last} in steps of {middle}, write {first}:{last}:{middle}"
+            )
         check_sweep_size(1, len(values) + count)
         values += [round(float(ends[0] + number * step), 6) for number in range(count)]
     return list(dict.fromkeys(values))
-
-
-@contextmanager
-def plain_warnings() -> Iterator[None]:
-    """Shows a result file's warnings once each, as lines like any other warning."""
-    seen: set[str] = set()
-
-    def show(message: Warning | str, *_: object, **__: object) -> None:
-        if str(message) not in seen:
-            seen.add(str(message))
-            warn(str(message))
-
-    with warnings.catch_warnings():
-        warnings.simplefilter("always", ResultWarning)
-        warnings.showwarning = show
-        yield

@@ -5,8 +5,10 @@ import argparse
 from ..hdl import SynthResult, synthesise
 from ..hdl._synth import DEFAULT_TARGET, TARGETS, synth_facts
 from ..model import CheckError
-from ._options import add_design_options, add_force_option, design_from, picked
+from ..model._decoding import adapt
+from ._options import add_design_options, add_force_option, option_layers, picked
 from ._output import labelled, print_result, tell
+from ._scaled_design import add_ebn0_option, scaled_decoder
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -17,13 +19,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--seed", default=1, metavar="S", help="the placer's seed (default 1)")
     add("--breakdown", action="store_true", help="show the area of each block")
     add("-o", "--out", metavar="DIR", help="keep the scripts, logs and reports in this folder")
+    add_ebn0_option(parser)
     add_force_option(parser)
-    add_design_options(parser)
+    add_design_options(parser, auto=True)
 
 
 def run(args: argparse.Namespace) -> int:
     settings = picked(args, "target", "freq", "seed", "out", "force")
-    result = synthesise(design_from(args), route=not args.no_route, progress=tell, **settings)
+    decoder = scaled_decoder(*option_layers(args), args.ebn0, mind_clipping=False)
+    design = adapt(decoder).require_design("leave out --decoder")
+    result = synthesise(design, route=not args.no_route, progress=tell, **settings)
     text = labelled(synth_facts(result)) + (f"\n\n{_breakdown(result)}" if args.breakdown else "")
     print_result(args, result.to_json(), text)
     if result.failure:

@@ -7,31 +7,33 @@ import sys
 import time
 from pathlib import Path
 
-from ..hdl._synth import TARGETS
+from ..hdl._synth import ESTIMATED_TARGETS
 from ..model import CheckError, Design, InputError
-from ..model._support import check_writable, write_whole
+from ..model._design import DECODERS, RPA, is_written_design
+from ..model._support import check_replaceable, write_whole
 from ..sim import Goal, tune
+from ..sim._reports import is_our_page
 from ..sim._tune import design_file, facts, failure, report_page
-from ._options import add_design_options, option_layers, picked
+from ._options import add_design_options, add_force_option, option_layers, picked
 from ._output import labelled, print_result, tell
 from ._sweep_options import WORKER_OPTIONS, add_worker_options
 
 STATE_FOLDER = ".mfprpa-tune"
 _LOG_SECONDS = 15
-_DEVICES = [name for name, target in TARGETS.items() if target.routable]
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.epilog = "A design flag holds its option fixed. A design file or preset is a start."
+    parser.epilog = "A design flag holds its option fixed. A design file or preset is a start. "
+    parser.epilog += "--decoder takes a list."
     add = parser.add_argument_group("goal").add_argument
     add("--ebn0", required=True, metavar="DB", help="where the error target applies")
     add("--max-fer", metavar="FER", help="the highest frame error rate allowed")
     add("--max-loss", metavar="DB", help="or the highest loss against unpruned floating-point RPA")
-    add("--target", help=f"the device to fit: {', '.join(_DEVICES)}")
+    add("--target", help=f"the device to fit: {', '.join(ESTIMATED_TARGETS)}")
     add("--min-throughput", metavar="MBPS", help="in coded Mb/s")
     add("--max-latency", metavar="US", help="in microseconds")
     add("--freq", metavar="MHZ", help="the clock to assume (default 100 on ECP5, 30 on iCE40)")
-    add("--objective", help="fods, luts or throughput-per-lut (default luts for a core, else fods)")
+    add("--objective", help="fods, operations, luts or throughput-per-lut (default: by the goal)")
     search = parser.add_argument_group("search")
     add = search.add_argument
     add("--search", default="all", metavar="WHAT", help="all (default), or only the three factors")
@@ -45,19 +47,24 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("-o", "--out", metavar="FILE", help="write the winner's design file")
     add("--report", metavar="FILE", help="the HTML report (default: beside -o, as .html)")
     add("--state", metavar="DIR", help=f"resume from here (default: {STATE_FOLDER} beside -o)")
-    add_design_options(parser)
+    add_force_option(parser)
+    add_design_options(parser, auto=True)
 
 
 def run(args: argparse.Namespace) -> int:
-    layers = option_layers(args)
-    start = Design.from_options(*layers)
+    saved, flags = option_layers(args, check=False)
+    # The search chooses whatever is not held.
+    flags = {name: value for name, value in flags.items() if value != "auto"}
+    start = Design.from_options(saved, {name: flags[name] for name in "mr" if name in flags})
     goal = Goal(**picked(args, *Goal.__dataclass_fields__))
     out, report, state = _paths(args)
+    if args.decoder is None and start.decoder == RPA and start.r >= 2:
+        tell(f"searching {RPA} alone; --decoder {','.join(DECODERS)} searches the ensemble too")
     with _Status() as status:
         result = tune(
             start,
             goal,
-            hold=layers[-1],
+            hold=flags,
             seconds=args.time,
             synth=not args.no_synth,
             **picked(args, "search", "candidates", "errors", "route", *WORKER_OPTIONS),
@@ -83,11 +90,11 @@ def _paths(args: argparse.Namespace) -> tuple[Path | None, Path | None, Path | N
         None if each is None else Path(each) for each in (args.out, args.report, args.state)
     )
     if out:
-        check_writable(out)
+        check_replaceable(out, is_written_design, force=args.force)
         if out.is_file() or not out.exists():
             report, state = report or out.with_suffix(".html"), state or out.parent / STATE_FOLDER
     if report:
-        check_writable(report)
+        check_replaceable(report, is_our_page, force=args.force)
         if out and out.resolve() == report.resolve():
             raise InputError(f"{out} cannot be both design and report; write -o best.toml")
     return out, report, state

@@ -32,6 +32,7 @@ class Outcome:
 def cli(capsys, tmp_path, monkeypatch):
     """Runs the command line in this process, in an empty folder."""
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("MFPRPA_TRACEBACK", "1")
 
     def run(*arguments):
         code = main([str(each) for each in arguments])

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from fractions import Fraction
+from pathlib import Path
 
 from amaranth.hdl import Module
 from amaranth.lib import wiring
@@ -73,6 +74,10 @@ class CoreKind(ABC):
     @abstractmethod
     def count_parts(self, parts: Parts, frames_in_flight: int) -> None:
         """Add the core's logic to the area estimate."""
+
+    @abstractmethod
+    def c_model(self) -> tuple[Path, Json]:
+        """A template of the C function `find_word`, and the values that it needs."""
 
     def smaller(self) -> dict[str, Json]:
         """Changes of options that would shrink the core, by the flag that makes each."""

@@ -6,16 +6,17 @@ import re
 from functools import partial
 from pathlib import Path
 
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
-
 from ...model import Design, InputError
+from ...model._design import warn_if_useless
 from ...model._support import Json, check_replaceable, integer, real, write_files
 from .._axi import Encoder
 from .._verilog import DEFAULT_NAME, MAX_NAME_LENGTH, check_name
+from ._c_model import c_model
 from ._data_sheet import sheet_values
 from ._export import encoder_verilog, manifest, verilog
 from ._header import has_header
-from ._modules import describe_decoder, describe_encoder, hex_line, packed_width
+from ._modules import describe_decoder, describe_encoder
+from ._templates import new_templates
 from ._vectors import decoder_frames, encoder_frames
 
 DEFAULT_CLOCK_MHZ = 100.0
@@ -26,6 +27,8 @@ FILES = {
     ".v": "the decoder, self-contained",
     ".json": "the manifest: design, ports and timing",
     ".md": "the data sheet",
+    ".h": "the C model's interface",
+    ".c": "the bit-accurate C model of decoder and encoder",
     ".veo": "instantiation templates for the decoder and the encoder",
     ".sdc": "the clock constraint",
     ".core": "the FuseSoC core file",
@@ -67,16 +70,21 @@ def generate(
     write are replaced only with `force`. `docs/integration.md` lists the files.
     """
     folder = Path(folder)
-    _check_names(folder, name)
-    for end in FILES:
-        check_replaceable(folder / (name + end), partial(_is_generated, end), force=force)
+    check_core_folder(folder, name, force=force)
     clock_mhz = real("clock", clock_mhz, 0.001, 10_000)
     facts = manifest(design, name)
+    warn_if_useless(design)
     if vectors is None:
         vectors = min(16, max(2, 1000 // facts["cycles_per_frame"]))
     files = _contents(design, facts, clock_mhz, integer("vectors", vectors, 1, MAX_VECTORS))
     write_files(folder, {name + end: files[end] for end in FILES})
     return facts
+
+
+def check_core_folder(folder: Path, name: str, *, force: bool) -> None:
+    _check_names(folder, name)
+    for end in FILES:
+        check_replaceable(folder / (name + end), partial(_is_generated, end), force=force)
 
 
 def _is_generated(end: str, data: bytes) -> object:
@@ -102,7 +110,7 @@ def _contents(design: Design, facts: Json, clock_mhz: float, vectors: int) -> di
     decoder = describe_decoder(design, facts, decoder_frames(design, vectors))
     component = Encoder(design)
     encoder = describe_encoder(component, f"{name}_encoder", encoder_frames(design, vectors))
-    templates = _templates()
+    templates = new_templates()
     templates.globals.update(design=design, decoder=decoder, encoder=encoder, clock_mhz=clock_mhz)
 
     def render(template: str, **values: object) -> str:
@@ -112,6 +120,7 @@ def _contents(design: Design, facts: Json, clock_mhz: float, vectors: int) -> di
         ".v": verilog(design, name),
         ".json": json.dumps(facts, indent=2) + "\n",
         ".md": render("data_sheet.md", files=FILES, **sheet_values(design, clock_mhz)),
+        **c_model(design, name),
         ".veo": render("instance.veo"),
         ".sdc": render("clock.sdc"),
         ".core": render("fusesoc.core"),
@@ -122,19 +131,3 @@ def _contents(design: Design, facts: Json, clock_mhz: float, vectors: int) -> di
         files[f"{start}_in.hex"] = render("vectors.hex", core=core, side="inputs")
         files[f"{start}_out.hex"] = render("vectors.hex", core=core, side="outputs")
     return files
-
-
-def _templates() -> Environment:
-    # Nothing needs escaping: the only text from a user is the name, which is an identifier.
-    templates = Environment(
-        loader=FileSystemLoader(Path(__file__).with_name("data")),
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        keep_trailing_newline=True,
-    )
-    templates.filters.update(
-        hex_line=hex_line,
-        packed_width=packed_width,
-        bit_range=lambda width: f"[{width - 1}:0] " if width > 1 else "",
-    )
-    return templates

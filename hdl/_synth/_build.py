@@ -6,13 +6,13 @@ import re
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from ...model._support import Json, check_folder, starting_with
+from ...model._support import Json, ToolError, check_folder, starting_with
 from .._package import has_header
 from .._verilog import read_modules
 from . import _recipes
 from ._netlist import SOURCE_FILE, Area, Netlist
 from ._targets import TARGETS, Target
-from ._tools import Progress, ToolError, run_tool, run_yosys, tool_version
+from ._tools import Progress, run_tool, run_yosys, tool_version
 from ._wrapper import INSTANCE, WRAPPER, wrapper_verilog
 
 _OUTPUTS = ("netlist.json", "pack.json", "pack.log", "route.json", "route.log", "synth.json")

@@ -5,7 +5,7 @@ import os
 from dataclasses import asdict, dataclass
 
 from ...model import Design, InputError
-from ...model._support import Json, integer, real, write_whole
+from ...model._support import Json, JsonTable, integer, real, write_whole
 from .._axi import coded_mbps, timing
 from .._package import verilog
 from .._verilog import DEFAULT_NAME
@@ -19,7 +19,7 @@ _MEASURED = ("packed_luts", "fmax_mhz", "critical_path", "blocks", "cells", "too
 
 
 @dataclass(frozen=True, kw_only=True)
-class SynthResult:
+class SynthResult(JsonTable):
     """The figures of the core alone. Those that need a clock are None unless it was routed.
 
     `luts` counts LUT4 equivalents after Yosys (6-input LUTs on xc7), and `packed_luts` nextpnr's

@@ -6,6 +6,10 @@ from types import MappingProxyType
 
 from ...model._support import choice
 
+# A full device does not route, and packing adds to Yosys's count: about a fifth on ECP5, and far
+# more on iCE40, where a flip-flop without a LUT of its own still takes a logic cell.
+_USABLE_SHARE = {"ecp5": 0.75, "ice40": 0.5}
+
 
 @dataclass(frozen=True)
 class Target:
@@ -20,6 +24,11 @@ class Target:
     @property
     def routable(self) -> bool:
         return bool(self.device_flags)
+
+    @property
+    def usable_luts(self) -> float:
+        """The most that an estimate may be, for the core to fit."""
+        return _USABLE_SHARE[self.family] * self.luts if self.luts else float("inf")
 
     @property
     def lut_inputs(self) -> int:

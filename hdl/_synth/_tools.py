@@ -19,18 +19,14 @@ from pathlib import Path
 
 from filelock import FileLock
 
-from ...model import CheckError, InputError
-from ...model._support import child_environment, memory_limit_hint
+from ...model import InputError
+from ...model._support import ToolError, child_environment, memory_limit_hint
 
 Progress = Callable[[str], None]
 # Called now and then with a running program's log so far, and its age in seconds.
 Heartbeat = Callable[[str, int], None] | None
 
 HEARTBEAT_SECONDS = 20
-
-
-class ToolError(CheckError):
-    """A program exited with an error."""
 
 
 def quiet(message: str) -> None:

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
 from random import Random
-from typing import Protocol
+from typing import ClassVar, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -52,6 +52,8 @@ class Algorithm(ABC):
 
     code: Code
     format: NumberFormat
+    fods_are_alike: ClassVar[bool] = True
+    """Whether all its FHTs have one size, so that FODs measure its work. Else operations do."""
 
     @property
     @abstractmethod

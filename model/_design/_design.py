@@ -262,6 +262,11 @@ def derived_facts(design: Design) -> Json:
 
 def read_options(path: str | os.PathLike[str]) -> Json:
     """The options in a design file, or in the manifest of a generated core."""
+    return read_design(path)[0]
+
+
+def read_design(path: str | os.PathLike[str]) -> tuple[Json, object]:
+    """Those options, and the name that a manifest gives its core."""
     options, manifest = read_stored(path)
     if manifest:
         facts = derived_facts(Design.from_options(options))
@@ -269,7 +274,7 @@ def read_options(path: str | os.PathLike[str]) -> Json:
         if edited := edited + [name for name in manifest if name in OPTIONS.keys() - facts]:
             names = ", ".join(edited)
             warn(f'{path}: only "design" sets options, and is followed over the entry {names}')
-    return options
+    return options, manifest.get("top")
 
 
 def decoder_options(design: Design) -> Json:
@@ -283,7 +288,7 @@ def notes(design: Design, *, without: Collection[str] = ()) -> str:
         f", {name.replace('_', ' ')}"
         + ("" if value is True else f" {value:.4g}" if isinstance(value, float) else f" {value}")
         for name, value in decoder_options(design).items()
-        if name not in (*HEADLINE_OPTIONS, *without) and value != ""
+        if name not in (*HEADLINE_OPTIONS, "decoder", *without) and value != ""
     )
 
 

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cache
+from random import Random
 
 import numpy as np
 from numpy.typing import NDArray
@@ -30,6 +31,7 @@ class Ensemble(Algorithm):
     views: int
     stride: int
     agree: int | None
+    fods_are_alike = False
 
     @classmethod
     def build(cls, code: Code, format: NumberFormat, options: Json) -> Algorithm:
@@ -93,14 +95,40 @@ class Ensemble(Algorithm):
         return "agree is for the model only; a core takes every view" if self.agree else None
 
     def starts(self, search: SearchScope) -> list[Json]:
-        return [{"views": 1 << k} for k in range(self.code.m)]
+        """From one view to all, each with a good number format and with a lean one."""
+        ladder = sorted({min(self.code.n - 1, 1 << k) for k in range(self.code.m + 1)})
+        usual = default_views(self.code)
+        # A search takes them in turn, so the likeliest come first.
+        ladder.sort(key=lambda views: abs(math.log(views / usual)))
+        formats = [{"scale": 2.5}, {"bits": 4, "scale": 1.25}]
+        return [{"views": views, **format} for views in ladder for format in formats]
 
     def moves(self, search: SearchScope) -> list[str]:
-        return ["bits", "scale", "rule"]
+        moves = ["bits", "scale", "scale"]
+        if self.code.r >= 2:
+            moves += ["views"] * 4 + ["stride", "stride", "rule"]
+        return moves + ["correction"] * (self.format.rule == "corrected")
+
+    def move(self, name: str, step: int, search: SearchScope, rng: Random) -> Json:
+        if name == "views":
+            return {name: self.views + step * rng.randint(1, 1 + self.views // 4)}
+        if name == "stride":
+            cycle = self.code.n - 1
+            return {
+                name: rng.choice([each for each in range(1, cycle) if math.gcd(each, cycle) == 1])
+            }
+        return super().move(name, step, search, rng)
 
 
 def default_views(code: Code) -> int:
-    return 1 if code.r < 2 else min(code.n - 1, max(4, code.n >> 4) * (code.r - 1) ** 2)
+    """About what matches MFP-RPA: it grows with the length, and with the depth of the recursion."""
+    depth = min(code.r - 1, code.m - 1 - code.r)
+    if depth < 1:
+        # The first view is maximum-likelihood already.
+        return 1
+    return min(
+        code.n - 1, max(4, 8 * 3 ** max(0, code.m - 7) * 4 ** (depth - 1) >> max(0, 7 - code.m) * 2)
+    )
 
 
 @cache

@@ -3,7 +3,6 @@
 import hashlib
 import inspect
 import math
-import pickle
 import re
 import threading
 from collections.abc import Callable
@@ -20,7 +19,7 @@ from numba.core.compiler_lock import global_compiler_lock
 from numba.core.runtime.nrt import rtsys
 from numpy.typing import DTypeLike
 
-from .._support import Json
+from .._support import InputError, Json
 
 _FEATURES = get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES  # pyright: ignore[reportAttributeAccessIssue]
 
@@ -61,11 +60,13 @@ class Kernel:
         variant = FunctionType(original.__code__, original.__globals__)
         variant.__qualname__ += "_" + hashlib.sha256(identity.encode()).hexdigest()[:16]
         options: Json = {"nogil": True, "error_model": "numpy", "_nrt": False}
+        if config.DISABLE_JIT:  # pyright: ignore[reportAttributeAccessIssue]
+            raise InputError("the fast decoders need Numba's compiler; unset NUMBA_DISABLE_JIT")
         try:
             dispatcher = numba.njit(cache=True, **options)(variant)
             return _from_cache(dispatcher, signature) or dispatcher.compile(signature)
-        except (RuntimeError, OSError, EOFError, pickle.UnpicklingError):
-            # No folder can be written, the disk is full, or a cache file is damaged.
+        except (RuntimeError, OSError):
+            # No folder can be written, or the disk is full.
             return numba.njit(**options)(variant).compile(signature)
 
 
@@ -89,6 +90,10 @@ def _from_cache(dispatcher: Any, signature: tuple[object, ...]) -> Compiled | No
             result = dispatcher._cache._load_overload(signature, dispatcher.targetctx)
         return None if result is None else result.entry_point
     except (AttributeError, TypeError):
+        return None
+    except Exception:
+        # A damaged file raises whatever unpickling it does. Emptying the index has it replaced.
+        dispatcher._cache.flush()
         return None
 
 

@@ -6,6 +6,7 @@ from ._errors import (
     InputWarning,
     MfprpaError,
     NewerFormatError,
+    ToolError,
     shown,
     unknown,
     warn,
@@ -22,6 +23,6 @@ from ._files import (
     write_whole,
 )
 from ._machine import cache_folder, child_environment, import_path, memory_limit_hint, usable_cores
-from ._notebook import html_table
+from ._notebook import JsonTable, html_table
 from ._ownership import check_folder, check_replaceable, remember, starting_with
 from ._values import Json, boolean, choice, fraction, integer, real

@@ -22,6 +22,10 @@ class CheckError(MfprpaError):
     """A check ran and failed: a mismatch, a core that does not fit. The command exits with 1."""
 
 
+class ToolError(CheckError):
+    """A program crashed, so the check gave no verdict. The command exits with 2."""
+
+
 class InputWarning(UserWarning):
     """Input that is probably not what was meant. The message names the likely cause and fix."""
 

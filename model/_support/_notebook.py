@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from html import escape
 
+from ._values import Json
+
 
 def html_table(header: Iterable[object], rows: Iterable[Iterable[object]], title: str = "") -> str:
     def line(tag: str, cells: Iterable[object]) -> str:
@@ -10,3 +12,24 @@ def html_table(header: Iterable[object], rows: Iterable[Iterable[object]], title
 
     caption = f"<caption>{escape(title)}</caption>" * bool(title)
     return f"<table>{caption}{line('th', header)}{''.join(line('td', row) for row in rows)}</table>"
+
+
+class JsonTable:
+    """Shows a result in a notebook as a table of the plain entries of its `to_json`."""
+
+    def to_json(self) -> Json:
+        raise NotImplementedError
+
+    def _repr_html_(self) -> str:
+        rows = [(name, _text(value)) for name, value in self.to_json().items() if name != "version"]
+        return html_table((type(self).__name__, ""), (row for row in rows if row[1]))
+
+
+def _text(value: object) -> str:
+    if isinstance(value, dict):
+        return ", ".join(
+            f"{k} = {_text(v)}" for k, v in value.items() if not isinstance(v, dict) and _text(v)
+        )
+    if isinstance(value, list | tuple):
+        return ", ".join(_text(each) for each in value if not isinstance(each, dict))
+    return "" if value is None else f"{value:.5g}" if isinstance(value, float) else str(value)

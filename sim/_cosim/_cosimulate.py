@@ -14,7 +14,7 @@ from ...hdl import timing
 from ...hdl._synth import Progress, quiet, working_folder
 from ...model import Design, InputError
 from ...model._common import prepare
-from ...model._support import Json, check_replaceable, integer, remember
+from ...model._support import Json, JsonTable, check_replaceable, integer, remember
 from ._dut import DeviceUnderTest, promised_cycles
 from ._judge import Mismatch
 from ._simulation import WAVE_FILE, Simulation, check_bench_folder, choose_simulator
@@ -30,7 +30,7 @@ _DEFAULT_CYCLES = 200_000
 
 
 @dataclass(frozen=True, kw_only=True)
-class CosimResult:
+class CosimResult(JsonTable):
     """`failure` says in one line what went wrong, and is None when the core passed.
 
     `latency_cycles` and `cycles_per_frame` are measured: the latter needs three frames. With

@@ -10,10 +10,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ...hdl._synth import Progress, ToolError, quiet, run_program
+from ...hdl._synth import Progress, quiet, run_program
 from ...hdl._verilog import read_modules
-from ...model import InputError
-from ...model._support import check_folder, choice, import_path, starting_with
+from ...model import CheckError, InputError
+from ...model._support import ToolError, check_folder, choice, import_path, starting_with
 from ._decoder_bench import Json
 from ._verilator import OBJECTS, verilate, verilator_problem
 
@@ -131,7 +131,7 @@ class Simulation:
         )
         if not record.exists():
             errors = re.findall(r"^.*(?:Error|ERROR|Failure).*$", log, re.M) or ["no reason given"]
-            raise ToolError(f"the bench did not finish: {errors[-1].strip()[:300]}")
+            raise CheckError(f"the bench did not finish: {errors[-1].strip()[:300]}")
         return json.loads(record.read_text())
 
     def _environment(self, bench: str) -> dict[str, str | None]:

@@ -20,9 +20,9 @@ from pathlib import Path
 
 from filelock import FileLock
 
-from ...hdl._synth import HEARTBEAT_SECONDS, Progress, ToolError, run_program
+from ...hdl._synth import HEARTBEAT_SECONDS, Progress, run_program
 from ...model import InputError
-from ...model._support import cache_folder
+from ...model._support import ToolError, cache_folder
 
 INSTALL_COMPILER = (
     "install one (Debian or Ubuntu: apt install g++; Fedora: dnf install gcc-c++; "

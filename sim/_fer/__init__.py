@@ -1,10 +1,11 @@
 """Monte Carlo sweeps of error rates, and the search for the best scaling."""
 
 from ._combinations import SWEPT_OPTIONS, chosen_decoder
+from ._doubts import warn_about
 from ._explore import Exploration, explore
 from ._progress import Progress
 from ._saturation import MAX_FODS, saturation
-from ._scaling import best_scaling, search_scaling
+from ._scaling import best_scaling, scaled_alone, search_scaling
 from ._simulate import (
     DEFAULT_ERRORS,
     DEFAULT_MAX_FRAMES,

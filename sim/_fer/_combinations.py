@@ -6,7 +6,7 @@ from itertools import product
 from ...model import InputError
 from ...model._baselines import PARAMETERS, decoder_from
 from ...model._decoding import AnyDecoder, adapt
-from ...model._design import OPTIONS, Option
+from ...model._design import DECODERS, OPTIONS, Option
 from ...model._support import Json, shown
 from ._simulate import check_sweep_size
 
@@ -39,6 +39,14 @@ def combinations(saved: Json, given: Json, channels: int) -> list[tuple[AnyDecod
             }
         elif mixed and options.get("rule") == "exact" and len(swept["rule"]) > 1:
             continue
+        # So does an option of one kind of decoder, if that kind is among several.
+        others = set(swept.get("decoder", ())) - {options.get("decoder")}
+        if options.get("decoder") in DECODERS:
+            options = {
+                k: v
+                for k, v in options.items()
+                if k not in OPTIONS or OPTIONS[k].only not in others
+            }
         decoder, auto = chosen_decoder(saved, options)
         decoders.setdefault((decoder.key, auto), decoder)
     return [(decoder, auto) for (_, auto), decoder in decoders.items()]

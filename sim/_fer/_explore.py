@@ -3,18 +3,20 @@
 import math
 import os
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
 from ...model import Design, InputError
 from ...model._decoding import adapt
+from ...model._design import warn_of_ignored
 from ...model._support import Json, integer
 from .._link import Channel
 from .._parallel import in_order, open_pool
 from .._results import (
     Loss,
     Point,
+    Points,
     ResultFile,
     checked_target,
     curve_key,
@@ -22,8 +24,11 @@ from .._results import (
     loss_json,
     losses,
     point_json,
+    point_table,
+    short_labels,
 )
 from ._combinations import combinations
+from ._doubts import warn_about
 from ._failures import write_failures
 from ._saturation import check_traceable, saturation
 from ._scaling import search_scaling
@@ -52,6 +57,9 @@ class Exploration:
             row["failures"] = path and str(path)
         return rows
 
+    def _repr_html_(self) -> str:
+        return point_table(self.points)._repr_html_()
+
 
 def explore(
     options: Mapping[str, object],
@@ -69,6 +77,7 @@ def explore(
     target_fer: float | None = None,
     saturation: bool = False,
     save_failures: str | os.PathLike[str] | None = None,
+    label: str | None = None,
     progress: Callable[[str], None] | None = None,
 ) -> Exploration:
     """What `mfprpa fer` does: `simulate` every combination of `options` on `channels`.
@@ -76,7 +85,8 @@ def explore(
     A value may be a list, a width may be "float", and `scale` or `frac` may be "auto". They
     override the design or options `start`. Losses are taken at `target_fer`. `saturation` measures
     how often each stage saturates, and `save_failures` is a folder for the failing frames.
-    `progress` gets a line now and then. The other parameters are those of `simulate`.
+    `label` names the curve, or begins the names of several. `progress` gets a line now and then.
+    The other parameters are those of `simulate`.
 
     >>> found = explore({"m": 4, "bits": [3, "float"]}, Channel(snr_db=2), errors=20, workers=1)
     >>> [point.design.bits for point in found.points]
@@ -87,6 +97,8 @@ def explore(
     target_fer = None if target_fer is None else checked_target(target_fer)
     saved = dict(start) if isinstance(start, Mapping) else start.to_options() if start else {}
     swept = combinations(saved, dict(options), len(channels))
+    warn_of_ignored(saved, options)
+    warn_about([decoder for decoder, auto in swept if not auto], channels)
     # What would fail after hours of simulation fails now.
     if saturation:
         _check_traceable([adapt(decoder).design for decoder, _ in swept])
@@ -113,6 +125,10 @@ def explore(
             out=out,
             progress=bool(progress),
         )
+        if label and label.strip():
+            points = _labelled(points, " ".join(label.split()))
+            if out is not None:
+                ResultFile(out).rename({point.key: point.label for point in points})
         if saturation:
             shares = list(in_order(pool, (partial(_shares, each) for each in points), math.inf))
         if save_failures is not None:
@@ -122,6 +138,12 @@ def explore(
             tell(f"the failing frames are in {save_failures}")
     found = losses(points, target_fer=target_fer)
     return Exploration(points=points, losses=found, saturation=shares, failures=files)
+
+
+def _labelled(points: list[Point], label: str) -> list[Point]:
+    several = len({point.decoder_key for point in points}) > 1
+    names = [f"{label}, {own}" if several else label for own in short_labels(points)[1]]
+    return Points(replace(point, label=name) for point, name in zip(points, names, strict=True))
 
 
 def _check_traceable(designs: list[Design | None]) -> None:

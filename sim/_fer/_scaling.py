@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 
 from ...model import Design, InputError
+from ...model._design import working_ebn0
 from ...model._support import choice, integer
 from .._link import Channel
 from .._parallel import Pool, open_pool
@@ -68,6 +69,18 @@ def best_scaling(
     option, seed = choice("option", option, list(_STEPS)), integer("seed", seed, 0, MAX_SEED)
     with open_pool(workers=workers) as pool:
         return search_scaling(design, listed(channels), option=option, seed=seed, pool=pool)[0]
+
+
+def scaled_alone(design: Design, option: str, ebn0: float | None) -> tuple[Design, float]:
+    """`best_scaling` at one Eb/N0, by default the code's usual one, and where it was chosen.
+
+    If errors are too rare there to rank scales, it steps down until they are not.
+    """
+    ebn0 = working_ebn0(design.code) if ebn0 is None else ebn0
+    channels = [Channel(snr_db=max(-100, round(ebn0 - drop / 2, 2))) for drop in range(13)]
+    with open_pool() as pool:
+        best, channel = search_scaling(design, channels, option=option, seed=0, pool=pool)
+    return best, channel.snr_db
 
 
 def _descend(design: Design, steps: Sequence[float], errors: Callable[[Design], int]) -> Design:

@@ -14,8 +14,9 @@ from ...model._decoding import AnyDecoder
 from ...model._support import integer, real, shown
 from .._link import Channel
 from .._parallel import BatchQueue, Pool, open_pool
-from .._results import Point, ResultFile, empty_point
+from .._results import Point, Points, ResultFile, empty_point
 from ._batch import Batch
+from ._doubts import warn_about
 from ._progress import Progress, live_table
 from ._sweep import Stop, Sweep
 
@@ -61,6 +62,8 @@ def simulate(
     20
     """
     stop = checked_stop(errors, max_frames, seconds, min_fer)
+    decoders, channels = listed(decoders), listed(channels)
+    warn_about(decoders, channels)
     with ExitStack() as stack:
         return run_sweep(
             decoders,
@@ -124,11 +127,11 @@ def run_sweep(
         report = stack.enter_context(live_table()) if progress is True else progress or None
         _drive(sweep, pool(), file, report)
     results = {job.point.key: job.point for job in sweep.jobs if not job.skipped}
-    return [
+    return Points(
         replace(results[point.key], label=point.label, design=point.design)
         for _, point in work
         if point.key in results
-    ]
+    )
 
 
 def listed(items: object) -> list[Any]:

@@ -180,6 +180,11 @@ def _work() -> Iterator[Trial]:
         decoders = {name: compared(name, code) for name in _COMPARED}
         for name, (decoder, options) in others.items():
             decoders[name] = make_decoder(decoder, m=code.m, r=code.r, **options)
+        preset = Design.preset(f"rm{code.m}-{code.r}-ensemble")
+        sizes = (2, 4, 8, 16, 32) if code.r == 2 else (8, 32, 96, 255)
+        for views in sizes:
+            decoders[f"ensemble of {views}"] = preset.replace(views=views)
+        decoders["ensemble, agree 4"] = preset.replace(views=sizes[-1], agree=4)
         for name, each in decoders.items():
             cost = _frame_cost(each)
             yield Trial("work", name, each, ebn0, 400 if cost < 5e6 else 100 if cost < 3e7 else 50)

@@ -1,5 +1,6 @@
 """The paper's figures, ours over the published points, and FER against work."""
 
+import re
 from collections.abc import Sequence
 
 from matplotlib.artist import Artist
@@ -8,10 +9,16 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from ...model import Code
-from .._reports import COLOURS, MARKERS, add_legend, draw_curve, new_figure, style_axes
+from .._reports import COLOURS, MARKERS, add_legend, draw_curve, new_figure, own_style, style_axes
 from ._experiments import STRIDED, UNIFORM, WORK_EBN0
 from ._outcome import Outcome
 from ._published import DIFFERS
+
+# Curves that are joined by a line, by how their names begin.
+_SERIES = {
+    "SC": ("SC and SCL, by list size", "0.35"),
+    "ensemble of": ("ensemble, 5 bits, by views", "#7B3294"),
+}
 
 
 def _overlay(axes: Axes, outcomes: Sequence[Outcome], title: str, *, with_m: bool) -> None:
@@ -40,12 +47,14 @@ def _overlay(axes: Axes, outcomes: Sequence[Outcome], title: str, *, with_m: boo
     add_legend(axes, entries)
 
 
+@own_style
 def fer_figure(code: Code, outcomes: Sequence[Outcome]) -> Figure:
     figure = new_figure()
     _overlay(figure.add_subplot(), outcomes, f"{code}, with 95 % bands", with_m=False)
     return figure
 
 
+@own_style
 def p1p2_figure(outcomes: Sequence[Outcome]) -> Figure:
     figure = new_figure(width=10.5, height=5)
     panels = figure.subplots(1, 2, sharey=True)
@@ -56,26 +65,32 @@ def p1p2_figure(outcomes: Sequence[Outcome]) -> Figure:
     return figure
 
 
+@own_style
 def work_figure(outcomes: Sequence[Outcome]) -> Figure:
     figure = new_figure(width=11.5, height=5.2)
     styles: dict[str, int] = {}
     handles: dict[str, Artist] = {}
     for axes, (code, ebn0) in zip(figure.subplots(1, 2), WORK_EBN0.items(), strict=True):
         ran = [each for each in outcomes if each.point.code == code and each.point.frame_errors]
-        lists = [each for each in ran if each.trial.curve.startswith("SC")]
-        places = [each.operations for each in lists], [each.point.fer for each in lists]
-        [handles["SC and SCL, by list size"]] = axes.plot(*places, ".-", color="0.35", linewidth=1)
+        joined = set()
+        for start, (label, colour) in _SERIES.items():
+            series = [each for each in ran if each.trial.curve.startswith(start)]
+            places = [each.operations for each in series], [each.point.fer for each in series]
+            [handles[label]] = axes.plot(*places, ".-", color=colour, linewidth=1)
+            for each, *at in zip(series, *places, strict=True):
+                size = re.sub(r"\D", "", each.trial.curve) or "1"
+                axes.annotate(
+                    size, tuple(at), (-4, -9), textcoords="offset points", size=8, ha="right"
+                )
+                axes.vlines(each.operations, *each.point.fer_interval, color=colour, linewidth=0.8)
+                joined.add(each.trial.curve)
         for each in ran:
             point, name = each.point, each.trial.curve
-            colour = "0.35"
-            if each in lists:
-                size, at = name.partition("-")[2] or "1", (each.operations, point.fer)
-                axes.annotate(size, at, (-4, -9), textcoords="offset points", size=8, ha="right")
-            else:
+            if name not in joined:
                 style = styles.setdefault(name, len(styles))
                 colour, marker = COLOURS[style % len(COLOURS)], MARKERS[style % len(MARKERS)]
                 [handles[name]] = axes.plot(each.operations, point.fer, marker, color=colour)
-            axes.vlines(each.operations, *point.fer_interval, color=colour, linewidth=0.8)
+                axes.vlines(each.operations, *point.fer_interval, color=colour, linewidth=0.8)
         if ran and (best := max((each.point for each in ran), key=lambda p: p.ml_errors)).ml_errors:
             handles["lower bound on ML"] = axes.axhline(best.ml_bound, color="0.35", linestyle=":")
         if not ran:

@@ -9,11 +9,11 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from ...model._baselines import split_values
-from ...model._support import Json, choice, integer, real, write_whole
+from ...model._support import Json, check_replaceable, choice, integer, real, write_whole
 from .._fer import MAX_SEED, Stop, run_sweep
 from .._link import Channel
 from .._parallel import open_pool
-from .._reports import figure_uri, render_page, save_figure
+from .._reports import figure_uri, is_our_figure, is_our_page, render_page, save_figure
 from .._results import ResultFile, Table, empty_point
 from . import _tables as tables
 from ._counts import counts
@@ -80,6 +80,9 @@ class Reproduction:
         """The tables of the report, each with `title`, `header`, `rows` and `text()`."""
         return [table for section in self._sections() for table in section.tables]
 
+    def _repr_html_(self) -> str:
+        return "".join(table._repr_html_() for table in self.tables())
+
     def to_json(self) -> Json:
         """Plain values, as `reproduce --json` prints them."""
         return {
@@ -127,6 +130,7 @@ def reproduce(
     workers: int | None = None,
     scheduler: str | None = None,
     progress: Callable[[str], object] | None = None,
+    force: bool = False,
 ) -> Reproduction:
     """Simulate what `folder/results.csv` lacks, then write the figures and `report.html` there.
 
@@ -134,13 +138,17 @@ def reproduce(
     None runs every point to its full count of errors. An interrupted run still writes its report.
 
     `parts` are some of fer, p1p2, readings and work, or all. `progress` gets a line for each point.
-    `seed`, `workers` and `scheduler` are as for `simulate`.
+    `seed`, `workers` and `scheduler` are as for `simulate`. Only `force` replaces files that mfprpa
+    did not write.
     """
     named = split_values(parts if isinstance(parts, str) else list(parts))
     wanted = {choice("part", each, (*PARTS, "all")) for each in named}
     chosen = tuple(each for each in PARTS if wanted & {each, "all"})
     effort = math.inf if effort is None else real("effort", effort, 0, 1e9)
     seed, path = integer("seed", seed, 0, MAX_SEED), Path(folder, "results.csv")
+    check_replaceable(Path(folder, "report.html"), is_our_page, force=force)
+    for name in ("fer-rm-7-2", "fer-rm-8-3", "p1p2", "work"):
+        check_replaceable(Path(folder, f"{name}.svg"), is_our_figure, force=force)
 
     def outcomes() -> tuple[Outcome, ...]:
         stored = ResultFile(path).open()

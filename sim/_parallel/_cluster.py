@@ -7,8 +7,8 @@ from contextlib import suppress
 from importlib.metadata import version
 from typing import Any, TypeVar
 
-from ...model import CheckError, InputError
-from ...model._support import shown
+from ...model import InputError
+from ...model._support import ToolError, shown
 
 CONNECT_SECONDS = 10
 FIRST_WORKER_SECONDS = 120
@@ -82,7 +82,7 @@ class Cluster:
             try:
                 result = task.result()
             except KilledWorker:
-                future.set_exception(CheckError("one batch keeps killing workers; see their logs"))
+                future.set_exception(ToolError("one batch keeps killing workers; see their logs"))
             except (CancelledError, OSError):
                 future.set_exception(_lost())
             except BaseException as error:
@@ -95,5 +95,5 @@ class Cluster:
         self._client.close()
 
 
-def _lost() -> CheckError:
-    return CheckError("lost the Dask scheduler; start it again, and rerun with the same out file")
+def _lost() -> ToolError:
+    return ToolError("lost the Dask scheduler; start it again, and rerun with the same out file")

@@ -16,7 +16,7 @@ from typing import Any, TypeVar
 
 import cloudpickle
 
-from ...model import CheckError
+from ...model._support import ToolError, import_path
 
 ATTEMPTS = 3
 
@@ -46,7 +46,7 @@ class _Worker:
                 return pickle.load(process.stdout)
             except (OSError, EOFError, pickle.UnpicklingError):
                 status = self.reap()
-        raise CheckError(
+        raise ToolError(
             f"a worker process died {ATTEMPTS} times on one batch (exit status {status}); "
             "if memory ran out, use fewer workers"
         )
@@ -66,7 +66,8 @@ class _Worker:
 
 
 def _start() -> "subprocess.Popen[bytes]":
-    search_path = os.pathsep.join(os.path.abspath(each) for each in sys.path)
+    # A user's decoder may lie in the working folder, but nothing there may stand in for a library.
+    search_path = os.pathsep.join([*import_path(), *(os.path.abspath(each) for each in sys.path)])
     return subprocess.Popen(
         [sys.executable, "-P", "-m", f"{__package__}._worker"],
         stdin=subprocess.PIPE,

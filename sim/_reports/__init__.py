@@ -1,6 +1,7 @@
 """Plots and HTML pages. Importing it imports Matplotlib."""
 
-from ._html import figure_uri, render_page
+from . import _loading
+from ._html import figure_uri, is_our_page, render_page
 from ._plots import (
     COLOURS,
     MARKERS,
@@ -8,7 +9,9 @@ from ._plots import (
     curves_figure,
     draw_curve,
     image_format,
+    is_our_figure,
     new_figure,
+    own_style,
     plot,
     save_figure,
     style_axes,

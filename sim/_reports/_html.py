@@ -29,3 +29,7 @@ def render_page(template: str, *, title: str, **values: object) -> str:
 def figure_uri(figure: Figure) -> str:
     """The figure as the `src` of an image."""
     return "data:image/svg+xml;base64," + base64.b64encode(figure_bytes(figure, "svg")).decode()
+
+
+def is_our_page(data: bytes) -> bool:
+    return data.startswith(b"<!doctype html>") and b"<footer>Written by mfprpa " in data

@@ -2,17 +2,20 @@
 
 import io
 import os
+import re
+import struct
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-import matplotlib
+import matplotlib.style
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.mathtext import MathTextParser
 
 from ...model import InputError
-from ...model._support import choice, shown, write_whole
+from ...model._support import choice, remember, shown, write_whole
 from .._results import Point, curves, printable, short_labels, snr_name
 
 FORMATS = ("png", "svg", "pdf")
@@ -26,22 +29,38 @@ _LINES = ("-", "--", "-.", ":")
 _LONGEST_LABEL = 90
 
 
+# A user's matplotlibrc may ask for LaTeX, or for fonts that are not there.
+own_style = matplotlib.style.context("default")
+
+
+class _Figure(Figure):
+    def _repr_png_(self) -> bytes:
+        """A notebook shows it even if pyplot was never used."""
+        return figure_bytes(self, "png", dpi=100)
+
+
 def plot(
     points: Iterable[Point],
-    path: str | os.PathLike[str],
+    path: str | os.PathLike[str] | None = None,
     *,
     metric: str = "fer",
     title: str | None = None,
     ml_bound: bool = False,
-) -> None:
-    """Draw the curves of `points`, with 95 % bands, to a PNG, SVG or PDF file at `path`.
+) -> Figure:
+    """The Matplotlib figure of `points`, with 95 % bands. `path` is a PNG, SVG or PDF file for it.
 
-    `metric` is fer or ber, `title` replaces the automatic one, and `ml_bound` adds that bound.
+    `metric` is fer or ber, and `ml_bound` adds that bound. `title` replaces the automatic one, and
+    may hold mathtext, such as `$E_b/N_0$`.
     """
-    image_format(path)
-    save_figure(curves_figure(points, metric=metric, title=title, ml_bound=ml_bound), path)
+    if path is not None:
+        image_format(path)
+    figure = curves_figure(points, metric=metric, title=title, ml_bound=ml_bound)
+    if path is not None:
+        save_figure(figure, path)
+    return figure
 
 
+@own_style
 def curves_figure(
     points: Iterable[Point],
     *,
@@ -65,9 +84,22 @@ def curves_figure(
         bound = Line2D([], [], color="0.3", marker="v", markerfacecolor="white", linestyle="")
         entries.append((bound, "no errors: upper bound"))
     style_axes(axes, f"{snr_name(drawn[0])} (dB)", METRICS[metric])
-    axes.set_title(plain(shared if title is None else title), fontsize=10, parse_math=False)
+    is_math = title is not None and _is_mathtext(printable(title))
+    text = printable(title or "") if is_math else plain(shared if title is None else title)
+    axes.set_title(text, fontsize=10, parse_math=is_math)
     add_legend(axes, entries)
     return figure
+
+
+def _is_mathtext(title: str) -> bool:
+    """Prices, and formulas that do not parse, are drawn as they are written."""
+    if len(title) > 4 * _LONGEST_LABEL or not re.search(r"\$\S([^$]*\S)?\$(?!\d)", title):
+        return False
+    try:
+        MathTextParser("path").parse(title)
+    except (ValueError, RecursionError):
+        return False
+    return True
 
 
 def _check_drawable(drawn: list[list[Point]], metric: str, ml_bound: bool) -> None:
@@ -82,7 +114,7 @@ def _check_drawable(drawn: list[list[Point]], metric: str, ml_bound: bool) -> No
 
 
 def new_figure(width: float = 6.4, height: float = 4.6) -> Figure:
-    return Figure(figsize=(width, height), layout="constrained")
+    return _Figure(figsize=(width, height), layout="constrained")
 
 
 def draw_curve(axes: Axes, curve: Sequence[Point], *, style: int, metric: str = "fer") -> Line2D:
@@ -168,15 +200,25 @@ def image_format(path: str | os.PathLike[str]) -> str:
     return suffix
 
 
-def figure_bytes(figure: Figure, format: str) -> bytes:
+@own_style
+def figure_bytes(figure: Figure, format: str, dpi: int = 200) -> bytes:
     """The figure as a PNG, SVG or PDF file. The same figure gives the same bytes."""
     undated = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}[format]
     data = io.BytesIO()
     # Publishers refuse Type 3 fonts, Matplotlib's default in PDF.
     with matplotlib.rc_context({"pdf.fonttype": 42, "svg.hashsalt": "mfprpa"}):
-        figure.savefig(data, format=format, dpi=200, metadata=undated)
+        figure.savefig(data, format=format, dpi=dpi, metadata=undated)
     return data.getvalue()
 
 
 def save_figure(figure: Figure, path: str | os.PathLike[str]) -> None:
     write_whole(path, figure_bytes(figure, image_format(path)))
+    remember(path)
+
+
+def is_our_figure(data: bytes) -> bool:
+    """Matplotlib's, and of our size at our resolution, or without the date that others' have."""
+    if data.startswith(b"\x89PNG"):
+        shaped = struct.pack(">II", 1280, 920) == data[16:24]
+        return shaped and b"Matplotlib" in data[:300] and b"pHYs" + struct.pack(">I", 7874) in data
+    return b"Matplotlib v" in data and not re.search(rb"<dc:date>|/CreationDate", data)

@@ -8,17 +8,19 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from ...model._support import Json, real
+from ...model import Design
+from ...model._support import Json, JsonTable, real
 from ._intervals import TAIL
 from ._point import GROUPS, Point, curves, noise_key
 
 # With fewer, a point's FER is too rough to interpolate from.
 MIN_ERRORS = 10
+_UNSEEN_FRAMES = 1
 _ROUND_RATES = [digit * 10.0**power for power in range(-12, 0) for digit in (1, 3)]
 
 
 @dataclass(frozen=True, kw_only=True)
-class Loss:
+class Loss(JsonTable):
     """One curve at `target_fer`: the SNR it needs, and its loss against the curve `reference`.
 
     A figure is None when a curve that it needs does not cross the target between two points of
@@ -32,6 +34,10 @@ class Loss:
     snr_interval: tuple[float, float] | None
     db: float | None
     interval: tuple[float, float] | None
+
+    def to_json(self) -> Json:
+        """Plain values, as `fer --json` prints them."""
+        return loss_json(self)
 
 
 def losses(points: Iterable[Point], *, target_fer: float | None = None) -> list[Loss]:
@@ -48,7 +54,10 @@ def losses(points: Iterable[Point], *, target_fer: float | None = None) -> list[
         own = _crossings(curve, target)
         theirs = None if reference is None else _crossings(reference, target)
         snr_db, snr_interval = _jackknife(own)
-        db, interval = _jackknife(None if own is None or theirs is None else own - theirs)
+        db = interval = None
+        if reference and own is not None and theirs is not None:
+            unseen = 0 if reference is curve else _unseen_variance(curve, reference, target)
+            db, interval = _jackknife(own - theirs, unseen)
         results.append(
             Loss(
                 curve=curve,
@@ -96,7 +105,7 @@ def _reference(curve: list[Point], every: list[list[Point]]) -> list[Point] | No
         design = other[0].design
         assert design is not None
         return (
-            own is not None and (design.decoder, design.plan) == (own.decoder, own.plan),
+            own is not None and _structure(design) == _structure(own),
             design.rule == "exact",
             own is not None and design.rule == own.rule,
             -len(design.to_options()),
@@ -110,6 +119,10 @@ def _reference(curve: list[Point], every: list[list[Point]]) -> list[Point] | No
         and noise_key(other[0]) == noise_key(curve[0])
     ]
     return max(floats, key=merit, default=None)
+
+
+def _structure(design: Design) -> object:
+    return design.decoder, design.plan, design.operations
 
 
 def _bracket(curve: Sequence[Point], target: float) -> tuple[Point, Point] | None:
@@ -135,6 +148,20 @@ def _crossings(curve: Sequence[Point], target: float) -> NDArray[np.float64] | N
     return bracket[0].snr_db + shares * (bracket[1].snr_db - bracket[0].snr_db)
 
 
+def _unseen_variance(curve: Sequence[Point], reference: Sequence[Point], target: float) -> float:
+    """Close curves fail on nearly the same frames, and the few that differ may not have come yet.
+
+    The jackknife alone would then find no spread at all. This is that of a few more such frames.
+    """
+    variance = 0.0
+    for above, below in filter(None, (_bracket(curve, target), _bracket(reference, target))):
+        fall = math.log(above.fer / below.fer)
+        share, db_a_unit = math.log(above.fer / target) / fall, (below.snr_db - above.snr_db) / fall
+        moves = (1 - share) / above.frame_errors, share / below.frame_errors
+        variance += _UNSEEN_FRAMES * db_a_unit**2 * sum(each**2 for each in moves)
+    return variance
+
+
 def _log_rates(point: Point) -> NDArray[np.float64]:
     frames = (point.frames + GROUPS - 1 - np.arange(GROUPS)) // GROUPS
     left_out = (point.frame_errors - np.array(point._groups)) / (point.frames - frames)
@@ -142,12 +169,12 @@ def _log_rates(point: Point) -> NDArray[np.float64]:
 
 
 def _jackknife(
-    values: NDArray[np.float64] | None,
+    values: NDArray[np.float64] | None, unseen: float = 0
 ) -> tuple[float | None, tuple[float, float] | None]:
     """Leaving the same frames out of every point keeps their correlation in the interval."""
     from scipy.special import stdtrit
 
     if values is None:
         return None, None
-    margin = stdtrit(GROUPS - 1, 1 - TAIL) * math.sqrt((GROUPS - 1) * values[1:].var())
+    margin = stdtrit(GROUPS - 1, 1 - TAIL) * math.sqrt((GROUPS - 1) * values[1:].var() + unseen)
     return float(values[0]), (float(values[0] - margin), float(values[0] + margin))

@@ -9,7 +9,7 @@ from functools import cached_property
 from ...model import Code, Design
 from ...model._decoding import AnyDecoder, adapt
 from ...model._design import decoder_options
-from ...model._support import Json
+from ...model._support import Json, html_table
 from .._link import Channel
 from ._intervals import binomial_interval, bounded_mean_interval
 
@@ -86,6 +86,19 @@ class Point:
         """First-order decodings a frame."""
         return self.fods / max(self.frames, 1)
 
+    @property
+    def mean_operations(self) -> float | None:
+        """A design's `operations` a frame, less the share that early stops saved."""
+        design = self.design
+        return design and design.operations * (self.mean_fods / design.fods if design.fods else 1)
+
+    def _repr_html_(self) -> str:
+        low, high = self.fer_interval
+        rows = {SNR_NAMES[self.channel.snr]: f"{self.snr_db:g} dB", "frames": f"{self.frames:,}"}
+        rows |= {"errors": f"{self.frame_errors:,}", "FER": f"{self.fer:.2e}"}
+        rows |= {"95 % interval": f"{low:.2e} to {high:.2e}"}
+        return html_table(rows, [rows.values()], self.label)
+
 
 def point_json(point: Point) -> Json:
     """The same for every run of the point, so without its time. `bits` is None for float."""
@@ -116,6 +129,7 @@ def point_json(point: Point) -> Json:
         "ml_errors": point.ml_errors,
         "ml_bound": point.ml_bound,
         "mean_fods": point.mean_fods,
+        "mean_operations": point.mean_operations,
         "key": point.key,
     }
 
@@ -176,6 +190,6 @@ def short_labels(points: Sequence[Point]) -> tuple[str, list[str]]:
 
 
 def _plain_name(point: Point) -> str:
-    if point.design is None:
+    if point.design is None or point.label != adapt(point.design).label:
         return point.label.removeprefix(f"{point.code}, ")
     return str(point.design._format)

@@ -9,21 +9,22 @@ import io
 import os
 import re
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from ...model import InputError
+from ...model import InputError, InputWarning
 from ...model._support import NewerFormatError, detect_encoding, locked, read_text, write_whole
 from ._point import Point, curve_key
 from ._rows import COLUMNS, READ_COLUMNS, as_text, from_row, to_row
+from ._tables import Points
 
 MAX_FILE_BYTES = 128 << 20
 LOCK_SECONDS = 60
 _HEADER_LINES = 1000
 
 
-class ResultWarning(UserWarning):
+class ResultWarning(InputWarning):
     """Part of a result file could not be used."""
 
 
@@ -37,7 +38,7 @@ class _Contents:
 
 def read_results(path: str | os.PathLike[str]) -> list[Point]:
     """The points of the result file at `path`, as `simulate` or a spreadsheet saved it."""
-    return list(_parse(read_text(path, limit=MAX_FILE_BYTES), path).points.values())
+    return Points(_parse(read_text(path, limit=MAX_FILE_BYTES), path).points.values())
 
 
 class ResultFile:
@@ -71,6 +72,16 @@ class ResultFile:
             text = self._render(contents)
             write_whole(self._path, text)
             self._contents, self._text = contents, text
+
+    def rename(self, labels: Mapping[str, str]) -> None:
+        """Give the stored points with these keys those labels."""
+        with locked(self._path, LOCK_SECONDS, self._busy):
+            self._reload()
+            points = self._contents.points.items()
+            renamed = {
+                key: replace(each, label=labels.get(key, each.label)) for key, each in points
+            }
+            write_whole(self._path, self._render(replace(self._contents, points=renamed)))
 
     def _is_longer(self, point: Point) -> bool:
         stored = self._contents.points.get(point.key)

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+from ...model._support import html_table
 from ._loss import Loss
 from ._point import SNR_NAMES, Point, short_labels
 
@@ -24,6 +25,16 @@ class Table:
         ]
         return "\n".join([printable(self.title), *aligned])
 
+    def _repr_html_(self) -> str:
+        return html_table(self.header, self.rows, self.title)
+
+
+class Points(list[Point]):
+    """A list that a notebook shows as a table."""
+
+    def _repr_html_(self) -> str | None:
+        return point_table(self)._repr_html_() if self else None
+
 
 def printable(text: str) -> str:
     """Keeps a label's control characters away from terminals and SVG files."""
@@ -37,8 +48,9 @@ def snr_name(points: Sequence[Point]) -> str:
 def point_table(points: Sequence[Point], *, brief: bool = False) -> Table:
     title, labels = short_labels(points)
     header = ["decoder", snr_name(points), "frames", "errors", "FER", "95 % interval"]
-    rows = []
-    for label, point in zip(labels, points, strict=True):
+    rows, alike = [], [not each.design or each.design._algorithm.fods_are_alike for each in points]
+    work = ["FODs"] * any(alike) + ["operations"] * (not all(alike))
+    for label, point, has_fods in zip(labels, points, alike, strict=True):
         low, high = point.fer_interval
         row = [
             label,
@@ -52,10 +64,16 @@ def point_table(points: Sequence[Point], *, brief: bool = False) -> Table:
             row += [
                 _rate(point.ber, point.ber_interval[1]),
                 f"{point.ml_bound:.2e}" if point.ml_errors else "-",
-                f"{point.mean_fods:,.1f}".removesuffix(".0") if point.fods else "-",
+            ]
+            means = {
+                "FODs": has_fods and point.mean_fods,
+                "operations": round(point.mean_operations or 0),
+            }
+            row += [
+                f"{means[each]:,.1f}".removesuffix(".0") if means[each] else "-" for each in work
             ]
         rows.append(row)
-    return Table(title, header if brief else [*header, "BER", "ML bound", "FODs"], rows)
+    return Table(title, header if brief else [*header, "BER", "ML bound", *work], rows)
 
 
 def _rate(value: float, bound: float) -> str:

@@ -5,10 +5,12 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from ...hdl import generate, synthesise, timing
-from ...hdl._synth import DEFAULT_TARGET, find_target, quiet, tool_command
+from ...hdl._package import check_core_folder
+from ...hdl._synth import DEFAULT_TARGET, check_build_folder, find_target, quiet, tool_command
 from ...hdl._verilog import DEFAULT_NAME, check_name
 from ...model import CheckError, Design
-from ...model._support import integer
+from ...model._design import is_written_design, working_ebn0
+from ...model._support import ToolError, check_replaceable, integer
 from .._cosim import MAX_FRAMES, choose_simulator, cosimulate
 from .._fer import (
     DEFAULT_ERRORS,
@@ -19,10 +21,11 @@ from .._fer import (
     run_sweep,
     saturation,
     search_scaling,
+    warn_about,
 )
 from .._link import Channel
 from .._parallel import open_pool
-from .._reports import plot
+from .._reports import is_our_figure, is_our_page, plot
 from .._results import checked_target, losses
 from ._report import FlowResult, write_report
 
@@ -51,12 +54,13 @@ def run_flow(
     simulator: str | None = None,
     target: str = DEFAULT_TARGET,
     route: bool = True,
+    force: bool = False,
     progress: Callable[[str], None] | None = None,
 ) -> FlowResult:
     """Run every step into `folder`. A failed check ends the flow, and is the result's `failure`.
 
-    `auto` names an option to choose first, frac or scale. The report is rewritten after each
-    step, so an interrupted run leaves a true one.
+    `auto` names an option to choose for each width, frac or scale. The report is rewritten after
+    each step, so an interrupted run leaves a true one.
     """
     # Whatever a later step would refuse is refused before the first.
     timing(design)
@@ -71,17 +75,30 @@ def run_flow(
     stop = checked_stop(errors, max_frames, seconds, wanted if ebn0 is None else None)
     channels = [Channel(snr_db=snr) for snr in (_DEFAULT_SNRS if ebn0 is None else ebn0)]
     folder, tell = Path(folder), progress or quiet
+    check_replaceable(folder / "design.toml", is_written_design, force=force)
+    check_replaceable(folder / "fer.png", is_our_figure, force=force)
+    check_replaceable(folder / "report.html", is_our_page, force=force)
+    check_core_folder(folder / "core", name, force=force)
+    check_build_folder(folder / "synth", force=force)
 
     def detail(message: str) -> None:
         tell(f"      {message}")
 
     tell(f"[1/4] FER against width for {design.code}, to {wanted:g}")
     with open_pool(workers=workers, scheduler=scheduler) as pool:
-        if auto:
-            design, channel = search_scaling(design, channels, option=auto, seed=seed, pool=pool)
-            detail(f"--{auto} {getattr(design, auto):g} is best at {channel.snr_db:g} dB")
+        variants = width_variants(design, bits)
+        for index, variant in enumerate(variants):
+            if auto and variant.bits:
+                best, channel = search_scaling(variant, channels, option=auto, seed=seed, pool=pool)
+                choice = f"--{auto} {getattr(best, auto):g} is best at {channel.snr_db:g} dB"
+                detail(f"{best.bits} bits: {choice}")
+                variants[index] = best
+        design = next(each for each in variants if each.bits == design.bits)
+        if not auto:
+            usual = Channel(snr_db=working_ebn0(design.code, wanted))
+            warn_about([design], [usual] if ebn0 is None else channels)
         points = run_sweep(
-            width_variants(design, bits),
+            variants,
             channels,
             stop,
             seed=seed,
@@ -97,7 +114,7 @@ def run_flow(
     write_report(result)
     try:
         tell("[2/4] generating the core")
-        result.manifest = generate(design, folder / "core", name=name)
+        result.manifest = generate(design, folder / "core", name=name, force=True)
         write_report(result)
         tell("[3/4] co-simulating it against the model")
         result.cosim = cosimulate(
@@ -114,11 +131,19 @@ def run_flow(
             write_report(result)
             tell(f"[4/4] synthesising for {device.name}")
             result.synth = synthesise(
-                design, target=device.name, route=route, out=folder / "synth", progress=detail
+                design,
+                target=device.name,
+                route=route,
+                out=folder / "synth",
+                progress=detail,
+                force=True,
             )
             result.failure = result.synth.failure
     except CheckError as error:
         result.failure = str(error)
+        if isinstance(error, ToolError):
+            write_report(result)
+            raise
     write_report(result)
     return result
 
@@ -144,7 +169,7 @@ def width_variants(design: Design, widths: Sequence[int]) -> list[Design]:
 
 def _affordable_fer(design: Design) -> float:
     """A target that a few cores reach in a minute or so."""
-    work = design.fods * design.n
+    work = design._algorithm.usual_work
     return 1e-4 if work <= 10_000 else 1e-3 if work <= 300_000 else 1e-2
 
 

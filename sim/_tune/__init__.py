@@ -1,5 +1,6 @@
 """The search for the cheapest design that meets a goal."""
 
+from .. import _reports  # It loads Matplotlib safely.
 from ._goal import Goal
 from ._report import report_page
 from ._result import TuneResult

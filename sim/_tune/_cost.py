@@ -3,19 +3,15 @@
 import math
 from bisect import bisect_left
 from collections.abc import Collection
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 
 from ...hdl import estimate_luts, timing
 from ...hdl._axi import coded_mbps
-from ...hdl._synth import Target
 from ...model import Design, InputError
 from ...model._design import options_for
 from ._goal import Goal
-
-# A full device does not route, and packing adds to Yosys's count: about a fifth on ECP5, and far
-# more on iCE40, where a flip-flop without a LUT of its own still takes a logic cell.
-USABLE_SHARE = {"ecp5": 0.75, "ice40": 0.5}
 
 _UNITS = (*(Fraction(1, 1 << k) for k in range(6, 0, -1)), 1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 64)
 
@@ -41,10 +37,17 @@ class Cost:
         return excess, self.value, self.luts or self.design.bits or 32
 
 
+def work_of(design: Design, goal: Goal) -> tuple[str, int]:
+    """The unit in which to show a design's work, and how much it is."""
+    if goal.objective != "operations" and design._algorithm.fods_are_alike:
+        return "FODs", design.fods
+    return "operations", design.operations
+
+
 def cost_of(design: Design, goal: Goal) -> Cost:
     """The estimate with the design's own core options. Raises InputError if it has no core."""
     if goal.device is None:
-        return Cost(design=design, value=design.fods, misses={})
+        return Cost(design=design, value=getattr(design, str(goal.objective)), misses={})
     return core_cost(design, goal, luts=estimate_luts(design, goal.device.family))
 
 
@@ -75,14 +78,20 @@ def best_core(design: Design, goal: Goal, held: Collection[str], *, nearby: bool
                 except InputError as error:
                     refusal = refusal or error
             best = min(costs, key=lambda core: costs[core].rank, default=design)
+        if (
+            best in costs
+            and "throughput" in costs[best].misses
+            and not {"units", "llrs_per_beat"} & {*held}
+        ):
+            # Where the input and the units are level, neither helps alone.
+            with suppress(InputError):
+                core = best.replace(units=2 * best.units, llrs_per_beat=2 * best.llrs_per_beat)
+                costs[core] = cost_of(core, goal)
+                best = min(costs, key=lambda core: costs[core].rank)
         settled, nearby = best == before, True
     if refusal and not costs:
         raise refusal
     return costs[best]
-
-
-def usable_luts(device: Target) -> float:
-    return USABLE_SHARE[device.family] * device.luts if device.luts else math.inf
 
 
 def core_cost(core: Design, goal: Goal, *, luts: int, mhz: float | None = None) -> Cost:
@@ -91,11 +100,16 @@ def core_cost(core: Design, goal: Goal, *, luts: int, mhz: float | None = None) 
     cycles, mhz = timing(core), mhz or goal.freq
     mbps, latency = coded_mbps(core, cycles.cycles_per_frame, mhz), cycles.latency_cycles / mhz
     ratios = {
-        "device": luts / usable_luts(goal.device),
+        "device": luts / goal.device.usable_luts,
         "throughput": (goal.min_throughput or 0) / mbps,
         "latency": latency / (goal.max_latency or math.inf),
     }
-    values = {"fods": core.fods, "luts": luts, "throughput-per-lut": luts / mbps}
+    values = {
+        "fods": core.fods,
+        "operations": core.operations,
+        "luts": luts,
+        "throughput-per-lut": luts / mbps,
+    }
     return Cost(
         design=core,
         value=values[str(goal.objective)],

@@ -6,7 +6,7 @@ from ...hdl._synth import DEFAULT_TARGET, Target, find_target
 from ...model import InputError
 from ...model._support import choice, real
 
-OBJECTIVES = ("fods", "luts", "throughput-per-lut")
+OBJECTIVES = ("fods", "operations", "luts", "throughput-per-lut")
 
 # Assumed until a core is routed, and on the safe side of what small cores reach.
 _ASSUMED_MHZ = {"ecp5": 100.0, "ice40": 30.0}
@@ -26,7 +26,8 @@ class Goal:
 
     Give `max_fer`, or `max_loss` in dB against unpruned floating-point RPA. `min_throughput` is in
     coded Mb/s and `max_latency` in microseconds, both at a clock of `freq` MHz. The objective is
-    `luts` when anything is asked of the core, and otherwise `fods`.
+    `luts` when anything is asked of the core, and otherwise `fods`. A search that takes in
+    the ensemble counts `operations` in place of `fods`.
 
     >>> Goal(ebn0=3, max_loss=0.1, min_throughput=100).objective
     'luts'
@@ -53,7 +54,7 @@ class Goal:
         limits_core = any(each is not None for each in asked)
         default = "luts" if limits_core else "fods"
         values["objective"] = choice("objective", self.objective or default, OBJECTIVES)
-        if limits_core or self.objective != "fods":
+        if limits_core or self.objective not in ("fods", "operations"):
             device = find_target(DEFAULT_TARGET if self.target is None else self.target)
             if device.family not in _ASSUMED_MHZ:
                 raise InputError(
@@ -80,5 +81,5 @@ class Goal:
             parts.append(f"at least {self.min_throughput:g} Mb/s")
         if self.max_latency:
             parts.append(f"latency at most {self.max_latency:g} us")
-        best = {"fods": "fewest FODs", "luts": "fewest LUTs"}
+        best = {"fods": "fewest FODs", "operations": "fewest operations", "luts": "fewest LUTs"}
         return f"{', '.join(parts)}; {best.get(str(self.objective), 'most throughput per LUT')}"

@@ -9,7 +9,7 @@ from pathlib import Path
 from ...model import CheckError, Design, InputError
 from .._parallel import Pool
 from ._confirm import confirm
-from ._cost import best_core, cost_of
+from ._cost import best_core, cost_of, work_of
 from ._finalists import choose_finalists, synthesis_seconds
 from ._goal import Goal
 from ._hard_frames import HardFrames, Noise, Score, warm_up
@@ -182,7 +182,8 @@ class Run:
     def _leader(self, search: Search) -> str:
         leader = self.candidate(search.leader(search.aim))
         area = f", about {leader.cost.luts:,} LUTs" if leader.cost.luts else ""
-        return f"{leader.design.fods:,} FODs{area}, FER {leader.fer:.2e}"
+        name, work = work_of(leader.design, self.goal)
+        return f"{work:,} {name}{area}, FER {leader.fer:.2e}"
 
     def _keep(self, search: Search) -> None:
         self.state.front = [each.score for each in search.front]

@@ -6,12 +6,13 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
 from ...model._support import Json
-from .._reports import COLOURS, figure_uri, new_figure, render_page
+from .._reports import COLOURS, figure_uri, new_figure, own_style, render_page
 from ._result import Candidate, TuneResult
 from ._summary import design_file, facts, failure, figures, finalist_table
 
 _COST_LABELS = {
     "fods": "First-order decodings a frame",
+    "operations": "Operations a frame",
     "luts": "LUTs (estimate)",
     "throughput-per-lut": "LUTs for each coded Mb/s (estimate)",
 }
@@ -43,6 +44,7 @@ def report_page(result: TuneResult) -> str:
     )
 
 
+@own_style
 def front_figure(result: TuneResult) -> Figure:
     """Loss against cost; or FER, when the reference decoder was not measured."""
     goal, figure = result.goal, new_figure(7.2, 4.6)

@@ -4,7 +4,7 @@ from dataclasses import asdict, dataclass
 
 from ...hdl import SynthResult
 from ...model import Design
-from ...model._support import Json
+from ...model._support import Json, JsonTable
 from ._confirm import Confirmation
 from ._cost import Cost
 from ._goal import Goal
@@ -38,6 +38,7 @@ class Candidate:
         return {
             "design": self.design.to_options(),
             "fods": self.design.fods,
+            "operations": self.design.operations,
             "luts": self.cost.luts,
             "coded_mbps": self.cost.mbps,
             "latency_us": self.cost.latency_us,
@@ -53,7 +54,7 @@ class Candidate:
 
 
 @dataclass(frozen=True, kw_only=True)
-class TuneResult:
+class TuneResult(JsonTable):
     """`best` is the winner, or the nearest design when `binding` names what it misses.
 
     `binding` holds any of `fer`, `loss`, `device`, `throughput` and `latency`, or `time` when too

@@ -5,11 +5,12 @@ from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
+from itertools import zip_longest
 from random import Random
 
 from ...model import Code, Design, InputError, preset_names
 from ...model._common import SearchScope
-from ...model._design import OPTIONS, preset_options
+from ...model._design import OPTIONS, RPA, options_for, preset_options
 from ...model._rpa import GOOD_START
 
 SEARCHES = ("all", "factors")
@@ -19,9 +20,13 @@ MAX_REFERENCE_FODS = 1_500_000
 
 @dataclass(frozen=True, kw_only=True)
 class Space:
-    """Designs around `start`, with the options in `pins` held. `hardware`: they must be cores."""
+    """Designs around `start`, with the options in `pins` held. `hardware`: they must be cores.
+
+    `others` are the starts of further kinds of decoder.
+    """
 
     start: Design
+    others: tuple[Design, ...] = ()
     pins: Mapping[str, object]
     search: str
     hardware: bool
@@ -38,13 +43,21 @@ class Space:
         return SearchScope(pins=self.pins, held=held, factors=factors, hardware=self.hardware)
 
     def seeds(self) -> Iterator[Design]:
+        """The kinds take turns, so that a short search has seen each."""
+        turns = zip_longest(*map(self._seeds, (self.start, *self.others)))
+        return (design for turn in turns for design in turn if design)
+
+    def _seeds(self, start: Design) -> Iterator[Design]:
         """The start, the code's presets, and the spread that its kind of decoder offers."""
-        start = self.start
         yield start
         changes: list[Mapping[str, object]] = []
-        if self.search == "all":
-            presets = map(preset_options, preset_names())
-            changes += [each for each in presets if (each["m"], each["r"]) == (start.m, start.r)]
+        for preset in map(preset_options, preset_names() if self.search == "all" else ()):
+            if (preset["m"], preset["r"], preset.get("decoder", RPA)) == (
+                start.m,
+                start.r,
+                start.decoder,
+            ):
+                changes.append(preset)
         for change in (*changes, *start._algorithm.starts(self.scope)):
             with suppress(InputError):
                 yield self._changed(start, change)
@@ -66,7 +79,8 @@ class Space:
         held = self.held
         free = {name: value for name, value in change.items() if name not in held}
         # These defaults follow other options, which a held value must not do.
-        free |= {name: self.pins[name] for name in ("frac", "scale", "gain") if name in self.pins}
+        following = {"frac", "scale", "gain"} & self.pins.keys() & {*options_for(design.decoder)}
+        free |= {name: self.pins[name] for name in following}
         changed = design.replace(**free)
         if "iterations" in held and design.r >= 2 and changed.iterations != design.iterations:
             raise InputError("the number of iterations is held")

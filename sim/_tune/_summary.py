@@ -4,7 +4,7 @@ from ...model import Design
 from ...model._design import options_text
 from .._results import Table
 from ._confirm import Confirmation
-from ._cost import usable_luts
+from ._cost import work_of
 from ._goal import Goal
 from ._result import Candidate, TuneResult
 
@@ -27,7 +27,8 @@ def facts(result: TuneResult) -> dict[str, str]:
     if fresh.loss_interval and fresh.conclusive:
         low, high = fresh.loss_interval
         rows["loss, fresh noise"] = (
-            f"{fresh.loss_db:.3f} dB (95 % interval {low:.3f} to {high:.3f})"
+            f"{fresh.loss_db:.3f} dB (95 % interval {low:.3f} to {high:.3f}, "
+            "taking the slope of the reference's curve as exact)"
         )
     if fresh.meets and not fresh.certain:
         rows["caution"] = "the interval reaches past the limit; more --time and --errors narrow it"
@@ -82,7 +83,7 @@ def failure(result: TuneResult) -> str:
             real = result.best.synthesis
             detail = (real and real.failure) or (
                 f"the nearest design needs about {cost.luts:,} LUTs, and {goal.target} has room "
-                f"for {usable_luts(goal.device):,.0f}; choose a larger --target"
+                f"for {goal.device.usable_luts:,.0f}; choose a larger --target"
             )
         reasons.append(f"{'FER' if name == 'fer' else name} binds ({detail})")
     return f"no design found meets the goal: {'; '.join(reasons)}"
@@ -91,7 +92,12 @@ def failure(result: TuneResult) -> str:
 def figures(candidate: Candidate, goal: Goal) -> dict[str, str]:
     """A row of a table of designs, from the search's noise."""
     cost, loss = candidate.cost, candidate.loss_db
-    row = {"FODs": f"{candidate.design.fods:,}", "bits": str(candidate.design.bits or "float")}
+    design, (unit, work) = candidate.design, work_of(candidate.design, goal)
+    row = {
+        "decoder": design.decoder,
+        "work": f"{work:,} {unit}",
+        "bits": str(design.bits or "float"),
+    }
     if goal.device:
         row |= {"LUTs, estimate": f"{cost.luts:,}", "Mb/s": f"{cost.mbps:.4g}"}
     row |= {

@@ -4,12 +4,14 @@ import hashlib
 import json
 import math
 import os
-from collections.abc import Callable, Mapping
-from dataclasses import asdict
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import asdict, replace
 from pathlib import Path
+from typing import cast
 
 from ...hdl._synth import quiet
 from ...model import Design, InputError
+from ...model._design import DECODERS, options_for
 from ...model._support import choice, integer, real
 from .._parallel import open_pool
 from ._cost import best_core
@@ -27,6 +29,7 @@ def tune(
     goal: Goal,
     *,
     hold: Mapping[str, object] | None = None,
+    decoders: str | Sequence[str] | None = None,
     search: str = "all",
     seconds: float = 300,
     candidates: int | None = None,
@@ -46,12 +49,19 @@ def tune(
     frames, as that many errors at the goal's limit. A later call with the same folder `state`
     carries on. `progress` gets a line of text now and then.
 
-    `synth` measures the finalists' area with Yosys, and `route` the winner's clock. `seed`,
-    `workers` and `scheduler` are as for `simulate`.
+    `decoders` lists the kinds to search, such as `["mfp-rpa", "ensemble"]`, in place of that of
+    `start`. `synth` measures the finalists' area with Yosys, and `route` the winner's clock.
+    `seed`, `workers` and `scheduler` are as for `simulate`.
     """
     hold = dict(hold or {})
+    first, *others = _starts(start, hold, hold.pop("decoder", decoders))
+    if goal.objective == "fods" and not all(
+        each._algorithm.fods_are_alike for each in (first, *others)
+    ):
+        goal = replace(goal, objective="operations")
     space = Space(
-        start=start.replace(**hold),
+        start=first,
+        others=tuple(others),
         pins=hold,
         search=choice("search", search, SEARCHES),
         hardware=goal.device is not None,
@@ -68,7 +78,7 @@ def tune(
         "search": space.search,
         "seed": seed,
         "screen": screen.key,
-    }
+    } | ({"others": [each.to_options() for each in others]} if others else {})
     name = hashlib.sha256(json.dumps(problem, sort_keys=True).encode()).hexdigest()[:16]
     path = None if state is None else Path(state) / f"{name}.json"
     noise = Noise(screen=screen, ebn0=goal.ebn0, seed=seed, margin=None)
@@ -96,11 +106,25 @@ def tune(
     )
 
 
+def _starts(start: Design, hold: Mapping[str, object], decoders: object) -> list[Design]:
+    """A start for each kind. A held option goes to the kinds that take it, if any does."""
+    listed = decoders.split(",") if isinstance(decoders, str) else decoders or [start.decoder]
+    kinds = {choice("decoder", each, list(DECODERS)): None for each in cast(Sequence[str], listed)}
+    starts = []
+    for kind in kinds:
+        theirs = {name for other in kinds for name in options_for(other)} - {*options_for(kind)}
+        own = {name: value for name, value in hold.items() if name not in theirs}
+        starts.append(start.replace(decoder=kind, **own))
+    return starts
+
+
 def _check(space: Space, goal: Goal, *, synth: bool, route: bool) -> None:
     start = space.start
     if space.search == "factors":
         if start.r < 2:
             raise InputError(f"{start.code} has no factors to search; drop --search factors")
+        if space.others or not start.plan.iterations:
+            raise InputError("only MFP-RPA has factors; drop --search factors, or --decoder")
         if start.prune is None or "prune" in space.pins:
             raise InputError("--search factors chooses the plan: drop --plan and --prune")
     if start.fods > MAX_CANDIDATE_FODS and {"plan", "prune"} & set(space.pins):

@@ -1,7 +1,9 @@
 """The ensemble core as a kind of core."""
 
 from functools import cached_property
+from pathlib import Path
 
+from ....model._support import Json
 from ..._lib import Parts
 from .._interface import Core, CoreKind, CoreTiming
 from ._area import count_core
@@ -52,3 +54,8 @@ class EnsembleKind(CoreKind):
 
     def count_parts(self, parts: Parts, frames_in_flight: int) -> None:
         count_core(parts, self.schedule)
+
+    def c_model(self) -> tuple[Path, Json]:
+        return Path(__file__).parent / "data" / "ensemble.c.j2", {
+            "turn": self.schedule.positions(1)
+        }

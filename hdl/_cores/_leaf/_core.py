@@ -1,8 +1,11 @@
 """One pass through an FHT, or through a sum."""
 
+from pathlib import Path
+
 from amaranth.hdl import Module
 
 from ....model import Design
+from ....model._support import Json
 from ..._blocks import FhtCore, SumCore, count_fht, fht_latency, sum_latency
 from ..._lib import FETCH_CYCLES, Parts, burst, countdown, delayed_flag, symmetric
 from .._interface import Core, CoreKind, CoreTiming
@@ -57,3 +60,6 @@ class LeafKind(CoreKind):
         else:
             parts["negation"] += design.llrs_per_beat * bits
             parts["accumulator"] += design.llrs_per_beat * (bits + 2)
+
+    def c_model(self) -> tuple[Path, Json]:
+        return Path(__file__).parent / "data" / "leaf.c.j2", {}

@@ -1,12 +1,14 @@
 """The MFP-RPA core as a kind of core."""
 
 from functools import cached_property
+from pathlib import Path
 
 from ....model import InputError, Plan
 from ....model._support import Json
 from ..._lib import Parts
 from .._interface import Core, CoreKind, CoreTiming
 from ._area import count_levels
+from ._c_tables import schedule_tables
 from ._core import LevelCore
 from ._step_table import StepTable
 from ._timing import Level, best_level
@@ -49,6 +51,9 @@ class RpaKind(CoreKind):
     def smaller(self) -> dict[str, Json]:
         more = {"--select cyclic": {"select": "cyclic"}, "--no-interleave": {"interleave": False}}
         return super().smaller() | more
+
+    def c_model(self) -> tuple[Path, Json]:
+        return Path(__file__).parent / "data" / "rpa.c.j2", schedule_tables(self.design)
 
 
 def _largest_innermost_count(plan: Plan) -> int:

@@ -15,6 +15,7 @@ BENCHMARKS = ROOT / "benchmarks"
 
 def recorded(family, *, held_out):
     runs = json.loads((BENCHMARKS / "area_runs.json").read_text())["runs"]
+    runs += runpy.run_path(str(BENCHMARKS / "fit_area.py"))["reference_runs"]()
     return [run for run in runs if (run["family"], run["held_out"]) == (family, held_out)]
 
 

@@ -1,0 +1,31 @@
+"""The bit-accurate C model."""
+
+import textwrap
+from collections.abc import Sequence
+
+from ...model import Design
+from .._axi import timing
+from ._header import header
+from ._templates import new_templates
+
+
+def c_model(design: Design, name: str) -> dict[str, str]:
+    """The header and the source, by extension."""
+    templates = new_templates()
+    templates.filters["c_rows"] = _rows
+    templates.globals.update(design=design, name=name, header=header(design, name, "C model"))
+    path, values = timing(design)._core.c_model()
+    parts = templates.get_template("parts.c.j2").module
+    decoder = templates.from_string(path.read_text("utf-8")).render(parts=parts, **values)
+    return {
+        end: templates.get_template(f"model{end}.j2").render(decoder_source=decoder)
+        for end in (".h", ".c")
+    }
+
+
+def _rows(rows: Sequence[int | tuple[int, ...]]) -> str:
+    """An array's initialiser, with no row broken over two lines."""
+    items = (
+        f"{{{',~'.join(map(str, row))}}}" if isinstance(row, tuple) else str(row) for row in rows
+    )
+    return textwrap.indent(textwrap.fill(", ".join(items), 96), "    ").replace("~", " ")

@@ -1,0 +1,23 @@
+"""Warnings about a sweep that would mislead."""
+
+import math
+from collections.abc import Iterable, Sequence
+
+from ...model import Design
+from ...model._design import warn_if_useless, warn_of_clipping
+from .._link import Channel
+
+
+def warn_about(decoders: Iterable[object], channels: Sequence[Channel]) -> None:
+    """Of designs that differ only in scale, the widest is judged: the rest clip on purpose."""
+    widest: dict[str, Design] = {}
+    for design in decoders:
+        if isinstance(design, Design) and design.bits and not warn_if_useless(design):
+            kind = f"{design.code} {design.bits}"
+            widest[kind] = min(design, widest.get(kind, design), key=lambda each: each.scale)
+    # Hard decisions have one magnitude, so clipping takes nothing from them.
+    soft = [each for each in channels if isinstance(each, Channel) and each.kind != "bsc"]
+    for design in widest.values() if soft else ():
+        best = max(soft, key=lambda channel: -channel.variance(design.code.rate))
+        ebn0 = -10 * math.log10(2 * design.code.rate * best.variance(design.code.rate))
+        warn_of_clipping(design, ebn0, fading=best.kind == "rayleigh")
