@@ -2,21 +2,26 @@
 
 python benchmarks/evidence.py walk --designs 200
 python benchmarks/evidence.py long --frames 1000000 --select cyclic
-python benchmarks/evidence.py blocks | misuse | formal | mutation | netlist
+python benchmarks/evidence.py cosim | blocks | misuse | formal | mutation | netlist
+
+With --save before the command, its result goes to docs/results/evidence.json.
 """
 
 import argparse
+import json
 import sys
 from collections import Counter
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 from mfprpa.cli._options import add_design_options, option_layers
 from mfprpa.cli._output import tell
 from mfprpa.hdl._synth._tools import working_folder
-from mfprpa.model import Design, MfprpaError
+from mfprpa.model import Design, MfprpaError, preset_names
+from mfprpa.model._support import locked, write_whole
 from mfprpa.sim import cosimulate
 from mfprpa.sim._cosim._blocks import accumulator_bench, fht_bench, projection_bench
 from mfprpa.sim._cosim._dut import DeviceUnderTest
@@ -49,6 +54,10 @@ MISUSED_CORES: list[dict[str, Any]] = [
 ]
 SMALL_OPTIONS = {"bits": 2, "llrs_per_beat": 4, "id_bits": 1, "pipeline": "shallow"}
 LEAST_CAUGHT = 0.95
+RESULTS = Path(__file__).resolve().parent.parent / "docs" / "results" / "evidence.json"
+
+# Whether the check passed, and what it found.
+Finding = tuple[bool, str]
 
 
 def designs(args: argparse.Namespace, *defaults: dict[str, Any]) -> list[Design]:
@@ -68,7 +77,7 @@ def check_one(design: Design, args: argparse.Namespace) -> tuple[int, str | None
     return result.frames, result.failure
 
 
-def run_walk(args: argparse.Namespace) -> bool:
+def run_walk(args: argparse.Namespace) -> Finding:
     """co-simulate random designs, and check their C models"""
     chosen = list(walk(args.designs, seed=args.seed, first=args.first))
     frames = failures = 0
@@ -78,20 +87,32 @@ def run_walk(args: argparse.Namespace) -> bool:
             verdict = f"FAILED: {failure}" if failure else "ok"
             print(f"{index}: {design!r}: {verdict}", flush=True)
             frames, failures = frames + count, failures + bool(failure)
-    orders = sorted(Counter(design.r for design in chosen).items())
-    print(f"{len(chosen)} designs, {frames:,} frames, {failures} failed; by order: {dict(orders)}")
-    return not failures
+    kinds = ", ".join(
+        f"{count} {kind}" for kind, count in Counter(d.decoder for d in chosen).items()
+    )
+    return not failures, f"{len(chosen)} designs ({kinds}), {frames:,} frames, {failures} failed"
 
 
-def run_long(args: argparse.Namespace) -> bool:
+def run_cosim(args: argparse.Namespace) -> Finding:
+    """co-simulate the paper's two cores and every preset"""
+    presets = [Design.preset(name).to_options() for name in preset_names()]
+    chosen, frames, failures = designs(args, {}, {"m": 8, "r": 3}, *presets), 0, 0
+    for design in chosen:
+        result = cosimulate(design)
+        print(f"{design}: {result.frames:,} frames: {result.failure or 'ok'}", flush=True)
+        frames, failures = frames + result.frames, failures + bool(result.failure)
+    return not failures, f"{len(chosen)} full-size cores, {frames:,} frames, {failures} failed"
+
+
+def run_long(args: argparse.Namespace) -> Finding:
     """stream many frames through a native Verilator harness"""
     [design] = designs(args, {})
     result = long_run(DeviceUnderTest.generate(design), args.frames, seed=args.seed, progress=tell)
-    print(f"{design}: {result}")
-    return not result.mismatches
+    found = f"{result.mismatches:,} mismatches; {result.frame_errors:,} decode wrongly"
+    return not result.mismatches, f"{design.code}, {result.frames:,} frames, {found}"
 
 
-def run_blocks(args: argparse.Namespace) -> bool:
+def run_blocks(args: argparse.Namespace) -> Finding:
     """co-simulate the projection unit, the FHT core and the accumulator"""
     [design] = designs(args, {})
     count = max((each.count for each in design.plan.iterations), default=1)
@@ -102,20 +123,23 @@ def run_blocks(args: argparse.Namespace) -> bool:
         accumulator_bench(design, count, design.n),
     ):
         print(f"{bench.name}: {bench.run(args.simulator):,} cycles equal the model", flush=True)
-    return True
+    return True, "projection (every input pair), FHT core and accumulator equal the model"
 
 
-def run_misuse(args: argparse.Namespace) -> bool:
+def run_misuse(args: argparse.Namespace) -> Finding:
     """wrong tlast, reset at every cycle and a very long stall"""
-    passed = True
-    for design in designs(args, *(SMALL_OPTIONS | each for each in MISUSED_CORES)):
+    chosen, failures = designs(args, *(SMALL_OPTIONS | each for each in MISUSED_CORES)), 0
+    sent: Counter[str] = Counter()
+    for design in chosen:
         verdict = misuse(DeviceUnderTest.generate(design), simulator=args.simulator, seed=args.seed)
         print(f"{design!r}: {verdict.stimuli}: {verdict.failure or 'ok'}", flush=True)
-        passed &= verdict.failure is None
-    return passed
+        sent, failures = sent + Counter(verdict.stimuli), failures + bool(verdict.failure)
+    framed = sent["wrong tlast"] + sent["lost and extra beats"]
+    abuse = f"{sent['after a reset']:,} resets, {framed:,} frames among wrong framing"
+    return not failures, f"{len(chosen)} small cores, {abuse}, {failures} failed"
 
 
-def run_formal(args: argparse.Namespace) -> bool:
+def run_formal(args: argparse.Namespace) -> Finding:
     """prove the stream rules, and that the arithmetic cannot overflow"""
     jobs: dict[str, Callable[..., Any]] = {
         repr(design): partial(prove_stream, DeviceUnderTest.generate(design))
@@ -128,17 +152,19 @@ def run_formal(args: argparse.Namespace) -> bool:
         for bits, count in ((3, 5), (4, 7)):
             name = f"accumulator, {count} votes, {bits} bits"
             jobs[name] = partial(prove_accumulator, Design(bits=bits), count)
-    passed = True
+    proofs = []
     for name, job in jobs.items():
         print(name, flush=True)
         for proof in job(seconds=args.seconds):
             extent = "unbounded" if proof.depth is None else f"{proof.depth} cycles"
             print(f"  {proof.outcome} ({proof.engine}, {extent}): {proof.claim}", flush=True)
-            passed &= proof.outcome == "proved"
-    return passed
+            proofs.append(proof)
+    held = [each for each in proofs if each.outcome == "proved"]
+    found = f"{len(held)} of {len(proofs)} proofs hold, {sum(not p.depth for p in held)} unbounded"
+    return len(held) == len(proofs), f"{len(jobs)} small cores and blocks, {found}"
 
 
-def run_mutation(args: argparse.Namespace) -> bool:
+def run_mutation(args: argparse.Namespace) -> Finding:
     """inject faults into a netlist, and count those that co-simulation catches"""
     [design] = designs(args, {"m": 3, "r": 2, "bits": 4, "llrs_per_beat": 4, "id_bits": 1})
     options = {name: getattr(args, name) for name in ("seed", "simulator", "seconds", "out")}
@@ -146,16 +172,17 @@ def run_mutation(args: argparse.Namespace) -> bool:
     mutants = mutate(
         DeviceUnderTest.generate(design), args.faults, only=only, progress=tell, **options
     )
-    print(f"caught, by frames needed: {dict(Counter(m.frames for m in mutants if m.frames))}")
     for mutant in mutants:
         if mutant.fate != "caught":
             print(f"{mutant.number}: {mutant.fate}: {mutant.fault}")
-    fates, share = dict(Counter(each.fate for each in mutants)), caught_share(mutants)
-    print(f"{design!r}: {fates}; caught {share:.1%} of those not proved equivalent")
-    return share >= LEAST_CAUGHT
+    fates = Counter(
+        f"caught by {each.frames:,} frames" if each.frames else each.fate for each in mutants
+    )
+    found = ", ".join(f"{count} {fate}" for fate, count in fates.most_common())
+    return caught_share(mutants) >= LEAST_CAUGHT, f"{design.code}, {len(mutants)} faults: {found}"
 
 
-def run_netlist(args: argparse.Namespace) -> bool:
+def run_netlist(args: argparse.Namespace) -> Finding:
     """co-simulate the synthesised netlist"""
     [design] = designs(args, {"m": 4, "r": 2})
     core, luts = netlist_core(DeviceUnderTest.generate(design), args.target, progress=tell)
@@ -164,13 +191,12 @@ def run_netlist(args: argparse.Namespace) -> bool:
         result = cosimulate(
             design, verilog=path, frames=args.frames, simulator=args.simulator, progress=tell
         )
-    verdict = result.failure or "ok"
-    print(f"{design} on {args.target}, {luts:,} LUTs: {result.frames:,} frames: {verdict}")
-    return result.failure is None
+    found = f"{result.frames:,} frames, {result.failure or 'no mismatch'}"
+    return result.failure is None, f"{design.code} on {args.target}, {luts:,} LUTs, {found}"
 
 
 # Each command's options, with their defaults.
-COMMANDS: dict[Callable[[argparse.Namespace], bool], dict[str, int | str | None]] = {
+COMMANDS: dict[Callable[[argparse.Namespace], Finding], dict[str, int | str | None]] = {
     run_walk: {
         "designs": 200,
         "first": 0,
@@ -179,6 +205,7 @@ COMMANDS: dict[Callable[[argparse.Namespace], bool], dict[str, int | str | None]
         "workers": 1,
         "simulator": "icarus",
     },
+    run_cosim: {},
     run_long: {"frames": 1_000_000, "seed": 0},
     run_blocks: {"simulator": None},
     run_misuse: {"seed": 0, "simulator": "icarus"},
@@ -197,6 +224,7 @@ COMMANDS: dict[Callable[[argparse.Namespace], bool], dict[str, int | str | None]
 
 def main() -> int:
     parser = argparse.ArgumentParser(description="The evidence behind docs/verification.md.")
+    parser.add_argument("--save", action="store_true", help="keep the result for the docs")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     for run, options in COMMANDS.items():
         command = commands.add_parser(run.__name__.removeprefix("run_"), help=run.__doc__)
@@ -210,10 +238,17 @@ def main() -> int:
             add_design_options(command)
     args = parser.parse_args()
     try:
-        return 0 if args.run(args) else 1
+        passed, found = args.run(args)
     except MfprpaError as error:
         tell(f"evidence: {error}")
         return 1
+    print(found)
+    if args.save:
+        with locked(RESULTS, 60, "another run is saving"):
+            stored = json.loads(RESULTS.read_text())
+            stored["checks"][" ".join(sys.argv[2:])] = found
+            write_whole(RESULTS, json.dumps(stored, indent=1) + "\n")
+    return int(not passed)
 
 
 if __name__ == "__main__":

@@ -63,7 +63,8 @@ def measure(name: str, design: Design, step: str, workers: int | None) -> None:
 def error_rates(design: Design, workers: int | None) -> Json:
     """Where the FER crosses the target, and each point's Eb/N0, errors and frames."""
     channels = [Channel(snr_db=step / 4) for step in range(4, 32)]
-    points = simulate(design, channels, errors=100, min_fer=TARGET_FER, workers=workers)
+    errors = 1000 if design.operations < 10**6 else 300 if design.operations < 10**7 else 100
+    points = simulate(design, channels, errors=errors, min_fer=TARGET_FER, workers=workers)
     [loss] = losses(points, target_fer=TARGET_FER)
     counts = [[each.channel.snr_db, each.frame_errors, each.frames] for each in points]
     return {"ebn0_db": round(loss.snr_db, 2), "points": counts}

@@ -1,12 +1,14 @@
-"""The figures in docs/speed.md, as Markdown. Exits with 1 if a target is missed.
+"""The figures in docs/speed.md. Exits with 1 if a target is missed.
 
-    python benchmarks/speed.py [--yardstick FILE.cpp] [--rounds N] [--cpu-time]
+    python benchmarks/speed.py [--save] [--yardstick FILE.cpp] [--rounds N] [--cpu-time]
 
-The things compared take turns, and each keeps its best round. The gain from the second core is a
-median of ratios. It needs two idle cores; on a busy machine, --cpu-time measures all but that gain.
+The baseline is the C model that `generate` writes. The things compared take turns, and each keeps
+its best round. The gain from the second core is a median of ratios. It needs two idle cores; on a
+busy machine, --cpu-time measures all but that gain.
 """
 
 import argparse
+import json
 import re
 import resource
 import statistics
@@ -15,7 +17,6 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
@@ -23,10 +24,12 @@ from pathlib import Path
 import numpy as np
 import psutil
 
-from mfprpa.model import Design, decode_reference, quantise
-from mfprpa.model._decoding._fast import decode_fast
+from mfprpa.model import Design, decode, decode_reference, quantise
+from mfprpa.model._decoding import InputCheck, decode_fast
 from mfprpa.model._simd._compile import VECTOR_BYTES
+from mfprpa.model._support import write_whole
 from mfprpa.sim import Channel, simulate
+from mfprpa.sim._evidence._c_model import build_c_model
 from mfprpa.sim._fer._simulate import checked_stop, run_sweep
 from mfprpa.sim._link._trials import draw_frames
 from mfprpa.sim._parallel._pool import Pool, open_pool
@@ -42,6 +45,11 @@ VARIANTS = {
     "float, `exact`": {"bits": None, "rule": "exact"},
 }
 FAST, LOOP, SHIPPED = "fast decoder", "whole `fer` loop", "yardstick, 64-byte vectors"
+C_MODEL, PRESET, ENSEMBLE = "C model", "`fer` loop, MFP-RPA preset", "`fer` loop, ensemble preset"
+AGREEING = "the same with all views and `--agree 4`"
+# The least ratios to the MFP-RPA preset.
+ENSEMBLE_TARGETS = {(2, ENSEMBLE): 2, (3, ENSEMBLE): 6, (3, AGREEING): 15}
+RESULT = Path(__file__).resolve().parent.parent / "docs" / "results" / "speed.json"
 
 Rate = Callable[[], float]
 # What was measured, the figure, "at least" or "under", and the bound.
@@ -109,17 +117,31 @@ def yardstick_rate(program: Path, design: Design, frames: int) -> float:
     return rate * (time.perf_counter() - wall_start) / (clock() - start)
 
 
-def machine_scaling(program: Path, rounds: int) -> float:
-    """What two processes that share nothing gain. Hyper-threads of one core fall short of 2."""
-    one = partial(yardstick_rate, program, Design(), 50_000)
-    with ThreadPoolExecutor(2) as pool:
-        return gain(rounds, one, lambda: sum(pool.map(lambda _: one(), range(2))))
+def c_model_rate(design: Design, frames: int, folder: Path) -> Rate:
+    program = build_c_model(design, Path(tempfile.mkdtemp(dir=folder)), ("-O3", "-march=native"))
+    llrs = quantise(design, draw_frames(design, CHANNEL, seed=0, first=0, count=frames).llrs)
+    return timed(frames, partial(subprocess.check_output, [program], input=llrs.tobytes()))
 
 
-def one_core(design: Design, yardsticks: dict[str, Path], rounds: int) -> dict[str, float]:
-    frames = CODES[design]
-    loop = partial(simulate, design, CHANNEL, errors=None, max_frames=frames, workers=1)
-    rates = {FAST: decoding(design, frames, decode_fast, workers=1), LOOP: timed(frames, loop)}
+def looping(design: Design, frames: int) -> Rate:
+    return timed(
+        frames, partial(simulate, design, CHANNEL, errors=None, max_frames=frames, workers=1)
+    )
+
+
+def one_core(
+    design: Design, yardsticks: dict[str, Path], rounds: int, folder: Path
+) -> dict[str, float]:
+    frames, name = CODES[design], f"rm{design.m}-{design.r}"
+    ensemble, many = Design.preset(f"{name}-ensemble"), 3 * frames if design.r == 2 else 64 * frames
+    rates = {
+        FAST: decoding(design, frames, decode_fast, workers=1),
+        LOOP: looping(design, frames),
+        C_MODEL: c_model_rate(design, frames // 32, folder),
+        PRESET: looping(Design.preset(name), frames * (design.r - 1) ** 2),
+        ENSEMBLE: looping(ensemble, many),
+        AGREEING: looping(ensemble.replace(views=design.n - 1, agree=4), many),
+    }
     for name, program in yardsticks.items():
         slow = name == SHIPPED and len(yardsticks) > 1
         rates[name] = partial(yardstick_rate, program, design, frames // (32 if slow else 3))
@@ -149,12 +171,12 @@ def two_cores(rounds: int) -> list[Target]:
     ]
 
 
-def peak_megabytes(frames: int) -> float:
+def peak_megabytes(design: str, frames: int) -> float:
     """The resident memory of a run and its two workers, summed."""
     script = (
         "from mfprpa.model import Design; from mfprpa.sim import Channel;"
         "from mfprpa.sim import simulate;"
-        f"simulate(Design(), Channel(snr_db=2), errors=None, max_frames={frames}, workers=2)"
+        f"simulate({design}, Channel(snr_db=2), errors=None, max_frames={frames}, workers=2)"
     )
     run, peak = psutil.Popen([sys.executable, "-c", script]), 0
     while run.poll() is None:
@@ -174,6 +196,15 @@ def decode_seconds(design: Design) -> float:
     return 1 / max(run() for _ in range(3))
 
 
+def input_check_share() -> float:
+    """The check's part of the time of `decode`, on a modest batch for the quickest preset."""
+    design = Design.preset("rm7-2-ensemble")
+    llrs = draw_frames(design, CHANNEL, seed=0, first=0, count=4096).llrs
+    checking = timed(1, lambda: InputCheck(design, raw=False).look(llrs))
+    rates = best_of(20, {"check": checking, "decode": timed(1, partial(decode, design, llrs))})
+    return rates["decode"] / rates["check"]
+
+
 def print_table(*rows: list[str]) -> None:
     for row in (rows[0], ["---"] * len(rows[0]), *rows[1:]):
         print("|", " | ".join(row), "|")
@@ -183,24 +214,20 @@ def print_table(*rows: list[str]) -> None:
 def main() -> int:
     global clock
     parser = argparse.ArgumentParser(description="Measure speed and memory against the targets.")
-    parser.add_argument("--yardstick", type=Path, help="default: ../shared/yardstick.cpp if there")
+    parser.add_argument("--yardstick", type=Path, help="also time this C++ decoder")
+    parser.add_argument("--save", action="store_true", help="keep the figures for the docs")
     parser.add_argument("--rounds", type=int, choices=range(2, 100), metavar="N", default=5)
     parser.add_argument("--cpu-time", action="store_true", help="for a busy machine")
     args = parser.parse_args()
     if args.cpu_time:
         clock = cpu_time
-    source = args.yardstick or Path(__file__).resolve().parents[2] / "shared" / "yardstick.cpp"
-    if not source.is_file():
-        if args.yardstick:
-            parser.error(f"{source} is not a file")
-        print("No yardstick was found, so its targets are not checked.", file=sys.stderr)
+    if args.yardstick and not args.yardstick.is_file():
+        parser.error(f"{args.yardstick} is not a file")
 
-    with tempfile.TemporaryDirectory() as folder:
-        yardsticks = build_yardsticks(source, Path(folder)) if source.is_file() else {}
-        rates = {design: one_core(design, yardsticks, args.rounds) for design in CODES}
-        scaling = None
-        if yardsticks and not args.cpu_time:
-            scaling = machine_scaling(list(yardsticks.values())[-1], args.rounds)
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        yardsticks = build_yardsticks(args.yardstick, folder) if args.yardstick else {}
+        rates = {design: one_core(design, yardsticks, args.rounds, folder) for design in CODES}
     print_table(
         [
             "frames a CPU second" if args.cpu_time else "frames/s on one core",
@@ -218,22 +245,33 @@ def main() -> int:
         if yardsticks:
             ratio = rate[FAST] / max(rate[name] for name in yardsticks)
             targets.append((f"{code}: {FAST} / the faster yardstick", ratio, "at least", 1))
+        targets.append((f"{code}: {FAST} / {C_MODEL}", rate[FAST] / rate[C_MODEL], "at least", 10))
+        for (order, name), least in ENSEMBLE_TARGETS.items():
+            if order == design.r:
+                targets.append(
+                    (f"{code}: {name} / {PRESET}", rate[name] / rate[PRESET], "at least", least)
+                )
         targets.append((f"{code}: {LOOP} / {FAST}", rate[LOOP] / rate[FAST], "at least", 0.6))
         seconds = decode_seconds(design)
-        targets.append((f"{code}: warm `mfprpa decode` of one frame, s", seconds, "under", 1.5))
+        targets.append((f"{code}: warm `mfprpa decode` of one frame, s", seconds, "under", 1))
+    targets.append(("input check / `decode`, %", 100 * input_check_share(), "under", 5))
     if not args.cpu_time:
         targets += two_cores(args.rounds)
-    for frames in (10**6, 10**7):
-        name = f"peak MB of {frames:,} frames, two workers included"
-        targets.append((name, peak_megabytes(frames), "under", 500))
+    for design, frames in (("Design()", 10**7), ("Design.preset('rm8-3-ensemble')", 10**6)):
+        name = f"peak MB of {frames:,} frames of {design}, two workers included"
+        targets.append((name, peak_megabytes(design, frames), "under", 500))
+    if args.save:
+        shown = {
+            str(design.code): {k: round(v, 1) for k, v in rate.items() if k not in yardsticks}
+            for design, rate in rates.items()
+        }
+        write_whole(RESULT, json.dumps({"version": 1, "frames_a_second": shown}, indent=1) + "\n")
 
     rows = []
     for name, figure, relation, bound in targets:
         met = figure < bound if relation == "under" else figure >= bound
         shown = f"{figure:.2f}" if figure < 100 else f"{figure:.0f}"
         rows.append([name, shown, f"{relation} {bound}", "met" if met else "MISSED"])
-    if scaling:
-        rows.append(["for comparison: two yardsticks at once / one", f"{scaling:.2f}", "", ""])
     print_table(["ratio or cost", "measured", "target", "result"], *rows)
     return int(any(row[-1] == "MISSED" for row in rows))
 

@@ -169,4 +169,4 @@ def test_the_synthesised_netlist_equals_the_model(tiny, tmp_path, target):
 def test_the_script_runs():
     command = [sys.executable, SCRIPT, "walk", "--designs", "1"]
     done = subprocess.run(command, capture_output=True, text=True, check=True)
-    assert "1 designs, 36 frames, 0 failed" in done.stdout
+    assert "1 designs (1 mfp-rpa), 36 frames, 0 failed" in done.stdout
