@@ -31,7 +31,7 @@ CORNERS: tuple[Json, ...] = (
     {"m": 3, "r": 2, "decoder": "ensemble", "views": 1, "bits": 2, "llrs_per_beat": 8},
     {"m": 4, "r": 2, "decoder": "ensemble", "views": 15, "stride": 14, "units": 4, "bits": 8},
     {"m": 5, "r": 3, "decoder": "ensemble", "views": 2, "units": "1/16", "quality": True},
-    {"m": 6, "r": 4, "decoder": "ensemble", "views": 3, "bits": 2, "framing": "tlast"},
+    {"m": 6, "r": 4, "decoder": "ensemble", "views": 3, "units": 2, "bits": 2, "framing": "tlast"},
 )
 
 

@@ -14,7 +14,9 @@ def count_core(parts: Parts, schedule: Schedule) -> None:
     for part, size in unit.items():
         parts[part] += schedule.units * size
     frame = root.sums.array(root.code.n).size
-    parts["frame"] += frame * (1 + 0.7 * (1 - 1 / root.beats))
+    parts["frame"] += frame * (1 + root.replayed + 0.7 * (1 - 1 / root.beats))
+    if root.replayed:
+        count_delay_line(parts, frame // schedule.beats, root.waiting)
     parts["words"] += schedule.units * (root.code.n + 2 * root.score_bits)
     parts["counters"] += 4 * schedule.period.bit_length()
 
@@ -40,7 +42,8 @@ def _count_split(parts: Parts, node: Node) -> None:
     if node.sums.terms > 1:
         parts["sums"] += 2 * pairs * (node.format.limit.bit_length() + node.sums.shape.width / 2)
     count_projection(parts, node.format, pairs)
-    count_delay_line(parts, pairs * pair_layout(node).size, node.waiting)
+    if not node.replayed:
+        count_delay_line(parts, pairs * pair_layout(node).size, node.waiting)
     parts["sums"] += pairs * (node.sums.shape.width + node.u.sums.shape.width + 2)
     count_delayed_codeword(parts, node.v.code, node.depth, node.finishing)
     parts["words"] += half * (1 + (node.u.beats > 1))

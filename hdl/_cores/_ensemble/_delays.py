@@ -13,6 +13,11 @@ _SLICE = 144
 _SHALLOW, _MOST_EXTRA = 17, 4
 
 
+def is_long(cycles: int) -> bool:
+    """Whether the shallow LUT memories cannot hold it."""
+    return cycles > _SHALLOW + _MOST_EXTRA
+
+
 def _in_memory(cycles: int) -> int:
     return _SHALLOW if 0 < cycles - _SHALLOW <= _MOST_EXTRA else cycles
 

@@ -1,5 +1,6 @@
 """The ensemble core as a kind of core."""
 
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 
@@ -8,6 +9,7 @@ from ..._lib import Parts
 from .._interface import Core, CoreKind, CoreTiming
 from ._area import count_core
 from ._core import EnsembleCore
+from ._delays import is_long
 from ._sums import Sums
 from ._timing import Node, Schedule
 
@@ -32,12 +34,17 @@ class EnsembleKind(CoreKind):
             sums=Sums(design.limit),
             scored=True,
         )
+        beats = design.n // design.llrs_per_beat
+        # Wires to and from block RAMs for every LLR would choke the router. The frame's narrow
+        # beats wait instead, and load a second turning register.
+        if not root.parity_check and root.beats == 1 and beats >= 4 and is_long(root.waiting):
+            root = replace(root, replayed=True)
         return Schedule(
             root=root,
             views=design.views,
             stride=design.stride,
             units=design.units.numerator,
-            beats=design.n // design.llrs_per_beat,
+            beats=beats,
         )
 
     def timing(self) -> CoreTiming:

@@ -30,9 +30,11 @@ class Split(wiring.Component):
     `beat` numbers those cycles, and rests at 0. `word` and `score`, its correlation with the
     `llrs`, are valid for one cycle, `latency` cycles after the first beat. `word` comes through
     one XOR gate for each level, and needs a register. Vectors may follow each other with no gap.
+    If the node is `replayed`, `late` must repeat `llrs` after `node.waiting` cycles.
     """
 
     llrs: data.View
+    late: data.View
     beat: Signal
     word: Signal
     score: Signal
@@ -40,6 +42,7 @@ class Split(wiring.Component):
     def __init__(self, node: Node) -> None:
         self._node, self.latency = node, node.latency
         inputs = {"llrs": In(node.sums.array(node.lanes)), "beat": In(range(node.beats))}
+        inputs |= {"late": inputs["llrs"]} if node.replayed else {}
         super().__init__({**inputs, "word": Out(node.code.n), "score": Out(node.score_bits)})
 
     def elaborate(self, platform: object) -> Module:
@@ -94,9 +97,13 @@ class Split(wiring.Component):
     def _added(self, m: Module, pairs: list[tuple[data.View, data.View]], flips: Value) -> Value:
         """a - b where the word of v has a 1, and a + b elsewhere."""
         node = self._node
+        if node.replayed:
+            pairs = [(self.late[2 * k], self.late[2 * k + 1]) for k in range(len(pairs))]
         packed = Cat(Cat(a.value, b.value, a.negated, a.negated ^ b.negated) for a, b in pairs)
         layout = data.ArrayLayout(pair_layout(node), len(pairs))
-        late = data.View(layout, delay_line(m, packed, node.waiting, "pairs"))
+        late = data.View(
+            layout, delay_line(m, packed, 0 if node.replayed else node.waiting, "pairs")
+        )
         sums = []
         for k in range(len(pairs)):
             subtract = named(m, flips[k] ^ late[k].opposed, "subtract")

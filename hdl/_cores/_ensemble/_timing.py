@@ -27,6 +27,8 @@ class Node:
     beats: int
     sums: Sums
     scored: bool
+    replayed: bool = False
+    """Whether its LLRs are given to it a second time, so that it need not hold them."""
 
     @property
     def first_order(self) -> bool:
@@ -48,7 +50,8 @@ class Node:
     @cached_property
     def u(self) -> "Node":
         code = Code(m=self.code.m - 1, r=self.code.r)
-        return replace(self, code=code, beats=min(self.beats, code.n), sums=self.sums.doubled)
+        beats = min(self.beats, code.n)
+        return replace(self, code=code, beats=beats, sums=self.sums.doubled, replayed=False)
 
     @cached_property
     def v(self) -> "Node":
