@@ -105,7 +105,7 @@ def _one_sided(values: Values, raw: bool) -> str | None:
     # in two heaps instead.
     chance = (1 - math.erfc(1 / spread / math.sqrt(2)) / 2) ** len(sizes)
     kurtosis = (((sizes - sizes.mean()) / sizes.std()) ** 4).mean()
-    if chance < 1e-3 or (spread > 0.5 and kurtosis < 1.3):
+    if chance < 1e-3 or (spread > 0.5 and kurtosis < (1.3 if len(sizes) < 16 else 1.7)):
         return (
             f"{start}, so every word will be the same; if these are offset, unsigned or ratios, "
             f"give signed LLRs around 0 (the middle here is {(lowest + highest) / 2:.3g})"

@@ -14,7 +14,7 @@ from .._support import warn
 from ._design import Design
 
 # In dB, beyond the loss of the same width at its best scale.
-_NOTABLE = 0.2
+_NOTABLE = 0.25
 _tail = np.vectorize(lambda x: math.erfc(x / math.sqrt(2)) / 2)
 
 

@@ -28,8 +28,8 @@ def build_c_model(design: Design, folder: Path, flags: Sequence[str]) -> Path:
     return folder / "model"
 
 
-def check_c_model(design: Design, frames: int, *, seed: int = 0) -> None:
-    """On the frames of `cosim`, under the sanitizers. Raises `CheckError` on any difference."""
+def check_c_model(design: Design, frames: int, *, seed: int = 0) -> int:
+    """On `cosim`'s frames, under the sanitizers. Returns their number, or raises `CheckError`."""
     episodes = Stimuli(design, promised_cycles(design), seed=seed, ebn0=0).suite(frames)
     llrs = np.concatenate([episode.llrs for episode in episodes])
     found = details_of(design, llrs, decode_plain(design, llrs, raw=True).words, raw=True)
@@ -43,3 +43,4 @@ def check_c_model(design: Design, frames: int, *, seed: int = 0) -> None:
     if done.returncode or done.stdout != np.column_stack([*parts, figures]).tobytes():
         said = done.stderr.decode(errors="replace")[:300]
         raise CheckError(f"the C model {f'failed: {said}' if said else 'differs from the model'}")
+    return len(llrs)

@@ -236,7 +236,7 @@ class RowParser:
 
     def _is_lone_decimal(self, line: int, text: str, *, first: bool) -> bool:
         request = self.request
-        if request.bits or not _cells.is_decimal_comma(text.strip()):
+        if request.bits or len(self._labels) == 2 or not _cells.is_decimal_comma(text.strip()):
             return False
         if request.layout in ("rows", "columns") or not (first or self._single_column):
             return False

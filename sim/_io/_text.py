@@ -63,7 +63,7 @@ def read_lines(source: Source, request: Request) -> Iterator[list[str]]:
         text = unfinished + decoder.decode(chunk)
         if "\0" in text:
             raise InputError(
-                f"{request.name} is not text; for a binary stream, give --format, such as float32"
+                f"{request.name} is not text; if it is raw, give {_likely_format(source.start)}"
             )
         *lines, unfinished = text.split("\n")
         if len(lines[0] if lines else unfinished) > MAX_LINE_CHARACTERS:
@@ -211,3 +211,16 @@ def _warn_of_index(request: Request, first_cells: list[float], fate: str) -> boo
             "remove them, or add a header that calls them index"
         )
     return found
+
+
+def _likely_format(start: bytes) -> str:
+    for name in ("float32", "float64"):
+        with np.errstate(invalid="ignore"):
+            sizes = np.abs(np.frombuffer(start[: len(start) // 8 * 8], name))
+            # Round numbers in float64 leave every second float32 at 0.
+            if (
+                sizes[::2].any()
+                and ((sizes > 1e-5) & (sizes < 1e5)).sum() > 0.9 * sizes.astype(bool).sum()
+            ):
+                return f"--format {name}, which it looks like"
+    return "its --format: int8, int16, float32 or float64"

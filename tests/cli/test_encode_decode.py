@@ -72,7 +72,7 @@ def test_bits_given_as_llrs_get_a_warning(cli):
         (["decode", "llrs"], "llrs, line 1: 32 values, but a frame has 128"),
         (["decode", "llrs", "-m", 5, "--hard"], "is not a bit"),
         (["decode", "llrs", "-m", 5, "--raw", "--decoder", "reed"], "--raw"),
-        (["decode", "llrs", "--format", "float"], "did you mean 'float32'"),
+        (["decode", "llrs", "--format", "flaot32"], "did you mean 'float32'"),
         (["decode", "llrs", "--llr-sign", "x"], "positive-one"),
         (["encode", "llrs", "-m", 2, "-r", 5], "did you mean -m 5 -r 2"),
         (["encode", "llrs", "--design", "typo.toml"], "did you mean 'bits'"),

@@ -64,3 +64,10 @@ def test_what_has_no_core_has_no_estimate():
         estimate_luts(Design(bits=None))
     with pytest.raises(InputError, match="ecp5"):
         estimate_luts(Design(), "ecp")
+
+
+@pytest.mark.parametrize(("target", "fits"), [("ice40-up5k", False), ("ecp5-25k", True)])
+def test_plan_says_whether_a_core_fits(cli, target, fits):
+    result = cli("plan", "--preset", "rm7-2-ensemble", "--target", target, "--json").json
+    luts = estimate_luts(Design.preset("rm7-2-ensemble"), target.split("-")[0])
+    assert (result["fits"], result["estimated_luts"]) == (fits, luts)

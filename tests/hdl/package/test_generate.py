@@ -1,6 +1,7 @@
 import json
 import os
 import re
+import shlex
 import subprocess
 import sys
 from pathlib import Path
@@ -9,7 +10,7 @@ import numpy as np
 import pytest
 
 from mfprpa.hdl import Encoder, generate, manifest, verilog
-from mfprpa.hdl._package import _generate, _vectors
+from mfprpa.hdl._package import _generate, _vectors, circuit_digest, measured_cores
 from mfprpa.hdl._verilog._convert import to_verilog
 from mfprpa.model import Design, InputError, decode_reference
 from tests.paths import DATA
@@ -96,7 +97,7 @@ def wrapped(port, expression):
         ports = manifest(DESIGN)["ports"]
         header = ", ".join(f"{p['direction']} [{p['width'] - 1}:0] {n}" for n, p in ports.items())
         joined = ", ".join(f".{n}({'inner' if n == port else n})" for n in ports)
-        return text.replace("module no(", "module sound(") + (
+        return text.replace("module no (", "module sound (") + (
             f"module no({header}); wire [{ports[port]['width'] - 1}:0] inner;\n"
             f"sound core({joined}); assign {port} = {expression}; endmodule\n"
         )
@@ -113,6 +114,7 @@ def wrapped(port, expression):
         ("no.v", wrapped("m_axis_tlast", "0"), "m_axis_tlast differs"),
         ("no.v", wrapped("m_axis_tdata", "m_axis_tvalid ? inner : 8'bx"), "is X"),
         ("no.v", wrapped("m_axis_tdata", "m_axis_tready ? inner : 0"), "m_axis_tdata differs"),
+        ("no.v", wrapped("s_axis_tready", "inner | rst"), "not low in reset"),
         ("no.v", wrapped("m_axis_tvalid", "0"), "has stopped"),
         ("no.v", wrapped("m_axis_tvalid", "inner & m_axis_tready"), "waits for"),
         ("no_tb.v", lambda text: text.replace("LATENCY = ", "LATENCY = 1 + "), "latency"),
@@ -141,6 +143,50 @@ def test_fusesoc_runs_the_testbenches(core, tmp_path):
         assert done.returncode == 0 and "PASS" in done.stdout, done.stdout + done.stderr
     (tmp_path / "no_out.hex").write_text("")
     assert fusesoc(tmp_path, "run", "--target", "sim", "::no").returncode != 0
+
+
+@pytest.mark.parametrize("tool", ["icestorm", "trellis"])
+def test_fusesoc_hands_the_clock_to_nextpnr(core, tmp_path, tool):
+    done = fusesoc(
+        copied(core, tmp_path), "run", "--setup", "--target", "synth", "--tool", tool, "::no"
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+    assert re.search(
+        r"nextpnr.* --freq 125 ", next(tmp_path.glob("build/*/*/Makefile")).read_text()
+    )
+
+
+def test_the_header_holds_the_command_that_gives_the_same_files(cli):
+    cli(
+        "generate",
+        "-m",
+        3,
+        "--no-interleave",
+        "--units",
+        "1/2",
+        "--scale",
+        0.7,
+        "--name",
+        "x",
+        "-o",
+        "a",
+    )
+    command = re.search(r"Regenerate: mfprpa (.*)", Path("a/x.v").read_text())[1]
+    assert cli(*shlex.split(command)).code == 0
+    assert all(file.read_bytes() == Path(file.name).read_bytes() for file in Path("a").iterdir())
+
+
+def test_a_presets_data_sheet_has_its_measured_figures(tmp_path):
+    generate(Design.preset("rm5-2-ensemble"), tmp_path, name="top")
+    figures, sheet = (
+        measured_cores()["preset-rm5-2-ensemble"],
+        (tmp_path / "top.md").read_text("utf-8"),
+    )
+    assert f"{figures['routed']['luts']:,} LUTs" in sheet
+    assert f"/ {figures['fer']['points'][-1][2]:,} |" in sheet
+    assert figures["routed"]["source"] == circuit_digest(
+        verilog(Design.preset("rm5-2-ensemble"))
+    ), "run benchmarks/hardware_table.py"
 
 
 def test_a_fusesoc_project_can_depend_on_the_core(core, tmp_path):

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from mfprpa.hdl import synthesise, timing
 from mfprpa.hdl._synth import _targets
-from mfprpa.hdl._synth._build import Build, build
+from mfprpa.hdl._synth._build import Build, _critical_path, build
 from mfprpa.hdl._synth._netlist import Area, Netlist
 from mfprpa.hdl._synth._synthesise import explain_failure
 from mfprpa.hdl._synth._targets import TARGETS
@@ -186,3 +186,11 @@ def test_a_long_step_reports_its_log(tmp_path, monkeypatch):
 
     command = [sys.executable, "-c", waits]
     assert run_program(command, tmp_path, log="log", name="x", heartbeat=heartbeat) == "busy\n"
+
+
+def test_the_clocks_skew_is_not_the_start_of_the_critical_path():
+    steps = [("clk-skew", "end"), ("clk-to-q", "start"), ("routing", "end"), ("setup", "end")]
+    path = [{"type": kind, "delay": 1, "to": {"cell": f"core.{cell}"}} for kind, cell in steps]
+    report = {"critical_paths": [{"from": "clk", "to": "clk", "path": path}]}
+    found = _critical_path(report, Netlist({"cells": {}, "netnames": {}}, {}, "top"))
+    assert (found.start, found.end, found.logic_ns) == ("start", "end", 2)

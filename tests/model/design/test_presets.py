@@ -2,11 +2,13 @@ import pytest
 
 from mfprpa.model import Design, InputError, preset_names
 from mfprpa.model._design._presets import preset_options
-from mfprpa.sim import Channel, cosimulate, simulate
+from mfprpa.sim import Channel, cosimulate, read_results, simulate
 from mfprpa.sim._link._trials import run_trials
 from mfprpa.sim._paper._published import published_points
+from tests.paths import ROOT
 
 NAMES = ["rm6-2", "rm6-3", "rm7-2", "rm7-3", "rm8-2", "rm8-3"]
+ENSEMBLES = [f"{name}-ensemble" for name in ("rm5-2", *NAMES)]
 
 
 def preset(name):
@@ -14,7 +16,7 @@ def preset(name):
 
 
 def test_the_presets_are_named_by_their_codes_and_beat_the_paper_on_work():
-    assert preset_names() == NAMES
+    assert preset_names() == sorted(NAMES + ENSEMBLES)
     for design, name in zip(map(preset, NAMES), NAMES, strict=True):
         assert name == f"rm{design.m}-{design.r}" and design.bits <= 5
         assert design.fods < Design(m=design.m, r=design.r).fods
@@ -30,6 +32,7 @@ def test_only_a_listed_name_is_opened(name):
 @pytest.mark.parametrize(
     ("name", "ebn0", "frames"),
     [("rm6-2", 2, 20_000), ("rm7-2", 1, 10_000), ("rm8-2", 1.5, 50_000), ("rm6-3", 2.5, 8000)]
+    + [("rm5-2-ensemble", 2, 20_000), ("rm7-2-ensemble", 1, 10_000), ("rm6-3-ensemble", 2.5, 8000)]
     + [
         pytest.param(*each, marks=pytest.mark.slow)
         for each in [("rm7-3", 2, 20_000), ("rm8-3", 1, 10_000)]
@@ -61,8 +64,22 @@ def test_a_preset_is_within_a_tenth_of_every_published_point(name, lowest, count
     assert all(each.fer <= 1.1 * published[each.snr_db] for each in points)
 
 
+def test_the_stored_counts_of_the_ensemble_presets_are_below_the_papers_rates():
+    published = {
+        (each.code, each.ebn0): each.fer for each in published_points() if each.decoder == "MFP-RPA"
+    }
+    points = read_results(ROOT / "docs" / "results" / "presets-paper.csv")
+    for name, count in (("rm7-2-ensemble", 6), ("rm8-3-ensemble", 4)):
+        own = [each for each in points if each.design.key == preset(name).key]
+        assert len(own) == count and all(
+            each.fer <= published[each.code, each.snr_db] for each in own
+        )
+        [again] = simulate(preset(name), own[0].channel, errors=2000, seed=own[0].seed, workers=1)
+        assert again == own[0]
+
+
 @pytest.mark.slow
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", NAMES + ENSEMBLES)
 def test_a_preset_equals_its_verilog(name):
     design = preset(name)
     # Icarus starts at once, and Verilator repays its compiling only on long frames.

@@ -65,7 +65,10 @@ def test_the_cache_follows_imported_files_and_survives_damage(package):
     assert run_kernel(package) == "compiled 2"
     for path in package.glob("__pycache__/*.nbc"):
         path.write_bytes(path.read_bytes()[:100])
-    assert run_kernel(package) == "compiled 2"
+    assert [run_kernel(package) for _ in range(2)] == ["compiled 2", "2"]
+    for path in package.glob("__pycache__/*.nbi"):
+        path.write_bytes(path.read_bytes()[:30])
+    assert [run_kernel(package) for _ in range(2)] == ["compiled 2", "2"]
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="sets the cache folder through XDG")

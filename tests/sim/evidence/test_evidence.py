@@ -44,7 +44,7 @@ def outcomes(proofs):
     return {proof.rule: proof.outcome for proof in proofs}
 
 
-@pytest.mark.parametrize("index", [0, 1, 2, 3, 8, *range(len(CORNERS), len(CORNERS) + 3)])
+@pytest.mark.parametrize("index", [0, 1, 2, 3, 8, *range(len(CORNERS) - 4, len(CORNERS) + 3)])
 def test_a_few_steps_of_the_walk(index):
     [design] = walk(1, first=index)
     result = cosimulate(design, frames=36, simulator="icarus")
@@ -54,7 +54,7 @@ def test_a_few_steps_of_the_walk(index):
 def test_the_walk_varies_every_option_that_hardware_has():
     designs = list(walk(200))
     constant = {f.name for f in fields(Design) if len({getattr(d, f.name) for d in designs}) == 1}
-    assert constant == {"select_seed", "syndrome_stop", "theta"}
+    assert constant == {"select_seed", "syndrome_stop", "theta", "agree"}
     assert {design.r for design in designs} == {0, 1, 2, 3, 4}
     assert {design.bits for design in designs} == set(range(2, 9))
     for r in (2, 3, 4):
@@ -85,15 +85,20 @@ def test_the_long_run_notices_a_hang(tiny):
         long_run(core, 20_000)
 
 
-def test_misuse_harms_no_later_frame(tiny):
+@pytest.mark.parametrize(
+    "changes", [{}, {"decoder": "ensemble", "framing": "tlast", "quality": True}]
+)
+def test_misuse_harms_no_later_frame(changes):
+    tiny = DeviceUnderTest.generate(TINY.replace(**changes))
     verdict = misuse(tiny, simulator="icarus")
     assert verdict.failure is None
     assert verdict.stimuli["after a reset"] > 2 * tiny.cycles.latency
 
 
-def test_the_stream_rules_hold(tiny):
-    proofs = prove_stream(tiny)
-    assert [proof.outcome for proof in proofs] == ["proved"] * 6
+@pytest.mark.parametrize("changes", [{}, {"decoder": "ensemble", "views": 2, "framing": "tlast"}])
+def test_the_stream_rules_hold(changes):
+    proofs = prove_stream(DeviceUnderTest.generate(TINY.replace(**changes)))
+    assert [proof.outcome for proof in proofs] == ["proved"] * 7
     assert [proof.rule for proof in proofs if proof.depth is not None] == ["mislabelled"]
 
 
@@ -103,8 +108,9 @@ def test_the_stream_rules_hold(tiny):
         ({"m_axis_tready": "1'b1"}, {"unsteady", "overfull", "withheld", "mislabelled"}),
         ({"m_axis_tready": "1'b0"}, {"invented", "blocked"}),
         ({"m_axis_tvalid": "good_m_axis_tvalid && m_axis_tready"}, {"withheld", "witness"}),
+        ({"s_axis_tready": "good_s_axis_tready || rst"}, {"ready_in_reset"}),
     ],
-    ids=["loses frames", "doubles frames", "waits for ready"],
+    ids=["loses frames", "doubles frames", "waits for ready", "ready in reset"],
 )
 def test_every_stream_proof_can_fail(first_order, changes, rules):
     found = outcomes(prove_stream(broken(first_order, **changes)))
@@ -133,7 +139,7 @@ def test_full_width_cannot_overflow_and_less_can():
     assert outcomes(prove_accumulator(design, 5)) == {"wrong": "proved"}
     # One bit less at the saturating stage, and the same latency: the pipeline is shallow.
     shallow = design.replace(pipeline="shallow")
-    narrow = to_verilog(FhtCore(shallow.replace(fht_bits=3), 4), "dut")
+    narrow = to_verilog(FhtCore(shallow.replace(fht_bits=3)._format, shallow._depth, 4), "dut")
     assert outcomes(prove_fht(shallow, 4, verilog=narrow))["wrong"] == "fails"
     short = to_verilog(Accumulator(design, 5, 1), "dut")
     assert outcomes(prove_accumulator(design, 6, verilog=short))["wrong"] == "fails"

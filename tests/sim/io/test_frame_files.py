@@ -253,7 +253,7 @@ def with_first(cell, text=None):
         ("1 " * 600_000, "line 1: longer than the limit"),
         ("", "no frames"),
         (HEADER, "line 1: .* is not a row of numbers"),
-        (BINARIES["a.f32"], "--format, such as float32"),
+        (BINARIES["a.f32"], "--format float32"),
         (BINARIES["a.npy"][:-1], "cut short"),
         (BINARIES["fortran.npy"][:-1], "cut short"),
         (BINARIES["a.npy"][:40], "not a whole .npy"),
