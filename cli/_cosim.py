@@ -14,7 +14,7 @@ from ..model._support import integer
 from ..sim import cosimulate
 from ..sim._cosim import DEFAULT_EBN0, MAX_FRAMES, cosim_facts, manifest_beside, save_mismatch
 from ._frame_options import add_file_options, llrs_from
-from ._options import add_design_options, add_force_option, option_layers, picked
+from ._options import Noted, add_design_options, add_force_option, option_layers, picked
 from ._output import labelled, print_result, tell, warn
 from ._scaled_design import scaled_decoder
 
@@ -26,7 +26,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--verilog", metavar="FILE", help="check this file; a manifest beside it gives the design")
     add("--top", "--name", metavar="NAME", help="the top module (default: found in the file)")
     add("--input", metavar="FILE", help="send these LLRs in place of the built-in stimuli")
-    add("--ebn0", metavar="DB", help="of the noisy frames (default 0)")
+    add(
+        "--ebn0",
+        default=DEFAULT_EBN0,
+        action=Noted,
+        metavar="DB",
+        help="of noisy frames (default 0)",
+    )
     add("--seed", default=0, metavar="S", help="seed of the stimuli (default 0)")
     add("--waves", metavar="FILE", help="write a VCD waveform")
     add("-o", "--out", metavar="DIR", help="keep the build, the logs and a failing frame here")
@@ -42,7 +48,7 @@ def run(args: argparse.Namespace) -> int:
     inputs = None if args.input is None else _inputs(args, design)
     result = cosimulate(
         design,
-        ebn0=DEFAULT_EBN0 if args.ebn0 is None else args.ebn0,
+        ebn0=args.ebn0,
         inputs=inputs,
         progress=tell,
         **picked(args, *names),
@@ -65,7 +71,9 @@ def _design(args: argparse.Namespace) -> Design:
     manifest = None if args.verilog is None else manifest_beside(args.verilog)
     described = {} if manifest is None else read_options(manifest)
     saved = described if args.design is None else saved
-    decoder = scaled_decoder(saved, flags, args.ebn0, mind_clipping=False)
+    decoder = scaled_decoder(
+        saved, flags, args.ebn0 if "ebn0_given" in args else None, mind_clipping=False
+    )
     design = adapt(decoder).require_design("leave out --decoder")
     if manifest and design != Design.from_options(described):
         warn(f"the options differ from those in {manifest}; checking against the options")

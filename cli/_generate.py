@@ -7,7 +7,7 @@ from ..hdl import generate
 from ..hdl._package import DEFAULT_CLOCK_MHZ, FILES
 from ..hdl._verilog import DEFAULT_NAME
 from ..model._decoding import adapt
-from ._options import add_design_options, add_force_option, option_layers, picked
+from ._options import Noted, add_design_options, add_force_option, option_layers, picked
 from ._output import labelled, print_result
 from ._scaled_design import add_ebn0_option, scaled_decoder
 
@@ -17,6 +17,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--name",
         metavar="TOP",
+        default=DEFAULT_NAME,
+        action=Noted,
         help=f"the top module, and the start of every file name (default {DEFAULT_NAME})",
     )
     parser.add_argument(
@@ -30,7 +32,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="noisy frames in the golden vectors (default 16; fewer for a slow core)",
     )
-    parser.set_defaults(default_name=DEFAULT_NAME)
     add_ebn0_option(parser)
     add_force_option(parser)
     add_design_options(parser, others=True, auto=True)
@@ -40,7 +41,6 @@ def run(args: argparse.Namespace) -> int:
     design = adapt(scaled_decoder(*option_layers(args), args.ebn0)).require_design(
         "leave out --decoder"
     )
-    args.name = DEFAULT_NAME if args.name is None else args.name
     facts = generate(
         design, args.out, clock_mhz=args.clock, **picked(args, "name", "vectors", "force")
     )

@@ -13,6 +13,13 @@ class _Preset(argparse.Action):
         setattr(namespace, self.dest, str(preset_path(str(values))))
 
 
+class Noted(argparse.Action):
+    """Stores a value, and sets `NAME_given`, for a flag whose default may also be typed."""
+
+    def __call__(self, parser: object, namespace: object, values: object, *_: object) -> None:  # pyright: ignore[reportIncompatibleMethodOverride]
+        vars(namespace).update({self.dest: values, f"{self.dest}_given": True})
+
+
 def add_design_options(
     parser: argparse.ArgumentParser,
     *,
@@ -52,7 +59,7 @@ def option_layers(args: argparse.Namespace, *, check: bool = True) -> tuple[Json
     names = (*OPTIONS, *(each.name for each in PARAMETERS))
     flags = {name: value for name in names if (value := getattr(args, name, None)) is not None}
     saved, top = ({}, None) if args.design is None else read_design(args.design)
-    if top and getattr(args, "name", top) is None and top != args.default_name:
+    if top and top != getattr(args, "name", top) and "name_given" not in args:
         warn(f"{args.design} names its core {top}; to keep that name, give --name {top}")
     if check:
         warn_of_ignored(saved, flags)

@@ -11,7 +11,7 @@ from ..model._support import Json
 from ..sim._fer import DEFAULT_ERRORS, DEFAULT_MAX_FRAMES, chosen_decoder
 from ..sim._results import loss_table
 from ..sim._run import DEFAULT_SECONDS, DEFAULT_WIDTHS, run_flow
-from ._options import add_design_options, add_force_option, option_layers, picked
+from ._options import Noted, add_design_options, add_force_option, option_layers, picked
 from ._output import labelled, print_result, tell
 from ._sweep_options import WORKER_OPTIONS, add_worker_options, parse_snrs
 
@@ -27,7 +27,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("-o", "--out", default="build/out/run", metavar="DIR", help="default %(default)s")
     add_force_option(parser)
-    parser.set_defaults(default_name=DEFAULT_NAME)
     group = parser.add_argument_group("error rates")
     add, widths = group.add_argument, ",".join(map(str, DEFAULT_WIDTHS))
     add("--widths", default=widths, metavar="LIST", help="beside float (default %(default)s)")
@@ -38,7 +37,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--seconds", default=DEFAULT_SECONDS, metavar="T", help="a point (default %(default)s)")
     add_worker_options(group)
     add = parser.add_argument_group("hardware").add_argument
-    add("--name", metavar="TOP", help=f"default {DEFAULT_NAME}")
+    add("--name", default=DEFAULT_NAME, action=Noted, metavar="TOP", help="default %(default)s")
     add("--frames", metavar="N", help="frames to co-simulate (default: as for cosim)")
     add("--simulator", metavar="S", help="verilator (default, given a C++ compiler) or icarus")
     add("--target", default=DEFAULT_TARGET, help=f"{', '.join(TARGETS)} (default %(default)s)")
@@ -55,7 +54,6 @@ def chosen_design(args: argparse.Namespace) -> tuple[Design, str | None]:
 
 def run(args: argparse.Namespace) -> int:
     design, auto = chosen_design(args)
-    args.name = DEFAULT_NAME if args.name is None else args.name
     result = run_flow(
         design,
         args.out,

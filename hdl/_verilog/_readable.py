@@ -48,6 +48,8 @@ def _add_name(taken: set[str], name: str) -> str:
 def _name_signals(design: Any, fragment: Any, hierarchy: tuple[str, ...]) -> None:
     """A component's ports keep their names, and its parent knows them as `instance_port`."""
     known = design.fragments[fragment]
+    # Lint tools object to a signal that has the name of its own instance.
+    known.assigned_names |= set(hierarchy[1:][-1:])
     owners = [(inner, f"{name}_") for inner, name, _ in fragment.subfragments if name]
     for owner, prefix in [(fragment, "")] * (len(hierarchy) > 1) + owners:
         component = (owner.origins or [None])[0]

@@ -50,7 +50,7 @@ class BestWord(wiring.Component):
         [(score, word)] = rivals
 
         best_score = Signal(len(score), reset_less=True)
-        best = Signal(len(word), reset_less=True)
+        best_word = Signal(len(word), reset_less=True)
         better = delayed(m, first, schedule.rounds, "first") | (best_score - score)[-1]
         better = named(m, better, "better")
         taking = delayed(m, better, 1, "better")
@@ -62,8 +62,8 @@ class BestWord(wiring.Component):
             m.d.sync += best_score.eq(score)
         # The best word turns with the frame, and is turned back once on its way out.
         with m.If(turning):
-            m.d.sync += best.eq(Mux(taking, word, turn(schedule, best, schedule.units)))
-        m.d.comb += self.o.word.eq(turn(schedule, best, (1 - schedule.steps) * schedule.units))
+            m.d.sync += best_word.eq(Mux(taking, word, turn(schedule, best_word, schedule.units)))
+        m.d.comb += self.o.word.eq(turn(schedule, best_word, (1 - schedule.steps) * schedule.units))
         m.d.comb += self.o.valid.eq(delayed_flag(m, self.valid & last, self.latency, "done"))
         return m
 
