@@ -9,6 +9,8 @@ from pathlib import Path
 
 import pytest
 
+from tests.sim.io.test_other_programs import LLRS, hdf5, workbook
+
 ROOT = Path(__file__).parents[1]
 PACKAGES = ("model", "hdl", "sim", "cli")
 
@@ -83,3 +85,33 @@ def test_an_install_runs_the_whole_flow(origin, source, request, tmp_path):
     (report,) = (folder / "first run").glob("*.html")
     assert "RM(3,2)" in report.read_text(encoding="utf-8")
     assert any((folder / "first run").rglob("mfprpa_decoder.v"))
+
+
+@pytest.mark.slow
+def test_the_lowest_versions_that_are_allowed_work(source, tmp_path):
+    run(sys.executable, "-m", "venv", "--without-pip", "venv", cwd=tmp_path)
+    install = ("pip", "install", "--python", "venv", "--resolution", "lowest-direct")
+    run(sys.executable, "-m", "uv", *install, "-r", source / "pyproject.toml", source, cwd=tmp_path)
+    lowest, current = tmp_path / "venv" / "bin" / "mfprpa", Path(sys.executable).with_name("mfprpa")
+    quick = "--widths 4 --target-fer 0.01 --frames 40"
+    commands = [
+        f"run -m 3 -r 2 --scale auto {quick} --target ecp5-25k -o rpa",
+        f"run -m 4 -r 2 --decoder ensemble --quality {quick} --target ice40-hx8k -o ensemble",
+        "tune -m 4 --ebn0 3 --max-loss 0.3 --errors 50 --candidates 5 -o best.toml",
+        "plot rpa/fer.csv --title $E_b$ -o fer.pdf",
+    ]
+    for command in commands:
+        run(lowest, *command.split(), cwd=tmp_path)
+    for kind in ("rpa", "ensemble"):
+        run(current, "generate", "--design", f"{kind}/design.toml", "-o", "now", cwd=tmp_path)
+        for name in ("mfprpa_decoder.v", "mfprpa_decoder_encoder.v", "mfprpa_decoder_out.hex"):
+            assert (tmp_path / "now" / name).read_text() == (
+                tmp_path / kind / "core" / name
+            ).read_text()
+    for name, content in (
+        ("a.xlsx", workbook(a=LLRS.tolist())),
+        ("a.mat", hdf5(matlab=True, a=LLRS)),
+    ):
+        (tmp_path / name).write_bytes(content)
+        words = [run(each, "decode", "-m", "4", name, cwd=tmp_path) for each in (lowest, current)]
+        assert words[0] == words[1] != ""
