@@ -28,10 +28,12 @@ from mfprpa.hdl._synth._tools import quiet, working_folder
 from mfprpa.model import Design, InputError
 from mfprpa.model._design import options_for
 from mfprpa.model._support import write_whole
+from mfprpa.sim._results import Table
 
 RUNS_FILE = Path(__file__).with_name("area_runs.json")
 DEVICES = {"ecp5": "ecp5-85k", "ice40": "ice40-hx8k"}
 TOLERANCE = 0.15
+HEADER = ("family", "fitted", "held out", "their LUTs", "mean error", "worst error")
 PARTS = list(json.loads(WEIGHTS_FILE.read_text())["weights"]["ecp5"])
 
 # How many small random designs of each kind are fitted, and how many are held out.
@@ -176,28 +178,35 @@ def fit_families(runs: list[dict[str, Any]]) -> dict[str, np.ndarray]:
     return weights
 
 
+def held_out_errors(
+    runs: list[dict[str, Any]], weights: dict[str, np.ndarray]
+) -> tuple[list[list[str]], float]:
+    """A row for each family, and the worst error of all."""
+    rows, worst = [], 0.0
+    for family in FAMILIES:
+        own = [run for run in runs if run["family"] == family]
+        held = [run for run in own if run["held_out"]]
+        errors, sizes = np.abs(shares(held) @ weights[family] - 1), [run["luts"] for run in held]
+        counts = [
+            family,
+            str(len(own) - len(held)),
+            str(len(held)),
+            f"{min(sizes):,} to {max(sizes):,}",
+        ]
+        rows.append([*counts, f"{errors.mean():.1%}", f"{errors.max():.1%}"])
+        worst = max(worst, errors.max())
+    return rows, worst
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description="Fit the area estimate to real Yosys runs.")
     parser.add_argument("--afresh", action="store_true", help="forget the runs on record")
     parser.add_argument("--family", nargs="*", choices=FAMILIES, default=FAMILIES, help="to run")
     args = parser.parse_args()
-    runs, worst = measure(args.afresh, list(args.family)), 0.0
-    runs += reference_runs()
+    runs = measure(args.afresh, list(args.family)) + reference_runs()
     weights = fit_families(runs)
-    print("family  fitted  held out  held-out LUTs     mean error  worst error")
-    for family in FAMILIES:
-        fitted, held = (
-            [run for run in runs if (run["family"], run["held_out"]) == (family, side)]
-            for side in (False, True)
-        )
-        if held:
-            errors = np.abs(shares(held) @ weights[family] - 1)
-            sizes = [run["luts"] for run in held]
-            print(
-                f"{family:<6}  {len(fitted):>6}  {len(held):>8}  {min(sizes):>6,} to "
-                f"{max(sizes):>6,}  {errors.mean():>10.1%}  {errors.max():>11.1%}"
-            )
-            worst = max(worst, errors.max())
+    rows, worst = held_out_errors(runs, weights)
+    print(Table("Error on the held-out designs", HEADER, rows).text())
     named = {name: dict(zip(PARTS, each.tolist(), strict=True)) for name, each in weights.items()}
     stored = {"version": FORMAT_VERSION, "weights": named}
     write_whole(WEIGHTS_FILE, json.dumps(stored, indent=1) + "\n")

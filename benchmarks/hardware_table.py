@@ -1,7 +1,7 @@
 """Measures the reference designs in build/ and the presets. Exits 1 if one misses its goal.
 
 Only what is missing, or was built from other Verilog, is run. The figures go to the package's
-measured.json, from which the data sheets and `docs_tables.py` take them.
+measured.json, from which the data sheets and `make_docs.py` take them.
 """
 
 import argparse
@@ -22,6 +22,15 @@ TARGET_FER = 1e-3
 KEPT = """target luts packed_luts ffs brams fmax_mhz cycles_per_frame latency_cycles coded_mbps
 info_mbps mbps_per_klut critical_path tools failure""".split()
 
+# Changes to the preset rm6-2, which are only routed.
+VARIANTS: dict[str, Json] = {
+    "pipeline-medium": {"pipeline": "medium"},
+    "pipeline-shallow": {"pipeline": "shallow"},
+    "no-merge-fht": {"merge_fht": False},
+    "no-interleave": {"interleave": False},
+    "fht-bits-8": {"fht_bits": 8},
+    "acc-bits-9": {"acc_bits": 9},
+}
 # The least coded Mb/s, the least per kLUT, and the most cycles of latency.
 GOALS = {
     "preset-rm7-2-ensemble": (2200, 135, 100),
@@ -33,7 +42,9 @@ GOALS = {
 
 def designs() -> dict[str, Design]:
     found = {path.stem: Design.load(path) for path in sorted(BUILD.glob("*.toml"))}
-    return found | {f"preset-{name}": Design.preset(name) for name in preset_names()}
+    found |= {f"preset-{name}": Design.preset(name) for name in preset_names()}
+    varied = found["preset-rm6-2"]
+    return found | {f"option-{name}": varied.replace(**each) for name, each in VARIANTS.items()}
 
 
 def measure(name: str, design: Design, step: str, workers: int | None) -> None:
@@ -92,8 +103,11 @@ def main() -> int:
     failed = False
     for name in args.only:
         for step in args.steps:
-            measure(name, everything[name], step, args.workers)
-        if (routed := measured_cores()[name].get("routed")) and (why := problem(name, routed)):
+            if step == "routed" or not name.startswith("option-"):
+                measure(name, everything[name], step, args.workers)
+        if (routed := measured_cores().get(name, {}).get("routed")) and (
+            why := problem(name, routed)
+        ):
             tell(name, why)
             failed = True
     return int(failed)

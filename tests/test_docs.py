@@ -13,7 +13,7 @@ import pytest
 from markdown_it import MarkdownIt
 
 ROOT = Path(__file__).parents[1]
-PAGES = sorted([ROOT / "README.md", *ROOT.glob("docs/**/*.md"), *ROOT.glob("examples/*.md")])
+PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md"), *ROOT.glob("examples/*.md")])
 DOCTESTED = sorted(
     ".".join(("mfprpa", *path.relative_to(ROOT).with_suffix("").parts)).removesuffix(".__init__")
     for package in ("model", "hdl", "sim", "cli")
@@ -115,3 +115,16 @@ def test_a_broken_link_is_noticed(tmp_path):
     page = tmp_path / "page.md"
     page.write_text("# A `title`\n\n[a](#a-title) [b](page.md#other) ![c](gone.png)\n")
     assert broken_links(page) == ["page.md#other", "gone.png"]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
+def test_tables_and_the_api_page_match_their_sources(page, monkeypatch):
+    monkeypatch.syspath_prepend(ROOT / "benchmarks")
+    text = page.read_text(encoding="utf-8")
+    assert importlib.import_module("make_docs").filled(text) == text, "run benchmarks/make_docs.py"
+
+
+def test_a_stale_table_is_noticed(monkeypatch):
+    monkeypatch.syspath_prepend(ROOT / "benchmarks")
+    stale = "<!-- headline -->\n| 1 |\n<!-- end -->\n"
+    assert "`rm7-2`" in importlib.import_module("make_docs").filled(stale)

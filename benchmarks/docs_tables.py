@@ -1,0 +1,281 @@
+"""The docs' tables of figures, as Markdown, from stored results."""
+
+import json
+import shutil
+import tempfile
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+
+import fit_area
+
+from mfprpa.hdl._package import measured_cores
+from mfprpa.model import Design, preset_names
+from mfprpa.model._support import Json
+from mfprpa.sim import Loss, Point, Reproduction, losses, read_results, reproduce
+from mfprpa.sim._paper._published import published_points
+
+ROOT = Path(__file__).resolve().parent.parent
+RESULTS = ROOT / "docs" / "results"
+TABLES: dict[str, Callable[[], str]] = {}
+Rows = Iterable[Sequence[object]]
+
+
+def table(*header: str) -> Callable[[Callable[[], Rows]], None]:
+    def register(rows: Callable[[], Rows]) -> None:
+        TABLES[rows.__name__.replace("_", "-")] = lambda: markdown(header, rows())
+
+    return register
+
+
+def markdown(header: Sequence[str], rows: Rows) -> str:
+    def line(cells: Sequence[object]) -> str:
+        texts = (f"{each:,}" if isinstance(each, int) else str(each) for each in cells)
+        return f"| {' | '.join(texts)} |\n"
+
+    return line(header) + "|---" * len(header) + "|\n" + "".join(map(line, rows))
+
+
+def results(name: str) -> list[Point]:
+    return read_results(RESULTS / f"{name}.csv")
+
+
+def stored(name: str) -> Json:
+    return json.loads((RESULTS / f"{name}.json").read_text())
+
+
+def reference_cores() -> dict[str, Json]:
+    return {name: each for name, each in measured_cores().items() if not name.startswith("option-")}
+
+
+def _rate(point: Point) -> str:
+    return f"{point.fer:.2e} ({point.frame_errors:,}/{point.frames:,})".replace("e-0", "e-")
+
+
+def _loss(loss: Loss) -> str:
+    if loss.db is None or loss.interval is None:
+        return "-"
+    return f"{loss.db:z.2f}±{loss.interval[1] - loss.db:.2f}"
+
+
+def _figures(routed: Json, *keys: str) -> list[object]:
+    formats = {"fmax_mhz": ".0f", "coded_mbps": ",.4g", "mbps_per_klut": ".3g"}
+    return [format(routed[key], formats[key]) if key in formats else routed[key] for key in keys]
+
+
+@table("preset", "LUTs", "block RAMs", "MHz", "coded Mb/s", "Eb/N0 at FER 1e-3")
+def headline() -> Rows:
+    for name in ("rm7-2", "rm7-2-ensemble", "rm8-3", "rm8-3-ensemble"):
+        core = measured_cores()[f"preset-{name}"]
+        figures = _figures(core["routed"], "luts", "brams", "fmax_mhz", "coded_mbps")
+        yield f"`{name}`", *figures, f"{core['fer']['ebn0_db']:.2f} dB"
+
+
+@table(
+    "design",
+    "LUTs",
+    "RAMs",
+    "FFs",
+    "MHz",
+    "cycles",
+    "latency",
+    "Mb/s",
+    "per kLUT",
+    "Eb/N0",
+    "xc7 LUTs/RAMs",
+)
+def routed() -> Rows:
+    keys = "luts brams ffs fmax_mhz cycles_per_frame latency_cycles coded_mbps mbps_per_klut"
+    for name, core in reference_cores().items():
+        xilinx = f"{core['xc7']['luts']:,}/{core['xc7']['brams']}"
+        yield (
+            name,
+            *_figures(core["routed"], *keys.split()),
+            f"{core['fer']['ebn0_db']:.2f}",
+            xilinx,
+        )
+
+
+@table("change", "LUTs", "RAMs", "MHz", "cycles", "latency")
+def core_options() -> Rows:
+    keys = "luts", "brams", "fmax_mhz", "cycles_per_frame", "latency_cycles"
+    yield "none", *_figures(measured_cores()["preset-rm6-2"]["routed"], *keys)
+    for name, core in measured_cores().items():
+        if name.startswith("option-"):
+            yield name.removeprefix("option-"), *_figures(core["routed"], *keys)
+
+
+@table("preset", "plan or views", "scale", "operations", "dB from the ML bound")
+def presets() -> Rows:
+    # The same interpolation as for a FER. The groups serve only its interval.
+    bounds = [
+        replace(each, frame_errors=each.ml_errors, _groups=(0,) * 32)
+        for each in results("ml-bound")
+    ]
+    needed = {each.curve[0].code: each.snr_db for each in losses(bounds, target_fer=1e-3)}
+    for name in preset_names():
+        design, ebn0 = Design.preset(name), measured_cores()[f"preset-{name}"]["fer"]["ebn0_db"]
+        shape, gap = str(design.plan) or design.views, ebn0 - needed[design.code]
+        yield f"`{name}`", shape, f"{design.scale:g}", design.operations, f"{gap:z.2f}"
+
+
+@table("code", "Eb/N0", "the paper", "MFP-RPA preset", "ensemble preset")
+def presets_paper() -> Rows:
+    ours = {
+        (each.code, each.snr_db, each.design.decoder): each for each in results("presets-paper")
+    }
+    for paper in published_points():
+        found = [ours.get((paper.code, paper.ebn0, kind)) for kind in ("mfp-rpa", "ensemble")]
+        if (paper.experiment, paper.decoder) == ("fer", "MFP-RPA") and any(found):
+            rates = (_rate(each) if each else "-" for each in found)
+            yield paper.code, f"{paper.ebn0:g}", f"{paper.fer:.2e}".replace("e-0", "e-"), *rates
+
+
+@table("code", "Eb/N0", "the paper's factors, float", "MFP-RPA preset", "ensemble preset")
+def presets_others() -> Rows:
+    rows: dict[tuple[str, str], list[str]] = defaultdict(lambda: ["-"] * 3)
+    for each in results("presets-others"):
+        column = bool(each.design.bits) + (each.design.decoder == "ensemble")
+        rows[str(each.code), f"{each.snr_db:g}"][column] = _rate(each)
+    return (key + tuple(rates) for key, rates in rows.items())
+
+
+@table("code", "views", "operations", "MFP-RPA's", "Eb/N0", "FER", "ML errors")
+def long_codes() -> Rows:
+    for each in results("long-codes"):
+        work = each.design.operations, Design(m=each.code.m, r=each.code.r).operations
+        yield each.code, each.design.views, *work, f"{each.snr_db:g}", _rate(each), each.ml_errors
+
+
+@table("decoder", "at FER", "3 bits", "4 bits", "5 bits", "6 bits")
+def widths() -> Rows:
+    sweeps = {"widths-rm72": 1e-4, "widths-rm83": 1e-3, "widths-rm42": 1e-4, "clipped-rm42": 1e-4}
+    for name, target in sweeps.items():
+        kinds = defaultdict(list)
+        for loss in losses(results(name), target_fer=target):
+            if (design := loss.curve[0].design).bits:
+                label = f"{design.code} {design.decoder}" + ", default scale" * ("clipped" in name)
+                kinds[label].append((design.bits, f"{_loss(loss)} ({design.scale:g})"))
+        for label, cells in kinds.items():
+            yield label, f"{target:.0e}".replace("e-0", "e-"), *(cell for _, cell in sorted(cells))
+
+
+@table("arithmetic", "RM(7,2), FER 5e-3", "RM(7,2), 1e-4", "RM(8,3), 0.06", "RM(8,3), 5e-3")
+def rules() -> Rows:
+    sweeps = {"rules-rm72": 5e-3, "low-rm72": 1e-4, "rules-rm83": 0.06, "low-rm83": 5e-3}
+    rows: dict[str, list[str]] = defaultdict(lambda: ["-"] * len(sweeps))
+    for column, (name, target) in enumerate(sweeps.items()):
+        for loss in losses(results(name), target_fer=target):
+            if (design := loss.curve[0].design).bits or design.rule == "min-sum":
+                gain = ", `--gain 0`" * ("gain" in design.to_options())
+                rows[f"{design._format}, {design.rule}{gain}"][column] = _loss(loss)
+    return ((label, *cells) for label, cells in sorted(rows.items()))
+
+
+@table("option", "loss at FER 1e-2", "FER at 3.5 dB")
+def narrow_sums() -> Rows:
+    usual = Design().to_options()
+    for loss in losses(results("options-rm72"), target_fer=1e-2):
+        options = loss.curve[0].design.to_options()
+        changed = {name: value for name, value in options.items() if usual.get(name) != value}
+        if not changed.keys() & {"float", "scale", "frac"} and changed.get("bits") in (None, 2):
+            words = (
+                f"{name.replace('_', '-')} {value}".removesuffix(" True")
+                for name, value in changed.items()
+            )
+            yield ", ".join(words) or "none", _loss(loss), _rate(loss.curve[-1])
+
+
+@table("preset", "T", "noise accepted", "right words rejected", "wrong words rejected")
+def quality() -> Rows:
+    found = stored("quality")
+    for name, counts in found["presets"].items():
+        for index, threshold in enumerate(found["thresholds"], 1):
+            noise, right, wrong = (
+                counts[kind][index] / counts[kind][0] for kind in ("noise", "right", "wrong")
+            )
+            yield (
+                f"`{name}`",
+                threshold,
+                *(f"{100 * each:.3g}%" for each in (1 - noise, right, wrong)),
+            )
+
+
+@table("preset", "wrong words", "more LUTs", "more block RAMs", "more latency")
+def quality_cost() -> Rows:
+    return (
+        (f"`{name}`", each["wrong"][0], *each["cost"].values())
+        for name, each in stored("quality")["presets"].items()
+    )
+
+
+@table("frames/s on one core", "RM(7,2)", "RM(8,3)")
+def speed() -> Rows:
+    second, third = stored("speed")["frames_a_second"].values()
+    return (
+        (name, *(f"{float(f'{each[name]:.3g}'):,.10g}" for each in (second, third)))
+        for name in second
+    )
+
+
+@table("`evidence.py`", "result")
+def evidence() -> Rows:
+    return (
+        (f"`{command}`", found) for command, found in sorted(stored("evidence")["checks"].items())
+    )
+
+
+@table(*fit_area.HEADER)
+def area_fit() -> Rows:
+    runs = json.loads(fit_area.RUNS_FILE.read_text())["runs"] + fit_area.reference_runs()
+    return fit_area.held_out_errors(runs, fit_area.fit_families(runs))[0]
+
+
+@cache
+def _paper() -> Reproduction:
+    with tempfile.TemporaryDirectory() as folder:
+        shutil.copy(ROOT / "docs" / "paper" / "results.csv", folder)
+        return reproduce(folder, parts="all", effort=0, workers=1)
+
+
+@table("decoder", "FODs", "published", "saving on RPA")
+def paper_fods() -> Rows:
+    return (row[:4] for row in _paper().tables()[0].rows)
+
+
+@table("curve", "points run", "agree", "ours over published", "fewest errors")
+def paper_fer() -> Rows:
+    curves = defaultdict(list)
+    for each in _paper().outcomes:
+        if each.trial.part == "fer":
+            curves[f"{each.point.code} {each.trial.curve}"].append(each)
+    for name, outcomes in curves.items():
+        ran = [each for each in outcomes if each.point.frames]
+        ratios = [each.point.fer / each.published_fer for each in ran]
+        agree, fewest = (
+            sum(each.verdict == "agrees" for each in ran),
+            min(each.point.frame_errors for each in ran),
+        )
+        yield (
+            name,
+            f"{len(ran)}/{len(outcomes)}",
+            agree,
+            f"{min(ratios):.2f}-{max(ratios):.2f}",
+            fewest,
+        )
+
+
+@table("decoder", "RM(7,2), 2.5 dB", "operations", "RM(8,3), 1.5 dB", "operations")
+def work() -> Rows:
+    rows: dict[str, list[object]] = defaultdict(lambda: ["-"] * 4)
+    left_out = ("SCL-4", "SCL-2048", "Reed", "P1/P2", "3 x 64", "ensemble of 2$", "ensemble of 4$")
+    for each in _paper().outcomes:
+        if each.trial.part == "work" and not f"{each.trial.curve}$".startswith(left_out):
+            column = 2 * (each.point.code.r - 2)
+            rows[each.trial.curve][column : column + 2] = _rate(each.point), round(each.operations)
+    return (
+        (name, *cells)
+        for name, cells in sorted(rows.items(), key=lambda row: not row[0].startswith("ens"))
+    )
