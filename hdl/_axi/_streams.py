@@ -1,5 +1,7 @@
 """The AXI4-Stream ports, and the same two streams as `amaranth.lib.stream` has them."""
 
+from typing import cast
+
 from amaranth.hdl import Module, ResetSignal, Signal, Value
 from amaranth.lib import data, stream, wiring
 
@@ -28,7 +30,7 @@ class AxiComponent(wiring.Component):
     def __init__(self, members: dict[str, wiring.Member]) -> None:
         super().__init__(members)
         self._offers_streams = True
-        self.i: stream.Interface = self._stream("s_axis_t").flip().create(path=("i",))
+        self.i = cast(stream.Interface, self._stream("s_axis_t").flip().create(path=("i",)))
         self.o: stream.Interface = self._stream("m_axis_t").create(path=("o",))
 
     def _axi_only(self) -> "AxiComponent":

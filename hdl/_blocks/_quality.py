@@ -84,7 +84,8 @@ class Quality(wiring.Component):
 
         first = delayed_flag(m, self.i.valid, 2 + pipe.elapsed, "first")
         figures = Signal(self.figures.shape(), reset_less=True)
-        for figure, part in ((figures.total, totals[0]), (figures.disagreement, against[0])):
+        fields = data.View(self.figures.shape(), Value.cast(figures))
+        for figure, part in ((fields.total, totals[0]), (fields.disagreement, against[0])):
             so_far = named(m, figure & (~first).replicate(len(figure)), "so_far")
             m.d.sync += figure.eq(so_far + part)
         m.d.comb += self.figures.eq(figures)

@@ -13,8 +13,25 @@ from ._modules import decoder_ports, encoder_ports
 
 MANIFEST_VERSION = 1
 # Instances that connect by position rely on this order.
-_PORT_ORDER = """s_axis_tvalid s_axis_tlast m_axis_tready s_axis_tid clk rst s_axis_tready
-m_axis_tdata m_axis_tvalid m_axis_tlast m_axis_tuser m_axis_tid s_axis_tdata""".split()
+_PORT_ORDER: tuple[str, ...] = (
+    *(
+        "s_axis_tvalid",
+        "s_axis_tlast",
+        "m_axis_tready",
+        "s_axis_tid",
+        "clk",
+        "rst",
+        "s_axis_tready",
+    ),
+    *(
+        "m_axis_tdata",
+        "m_axis_tvalid",
+        "m_axis_tlast",
+        "m_axis_tuser",
+        "m_axis_tid",
+        "s_axis_tdata",
+    ),
+)
 
 
 def verilog(design: Design, name: str = DEFAULT_NAME) -> str:

@@ -19,7 +19,7 @@ from ._signal_names import variable_name
 
 _LOCK = threading.RLock()
 _compute_ports = _ir._compute_ports  # pyright: ignore[reportAttributeAccessIssue]
-_assign_names = _ir.Design._assign_names
+_assign_names = _ir.Design._assign_names  # pyright: ignore[reportAttributeAccessIssue]
 
 
 @contextmanager

@@ -48,7 +48,7 @@ def _draw(generator: random.Random, most_bits: int) -> Design:
     r = generator.choice([0, 1, 1, *[2] * 10, *[3] * 5, 4, 4])
     decoder = generator.choice([*DECODERS, RPA])
     while True:
-        drawn = _options(generator, r) | {"decoder": decoder}
+        drawn: Json = _options(generator, r) | {"decoder": decoder}
         options = {name: drawn[name] for name in options_for(decoder) if name in drawn}
         if (options["bits"] << options["m"]) * (r + options["units"]) > most_bits:
             continue

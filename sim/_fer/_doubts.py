@@ -18,6 +18,6 @@ def warn_about(decoders: Iterable[object], channels: Sequence[Channel]) -> None:
     # Hard decisions have one magnitude, so clipping takes nothing from them.
     soft = [each for each in channels if isinstance(each, Channel) and each.kind != "bsc"]
     for design in widest.values() if soft else ():
-        best = max(soft, key=lambda channel: -channel.variance(design.code.rate))
-        ebn0 = -10 * math.log10(2 * design.code.rate * best.variance(design.code.rate))
-        warn_of_clipping(design, ebn0, fading=best.kind == "rayleigh")
+        variance, kind = min((each.variance(design.code.rate), each.kind) for each in soft)
+        ebn0 = -10 * math.log10(2 * design.code.rate * variance)
+        warn_of_clipping(design, ebn0, fading=kind == "rayleigh")

@@ -13,7 +13,7 @@ _INDEX_LABELS = {"", "frame", "frames", "id", "idx", "index", "no", "nr", "row",
 _INDEX_LABELS |= {"n", "i", "z", "pos", "position", "sample", "time", "t"}
 # What logic analysers put beside their probes.
 _BOOKKEEPING = {"sample in buffer", "sample in window", "trigger"}
-_FRAME_LABEL = re.compile(r"(frame|codeword|word|message|msg|trial|block|packet)\W*_?\d+")
+_FRAME_LABEL = re.compile(r"(?:frame|trial|block|packet)[ _#.-]*(\d{1,9})")
 _LLR_LABEL = re.compile(r"(?<![a-z])llrs?(?![a-z])(?!.*(valid|ready|last))")
 
 
@@ -56,10 +56,17 @@ def labels_of(text: str) -> list[str]:
     return labels
 
 
-def names_frames(labels: list[str]) -> bool:
-    """Whether the columns are called frame0, frame1, ... or the like."""
-    rest = labels[labels[0] in _INDEX_LABELS :] if labels else []
-    return len(rest) > 1 and all(map(_FRAME_LABEL.fullmatch, rest))
+def frame_columns(labels: list[str]) -> list[int]:
+    """The columns called frame0, frame1, ... or the like, by number, if there are several."""
+    found = [
+        (label, column)
+        for column, each in enumerate(labels)
+        if (label := _FRAME_LABEL.fullmatch(each))
+    ]
+    return [
+        column
+        for _, column in sorted((int(label[1]), column) for label, column in found if found[1:])
+    ]
 
 
 def named_columns(labels: list[str], request: Request) -> Columns | None:
@@ -72,6 +79,8 @@ def named_columns(labels: list[str], request: Request) -> Columns | None:
             if picked := [at for at, name in enumerate(names) if name == request.variable.lower()]:
                 return Columns(len(labels), picked)
         return None
+    if request.layout == "columns" and (frames := frame_columns(labels)):
+        return Columns(len(labels), frames)
     in_rows = request.layout in (None, "rows")
     chosen = request.layout != "columns" and _numbered(labels, request.length)
     chosen = chosen or _by_name(labels, request) or (not in_rows and _series(labels))

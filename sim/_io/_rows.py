@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ...model import InputError
 from ...model._support import plain_characters, shown, unknown
 from . import _cells
-from ._header import Columns, counts_up, is_title, labels_of, named_columns, names_frames
+from ._header import Columns, counts_up, frame_columns, is_title, labels_of, named_columns
 from ._request import Request
 
 MAX_TITLE_LINES = 200
@@ -159,7 +159,10 @@ class RowParser:
             return False
         if self._columns and len(cells := _cells.split(text, tabs=True)) >= self._columns.width:
             chosen = [cells[column] for column in self._columns.chosen]
-            if all(map(_cells.looks_numeric, chosen)):
+            numbers = [_cells.number(cell, bits=False) is not None for cell in cells]
+            if all(map(_cells.looks_numeric, chosen)) or (
+                len(cells) == self._columns.width and numbers[0]
+            ):
                 return False
         return is_title(text, self.request)
 
@@ -172,7 +175,7 @@ class RowParser:
             bases = (_BASES.get(label.removeprefix("radix - ")) for label in labels)
             self._bases = {column: base for column, base in enumerate(bases) if base}
             return
-        if self.request.layout is None and names_frames(labels):
+        if self.request.layout is None and frame_columns(labels):
             self.request = replace(self.request, layout="columns")
         if (columns := named_columns(labels, self.request)) or not self._columns:
             self._columns, self._labels = columns, labels

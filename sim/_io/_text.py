@@ -5,6 +5,7 @@ import io
 from array import array
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -30,16 +31,24 @@ def line_blocks(
     """A file's frames wait, so that a fault in it prints nothing. A pipe's go out as they come."""
     parser, line = RowParser(request), 0
     frames: _Rows | _Columns | None = None
+    held: list[Row] = []
 
-    def gather(rows: Iterable[Row]) -> _Rows | _Columns | None:
+    def gather(rows: Iterable[Row], *, last: bool = False) -> _Rows | _Columns | None:
         nonlocal frames
-        for row in rows:
+        held.extend(rows)
+        if held and not frames:
             # By the first row, the header has had its say.
             settled = parser.request
-            frames = frames or (
-                _Columns(settled) if settled.layout == "columns" else _Rows(settled, waits)
-            )
-            frames.add(row)
+            if settled.layout != request.layout and len(held[0].values) == request.length:
+                # Its frame0, frame1, ... may yet be the positions of one frame: the height tells.
+                if len(held) <= request.length and not last:
+                    return None
+                settled = settled if len(held) == request.length else replace(settled, layout=None)
+            frames = _Columns(settled) if settled.layout == "columns" else _Rows(settled, waits)
+        if frames:
+            for row in held:
+                frames.add(row)
+            held.clear()
         return frames
 
     for texts in batches:
@@ -48,7 +57,7 @@ def line_blocks(
             frames = gather(parser.feed(line, text))
         if frames and (not waits or len(frames.values) >= BLOCK_VALUES):
             yield from frames.take(bool(parser.bit_strings))
-    if frames := gather(parser.finish()):
+    if frames := gather(parser.finish(), last=True):
         frames.finish()
         yield from frames.take(bool(parser.bit_strings))
 

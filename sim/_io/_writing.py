@@ -10,7 +10,7 @@ import numpy as np
 
 from ...model import Details, InputError
 from ...model._common import Bits
-from ...model._support import check_replaceable, remember, replacing
+from ...model._support import Json, check_replaceable, remember, replacing
 
 _OTHER_FORMATS = (".mat", ".npz", ".xlsx", ".h5", ".gz", ".hex")
 
@@ -54,7 +54,7 @@ def _lines(strings: list[str]) -> str:
 
 
 def _rows(found: Details) -> list[dict[str, object]]:
-    columns = {"word": _strings(found.words), "message": _strings(found.messages)}
+    columns: Json = {"word": _strings(found.words), "message": _strings(found.messages)}
     for name in ("is_codeword", "total", "disagreement", "soft"):
         values = getattr(found, name)
         columns[name] = [None] * len(found.words) if values is None else values.tolist()

@@ -20,7 +20,7 @@ class EnsembleKind(CoreKind):
     gives_codewords = True
 
     def check(self) -> None:
-        self.check_units(self.design.n // 2, self.design.views)
+        self.check_units(self.design.n // 2, self.design.views or 1)
 
     @cached_property
     def schedule(self) -> Schedule:
@@ -41,7 +41,7 @@ class EnsembleKind(CoreKind):
             root = replace(root, replayed=True)
         return Schedule(
             root=root,
-            views=design.views,
+            views=design.views or 1,
             stride=design.stride,
             units=design.units.numerator,
             beats=beats,
@@ -53,7 +53,7 @@ class EnsembleKind(CoreKind):
             beats=schedule.beats,
             period=schedule.period,
             latency=schedule.latency,
-            busy=design.views / design.units,
+            busy=schedule.views / design.units,
         )
 
     def build(self, frames_in_flight: int) -> Core:

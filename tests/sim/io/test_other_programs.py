@@ -55,6 +55,11 @@ CASES = {
     "named index": ("frame," + counting(N) + each_line("{0},{1}\n"), {}),
     "index and columns": ("," + counting(3) + DOWN, {"layout": "columns"}),
     "columns called frames": ("position," + counting(3, "frame_{}") + DOWN, {}),
+    "frames beside remarks": (
+        "frame0,frame1,frame2,note\n" + each_line("{1},ok\n", table(rows=LLRS.T)),
+        {},
+    ),
+    "positions called frame": (counting(N, "frame{}") + table(), {}),
     "index and stream": (
         "," + counting(8) + each_line("{0},{1}\n", table(rows=LLRS.reshape(-1, 8))),
         {"layout": "stream"},
