@@ -73,29 +73,21 @@ def headline() -> Rows:
         yield f"`{name}`", *figures, f"{core['fer']['ebn0_db']:.2f} dB"
 
 
-@table(
-    "design",
-    "LUTs",
-    "RAMs",
-    "FFs",
-    "MHz",
-    "cycles",
-    "latency",
-    "Mb/s",
-    "per kLUT",
-    "Eb/N0",
-    "xc7 LUTs/RAMs",
-)
+@table("design", "LUTs", "RAMs", "FFs", "MHz", "cycles", "latency", "Mb/s", "per kLUT", "Eb/N0")
 def routed() -> Rows:
     keys = "luts brams ffs fmax_mhz cycles_per_frame latency_cycles coded_mbps mbps_per_klut"
     for name, core in reference_cores().items():
-        xilinx = f"{core['xc7']['luts']:,}/{core['xc7']['brams']}"
-        yield (
-            name,
-            *_figures(core["routed"], *keys.split()),
-            f"{core['fer']['ebn0_db']:.2f}",
-            xilinx,
-        )
+        yield (name, *_figures(core["routed"], *keys.split()), f"{core['fer']['ebn0_db']:.2f}")
+
+
+@table("design", "6-input LUTs", "FFs", "block RAMs")
+def xilinx() -> Rows:
+    cores = measured_cores().items()
+    return (
+        (name, *_figures(core["xc7"], "luts", "ffs", "brams"))
+        for name, core in cores
+        if "xc7" in core
+    )
 
 
 @table("change", "LUTs", "RAMs", "MHz", "cycles", "latency")

@@ -22,6 +22,8 @@ TARGET_FER = 1e-3
 KEPT = """target luts packed_luts ffs brams fmax_mhz cycles_per_frame latency_cycles coded_mbps
 info_mbps mbps_per_klut critical_path tools failure""".split()
 
+# Only these are also mapped to a Xilinx 7-series.
+HEADLINE = [f"preset-{code}{kind}" for code in ("rm7-2", "rm8-3") for kind in ("", "-ensemble")]
 # Changes to the preset rm6-2, which are only routed.
 VARIANTS: dict[str, Json] = {
     "pipeline-medium": {"pipeline": "medium"},
@@ -103,7 +105,7 @@ def main() -> int:
     failed = False
     for name in args.only:
         for step in args.steps:
-            if step == "routed" or not name.startswith("option-"):
+            if name in HEADLINE or step == "routed" or (step == "fer" and "option-" not in name):
                 measure(name, everything[name], step, args.workers)
         if (routed := measured_cores().get(name, {}).get("routed")) and (
             why := problem(name, routed)
