@@ -42,7 +42,25 @@ class InputCheck:
             self._open = False
             warn(self._prefix + problem)
 
+    def _is_ordinary(self, values: Values) -> bool:
+        """A quick pass for most input: balanced, with no outliers, and well inside the range."""
+        lowest, highest, mean = (
+            values.min(),
+            values.max(),
+            np.abs(values).clip(0, 1e60).sum() / len(values),
+        )
+        if not (-8 * mean < lowest < -highest / 4 and -lowest / 4 < highest < 8 * mean):
+            return False
+        if not (values[0] and values[-1]):
+            return False
+        if (design := self._design) is None:
+            return True
+        steps = mean * (1 if self._raw else design.scale)
+        return 2 * (design._algorithm.least_magnitude or 1) < steps < 3 * design.limit
+
     def _problem(self, values: Values, unsigned: bool) -> str | None:
+        if self._is_ordinary(values):
+            return None
         if not np.isfinite(values).all():
             # Infinite LLRs are bits that are known, and NaN is refused elsewhere.
             values = values[np.isfinite(values)]

@@ -77,7 +77,8 @@ def named_columns(labels: list[str], request: Request) -> Columns | None:
         stems = [label.rstrip("0123456789_ ") for label in labels]
         for names in (labels, short, stems):
             if picked := [at for at, name in enumerate(names) if name == request.variable.lower()]:
-                return Columns(len(labels), picked)
+                ordered = _numbered([labels[at] for at in picked], len(picked))
+                return Columns(len(labels), [picked[at] for at in ordered] if ordered else picked)
         return None
     if request.layout == "columns" and (frames := frame_columns(labels)):
         return Columns(len(labels), frames)

@@ -2,17 +2,16 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import NamedTuple
 
 from ...model import InputError
-from ...model._support import plain_characters, shown, unknown
+from ...model._support import plain_characters, shown
 from . import _cells
-from ._header import Columns, counts_up, frame_columns, is_title, labels_of, named_columns
+from ._columns import Selection
+from ._header import counts_up, is_title
 from ._request import Request
 
 MAX_TITLE_LINES = 200
-_BASES = {"hex": 16, "binary": 2, "octal": 8}
 
 _BRACKET = re.compile(r"[\[\](){}]")
 _BRACKET_OR_SEMICOLON = re.compile(r"([\[\](){};])")
@@ -34,17 +33,11 @@ class RowParser:
     """Takes a file's lines in order, and gives the rows of numbers that each completes."""
 
     def __init__(self, request: Request) -> None:
-        self.request = request
+        self._selection = Selection(request)
         self._started = False
         self._header_to_skip = request.header is True
         self._titles: dict[str, int] = {}
-        self._columns: Columns | None = None
-        self._labels: list[str] = []
-        # A logic analyser's second header row says which columns are not decimal.
-        self._bases: dict[int, int] = {}
-        # The name before the bracket that was opened last, and all such names.
-        self._array: str | None = None
-        self._arrays: set[str] = set()
+        self._takes_array = True
         # A first row 0, 1, 2, ... is column numbers if more rows follow.
         self._counting: Row | None = None
         self._marks: dict[str, int] = {}
@@ -54,6 +47,11 @@ class RowParser:
         self._single_column = False
         # Whether the first row is one string of 0 and 1. None until then.
         self.bit_strings: bool | None = None
+
+    @property
+    def request(self) -> Request:
+        """With the layout that the header has settled, if any."""
+        return self._selection.request
 
     def feed(self, line: int, text: str) -> Iterator[Row]:
         if not text.isascii() or "\x1a" in text:
@@ -70,10 +68,11 @@ class RowParser:
         elif self._depth or (_BRACKET.search(text) and self._is_array(text)):
             self._started = True
             if not self._depth:
-                self._note_array(line, text)
+                named = _ASSIGNED.match(text)
+                self._takes_array = self._selection.takes_array(line, named and named[1])
             rows = list(self._bracketed(line, text))
-            yield from rows if self.request.variable in (None, self._array) else ()
-        elif _SCALAR.fullmatch(text) and (self._arrays or not self._started):
+            yield from rows if self._takes_array else ()
+        elif _SCALAR.fullmatch(text) and (self._selection.arrays or not self._started):
             # A script sets such values beside its array.
             self._titles.setdefault(text, line)
         elif self._started:
@@ -89,44 +88,7 @@ class RowParser:
             yield self._counting
         if not self._started and self._titles:
             raise self._no_numbers()
-        if (
-            self._started
-            and not self._columns
-            and self.request.variable not in (None, *self._arrays)
-        ):
-            raise self._no_variable()
-
-    def _note_array(self, line: int, text: str) -> None:
-        self._array = assigned[1] if (assigned := _ASSIGNED.match(text)) else None
-        self._arrays |= {self._array} if self._array else set()
-        # frame1, frame2, ... are one series.
-        if (
-            self.request.variable is None
-            and len({each.rstrip("0123456789") for each in self._arrays}) > 1
-        ):
-            names = ", ".join(sorted(self._arrays))
-            raise self._error(
-                line, f"this is one of several arrays ({names}); pick with --variable"
-            )
-
-    def _no_variable(self) -> InputError:
-        names = sorted(self._arrays) or [label for label in self._labels[:20] if label]
-        return unknown("variable or column", self.request.variable, names)
-
-    def _check_columns(self, width: int) -> None:
-        """Where a row is not a frame, nothing else shows that some column is not data."""
-        request, labels = self.request, self._labels
-        if self._columns or (request.variable is None and len(labels) != width):
-            return
-        if request.variable is not None:
-            if labels:
-                raise self._no_variable()
-            request.has_no_variables()
-            self.request = replace(request, variable=None)
-        elif (
-            request.layout == "stream" and len({label.rstrip("0123456789") for label in labels}) > 1
-        ):
-            request.warn(f"{request.name}: all {width} columns are read; pick one with --variable")
+        self._selection.finish()
 
     def _error(self, line: int, problem: str) -> InputError:
         return self.request.error(f"line {line}", problem)
@@ -142,43 +104,23 @@ class RowParser:
     def _first(self, line: int, text: str) -> Iterator[Row]:
         if _MATLAB_SCALE.fullmatch(text):
             raise self._error(line, "this is MATLAB's rounded display; save it with writematrix")
-        if self.request.header is None and self._is_title(text):
+        is_data = self.request.header is not None or self._selection.holds_data(text)
+        if not is_data and is_title(text, self.request):
             self._note_title(line, text)
             return
         self._started = True
         row = Row(line, self._values(line, self._data_cells(line, text, first=True)))
-        self._check_columns(len(row.values))
+        self._selection.check_first_row(len(row.values))
         if self.request.header is None and counts_up([cell for cell in _cells.split(text) if cell]):
             self._counting = row
         else:
             yield row
 
-    def _is_title(self, text: str) -> bool:
-        # Under a header, words in the other columns do not count.
-        if self._bases and self._columns:
-            return False
-        if self._columns and len(cells := _cells.split(text, tabs=True)) >= self._columns.width:
-            chosen = [cells[column] for column in self._columns.chosen]
-            numbers = [_cells.number(cell, bits=False) is not None for cell in cells]
-            if all(map(_cells.looks_numeric, chosen)) or (
-                len(cells) == self._columns.width and numbers[0]
-            ):
-                return False
-        return is_title(text, self.request)
-
     def _note_title(self, line: int, text: str) -> None:
         self._titles[text] = line
         if len(self._titles) > MAX_TITLE_LINES:
             raise self._no_numbers()
-        labels = labels_of(text)
-        if labels and labels[0].startswith("radix - "):
-            bases = (_BASES.get(label.removeprefix("radix - ")) for label in labels)
-            self._bases = {column: base for column, base in enumerate(bases) if base}
-            return
-        if self.request.layout is None and frame_columns(labels):
-            self.request = replace(self.request, layout="columns")
-        if (columns := named_columns(labels, self.request)) or not self._columns:
-            self._columns, self._labels = columns, labels
+        self._selection.note_title(text)
 
     def _drop_column_numbers(self) -> None:
         if self._counting:
@@ -189,12 +131,7 @@ class RowParser:
             self._counting = None
 
     def _data_cells(self, line: int, text: str, *, first: bool = False) -> list[str]:
-        plain = self._columns and self._columns.chosen == list(range(self._columns.width))
-        if (
-            self._columns
-            and (self._bases or not plain)
-            and (chosen := self._chosen_cells(line, text, self._columns, first=first))
-        ):
+        if chosen := self._selection.cells(line, text, first=first):
             return chosen
         if "," in text and len(text) < 40 and self._is_lone_decimal(line, text, first=first):
             return [text.strip()]
@@ -205,41 +142,13 @@ class RowParser:
             self._single_column = len(cells) == 1
         return cells
 
-    def _chosen_cells(self, line: int, text: str, columns: Columns, *, first: bool) -> list[str]:
-        """The cells that the header names. None at all if that line was only a title."""
-        cells = _cells.split(text, tabs=True)
-        if len(cells) < columns.width or any(cells[columns.width :]):
-            if not first:
-                problem = f"{len(cells)} cells, where the header has {columns.width}"
-                raise self._error(line, problem)
-            self._columns = None
-            return []
-        if first and columns.chosen != sorted(columns.chosen):
-            self.request.warn(
-                f"{self.request.name}: the columns are put in the order of the numbers in "
-                "their names; remove the header to read them as they stand"
-            )
-        return [self._decimal(line, cells[column], column) for column in columns.chosen]
-
-    def _decimal(self, line: int, cell: str, column: int) -> str:
-        """A probe's bits, as a number in two's complement."""
-        if column not in self._bases:
-            return cell
-        declared = re.search(r"\[(\d+):(\d+)\]$", self._labels[column])
-        width = abs(int(declared[1]) - int(declared[2])) + 1 if declared else 1
-        if width > 16:
-            raise self._error(
-                line, f"the probe has {width} bits; give each LLR a column of its own"
-            )
-        try:
-            value = int(cell, self._bases[column])
-        except ValueError:
-            return cell
-        return str(value - (value >> width - 1 << width) * (width > 1))
-
     def _is_lone_decimal(self, line: int, text: str, *, first: bool) -> bool:
         request = self.request
-        if request.bits or len(self._labels) == 2 or not _cells.is_decimal_comma(text.strip()):
+        if (
+            request.bits
+            or len(self._selection.labels) == 2
+            or not _cells.is_decimal_comma(text.strip())
+        ):
             return False
         if request.layout in ("rows", "columns") or not (first or self._single_column):
             return False

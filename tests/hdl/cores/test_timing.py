@@ -38,7 +38,10 @@ def test_without_interleaving_latency_is_lower(select):
 )
 def test_the_rtl_keeps_to_the_predicted_timing(code, units, **options):
     m, r, plan = code
-    design = Design(m=m, r=r, plan=plan, bits=2, units=units if r else 1, **options)
+    check_timing(Design(m=m, r=r, plan=plan, bits=2, units=units if r else 1, **options))
+
+
+def check_timing(design):
     decoder, promised = Decoder(design), timing(design)
     wanted = [promised.latency_cycles + frame * promised.cycles_per_frame for frame in range(3)]
 
@@ -76,3 +79,22 @@ def test_plan_and_the_manifest_give_the_cycles_that_were_measured(cli):
 def test_what_cannot_be_built_is_refused(options, cause):
     with pytest.raises(InputError, match=cause):
         timing(Design(**options))
+
+
+@settings(max_examples=8)
+@given(
+    code=st.sampled_from([(3, 2), (4, 2), (5, 3)]),
+    views=st.integers(1, 5),
+    units=st.sampled_from(["1/4", 1, 2]),
+    pipeline=st.sampled_from(["deep", "shallow"]),
+    quality=st.booleans(),
+)
+def test_the_ensemble_keeps_to_the_predicted_timing(code, views, units, **options):
+    options |= {"views": max(views, 2 * (units == 2)), "units": units, "bits": 2}
+    check_timing(Design(m=code[0], r=code[1], decoder="ensemble", **options))
+
+
+def test_the_ensemble_presets_take_a_view_a_clock():
+    second, third = (timing(Design.preset(f"{code}-ensemble")) for code in ("rm7-2", "rm8-3"))
+    assert (second.cycles_per_frame, third.cycles_per_frame) == (8, 96)
+    assert second.latency_cycles <= 100 and third.latency_cycles <= 400
