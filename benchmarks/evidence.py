@@ -35,16 +35,16 @@ from mfprpa.sim._evidence._walk import walk
 
 # One core of each kind of architecture, small enough for the model checker to settle.
 SMALL_CORES: list[dict[str, Any]] = [
+    {"m": 3, "r": 1, "llrs_per_beat": 2, "framing": "tlast", "quality": True},
+    {"m": 4, "r": 2, "decoder": "ensemble", "views": 3, "llrs_per_beat": 8},
+    {"m": 3, "r": 2, "decoder": "ensemble", "views": 3, "units": 2, "framing": "tlast"},
+    {"m": 3, "r": 2, "decoder": "ensemble", "views": 2, "units": "1/2"},
     {"m": 3, "r": 1, "llrs_per_beat": 1},
     {"m": 3, "r": 2, "plan": "7,7", "select": "cyclic", "llrs_per_beat": 8},
     {"m": 3, "r": 2, "plan": "3,1", "units": "1/2", "interleave": False},
     {"m": 3, "r": 2, "plan": "4,2", "units": 2, "early_exit": True, "interleave": False},
     {"m": 3, "r": 2, "plan": "2", "interleave": False, "reed": True, "output": "message"},
     {"m": 4, "r": 3, "plan": "2:1+1", "interleave": False, "llrs_per_beat": 16},
-    {"m": 3, "r": 1, "llrs_per_beat": 2, "framing": "tlast", "quality": True},
-    {"m": 4, "r": 2, "decoder": "ensemble", "views": 3, "llrs_per_beat": 8},
-    {"m": 3, "r": 2, "decoder": "ensemble", "views": 3, "units": 2, "framing": "tlast"},
-    {"m": 3, "r": 2, "decoder": "ensemble", "views": 2, "units": "1/2"},
 ]
 # Simulation also takes a core that is too deep to prove.
 MISUSED_CORES: list[dict[str, Any]] = [
