@@ -1,6 +1,6 @@
 """What a release promises, as plain values.
 
-With release 0.1.0 installed, `python surface.py` wrote `0.1.0/surface.json`.
+With a release installed, `python surface.py` writes its `VERSION/surface.json`.
 """
 
 import argparse
@@ -37,6 +37,8 @@ DESIGNS = [
     {"m": 5, "r": 3, "plan": "6:4+2,3:3", "select": "unique", "reed": True, "llrs_per_beat": 2},
     {"m": 5, "r": 3, "rule": "corrected", "syndrome_stop": True},
     {"m": 6, "r": 4, "plan": "3:(3:2+1),2:(2:2)", "bits": 4},
+    {"m": 6, "r": 3, "decoder": "ensemble", "quality": True, "framing": "tlast"},
+    {"m": 5, "r": 2, "decoder": "ensemble", "float": True, "views": 9, "stride": 4, "agree": 2},
 ]
 DECODERS = "rpa rpa-sch ipa srpa p1p2 k-srpa cpa simplified-rpa sc scl reed ml".split()
 

@@ -1,20 +1,34 @@
-"""Programs written against release 0.1.0 keep working, and the files it stored open whole."""
+"""Programs written against a release keep working, and the files it stored open whole."""
 
 import json
+import re
 import shutil
 import tomllib
 from pathlib import Path
 
 import pytest
 
-from mfprpa.hdl import manifest
+from mfprpa.hdl import generate, manifest
 from mfprpa.model import Design
 from mfprpa.sim import read_results, simulate
 
 from . import surface
 
 STORED = Path(__file__).parent / "0.1.0"
-PINNED = json.loads((STORED / "surface.json").read_text())
+RELEASES = {
+    path.parent.name: json.loads(path.read_text())
+    for path in sorted(STORED.parent.glob("*/surface.json"))
+}
+
+
+def each_pinned(section):
+    """Runs a test on every entry of that section. What releases share is tested once."""
+    cases = {
+        json.dumps(entry): pytest.param(*entry, id=f"{release} {entry[0]}")
+        for release, sections in RELEASES.items()
+        for entry in sections[section].items()
+    }
+    return pytest.mark.parametrize(("name", "pinned"), cases.values())
 
 
 def accepts_old_calls(old, new):
@@ -39,10 +53,11 @@ def holds(pinned, found):
     return pinned == found
 
 
-def test_public_names_and_signatures():
-    found = surface.public_names()
-    assert PINNED["names"].keys() - found.keys() == set()
-    for name, old in PINNED["names"].items():
+@pytest.mark.parametrize("release", RELEASES)
+def test_public_names_and_signatures(release):
+    found, pinned = surface.public_names(), RELEASES[release]["names"]
+    assert pinned.keys() - found.keys() == set()
+    for name, old in pinned.items():
         assert old is None or accepts_old_calls(old, found[name]), name
 
 
@@ -56,16 +71,16 @@ def test_a_broken_signature_is_noticed(changed):
     assert not accepts_old_calls(old, surface.parameters(changed))
 
 
-@pytest.mark.parametrize("command", PINNED["flags"])
-def test_flags(command):
-    found, pinned = surface.flags(command), PINNED["flags"][command]
+@each_pinned("flags")
+def test_flags(name, pinned):
+    found = surface.flags(name)
     assert {flag: found.get(flag) for flag in pinned} == pinned
     assert not [flag for flag in found.keys() - pinned.keys() if found[flag][2]]
 
 
-@pytest.mark.parametrize("name", PINNED["decoders"])
-def test_decoded_bits_keys_ports_and_timing(name):
-    found, pinned = surface.behaviour(surface.build(name)), PINNED["decoders"][name]
+@each_pinned("decoders")
+def test_decoded_bits_keys_ports_and_timing(name, pinned):
+    found = surface.behaviour(surface.build(name))
     assert holds(pinned, found), (pinned, found)
     assert found.get("options") == pinned.get("options")
     assert list(found.get("manifest", {}).get("ports", ())) == list(
@@ -73,9 +88,16 @@ def test_decoded_bits_keys_ports_and_timing(name):
     )
 
 
-@pytest.mark.parametrize("command", PINNED["json"])
-def test_json_keys(command):
-    assert set(PINNED["json"][command]) <= set(surface.json_keys(*command.split()))
+@each_pinned("json")
+def test_json_keys(name, pinned):
+    assert set(pinned) <= set(surface.json_keys(*name.split()))
+
+
+def test_instances_that_connect_by_position_keep_their_order(tmp_path):
+    generate(Design(m=2, r=1, id_bits=1), tmp_path, name="top")
+    for top, order in json.loads((STORED / "ports.json").read_text()).items():
+        ports = (tmp_path / f"{top}.v").read_text().split(f"module {top} (")[1].split("\n);")[0]
+        assert re.findall(r"(\w+),? +//", ports) == order
 
 
 def test_a_design_file_opens_whole():
