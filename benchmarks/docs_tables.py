@@ -47,7 +47,8 @@ def stored(name: str) -> Json:
 
 
 def reference_cores() -> dict[str, Json]:
-    return {name: each for name, each in measured_cores().items() if not name.startswith("option-")}
+    cores = measured_cores().items()
+    return {name: each for name, each in cores if {"routed", "fer"} <= each.keys()}
 
 
 def _rate(point: Point) -> str:

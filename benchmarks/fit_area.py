@@ -121,6 +121,7 @@ def reference_runs() -> list[dict[str, Any]]:
         | {"luts": cores[name]["routed"]["luts"]}
         for family, names in FULL_SIZE.items()
         for name, held_out in names.items()
+        if "routed" in cores[name]
     ]
 
 

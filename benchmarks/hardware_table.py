@@ -23,15 +23,11 @@ KEPT = """target luts packed_luts ffs brams fmax_mhz cycles_per_frame latency_cy
 info_mbps mbps_per_klut critical_path tools failure""".split()
 
 # Only these are also mapped to a Xilinx 7-series.
-HEADLINE = [f"preset-{code}{kind}" for code in ("rm7-2", "rm8-3") for kind in ("", "-ensemble")]
+XILINX = ("preset-rm7-2", "preset-rm7-2-ensemble")
 # Changes to the preset rm6-2, which are only routed.
 VARIANTS: dict[str, Json] = {
     "pipeline-medium": {"pipeline": "medium"},
     "pipeline-shallow": {"pipeline": "shallow"},
-    "no-merge-fht": {"merge_fht": False},
-    "no-interleave": {"interleave": False},
-    "fht-bits-8": {"fht_bits": 8},
-    "acc-bits-9": {"acc_bits": 9},
 }
 # The least coded Mb/s, the least per kLUT, and the most cycles of latency.
 GOALS = {
@@ -105,7 +101,7 @@ def main() -> int:
     failed = False
     for name in args.only:
         for step in args.steps:
-            if name in HEADLINE or step == "routed" or (step == "fer" and "option-" not in name):
+            if name in XILINX or step == "routed" or (step == "fer" and "option-" not in name):
                 measure(name, everything[name], step, args.workers)
         if (routed := measured_cores().get(name, {}).get("routed")) and (
             why := problem(name, routed)
