@@ -15,6 +15,12 @@ def test_the_c_model_equals_the_model_under_the_sanitizers(index):
     assert _c_model.check_c_model(design, 60) >= 60
 
 
+@pytest.mark.parametrize("name", ["rm7-2", "rm8-3", "rm5-2-ensemble", "rm8-3-ensemble"])
+def test_the_optimiser_finds_nothing_to_warn_of(name, tmp_path):
+    """The build treats warnings as errors, and some come only after inlining."""
+    assert _c_model.build_c_model(Design.preset(name), tmp_path, ["-O3"]).exists()
+
+
 def test_the_check_can_fail(monkeypatch):
     real = _c_model.c_model
     monkeypatch.setattr(
