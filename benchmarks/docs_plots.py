@@ -27,7 +27,7 @@ def _cores(path: Path) -> None:
         face = COLOURS[style] if design.decoder == "ensemble" else "white"
         axes.plot(*place, MARKERS[style], color=COLOURS[style], markerfacecolor=face, markersize=8)
         if name.endswith("folded"):
-            axes.annotate("iCE40", place, (7, -3), textcoords="offset points", size=8)
+            axes.annotate("iCE40", place, (0, 7), textcoords="offset points", size=8, ha="center")
     for code, style in sorted(codes.items()):
         axes.plot([], [], MARKERS[style], color=COLOURS[style], label=code)
     axes.plot([], [], "o", color="0.4", label="filled: ensemble")
