@@ -95,7 +95,7 @@ def figures(candidate: Candidate, goal: Goal) -> dict[str, str]:
     design, (unit, work) = candidate.design, work_of(candidate.design, goal)
     row = {
         "decoder": design.decoder,
-        "work": f"{work:,} {unit}",
+        "work": f"{work:,} {unit.replace('operations', 'ops')}",
         "bits": str(design.bits or "float"),
     }
     if goal.device:
