@@ -91,15 +91,6 @@ def xilinx() -> Rows:
     )
 
 
-@table("change", "LUTs", "RAMs", "MHz", "cycles", "latency")
-def core_options() -> Rows:
-    keys = "luts", "brams", "fmax_mhz", "cycles_per_frame", "latency_cycles"
-    yield "none", *_figures(measured_cores()["preset-rm6-2"]["routed"], *keys)
-    for name, core in measured_cores().items():
-        if name.startswith("option-"):
-            yield name.removeprefix("option-"), *_figures(core["routed"], *keys)
-
-
 @table("preset", "plan or views", "scale", "operations", "dB from the ML bound")
 def presets() -> Rows:
     # The same interpolation as for a FER. The groups serve only its interval.

@@ -24,11 +24,6 @@ info_mbps mbps_per_klut critical_path tools failure""".split()
 
 # Only these are also mapped to a Xilinx 7-series.
 XILINX = ("preset-rm7-2", "preset-rm7-2-ensemble")
-# Changes to the preset rm6-2, which are only routed.
-VARIANTS: dict[str, Json] = {
-    "pipeline-medium": {"pipeline": "medium"},
-    "pipeline-shallow": {"pipeline": "shallow"},
-}
 # The least coded Mb/s, the least per kLUT, and the most cycles of latency.
 GOALS = {
     "preset-rm7-2-ensemble": (2200, 135, 100),
@@ -40,9 +35,7 @@ GOALS = {
 
 def designs() -> dict[str, Design]:
     found = {path.stem: Design.load(path) for path in sorted(BUILD.glob("*.toml"))}
-    found |= {f"preset-{name}": Design.preset(name) for name in preset_names()}
-    varied = found["preset-rm6-2"]
-    return found | {f"option-{name}": varied.replace(**each) for name, each in VARIANTS.items()}
+    return found | {f"preset-{name}": Design.preset(name) for name in preset_names()}
 
 
 def measure(name: str, design: Design, step: str, workers: int | None) -> None:
@@ -101,7 +94,7 @@ def main() -> int:
     failed = False
     for name in args.only:
         for step in args.steps:
-            if name in XILINX or step == "routed" or (step == "fer" and "option-" not in name):
+            if name in XILINX or step != "xc7":
                 measure(name, everything[name], step, args.workers)
         if (routed := measured_cores().get(name, {}).get("routed")) and (
             why := problem(name, routed)
