@@ -81,8 +81,10 @@ def test_missed_timing_exits_1_with_the_figures(cli):
 def test_a_misfit_says_by_how_much_and_leaves_no_stale_report(tmp_path, monkeypatch):
     small = {**TARGETS, "ice40-up5k": replace(TARGETS["ice40-up5k"], luts=50)}
     monkeypatch.setattr(_targets, "TARGETS", small)
+    design = Design(m=2, r=1, bits=4)
+    synthesise(design, target="ice40-up5k", out=tmp_path, route=False)
     (tmp_path / "route.json").write_text("{}")
-    result = synthesise(Design(m=2, r=1, bits=4), target="ice40-up5k", out=tmp_path)
+    result = synthesise(design, target="ice40-up5k", out=tmp_path)
     assert (result.fits, result.fmax_mhz, result.coded_mbps) == (False, None, None)
     used, over = re.search(r"needs (\d+) logic cells of 50, (\d+) \(", result.failure).groups()
     assert int(used) - 50 == int(over)

@@ -57,8 +57,8 @@ def test_the_whole_flow(cli, route):
 def test_a_core_that_differs_fails_the_run_and_the_report_says_so(cli, monkeypatch):
     generate = _flow.generate
 
-    def generate_another(design, folder, *, name):
-        return generate(design.replace(bits=2), folder, name=name)
+    def generate_another(design, folder, **options):
+        return generate(design.replace(bits=2), folder, **options)
 
     monkeypatch.setattr(_flow, "generate", generate_another)
     outcome = cli("run", *QUICK, "-o", "out")

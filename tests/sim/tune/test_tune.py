@@ -214,7 +214,11 @@ def test_workers_and_a_cluster_give_the_same_result(cli):
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL])
 def test_an_interrupted_search_carries_on(cli, ending):
     flags = [*map(str, SMALL), "--workers", "1", "--max-fer", "0.03", "-o", "best.toml"]
-    process = subprocess.Popen([sys.executable, "-m", "mfprpa.cli", *flags])
+    process = subprocess.Popen(
+        [sys.executable, "-m", "mfprpa.cli", *flags],
+        # A shell's background job inherits an ignored SIGINT.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
+    )
     try:
         while not any(load_state(each).tried for each in Path().glob(".mfprpa-tune/*.json")):
             assert process.poll() is None
