@@ -2,34 +2,20 @@
 
 from ....model import Design
 from ....model._common import powers
-from ....model._rpa import Schedule
+from ....model._rpa import iteration_rows
 from ....model._support import Json
-
-_FIRST_ORDER = -1
 
 
 def schedule_tables(design: Design) -> Json:
     iterations: list[tuple[int, ...]] = []
     projections: list[tuple[int, int]] = []
-    placed: dict[Schedule, int] = {}
-
-    def place(schedule: Schedule | None) -> int:
-        """The row of the schedule's first iteration. Inner schedules come before outer ones."""
-        if schedule is None:
-            return _FIRST_ORDER
-        if schedule not in placed:
-            inners = [[place(each.inner) for each in chosen] for chosen in schedule.iterations]
-            placed[schedule] = len(iterations)
-            for chosen, rows in zip(schedule.iterations, inners, strict=True):
-                count, is_view = len(chosen), chosen[0].turn is not None
-                # alpha^m, written in the lower powers, completes the field's polynomial.
-                polynomial = (1 << schedule.m | powers(schedule.m)[schedule.m]) * is_view
-                scaling = design.shift(count), design.acc_limit(count)
-                iterations.append(
-                    (len(projections), count, *scaling, polynomial, int(rows is inners[-1]))
-                )
-                projections.extend(zip((each.direction for each in chosen), rows, strict=True))
-        return placed[schedule]
-
-    outermost = place(design.schedule)
+    rows, outermost = iteration_rows(design.schedule)
+    for row in rows:
+        count, is_view = len(row.projections), row.projections[0].turn is not None
+        # alpha^m, written in the lower powers, completes the field's polynomial.
+        polynomial = (1 << row.m | powers(row.m)[row.m]) * is_view
+        scaling = design.shift(count), design.acc_limit(count)
+        iterations.append((len(projections), count, *scaling, polynomial, int(row.is_last)))
+        directions = (each.direction for each in row.projections)
+        projections.extend(zip(directions, row.inners, strict=True))
     return {"iterations": iterations, "projections": projections, "outermost": outermost}

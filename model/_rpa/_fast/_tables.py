@@ -9,12 +9,12 @@ import numpy as np
 from ..._common import RULES
 from ..._simd import BYTE_LIMIT, Memory, Value, aligned, correction_of, first_order_plan, lanes_of
 from .._parameters import RpaParameters
-from .._schedule import Schedule, pairs
+from .._rows import iteration_rows
+from .._schedule import pairs
 
 # The columns of KernelTables.iterations and .projections.
 START, COUNT, SHIFT, ACC_LIMIT, BATCH, LAST = range(6)
 PAIRS, INNER = range(2)
-FIRST_ORDER = -1
 
 
 class KernelTables(NamedTuple):
@@ -112,7 +112,6 @@ def _schedule_tables(rpa: RpaParameters) -> tuple[np.ndarray, np.ndarray, np.nda
     projections: list[int] = []
     cosets: list[np.ndarray] = [np.zeros(0, np.intp)]
     offsets: dict[tuple[int, int, int | None], int] = {}
-    placed: dict[Schedule, int] = {}
     size = 0
 
     def offset(name: tuple[int, int, int | None]) -> int:
@@ -122,23 +121,12 @@ def _schedule_tables(rpa: RpaParameters) -> tuple[np.ndarray, np.ndarray, np.nda
             offsets[name], size = size, size + len(cosets[-1])
         return offsets[name]
 
-    def place(schedule: Schedule | None) -> int:
-        """The row of the schedule's first iteration. Inner schedules come before outer ones."""
-        if schedule is None:
-            return FIRST_ORDER
-        if schedule not in placed:
-            inners = [[place(each.inner) for each in chosen] for chosen in schedule.iterations]
-            placed[schedule] = len(iterations)
-            for chosen, rows in zip(schedule.iterations, inners, strict=True):
-                scaling = _accumulation(rpa, len(chosen))
-                iterations.append(
-                    (len(projections) // 2, len(chosen), *scaling, rows is inners[-1])
-                )
-                for each, row in zip(chosen, rows, strict=True):
-                    projections.extend((offset((schedule.m, each.direction, each.turn)), row))
-        return placed[schedule]
-
-    outermost = place(replace(rpa).schedule)
+    rows, outermost = iteration_rows(replace(rpa).schedule)
+    for row in rows:
+        count = len(row.projections)
+        iterations.append((len(projections) // 2, count, *_accumulation(rpa, count), row.is_last))
+        for each, inner in zip(row.projections, row.inners, strict=True):
+            projections.extend((offset((row.m, each.direction, each.turn)), inner))
     return (
         np.array(iterations, np.int32).reshape(-1, 6),
         np.array(projections, np.int32).reshape(-1, 2),

@@ -20,11 +20,11 @@ from ..._simd import (
     step,
 )
 from .._parameters import RpaParameters
+from .._rows import FIRST_ORDER
 from ._levels import end_iteration, project, start_iteration, vote, widen_votes
 from ._tables import (
     BATCH,
     COUNT,
-    FIRST_ORDER,
     INNER,
     PAIRS,
     START,
