@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from amaranth.utils import ceil_log2
 from numpy.typing import NDArray
 
 from ...model import Design, quantise
@@ -30,6 +31,11 @@ class Cycles:
     def in_flight(self) -> int:
         """More frames than the core's pipeline holds."""
         return self.latency // self.per_frame + 2
+
+    @property
+    def overfilling(self) -> int:
+        """More frames than the output queue holds: a power of two, and two in its registers."""
+        return (1 << ceil_log2(self.in_flight)) + 3
 
     @property
     def patience(self) -> int:
@@ -124,6 +130,9 @@ class Stimuli:
         for name, wanted in self._wanted.items():
             counts[name] = min(wanted, left)
             left -= counts[name]
+        # A core that takes frames when it is full loses one only once its queue overflows.
+        more = min(max(0, self.cycles.overfilling - counts["hold"]), left // 2)
+        counts["hold"], left = counts["hold"] + more, left - more
         extra = {
             "corners": left // 5,
             "stalls": left // 5,
@@ -198,7 +207,8 @@ class Stimuli:
 
     def long_stall(self, frames: int, *, times: int = 1) -> Episode:
         """The output stalls until the core is full and has stood still, and then drains."""
-        hold = self.cycles.latency + (self.cycles.in_flight + 2) * self.cycles.per_frame + 8
+        waiting = max(frames, self.cycles.in_flight + 2)
+        hold = self.cycles.latency + waiting * self.cycles.per_frame + 8
         return self.noisy("long output stall", frames, hold=times * hold)
 
     def _seed(self) -> int:

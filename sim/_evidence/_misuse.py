@@ -29,7 +29,7 @@ def misuse_episodes(core: DeviceUnderTest, *, seed: int = 0) -> list[Episode]:
     for cycle in range(1, cycles.latency + 2 * cycles.per_frame + 4):
         episodes += stimuli.reset_at(cycle, skew=cycle % 3)
         episodes += stimuli.reset_at(cycle, stalled=True)
-    stall = stimuli.long_stall(cycles.in_flight + 8, times=100)
+    stall = stimuli.long_stall(cycles.overfilling + 5, times=100)
     return [*episodes, stall, *stimuli.reset_at(stall.hold // 10, stalled=True)]
 
 

@@ -122,6 +122,21 @@ def test_each_kind_of_fault_is_caught(inner, tmp_path, fault):
     assert re.search(message, " ".join([result.failure, *result.faults]))
 
 
+@pytest.mark.parametrize(
+    "design",
+    [
+        Design(m=3, r=2, bits=4, llrs_per_beat=4, id_bits=1),
+        Design(m=5, r=2, decoder="ensemble", views=2, bits=3, llrs_per_beat=16),
+    ],
+    ids=str,
+)
+def test_a_core_that_never_says_it_is_full_is_caught(tmp_path, design):
+    text, edits = re.subn(r"in_flight != \d+'h\w+", "1'b1", verilog(design))
+    assert edits == 1
+    (path := tmp_path / "core.v").write_text(text)
+    assert "long output stall" in cosimulate(design, verilog=path, simulator="icarus").failure
+
+
 @pytest.mark.parametrize("promise", ["latency_cycles", "cycles_per_frame"])
 def test_timing_must_be_exactly_as_the_manifest_says(cli, inner, promise):
     core = write_core(inner, "inner", **{promise: manifest(TINY)[promise] + 1})
