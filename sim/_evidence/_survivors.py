@@ -69,7 +69,9 @@ def _write_miter(core: DeviceUnderTest, number: int, folder: Path, *, shared_sta
     (folder / "miter.v").write_text(
         "\n".join([*lines, f"assign differs = {differs};", "endmodule"])
     )
-    script = [f"read_rtlil {'logic' if shared_state else 'mutants'}.il", "read_verilog miter.v"]
+    # A fault on a register's output parts it from its initial value. So all start at 0, in reset.
+    script = [f"read_rtlil {'logic' if shared_state else 'mutants'}.il"]
+    script += ["setattr -unset init", "setundef -zero -init", "read_verilog miter.v"]
     script += ["hierarchy -top miter", "proc", "flatten", *aiger_commands("miter")]
     run_yosys(script, folder, name="miter")
 

@@ -157,6 +157,16 @@ def test_the_model_checker_tells_a_missed_fault_from_no_fault(first_order, tmp_p
     assert examine(first_order, 0, tmp_path, 60) == "proved"
 
 
+@pytest.mark.slow
+def test_a_stuck_register_that_decides_nothing_is_not_called_missed():
+    """Yosys's fault parts the register from its initial value. All views of this code tie."""
+    options = {"views": 3, "bits": 3, "llrs_per_beat": 2, "id_bits": 2, "output": "message"}
+    design = Design(m=3, r=2, decoder="ensemble", quality=True, framing="tlast", **options)
+    [mutant] = mutate(DeviceUnderTest.generate(design), 100, seed=7, only=[14], frames=[60])
+    assert "pin Q" in mutant.fault
+    assert mutant.fate in ("equivalent", "undecided")
+
+
 def test_an_undecided_survivor_counts_against_the_bench():
     fates = ["caught", "caught", "caught", "equivalent", "undecided"]
     assert caught_share([Mutant(0, "", fate, None) for fate in fates]) == 0.75
