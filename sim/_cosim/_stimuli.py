@@ -221,6 +221,7 @@ class Stimuli:
         random, limit, shape = self._random, self.design.limit, (frames, self.design.n)
         signs, others = 1 - 2 * self._codewords(2 * frames).astype(int).reshape(2, *shape)
         edges = np.clip([limit - 1, limit, limit + 1, 127], 0, 127)
+        sizes = random.integers(1, limit + 1, (frames, 1))
         kinds = np.array(
             [
                 # Full scale, which takes every sum to its largest value.
@@ -233,7 +234,8 @@ class Stimuli:
                 random.choice([*edges, *-edges, -128], shape),
                 # Strong but wrong in places, so that large sums still decide bits.
                 np.where(random.random(shape) < 2.0**-self.design.r / 2, -signs, signs) * limit,
-                random.integers(-limit, limit + 1, shape),
+                # Noise of every strength, so that rival sums fall either side of each power of two.
+                random.integers(-sizes, sizes + 1, shape),
             ]
         )
         llrs = kinds[np.arange(frames) % len(kinds), np.arange(frames)]

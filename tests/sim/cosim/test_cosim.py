@@ -262,6 +262,14 @@ def test_the_corner_frames_hold_the_extremes():
         assert wanted in contents
 
 
+def test_the_corner_frames_hold_noise_of_every_strength():
+    stimuli = Stimuli(Design(bits=4), Cycles(latency=400, per_frame=115), seed=0, ebn0=0)
+    [corners] = [each for each in stimuli.suite(2000) if each.name == "corner values"]
+    contents = [set(frame) for frame in corners.llrs.tolist()]
+    for size in range(1, 8):
+        assert set(range(-size, size + 1)) in contents
+
+
 BLOCKS = {
     "min-sum": lambda: projection_bench(Design(bits=5)),
     "corrected": lambda: projection_bench(Design(bits=5, rule="corrected")),
