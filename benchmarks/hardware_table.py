@@ -12,6 +12,7 @@ from pathlib import Path
 
 from mfprpa.hdl import synthesise, verilog
 from mfprpa.hdl._package import MEASURED_FILE, circuit_digest, measured_cores
+from mfprpa.hdl._package._measured import FORMAT_VERSION
 from mfprpa.model import Design, preset_names
 from mfprpa.model._support import Json, locked, write_whole
 from mfprpa.sim import Channel, losses, simulate
@@ -23,7 +24,7 @@ KEPT = """target luts packed_luts ffs brams fmax_mhz cycles_per_frame latency_cy
 info_mbps mbps_per_klut critical_path tools failure""".split()
 
 # Only these are also mapped to a Xilinx 7-series.
-XILINX = ("preset-rm7-2", "preset-rm7-2-ensemble")
+XILINX = ("preset-rm7-2", "preset-rm7-2-ensemble", "preset-rm8-3", "preset-rm8-3-ensemble")
 # The least coded Mb/s, the least per kLUT, and the most cycles of latency.
 GOALS = {
     "preset-rm7-2-ensemble": (2200, 135, 100),
@@ -59,7 +60,7 @@ def measure(name: str, design: Design, step: str, workers: int | None) -> None:
         lines = ",\n".join(
             f"{json.dumps(each)}: {json.dumps(cores[each])}" for each in sorted(cores)
         )
-        write_whole(MEASURED_FILE, f'{{"version": 1, "cores": {{\n{lines}\n}}}}\n')
+        write_whole(MEASURED_FILE, f'{{"version": {FORMAT_VERSION}, "cores": {{\n{lines}\n}}}}\n')
 
 
 def error_rates(design: Design, workers: int | None) -> Json:
