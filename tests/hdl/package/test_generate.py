@@ -12,7 +12,7 @@ import pytest
 from mfprpa.hdl import Encoder, generate, manifest, verilog
 from mfprpa.hdl._package import _generate, _vectors, circuit_digest, measured_cores
 from mfprpa.hdl._verilog._convert import to_verilog
-from mfprpa.model import Design, InputError, decode_reference
+from mfprpa.model import Design, InputError, decode_reference, preset_names
 from tests.paths import DATA
 
 DESIGN = Design(m=3, r=2, plan="3,2", llrs_per_beat=2, id_bits=3)
@@ -187,6 +187,15 @@ def test_a_presets_data_sheet_has_its_measured_figures(tmp_path):
     assert figures["routed"]["source"] == circuit_digest(
         verilog(Design.preset("rm5-2-ensemble"))
     ), "run benchmarks/hardware_table.py"
+
+
+@pytest.mark.parametrize("name", preset_names())
+def test_every_preset_is_measured_as_it_stands(name):
+    design, figures = Design.preset(name), measured_cores()[f"preset-{name}"]
+    assert Design.from_options(figures["design"]) == design
+    assert figures["fer"]["source"] == design.key
+    assert figures["routed"]["failure"] is None
+    assert figures["routed"]["latency_cycles"] == manifest(design)["latency_cycles"]
 
 
 def test_a_fusesoc_project_can_depend_on_the_core(core, tmp_path):
