@@ -1,7 +1,7 @@
 """Amaranth components, Verilog export and the Yosys/nextpnr flow.
 
 >>> from mfprpa.model import Design
->>> Decoder(Design(m=7, r=2)).cycles_per_frame
+>>> timing(Design(m=7, r=2)).cycles_per_frame
 115
 """
 
