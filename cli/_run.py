@@ -75,6 +75,7 @@ def run(args: argparse.Namespace) -> int:
     if result.cosim and result.cosim.failure:
         again = ["mfprpa", "cosim", "--verilog", str(result.verilog), "--seed", str(args.seed)]
         again += [] if args.frames is None else ["--frames", args.frames]
+        again += [] if args.simulator is None else ["--simulator", args.simulator]
         raise CheckError(
             f"{result.failure}\nto save the frame and a waveform: "
             + shlex.join([*again, "--waves", "cosim.vcd"])

@@ -62,7 +62,7 @@ def test_a_core_that_differs_fails_the_run_and_the_report_says_so(cli, monkeypat
 
     monkeypatch.setattr(_flow, "generate", generate_another)
     outcome = cli("run", *QUICK, "-o", "out")
-    assert outcome.code == 1 and "--waves" in outcome.err
+    assert outcome.code == 1 and "--frames 30 --simulator icarus --waves" in outcome.err
     page = unescape(Path("out/report.html").read_text(encoding="utf-8"))
     assert "does not equal the model" in page and not Path("out/synth").exists()
 
