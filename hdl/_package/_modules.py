@@ -9,7 +9,7 @@ from amaranth.lib.wiring import In, Member
 
 from ...model import Design
 from ...model._support import Json
-from .._axi import Encoder, ports, user_layout
+from .._axi import Encoder, ports, timing, user_layout
 from .._verilog import Port
 from ._vectors import Frame
 
@@ -44,6 +44,12 @@ class PackagedModule:
     latency_cycles: int
     cycles_per_frame: int
     fixed_timing: bool
+    frames_in_flight: int
+
+    @property
+    def stalled_passes(self) -> int:
+        """Plays of the frames that overfill a queue, even one rounded up to a power of two."""
+        return 2 * self.frames_in_flight // len(self.frames) + 1
 
     @property
     def beats_sent(self) -> int:
@@ -77,12 +83,13 @@ def hex_line(beat: Mapping[str, int], fields: list[Field]) -> str:
 def describe_decoder(design: Design, facts: Json, frames: list[Frame]) -> PackagedModule:
     """`facts` is the manifest."""
     times = facts["latency_cycles"], facts["cycles_per_frame"], facts["fixed_timing"]
-    return PackagedModule("decoder", facts["top"], decoder_ports(design), frames, *times)
+    held = timing(design).frames_in_flight
+    return PackagedModule("decoder", facts["top"], decoder_ports(design), frames, *times, held)
 
 
 def describe_encoder(encoder: Encoder, name: str, frames: list[Frame]) -> PackagedModule:
     times = encoder.latency_cycles, encoder.cycles_per_frame, True
-    return PackagedModule("encoder", name, encoder_ports(encoder), frames, *times)
+    return PackagedModule("encoder", name, encoder_ports(encoder), frames, *times, 1)
 
 
 def decoder_ports(design: Design) -> list[Port]:

@@ -129,6 +129,27 @@ def test_the_testbench_can_fail(core, tmp_path, file, edit, reason):
     assert re.search(f"FAIL: .*{reason}", done.stdout), done.stdout + done.stderr
 
 
+@pytest.mark.parametrize("vectors", [1, 16])
+@pytest.mark.parametrize(
+    "design",
+    [
+        DESIGN,
+        Design(m=4, r=1, framing="tlast"),
+        Design(m=5, r=2, decoder="ensemble", views=2, bits=5, frac=0, llrs_per_beat=16),
+    ],
+    ids=str,
+)
+def test_the_testbench_catches_a_core_that_never_says_it_is_full(tmp_path, design, vectors):
+    generate(design, tmp_path, name="top", vectors=vectors)
+    sound = (tmp_path / "top.v").read_text()
+    broken, edits = re.subn(r"in_flight != \d+'h\w+", "1'b1", sound)
+    assert edits == 1
+    for text, verdict in ((sound, "PASS"), (broken, "FAIL: .*round 2")):
+        (tmp_path / "top.v").write_text(text)
+        done = run("bash", "-c", "iverilog -o tb top_tb.v top.v && vvp -n tb", cwd=tmp_path)
+        assert re.search(verdict, done.stdout), done.stdout + done.stderr
+
+
 def fusesoc(folder, *arguments):
     # An empty configuration, with every cache in the folder, keeps the user's own out of the test.
     (folder / "fusesoc.conf").write_text("[main]\ncache_root = cache\nlibrary_root = libraries\n")
