@@ -107,7 +107,7 @@ def _check_names(folder: Path, name: str) -> None:
 
 def _contents(design: Design, facts: Json, clock_mhz: float, vectors: int) -> dict[str, str]:
     name = facts["top"]
-    decoder = describe_decoder(design, facts, decoder_frames(design, vectors))
+    decoder = describe_decoder(design, name, decoder_frames(design, vectors))
     component = Encoder(design)
     encoder = describe_encoder(component, f"{name}_encoder", encoder_frames(design, vectors))
     templates = new_templates()

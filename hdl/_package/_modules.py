@@ -8,7 +8,6 @@ from amaranth.hdl import Shape
 from amaranth.lib.wiring import In, Member
 
 from ...model import Design
-from ...model._support import Json
 from .._axi import Encoder, ports, timing, user_layout
 from .._verilog import Port
 from ._vectors import Frame
@@ -80,16 +79,15 @@ def hex_line(beat: Mapping[str, int], fields: list[Field]) -> str:
     return "_".join(f"{beat[field.name]:0{field.digits}x}" for field in reversed(fields))
 
 
-def describe_decoder(design: Design, facts: Json, frames: list[Frame]) -> PackagedModule:
-    """`facts` is the manifest."""
-    times = facts["latency_cycles"], facts["cycles_per_frame"], facts["fixed_timing"]
-    held = timing(design).frames_in_flight
-    return PackagedModule("decoder", facts["top"], decoder_ports(design), frames, *times, held)
+def describe_decoder(design: Design, name: str, frames: list[Frame]) -> PackagedModule:
+    core = timing(design)
+    times = core.latency_cycles, core.cycles_per_frame, core.fixed, core.frames_in_flight
+    return PackagedModule("decoder", name, decoder_ports(design), frames, *times)
 
 
 def describe_encoder(encoder: Encoder, name: str, frames: list[Frame]) -> PackagedModule:
-    times = encoder.latency_cycles, encoder.cycles_per_frame, True
-    return PackagedModule("encoder", name, encoder_ports(encoder), frames, *times, 1)
+    times = encoder.latency_cycles, encoder.cycles_per_frame, True, 1
+    return PackagedModule("encoder", name, encoder_ports(encoder), frames, *times)
 
 
 def decoder_ports(design: Design) -> list[Port]:

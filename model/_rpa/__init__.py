@@ -11,5 +11,5 @@ from ._plan import (
     Plan,
     plan_operations,
 )
-from ._rows import iteration_rows
+from ._rows import FIRST_ORDER, iteration_rows
 from ._schedule import SELECTIONS, Projection, Schedule, pairs

@@ -2,7 +2,7 @@
 
 from ....model import Design
 from ....model._common import powers
-from ....model._rpa import iteration_rows
+from ....model._rpa import FIRST_ORDER, iteration_rows
 from ....model._support import Json
 
 
@@ -18,4 +18,9 @@ def schedule_tables(design: Design) -> Json:
         iterations.append((len(projections), count, *scaling, polynomial, int(row.is_last)))
         directions = (each.direction for each in row.projections)
         projections.extend(zip(directions, row.inners, strict=True))
-    return {"iterations": iterations, "projections": projections, "outermost": outermost}
+    return {
+        "iterations": iterations,
+        "projections": projections,
+        "outermost": outermost,
+        "first_order_row": FIRST_ORDER,
+    }

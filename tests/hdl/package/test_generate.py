@@ -13,6 +13,7 @@ from mfprpa.hdl import Encoder, generate, manifest, verilog
 from mfprpa.hdl._package import _generate, _vectors, circuit_digest, measured_cores
 from mfprpa.hdl._verilog._convert import to_verilog
 from mfprpa.model import Design, InputError, decode_reference, preset_names
+from tests.hdl.faults import never_full
 from tests.paths import DATA
 
 DESIGN = Design(m=3, r=2, plan="3,2", llrs_per_beat=2, id_bits=3)
@@ -142,9 +143,7 @@ def test_the_testbench_can_fail(core, tmp_path, file, edit, reason):
 def test_the_testbench_catches_a_core_that_never_says_it_is_full(tmp_path, design, vectors):
     generate(design, tmp_path, name="top", vectors=vectors)
     sound = (tmp_path / "top.v").read_text()
-    broken, edits = re.subn(r"in_flight != \d+'h\w+", "1'b1", sound)
-    assert edits == 1
-    for text, verdict in ((sound, "PASS"), (broken, "FAIL: .*round 2")):
+    for text, verdict in ((sound, "PASS"), (never_full(sound), "FAIL: .*round 2")):
         (tmp_path / "top.v").write_text(text)
         done = run("bash", "-c", "iverilog -o tb top_tb.v top.v && vvp -n tb", cwd=tmp_path)
         assert re.search(verdict, done.stdout), done.stdout + done.stderr

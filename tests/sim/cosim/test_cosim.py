@@ -17,6 +17,7 @@ from mfprpa.sim._cosim import _verilator
 from mfprpa.sim._cosim._blocks import accumulator_bench, fht_bench, projection_bench
 from mfprpa.sim._cosim._simulation import choose_simulator
 from mfprpa.sim._cosim._stimuli import Cycles, Stimuli
+from tests.hdl.faults import never_full
 
 TINY = Design(m=3, r=2, plan="3,1", bits=3, llrs_per_beat=2, id_bits=2, pipeline="shallow")
 ICARUS = ("--simulator", "icarus")
@@ -131,9 +132,7 @@ def test_each_kind_of_fault_is_caught(inner, tmp_path, fault):
     ids=str,
 )
 def test_a_core_that_never_says_it_is_full_is_caught(tmp_path, design):
-    text, edits = re.subn(r"in_flight != \d+'h\w+", "1'b1", verilog(design))
-    assert edits == 1
-    (path := tmp_path / "core.v").write_text(text)
+    (path := tmp_path / "core.v").write_text(never_full(verilog(design)))
     assert "long output stall" in cosimulate(design, verilog=path, simulator="icarus").failure
 
 
