@@ -154,7 +154,7 @@ def rules() -> Rows:
         for loss in losses(results(name), target_fer=target):
             if (design := loss.curve[0].design).bits or design.rule == "min-sum":
                 gain = ", `--gain 0`" * ("gain" in design.to_options())
-                rows[f"{design._format}, {design.rule}{gain}"][column] = _loss(loss)
+                rows[f"{design.format}, {design.rule}{gain}"][column] = _loss(loss)
     return ((label, *cells) for label, cells in sorted(rows.items()))
 
 

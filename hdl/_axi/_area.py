@@ -51,7 +51,7 @@ def _estimate(design: Design, family: str) -> int:
 
 def count_parts(design: Design, family: str) -> Parts:
     times, parts = shell_timing(design), Parts(family)
-    count_input_buffer(parts, design._format, design.n, design.llrs_per_beat, times.beats)
+    count_input_buffer(parts, design.format, design.n, design.llrs_per_beat, times.beats)
     parts["fixed"] += 50
     parts.add_memory(design.k if design.output == "message" else design.n, times.frames_in_flight)
     if design.reed:
@@ -61,7 +61,7 @@ def count_parts(design: Design, family: str) -> Parts:
     if design.framing == "tlast":
         parts["input"] += design.llrs_per_beat * 2 + design.id_bits + 10
     if design.quality:
-        count_quality(parts, design._format, design.n, design.llrs_per_beat, times.frames_in_flight)
+        count_quality(parts, design.format, design.n, design.llrs_per_beat, times.frames_in_flight)
     times._core.count_parts(parts, times.frames_in_flight)
     return parts
 

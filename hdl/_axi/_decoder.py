@@ -42,7 +42,7 @@ class Decoder(AxiComponent):
             connect(m, source, framer.i)
             source = framer.o
         m.submodules.input_buffer = frames = InputBuffer(
-            design._format, design.n, design.llrs_per_beat, self._timing.beats
+            design.format, design.n, design.llrs_per_beat, self._timing.beats
         )
         m.submodules.core = core = self._timing._core.build(capacity)
         connect(m, frames.o, core.i)
@@ -102,7 +102,7 @@ class Decoder(AxiComponent):
         """They have a queue of their own, so that no word waits for them in a delay line."""
         design, capacity = self.design, self._timing.frames_in_flight
         m.submodules.quality = quality = Quality(
-            design._format, design._depth, design.n, design.llrs_per_beat, capacity
+            design.format, design._depth, design.n, design.llrs_per_beat, capacity
         )
         m.submodules.quality_buffer = figures = OutputBuffer(quality.figures.shape(), capacity)
         connect(m, decoded, quality.i)

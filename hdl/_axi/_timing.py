@@ -47,11 +47,11 @@ def shell_timing(design: Design) -> Timing:
     """`timing`, without the limit on area."""
     if design.bits is None:
         raise InputError("floating point is for the model only; give --bits for hardware")
-    if reason := design._algorithm.model_only():
+    if reason := design.algorithm.model_only():
         raise InputError(reason)
     input_beats = design.n // design.llrs_per_beat
     reed = reed_latency(design.code, design._depth) if design.reed else 0
-    kind = CORE_KINDS[design._algorithm.core](design, max(input_beats, word_spacing(design)))
+    kind = CORE_KINDS[design.algorithm.core](design, max(input_beats, word_spacing(design)))
     kind.check()
     core = kind.timing()
     quality = design.quality * quality_latency(design._depth, design.n, design.llrs_per_beat)

@@ -10,7 +10,7 @@ from .._blocks import quality_layout
 
 
 def user_layout(design: Design) -> data.StructLayout:
-    quality = quality_layout(design._format, design.n).members if design.quality else {}
+    quality = quality_layout(design.format, design.n).members if design.quality else {}
     return data.StructLayout({"is_codeword": 1, "misframed": 1, **quality})
 
 

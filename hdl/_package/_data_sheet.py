@@ -14,9 +14,9 @@ def sheet_values(design: Design, clock_mhz: float) -> Json:
     times = timing(design)
     return {
         "options": options_text(design.to_options()),
-        "algorithm": design._algorithm.facts(),
+        "algorithm": design.algorithm.facts(),
         "mbps": coded_mbps(design, times.cycles_per_frame, clock_mhz),
-        "least": design._algorithm.least_magnitude,
+        "least": design.algorithm.least_magnitude,
         "always_codewords": design.reed or times._core.gives_codewords,
         "measured": measured(design),
         "waveform": waveform(design.n // design.llrs_per_beat, times.latency_cycles),

@@ -30,7 +30,7 @@ def summarise(design: Design) -> Json:
 def _widths(design: Design) -> dict[str, int] | None:
     if design.bits is None:
         return None
-    limits = {"llr": design.limit} | design._algorithm.sum_limits()
+    limits = {"llr": design.limit} | design.algorithm.sum_limits()
     return {name: symmetric(limit).width for name, limit in limits.items()}
 
 
@@ -41,7 +41,7 @@ def code_facts(code: Code) -> dict[str, str]:
 
 def design_facts(design: Design) -> dict[str, str]:
     """The summary in words, the same for `plan` and the reports."""
-    summary, rows = summarise(design), code_facts(design.code) | design._algorithm.facts()
+    summary, rows = summarise(design), code_facts(design.code) | design.algorithm.facts()
     if design.bits is None:
         rows["LLRs"] = "floating point"
     else:

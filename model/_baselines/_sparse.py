@@ -67,12 +67,12 @@ class SparseDecoder(BuiltInDecoder):
             code,
             f"{'x'.join(map(str, decoders))}-SRPA, {'x'.join(map(str, projections))} projections, "
             f"{choice}{'' if arithmetic.reed else ', no Reed pass'}, "
-            f"{arithmetic._format}, {arithmetic.rule}" + notes(arithmetic, without=["reed"]),
+            f"{arithmetic.format}, {arithmetic.rule}" + notes(arithmetic, without=["reed"]),
             kind="k-srpa",
             design=arithmetic.key,
             counts=[decoders, projections, self.crc, arithmetic.iterations],
         )
-        self._format = arithmetic._format
+        self._format = arithmetic.format
         outer = math.prod(arithmetic.iterations * count for count in projections[:composed])
         self._set_fods(math.prod(decoders) * outer * self._member(code, composed, 0).fods)
         self._batch = max(1, 4096 // math.prod(projections[:composed]))

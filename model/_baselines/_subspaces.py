@@ -119,7 +119,7 @@ class _SubspaceDecoder(BuiltInDecoder):
         return total, self.subspaces
 
     def _votes(self, llrs: Llrs) -> tuple[Llrs, int | NDArray[np.int64]]:
-        xor = partial(project, self.arithmetic._format)
+        xor = partial(project, self.arithmetic.format)
         assert self.inner is not None
         decode = adapt(self.inner).decode
         total, fods = np.zeros_like(llrs), np.zeros(len(llrs), np.int64)

@@ -65,11 +65,11 @@ class _DesignAdapter(Adapter):
 
     @property
     def chunk_frames(self) -> int:
-        return chunk_frames(self.code.n, self._design._algorithm.usual_work)
+        return chunk_frames(self.code.n, self._design.algorithm.usual_work)
 
     @cached_property
     def _compiled(self) -> BlockDecoder:
-        return self._design._algorithm.block_decoder()
+        return self._design.algorithm.block_decoder()
 
     def decode(self, llrs: Llrs) -> Decoded:
         return decode_fast(self._design, llrs, workers=1)
@@ -77,7 +77,7 @@ class _DesignAdapter(Adapter):
     def decode_blocks(self, llrs: Blocks, count: int) -> tuple[Blocks, NDArray[np.int64]]:
         from .._simd import quantise_fast
 
-        format = self._design._format
+        format = self._design.format
         return self._compiled.decode(quantise_fast(format, llrs) if format.bits else llrs, count)
 
 

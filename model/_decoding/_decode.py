@@ -61,7 +61,7 @@ def decode_words(decoder: AnyDecoder, llrs: ArrayLike, *, raw: bool) -> Bits:
         words = adapter.decode(given.reshape(-1, decoder.code.n)).words
         return np.asarray(words, np.uint8).reshape(given.shape)
     if not isinstance(llrs, np.ndarray):
-        llrs, raw = prepare(design.code, design._format, llrs, raw=raw), True
+        llrs, raw = prepare(design.code, design.format, llrs, raw=raw), True
     _plain_budget -= (design.fods + 1) * (llrs.size + _OVERHEAD)
     if _plain_budget > 0 and "mfprpa.model._simd" not in sys.modules:
         return decode_plain(design, llrs, raw=raw).words
@@ -107,7 +107,7 @@ class Details:
         The plain decoder works them out on first use. Other decoders give None.
         """
         design = self._design
-        totals = design and design._algorithm.soft_output(plain_frames(design, self._llrs))
+        totals = design and design.algorithm.soft_output(plain_frames(design, self._llrs))
         return None if totals is None else totals.reshape(self._llrs.shape)
 
     def _repr_html_(self) -> str:
@@ -130,7 +130,7 @@ def decode_details(design: AnyDecoder, llrs: ArrayLike, *, raw: bool = False) ->
 
 def details_of(decoder: AnyDecoder, llrs: ArrayLike, words: Bits, *, raw: bool) -> Details:
     adapter, code = adapt(decoder), decoder.code
-    given = prepare(code, adapter.design._format if adapter.design else FLOAT, llrs, raw=raw)
+    given = prepare(code, adapter.design.format if adapter.design else FLOAT, llrs, raw=raw)
     total, disagreement = quality_figures(given, words)
     return Details(
         words=words,

@@ -27,12 +27,12 @@ def decode_fast(
     from .._simd import from_blocks, to_blocks
 
     if not (isinstance(llrs, np.ndarray) and llrs.shape[-1:] == (design.n,)):
-        llrs, raw = prepare(design.code, design._format, llrs, raw=raw), True
+        llrs, raw = prepare(design.code, design.format, llrs, raw=raw), True
     frames = np.asarray(llrs).reshape(-1, design.n)
     words, fods = np.empty(frames.shape, np.uint8), np.empty(len(frames), np.int64)
-    size = chunk_frames(design.n, design._algorithm.usual_work)
+    size = chunk_frames(design.n, design.algorithm.usual_work)
     starts = range(0, len(frames), size)
-    decoders = [design._algorithm.block_decoder() for _ in starts[: workers or usable_cores()]]
+    decoders = [design.algorithm.block_decoder() for _ in starts[: workers or usable_cores()]]
     idle = decoders.copy()
 
     def decode_chunk(start: int) -> None:
@@ -66,5 +66,5 @@ def _prepared(design: Design, frames: np.ndarray, raw: bool) -> np.ndarray:
         if raw and frames.dtype.kind == "i":
             return np.clip(frames, -design.limit, design.limit).astype(np.int8, copy=False)
         if not raw and frames.dtype in (np.float32, np.float64) and not np.isnan(frames.min()):
-            return quantise_fast(design._format, frames)
-    return prepare(design.code, design._format, frames, raw=raw)
+            return quantise_fast(design.format, frames)
+    return prepare(design.code, design.format, frames, raw=raw)

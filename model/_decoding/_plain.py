@@ -9,7 +9,7 @@ from .._design import Design
 
 def quantise(design: Design, llrs: ArrayLike) -> Llrs:
     """Real `llrs` in the `design`'s format: int8, scaled, rounded and saturated; or float32."""
-    return to_format(design._format, llrs)
+    return to_format(design.format, llrs)
 
 
 def plain_frames(design: Design, given: Llrs) -> Llrs:
@@ -20,6 +20,6 @@ def plain_frames(design: Design, given: Llrs) -> Llrs:
 def decode_plain(
     design: Design, llrs: ArrayLike, *, raw: bool = False, trace: Trace | None = None
 ) -> Decoded:
-    given = prepare(design.code, design._format, llrs, raw=raw)
-    decoded = design._algorithm.decode_plain(plain_frames(design, given), trace)
+    given = prepare(design.code, design.format, llrs, raw=raw)
+    decoded = design.algorithm.decode_plain(plain_frames(design, given), trace)
     return Decoded(decoded.words.reshape(given.shape), decoded.fods.reshape(given.shape[:-1]))

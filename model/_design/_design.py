@@ -87,11 +87,11 @@ class Design:
             {name: value for name, value in vars(algorithm).items() if name in values}
         )
         # What the rest of the package works with. `docs/architecture.md` describes them.
-        self._format: NumberFormat
-        self._algorithm: Algorithm
+        self.format: NumberFormat
+        self.algorithm: Algorithm
         self._depth: int
         depth = 1 + PIPELINES.index(self.pipeline)
-        vars(self).update(_format=format, _algorithm=algorithm, _depth=depth)
+        vars(self).update(format=format, algorithm=algorithm, _depth=depth)
 
     def _usual_options(self) -> Json:
         frac = None if self.bits is None else max(0, self.bits - 3)
@@ -115,32 +115,32 @@ class Design:
     @property
     def fods(self) -> int:
         """First-order decodings a frame, when nothing stops early."""
-        return self._algorithm.fods
+        return self.algorithm.fods
 
     @property
     def operations(self) -> int:
         """Additions, comparisons and combinations of two LLRs a frame, when nothing stops early."""
-        return self._algorithm.operations
+        return self.algorithm.operations
 
     @property
     def limit(self) -> int:
         """The largest LLR magnitude in fixed point."""
-        return self._format.limit
+        return self.format.limit
 
     @property
     def correction_steps(self) -> int:
         """The corrected rule's constant, in quantiser steps."""
-        return self._format.correction_steps
+        return self.format.correction_steps
 
     def fht_limit(self, stages: int) -> int:
         """The largest magnitude after that many FHT `stages`. The last stage never saturates."""
-        return self._format.fht_limit(stages)
+        return self.format.fht_limit(stages)
 
     @property
     def _rpa(self) -> Rpa:
-        if not isinstance(self._algorithm, Rpa):
+        if not isinstance(self.algorithm, Rpa):
             raise InputError(f"only {RPA} has a schedule and an accumulator, not {self.decoder}")
-        return self._algorithm
+        return self.algorithm
 
     @property
     def schedule(self) -> Schedule | None:
@@ -159,7 +159,7 @@ class Design:
     def key(self) -> str:
         """A hash that is equal for designs that decode alike."""
         options = decoder_options(self) | {"frac": None, "scale": self.scale}
-        options |= self._algorithm.key_options()
+        options |= self.algorithm.key_options()
         options = {name: value for name, value in options.items() if value is not None}
         return hashlib.sha256(json.dumps(options, sort_keys=True).encode()).hexdigest()[:16]
 
@@ -169,7 +169,7 @@ class Design:
         Beyond the code, width, rule and selection, defaults are left out. So an option added in
         a later version changes neither this nor `key`.
         """
-        implied = self._usual_options() | self._algorithm.implied_options()
+        implied = self._usual_options() | self.algorithm.implied_options()
         implied |= {} if self.frac is None else {"scale": self.scale}
         values, taken = vars(self) | {"float": self.bits is None or None}, options_for(self.decoder)
         return {
@@ -225,10 +225,10 @@ class Design:
         return f"Design({', '.join(f'{name}={value!r}' for name, value in options.items())})"
 
     def __str__(self) -> str:
-        return f"{self.code}, {self._algorithm}"
+        return f"{self.code}, {self.algorithm}"
 
     def _repr_html_(self) -> str:
-        rows = {"code": self.code, **self._algorithm.facts(), **self.to_options()}
+        rows = {"code": self.code, **self.algorithm.facts(), **self.to_options()}
         return html_table(("design", str(self)), rows.items())
 
     def __reduce__(self) -> tuple[object, ...]:

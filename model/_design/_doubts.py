@@ -10,7 +10,7 @@ _NEEDS = {"correction": ("rule", "corrected"), "select_seed": ("select", "random
 
 
 def warn_if_useless(design: Design) -> bool:
-    if useless := design.bits is not None and design._algorithm.least_magnitude is None:
+    if useless := design.bits is not None and design.algorithm.least_magnitude is None:
         warn(
             f"{design} cannot decode even a clean full-scale frame, since its projections shrink "
             "every LLR to 0; use more bits, or the rule min-sum"

@@ -63,12 +63,12 @@ class BlockBench:
 def projection_bench(design: Design) -> BlockBench:
     """Every pair of inputs, negative zero included."""
     codes = 2 * (design.limit + 1)
-    block = Projection(design._format, design._depth, codes)
+    block = Projection(design.format, design._depth, codes)
     bench, negative = BlockBench.of(block), np.arange(codes) > design.limit
     magnitudes = np.arange(codes) & design.limit
     for turn in range(codes):
         others, others_negative = np.roll(magnitudes, turn), np.roll(negative, turn)
-        least = project(design._format, magnitudes, others)
+        least = project(design.format, magnitudes, others)
         bench.expect(block.latency, y=_sign_magnitude(design, least, negative ^ others_negative))
         a, b = (magnitudes, negative), (others, others_negative)
         bench.rows.append({"a": _sign_magnitude(design, *a), "b": _sign_magnitude(design, *b)})
@@ -77,13 +77,13 @@ def projection_bench(design: Design) -> BlockBench:
 
 def fht_bench(design: Design, points: int, beats: int = 1, *, words: int = 200) -> BlockBench:
     """Decodings with no gap between them: random, full of ties, and at full scale."""
-    block = FhtCore(design._format, design._depth, points, beats, design.merge_fht)
+    block = FhtCore(design.format, design._depth, points, beats, design.merge_fht)
     bench, random = BlockBench.of(block), np.random.default_rng(0)
     for index in range(words):
         llrs = _llrs(design, random, index, points)
         if index % 8 == 7:
             llrs = (1 - 2 * best_word(llrs).astype(int)) * design.limit
-        bench.expect(block.latency, word=_packed(best_word(hadamard(design._format, llrs)), 1))
+        bench.expect(block.latency, word=_packed(best_word(hadamard(design.format, llrs)), 1))
         for beat, part in enumerate(llrs.reshape(beats, -1)):
             bench.rows.append({"llrs": _encoded(design, part, random), "beat": beat})
     return bench

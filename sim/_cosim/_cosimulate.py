@@ -143,7 +143,7 @@ def _is_our_waveform(data: bytes) -> bool:
 
 def _port_bytes(design: Design, inputs: ArrayLike, frames: int | None) -> Bytes:
     """The frames as the port's bytes. What fits a byte is left for the core to saturate."""
-    prepare(design.code, design._format, inputs, raw=True)
+    prepare(design.code, design.format, inputs, raw=True)
     llrs = np.clip(np.asarray(inputs, float), -128, 127).reshape(-1, design.n)[:frames]
     if not 1 <= len(llrs) <= MAX_FRAMES:
         problem = f"more than {MAX_FRAMES:,} frames; give --frames" if len(llrs) else "no frames"

@@ -79,7 +79,7 @@ def prove_fht(
     design: Design, points: int, *, verilog: str | None = None, seconds: int = SECONDS
 ) -> list[Proof]:
     """The search starts in any state, so one as deep as the latency covers every decoding."""
-    block = FhtCore(design._format, design._depth, points, merge=design.merge_fht)
+    block = FhtCore(design.format, design._depth, points, merge=design.merge_fht)
     emitted = to_verilog(block, "dut")
     macros = {"BITS": design.bits, "POINTS": points, "LATENCY": block.latency}
     return _prove(verilog or emitted, "fht", macros, _FHT_RULES, block.latency + 1, seconds)

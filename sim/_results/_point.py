@@ -192,4 +192,4 @@ def short_labels(points: Sequence[Point]) -> tuple[str, list[str]]:
 def _plain_name(point: Point) -> str:
     if point.design is None or point.label != adapt(point.design).label:
         return point.label.removeprefix(f"{point.code}, ")
-    return str(point.design._format)
+    return str(point.design.format)

@@ -48,7 +48,7 @@ def snr_name(points: Sequence[Point]) -> str:
 def point_table(points: Sequence[Point], *, brief: bool = False) -> Table:
     title, labels = short_labels(points)
     header = ["decoder", snr_name(points), "frames", "errors", "FER", "95 % interval"]
-    rows, alike = [], [not each.design or each.design._algorithm.fods_are_alike for each in points]
+    rows, alike = [], [not each.design or each.design.algorithm.fods_are_alike for each in points]
     work = ["FODs"] * any(alike) + ["operations"] * (not all(alike))
     for label, point, has_fods in zip(labels, points, alike, strict=True):
         low, high = point.fer_interval

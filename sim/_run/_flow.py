@@ -169,7 +169,7 @@ def width_variants(design: Design, widths: Sequence[int]) -> list[Design]:
 
 def _affordable_fer(design: Design) -> float:
     """A target that a few cores reach in a minute or so."""
-    work = design._algorithm.usual_work
+    work = design.algorithm.usual_work
     return 1e-4 if work <= 10_000 else 1e-3 if work <= 300_000 else 1e-2
 
 

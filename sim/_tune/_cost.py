@@ -39,7 +39,7 @@ class Cost:
 
 def work_of(design: Design, goal: Goal) -> tuple[str, int]:
     """The unit in which to show a design's work, and how much it is."""
-    if goal.objective != "operations" and design._algorithm.fods_are_alike:
+    if goal.objective != "operations" and design.algorithm.fods_are_alike:
         return "FODs", design.fods
     return "operations", design.operations
 

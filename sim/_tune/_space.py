@@ -64,13 +64,11 @@ class Space:
 
     def neighbour(self, design: Design, rng: Random) -> Design | None:
         """One to three moves away. None when the moves lead to no valid design."""
-        moves = [
-            name for name in design._algorithm.moves(self.scope) if name not in self.scope.held
-        ]
+        moves = [name for name in design.algorithm.moves(self.scope) if name not in self.scope.held]
         try:
             for _ in range(rng.choice((1, 1, 1, 2, 2, 3)) if moves else 0):
                 name, step = rng.choice(moves), rng.choice((-1, 1))
-                design = self._changed(design, design._algorithm.move(name, step, self.scope, rng))
+                design = self._changed(design, design.algorithm.move(name, step, self.scope, rng))
         except InputError:
             return None
         return design

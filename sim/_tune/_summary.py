@@ -18,7 +18,7 @@ def facts(result: TuneResult) -> dict[str, str]:
     fresh = best.confirmation
     assert fresh is not None
     rows = {"goal": str(goal), "winner" if result.met else "nearest": str(best.design)}
-    rows |= best.design._algorithm.facts()
+    rows |= best.design.algorithm.facts()
     low, high = fresh.fer_interval
     rows["FER, fresh noise"] = (
         f"{_rate(fresh)} ({fresh.frame_errors:,} errors in {fresh.frames:,} frames; "

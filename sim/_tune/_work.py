@@ -14,7 +14,7 @@ _MOST_BATCH_LLRS = 1 << 21
 def frame_work(design: Design) -> int:
     """Roughly in proportion to the time that a frame takes."""
     arithmetic = 8 if design.rule == "exact" else 4 if design.bits is None else 1
-    return (design._algorithm.usual_work + 20 * design.n) * arithmetic
+    return (design.algorithm.usual_work + 20 * design.n) * arithmetic
 
 
 def block_seconds(design: Design) -> float:

@@ -27,7 +27,7 @@ class EnsembleKind(CoreKind):
         design = self.design
         root = Node(
             code=design.code,
-            format=design._format,
+            format=design.format,
             depth=design._depth,
             merge_fht=design.merge_fht,
             beats=design.units.denominator,

@@ -15,9 +15,9 @@ class LeafCore(Core):
     """The first-order decoder of `design` for `n` LLRs in `beats`, at most once in `period`."""
 
     def __init__(self, design: Design, n: int, beats: int, period: int) -> None:
-        super().__init__(design._format, n, beats)
+        super().__init__(design.format, n, beats)
         self._beats, self._period, self._name = beats, period, "fht" if design.r else "sum"
-        shape = design._format, design._depth, n, beats
+        shape = design.format, design._depth, n, beats
         self._decoder = FhtCore(*shape, design.merge_fht) if design.r else SumCore(*shape)
 
     def elaborate(self, platform: object) -> Module:
@@ -34,7 +34,7 @@ class LeafCore(Core):
 
 def leaf_latency(design: Design, n: int, beats: int) -> int:
     if design.r:
-        return FETCH_CYCLES + fht_latency(design._format, design._depth, n, beats, design.merge_fht)
+        return FETCH_CYCLES + fht_latency(design.format, design._depth, n, beats, design.merge_fht)
     return FETCH_CYCLES + sum_latency(design._depth, n, beats)
 
 
@@ -56,7 +56,7 @@ class LeafKind(CoreKind):
     def count_parts(self, parts: Parts, frames_in_flight: int) -> None:
         design, bits = self.design, symmetric(self.design.limit).width
         if design.r:
-            count_fht(parts, design._format, design.n, self.timing().beats, design.merge_fht)
+            count_fht(parts, design.format, design.n, self.timing().beats, design.merge_fht)
         else:
             parts["negation"] += design.llrs_per_beat * bits
             parts["accumulator"] += design.llrs_per_beat * (bits + 2)

@@ -86,7 +86,7 @@ class Accumulator(wiring.Component):
         self._design, self._count, self._lanes, self._units = design, count, lanes, units
         self._beats, self._turn, self._gaps = beats, turn or range(lanes), gaps
         self.latency = accumulator_latency(design, units)
-        ports = {"llrs": In(llr_array(design._format, lanes)).array(units)}
+        ports = {"llrs": In(llr_array(design.format, lanes)).array(units)}
         ports |= {"flips": In(lanes).array(units), "muted": In(units)}
         ports |= dict.fromkeys(("own", "valid", "first", "last"), In(1))
         super().__init__(ports | {"totals": Out(total_array(design, count, lanes)), "done": Out(1)})
@@ -197,7 +197,7 @@ class Scaler(wiring.Component):
         self._design, self._counts = design, counts
         self.latency = scaler_latency(design)
         ports = {"totals": In(total_array(design, widest, lanes)), "which": In(range(len(counts)))}
-        super().__init__(ports | {"llrs": Out(llr_array(design._format, lanes))})
+        super().__init__(ports | {"llrs": Out(llr_array(design.format, lanes))})
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

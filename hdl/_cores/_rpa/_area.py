@@ -18,7 +18,7 @@ def count_levels(parts: Parts, design: Design, level: Level, frames_in_flight: i
         count_levels(parts, design, level.inner, frames_in_flight)
     else:
         folds = design.units.denominator
-        count_fht(parts, design._format, level.n // 2, folds, design.merge_fht, level.units)
+        count_fht(parts, design.format, level.n // 2, folds, design.merge_fht, level.units)
 
 
 def _width(limit: int) -> int:
@@ -36,7 +36,7 @@ def _level(parts: Parts, design: Design, level: Level) -> None:
     else:
         _register_path(parts, design, level, total)
 
-    count_projection(parts, design._format, level.units * lanes // 2 // fold)
+    count_projection(parts, design.format, level.units * lanes // 2 // fold)
 
     votes = lanes * level.units
     parts["negation"] += votes * bits

@@ -27,7 +27,7 @@ class LevelCore(Core):
 
     def __init__(self, table: StepTable, frames_in_flight: int = 1) -> None:
         level = table.level
-        super().__init__(table.design._format, level.n, level.beats, entry=In(table.entry_layout))
+        super().__init__(table.design.format, level.n, level.beats, entry=In(table.entry_layout))
         self._table, self._tag_bits = table, ceil_log2(frames_in_flight) * level.exits
 
     def elaborate(self, platform: object) -> Module:

@@ -30,7 +30,7 @@ class Datapath(wiring.Component, ABC):
 
     def __init__(self, table: StepTable) -> None:
         self._table, self._design, self._level = table, table.design, table.level
-        beat = llr_array(table.design._format, table.level.lanes)
+        beat = llr_array(table.design.format, table.level.lanes)
         ports = {"i": In(slot_port(table.entry_layout)), "o": Out(decision_port(table.level.n))}
         super().__init__(ports | {"llrs": In(beat), "scaled_valid": Out(1), "scaled": Out(beat)})
 

@@ -81,10 +81,10 @@ class RamPath(Datapath):
             halves.append(delayed(m, _half(read.data, upper), 1, name))
 
         m.submodules.pair = pair = Network(
-            design._depth, "pair", level.lanes, llr_layout(design._format)
+            design._depth, "pair", level.lanes, llr_layout(design.format)
         )
         m.submodules.projection = projection = Projection(
-            design._format, design._depth, level.lanes // 2
+            design.format, design._depth, level.lanes // 2
         )
         within = delayed(m, Cat(direction[:lane_bits], across.any()), 3, "issue_direction")
         m.d.comb += [pair.direction.eq(within), pair.i.eq(Cat(halves))]
@@ -120,7 +120,7 @@ class RamPath(Datapath):
         across, within = step.direction[lane_bits:], step.direction[:lane_bits]
 
         m.submodules.partner = partner = Network(
-            design._depth, "partner", level.lanes, llr_layout(design._format)
+            design._depth, "partner", level.lanes, llr_layout(design.format)
         )
         bank = self._bank(m, active & step.last & beat.all(), "retire_bank")
         read, lead = words.read_port(), self._to_votes - partner.latency

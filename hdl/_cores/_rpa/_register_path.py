@@ -89,7 +89,7 @@ class RegisterPath(Datapath):
         level = self._level
         load = delayed_flag(m, self.i.begin, self.LEAD + level.beats - 1 + lag, f"{name}_load")
         arriving = lanes_of(
-            data.View(llr_array(self._design._format, level.n), Cat(*reversed(line)))
+            data.View(llr_array(self._design.format, level.n), Cat(*reversed(line)))
         )
         held = [Signal(len(x), name=f"{name}_{z}", reset_less=True) for z, x in enumerate(arriving)]
         if self._table.turns:
@@ -107,10 +107,10 @@ class RegisterPath(Datapath):
         """Projects and decodes; gives the first-order word."""
         design, points, fold = self._design, self._level.n // 2, self._design.units.denominator
         m.submodules[f"projection{unit}"] = projection = Projection(
-            design._format, design._depth, points // fold
+            design.format, design._depth, points // fold
         )
         m.submodules[f"fht{unit}"] = fht = FhtCore(
-            design._format, design._depth, points, fold, design.merge_fht
+            design.format, design._depth, points, fold, design.merge_fht
         )
         m.d.comb += [projection.a.eq(a), projection.b.eq(b), fht.llrs.eq(projection.y)]
         m.d.comb += fht.beat.eq(delayed(m, stepper.beat, self._level.path.issue, "fht_beat"))
@@ -136,7 +136,7 @@ class RegisterPath(Datapath):
     def _add_routed_unit(
         self, m: Module, unit: int, stepper: Stepper, held: _Held, accumulator: Accumulator
     ) -> None:
-        design, n, llr = self._design, self._level.n, llr_layout(self._design._format)
+        design, n, llr = self._design, self._level.n, llr_layout(self._design.format)
         to_partners, (early, late) = self._level.to_partners, held
         m.submodules[f"pair{unit}"] = pair = Network(design._depth, "pair", n, llr)
         m.submodules[f"partner{unit}"] = partner = Network(design._depth, "partner", n, llr)

@@ -266,7 +266,7 @@ def _register_path(design: Design, m: int, units: int) -> PathLatency:
     routed = design.select != "cyclic"
     pairing = network_latency(design._depth, "pair", 1 << m) if routed else int(design.units < 1)
     return PathLatency(
-        issue=pairing + projection_latency(design._format, design._depth),
+        issue=pairing + projection_latency(design.format, design._depth),
         retire=network_latency(design._depth, "unpair", 1 << m) if routed else 0,
         accumulate=accumulator_latency(design, units),
         decide=1,
@@ -284,7 +284,7 @@ def _ram_path(design: Design, m: int, beats: int) -> PathLatency:
         # one more, to look up the step.
         issue=3
         + network_latency(design._depth, "pair", lanes)
-        + projection_latency(design._format, design._depth),
+        + projection_latency(design.format, design._depth),
         retire=4 + max(unpair, partner),
         accumulate=accumulator_latency(design, 1),
         decide=beats,

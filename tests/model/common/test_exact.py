@@ -17,7 +17,7 @@ def spread(low, high):
 def test_small_and_moderate_llrs_match_the_textbook_formula():
     a, b = spread(-15, 1.2), -spread(-15, 1.2)
     expected = 2 * np.arctanh(np.tanh(a.astype(float) / 2) * np.tanh(b.astype(float) / 2))
-    result = project(Design(bits=None, rule="exact")._format, a, b)
+    result = project(Design(bits=None, rule="exact").format, a, b)
     assert result.dtype == np.float32
     np.testing.assert_allclose(result, expected, rtol=1e-6)
 

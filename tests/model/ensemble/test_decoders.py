@@ -69,7 +69,7 @@ def test_the_word_is_the_first_view_of_highest_true_correlation(design, seed):
             alpha[(alpha.index(z) + design.stride * t) % len(alpha)] for z in range(1, design.n)
         ]
         word = np.zeros(design.n, int)
-        word[p] = complete(design._format, llrs[None, p], design.r)[0]
+        word[p] = complete(design.format, llrs[None, p], design.r)[0]
         candidates.append((int((1 - 2 * word) @ llrs), word))
         scores = [score for score, _ in candidates]
         if scores.count(max(scores)) == design.agree:

@@ -120,7 +120,7 @@ def test_floats_agree_to_the_last_bit(rule, size):
     design, trace = Design(m=6, r=3, plan="5:7+3,4:6+3", bits=None, rule=rule), {}
     llrs = quantise(design, np.random.default_rng(5).normal(size, size, (4, 64)))
     decode_reference(design, llrs, trace=trace)
-    decoder = design._algorithm.block_decoder()
+    decoder = design.algorithm.block_decoder()
     decoder.decode(to_blocks(llrs), 4)
     np.testing.assert_array_equal(decoder._work.llrs[16:32, :4].T, trace[1, 3, 1, 2, "spectrum"])
     np.testing.assert_array_equal(decoder._work.llrs[64:, :4].T, trace[0, "scaled"])
@@ -167,7 +167,7 @@ def test_quantiser_at_every_boundary(dtype, scale):
     design = Design(bits=8, scale=scale)
     halves = np.r_[np.arange(-263, 263) / 2 / scale, np.inf, -np.inf].astype(dtype)
     llrs = np.stack([halves, np.nextafter(halves, dtype(99e9)), np.nextafter(halves, dtype(-99e9))])
-    np.testing.assert_array_equal(quantise_fast(design._format, llrs), quantise(design, llrs))
+    np.testing.assert_array_equal(quantise_fast(design.format, llrs), quantise(design, llrs))
 
 
 @pytest.mark.parametrize("length", [4, 16, 29, 128])

@@ -84,8 +84,8 @@ def test_scaling_rounds_the_magnitude():
 def test_the_corrected_rule_halves_the_worst_error_of_min_sum():
     a, b = np.meshgrid(np.arange(-15, 16), np.arange(-15, 16))
     exact = 8 * np.arctanh(np.tanh(a / 8) * np.tanh(b / 8))
-    corrected = np.abs(project(Design(rule="corrected")._format, a, b) - exact).max()
-    assert corrected < np.abs(project(Design()._format, a, b) - exact).max() / 2
+    corrected = np.abs(project(Design(rule="corrected").format, a, b) - exact).max()
+    assert corrected < np.abs(project(Design().format, a, b) - exact).max() / 2
 
 
 def test_order_zero_is_the_sign_of_the_sum():

@@ -139,7 +139,7 @@ def test_full_width_cannot_overflow_and_less_can():
     assert outcomes(prove_accumulator(design, 5)) == {"wrong": "proved"}
     # One bit less at the saturating stage, and the same latency: the pipeline is shallow.
     shallow = design.replace(pipeline="shallow")
-    narrow = to_verilog(FhtCore(shallow.replace(fht_bits=3)._format, shallow._depth, 4), "dut")
+    narrow = to_verilog(FhtCore(shallow.replace(fht_bits=3).format, shallow._depth, 4), "dut")
     assert outcomes(prove_fht(shallow, 4, verilog=narrow))["wrong"] == "fails"
     short = to_verilog(Accumulator(design, 5, 1), "dut")
     assert outcomes(prove_accumulator(design, 6, verilog=short))["wrong"] == "fails"
