@@ -33,7 +33,7 @@ class StridedDecoder(BuiltInDecoder):
         for direction in self.directions(m, counts[0]):
             first, second = pairs(m, direction, None)
             a, b = llrs[:, first], llrs[:, second]
-            flips = self._level(project(self._first_order._format, a, b), counts[1:])
+            flips = self._level(project(self._first_order.format, a, b), counts[1:])
             total[:, first] += np.where(flips, -b, b)
             total[:, second] += np.where(flips, -a, a)
         return (total < 0).astype(np.uint8)

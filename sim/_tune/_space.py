@@ -58,7 +58,7 @@ class Space:
                 start.decoder,
             ):
                 changes.append(preset)
-        for change in (*changes, *start._algorithm.starts(self.scope)):
+        for change in (*changes, *start.algorithm.starts(self.scope)):
             with suppress(InputError):
                 yield self._changed(start, change)
 

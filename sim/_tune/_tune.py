@@ -56,7 +56,7 @@ def tune(
     hold = dict(hold or {})
     first, *others = _starts(start, hold, hold.pop("decoder", decoders))
     if goal.objective == "fods" and not all(
-        each._algorithm.fods_are_alike for each in (first, *others)
+        each.algorithm.fods_are_alike for each in (first, *others)
     ):
         goal = replace(goal, objective="operations")
     space = Space(
