@@ -26,7 +26,7 @@ def run(*command, cwd):
 def source(tmp_path_factory):
     """A copy, so that building leaves nothing in the checkout and finds nothing stale there."""
     copy = tmp_path_factory.mktemp("source")
-    for package in PACKAGES:
+    for package in ("src", *PACKAGES):
         shutil.copytree(
             ROOT / package, copy / package, ignore=shutil.ignore_patterns("__pycache__")
         )
@@ -54,7 +54,7 @@ def test_the_wheel_holds_every_file_under_one_name(source, wheel):
         for package in PACKAGES
         for path in (source / package).rglob("*")
         if path.is_file()
-    }
+    } | {"mfprpa/__init__.py", "mfprpa/py.typed"}
     with zipfile.ZipFile(wheel) as archive:
         held = {name for name in archive.namelist() if ".dist-info/" not in name}
     assert "mfprpa/hdl/_package/data/testbench.v.j2" in expected
