@@ -3,9 +3,11 @@
 import hashlib
 import inspect
 import math
+import os
 import re
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from types import FunctionType
@@ -19,7 +21,7 @@ from numba.core.compiler_lock import global_compiler_lock
 from numba.core.runtime.nrt import rtsys
 from numpy.typing import DTypeLike
 
-from .._support import InputError, Json
+from .._support import InputError, Json, cache_folder
 
 _FEATURES = get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES  # pyright: ignore[reportAttributeAccessIssue]
 
@@ -63,11 +65,35 @@ class Kernel:
         if config.DISABLE_JIT:  # pyright: ignore[reportAttributeAccessIssue]
             raise InputError("the fast decoders need Numba's compiler; unset NUMBA_DISABLE_JIT")
         try:
-            dispatcher = numba.njit(cache=True, **options)(variant)
+            dispatcher = numba.njit(**options)(variant)
+            _enable_caching(dispatcher)
             return _from_cache(dispatcher, signature) or dispatcher.compile(signature)
         except (RuntimeError, OSError):
             # No folder can be written, or the disk is full.
             return numba.njit(**options)(variant).compile(signature)
+
+
+def _enable_caching(dispatcher: Any) -> None:
+    """Numba would cache beside the source, in site-packages, where the files outlive an uninstall.
+
+    It reads its setting for another folder only here, so the user's own functions are unaffected.
+    """
+    settings: Any = config
+    users_folder = settings.CACHE_DIR
+    settings.CACHE_DIR = _first_writable(users_folder, str(cache_folder() / "kernels"))
+    try:
+        dispatcher.enable_caching()
+    finally:
+        settings.CACHE_DIR = users_folder
+
+
+def _first_writable(*folders: str) -> str:
+    for folder in filter(None, folders):
+        with suppress(OSError):
+            os.makedirs(folder, exist_ok=True)
+            if os.access(folder, os.W_OK):
+                return folder
+    raise PermissionError("no cache folder can be written")
 
 
 def _kind(value: object) -> object:

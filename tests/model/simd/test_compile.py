@@ -11,7 +11,7 @@ from tests.paths import ROOT
 TESTS = ROOT / "tests"
 
 KERNEL = """
-import numpy as np
+import os, numba, numpy as np
 from mfprpa.model._simd._compile import Kernel
 from mfprpa.model._simd._vectors import full, step
 from .middle import ANSWER
@@ -28,6 +28,7 @@ def kernel(result):
 result = np.zeros(1, np.int64)
 kernel(result)
 print(result[0])
+assert numba.config.CACHE_DIR == os.environ.get("NUMBA_CACHE_DIR", "")
 """
 
 
@@ -55,7 +56,10 @@ def package(tmp_path):
 
 
 def run_kernel(package, **environment):
-    return python("-B", "-m", "toy.kernel", cwd=package.parent, **environment)
+    environment = {"XDG_CACHE_HOME": package.parent / "cache"} | environment
+    said = python("-B", "-m", "toy.kernel", cwd=package.parent, **environment)
+    assert {path.suffix for path in package.iterdir()} == {".py"}
+    return said
 
 
 def test_the_cache_follows_imported_files_and_survives_damage(package):
@@ -63,10 +67,10 @@ def test_the_cache_follows_imported_files_and_survives_damage(package):
     assert run_kernel(package) == "1"
     (package / "answer.py").write_text("ANSWER = 2")
     assert run_kernel(package) == "compiled 2"
-    for path in package.glob("__pycache__/*.nbc"):
+    for path in package.parent.glob("cache/mfprpa/kernels/*/*.nbc"):
         path.write_bytes(path.read_bytes()[:100])
     assert [run_kernel(package) for _ in range(2)] == ["compiled 2", "2"]
-    for path in package.glob("__pycache__/*.nbi"):
+    for path in package.parent.glob("cache/mfprpa/kernels/*/*.nbi"):
         path.write_bytes(path.read_bytes()[:30])
     assert [run_kernel(package) for _ in range(2)] == ["compiled 2", "2"]
 
@@ -74,10 +78,15 @@ def test_the_cache_follows_imported_files_and_survives_damage(package):
 @pytest.mark.skipif(sys.platform != "linux", reason="sets the cache folder through XDG")
 def test_folders_that_cannot_be_written(package, tmp_path):
     # A file in a folder's place stops root too, which permissions would not.
-    (package / "__pycache__").touch()
-    assert run_kernel(package, XDG_CACHE_HOME=tmp_path / "cache") == "compiled 1"
-    assert run_kernel(package, XDG_CACHE_HOME=tmp_path / "cache") == "1"
-    assert run_kernel(package, XDG_CACHE_HOME=package / "answer.py") == "compiled 1"
+    blocked = package / "answer.py"
+    assert run_kernel(package, NUMBA_CACHE_DIR=blocked) == "compiled 1"
+    assert run_kernel(package, NUMBA_CACHE_DIR=blocked) == "1"
+    assert run_kernel(package, XDG_CACHE_HOME=blocked) == "compiled 1"
+
+
+def test_numbas_own_setting_names_the_folder(package, tmp_path):
+    assert run_kernel(package, NUMBA_CACHE_DIR=tmp_path / "own") == "compiled 1"
+    assert [path.parents[1].name for path in tmp_path.rglob("*.nbi")] == ["own"]
 
 
 def test_decode_loads_numba_only_when_it_pays():
