@@ -5,6 +5,7 @@ import os
 import re
 import shutil
 import sys
+import sysconfig
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -32,9 +33,15 @@ _OPTIMISE_FROM_CYCLES = 500_000
 _FOREIGN_SETTING = re.compile(r"COCOTB_.*|GPI_EXTRA|MODULE|TESTCASE|TOPLEVEL|PYTEST_CURRENT_TEST")
 
 
+def _find_program(name: str) -> str | None:
+    """On PATH, or else in this Python's environment, which need not be activated."""
+    found = shutil.which(name) or shutil.which(name, path=sysconfig.get_path("scripts"))
+    return found and os.path.abspath(found)
+
+
 def choose_simulator(name: str | None) -> str:
     """The named simulator if it can run. With no name: Verilator, or else Icarus."""
-    has_icarus = shutil.which("iverilog") and shutil.which("vvp")
+    has_icarus = _find_program("iverilog") and _find_program("vvp")
     name = name and choice("simulator", "icarus" if name == "iverilog" else name, SIMULATORS)
     if name == "icarus":
         if not has_icarus:
@@ -163,7 +170,8 @@ def _build_icarus(top: str, folder: Path, waves: bool) -> list[str]:
     from cocotb_tools import config
 
     (folder / "timescale.f").write_text("+timescale+1ns/1ps\n")
-    command = ["iverilog", "-g2012", "-f", "timescale.f", "-o", "cosim.vvp", "-s", top, _SOURCE]
+    iverilog, vvp = (_find_program(name) or name for name in ("iverilog", "vvp"))
+    command = [iverilog, "-g2012", "-f", "timescale.f", "-o", "cosim.vvp", "-s", top, _SOURCE]
     if waves:
         dump = f'initial begin $dumpfile("{WAVE_FILE}"); $dumpvars(0, {top}); end'
         (folder / "dump.v").write_text(f"module {top}__dump;\n  {dump}\nendmodule\n")
@@ -172,4 +180,4 @@ def _build_icarus(top: str, folder: Path, waves: bool) -> list[str]:
         run_program(command, folder, log="icarus.log", name="Icarus")
     except ToolError as error:
         raise InputError(f"the Verilog does not compile; {error}") from None
-    return ["vvp", "-n", "-m", config.lib_entry("vpi", "icarus"), "cosim.vvp"]
+    return [vvp, "-n", "-m", config.lib_entry("vpi", "icarus"), "cosim.vvp"]
