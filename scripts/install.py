@@ -113,7 +113,9 @@ def add_simulator() -> None:
     usr = unpack("iverilog")
     parts = next(usr.glob("lib/**/ivl/vvp.conf")).parent
     for name, flag in (("iverilog", "-B"), ("vvp", "-M")):
-        command = shlex.join([str(usr / "bin" / name), flag, str(parts)])
+        # Icarus gives this folder to a shell unquoted, so it gets a name that has no spaces.
+        program, folder = shlex.quote(str(usr / "bin" / name)), shlex.quote(str(parts))
+        command = f"{program} {flag} /dev/fd/9 9<{folder}"
         (VENV / "bin" / name).write_text(f'#!/bin/sh\nexec {command} "$@"\n')
         (VENV / "bin" / name).chmod(0o755)
     say("cosim will use Icarus; with g++ installed, it uses Verilator, which is faster")

@@ -4,11 +4,14 @@ import os
 import shutil
 import subprocess
 import sys
+import sysconfig
+import venv
 import zipfile
 from pathlib import Path
 
 import pytest
 
+import mfprpa
 from tests.sim.io.test_other_programs import LLRS, hdf5, workbook
 
 ROOT = Path(__file__).parents[1]
@@ -44,7 +47,7 @@ def only_design_files(folder, names):
 def wheel(source, tmp_path_factory):
     """Built by way of the source archive, so it shows what that lacks too."""
     folder = tmp_path_factory.mktemp("dist")
-    run(sys.executable, "-m", "build", "--outdir", folder, cwd=source)
+    run(sys.executable, "-m", "build", "--no-isolation", "--outdir", folder, cwd=source)
     return next(folder.glob("*.whl"))
 
 
@@ -59,6 +62,53 @@ def test_the_wheel_holds_every_file_under_one_name(source, wheel):
         held = {name for name in archive.namelist() if ".dist-info/" not in name}
     assert "mfprpa/hdl/_package/data/testbench.v.j2" in expected
     assert held == expected
+
+
+def files(*folders):
+    """All but Python's own bytecode, which pip removes with its source."""
+    return {
+        os.path.join(parent, name)
+        for folder in folders
+        for parent, _, names in os.walk(folder)
+        for name in names
+        if ".pyc" not in name
+    }
+
+
+def test_installs_work_over_leftovers_and_leave_none(source, tmp_path):
+    venv.create(tmp_path / "venv", symlinks=True)
+    python, command = tmp_path / "venv/bin/python", tmp_path / "venv/bin/mfprpa"
+    (packages,) = tmp_path.glob("venv/lib/python*/site-packages")
+    # The dependencies are borrowed, which saves a minute.
+    borrowed = sysconfig.get_path("purelib")
+    (packages / "zz_borrowed.pth").write_text(borrowed)
+    # What release 0.2.0 leaves when it is uninstalled.
+    for folder in ("model/_rpa/_fast", "sim/_link"):
+        (cache := packages / "mfprpa" / folder / "__pycache__").mkdir(parents=True)
+        (cache / "_kernel.decode-9.py311.nbi").touch()
+    pip = (sys.executable, "-m", "pip", "--python", python)
+    install = (*pip, "install", "--no-deps", "--no-build-isolation", "--no-compile")
+    where = "import mfprpa, mfprpa.model as m; print(mfprpa.__version__, m.__file__, end='')"
+    before = files(source, packages, borrowed)
+
+    run(*install, ".", cwd=source)
+    said = run(python, "-c", where, cwd=source)
+    assert said == f"{mfprpa.__version__} {packages / 'mfprpa/model/__init__.py'}"
+    tiny = ("-m", "2", "-r", "1", "--frac", "0")
+    run(command, "fer", *tiny, "--ebn0", "0", "--errors", "5", "--workers", "1", cwd=tmp_path)
+    run(command, "cosim", *tiny, "--frames", "3", "--simulator", "verilator", cwd=tmp_path)
+
+    run(*install, "--editable", ".", cwd=source)
+    said = run(python, "-c", where, cwd=source)
+    assert said == f"{mfprpa.__version__} {source / 'model/__init__.py'}"
+    assert run(command, "--version", cwd=tmp_path) == f"mfprpa {mfprpa.__version__}\n"
+
+    run(*pip, "uninstall", "--yes", "mfprpa", cwd=tmp_path)
+    assert files(source, packages, borrowed) == before
+
+
+def test_the_citation_names_this_version():
+    assert f"\nversion: {mfprpa.__version__}\n" in (ROOT / "CITATION.cff").read_text("utf-8")
 
 
 @pytest.mark.slow
