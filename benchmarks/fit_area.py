@@ -20,7 +20,7 @@ import numpy as np
 from scipy.optimize import nnls
 
 from mfprpa.hdl import timing, verilog
-from mfprpa.hdl._axi._area import FAMILIES, FORMAT_VERSION, WEIGHTS_FILE, count_parts
+from mfprpa.hdl._axi._area import FAMILIES, FORMAT_VERSION, WEIGHTS_FILE, count_logic
 from mfprpa.hdl._package import measured_cores
 from mfprpa.hdl._synth._build import synthesise_netlist
 from mfprpa.hdl._synth._targets import TARGETS
@@ -157,7 +157,7 @@ def measure(afresh: bool, families: list[str]) -> list[dict[str, Any]]:
 
 def shares(runs: list[dict[str, Any]]) -> np.ndarray:
     """Each run's counts over its real area: the right weights take every row to 1."""
-    counts = [count_parts(Design.from_options(run["design"]), run["family"]) for run in runs]
+    counts = [count_logic(Design.from_options(run["design"]), run["family"]) for run in runs]
     rows = [[each.get(part, 0) for part in PARTS] for each in counts]
     return np.array(rows) / np.array([run["luts"] for run in runs])[:, None]
 

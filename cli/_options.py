@@ -4,7 +4,7 @@ import argparse
 
 from ..model import preset_names
 from ..model._baselines import DECODER_NAMES, PARAMETERS
-from ..model._design import OPTIONS, preset_path, read_design, warn_of_ignored
+from ..model._design import OPTIONS, preset_path, read_design, takers, warn_of_ignored
 from ..model._support import Json, warn
 
 
@@ -39,7 +39,7 @@ def add_design_options(
     )
     groups: dict[str, argparse._ArgumentGroup] = {}
     for option in (*OPTIONS.values(), *PARAMETERS * others):
-        title = "core" if option.core else option.only or "decoder"
+        title = "core" if option.core else ", ".join(takers(option.name)) or "decoder"
         title = title if option.name in OPTIONS else "other decoders"
         group = groups[title] = groups.get(title) or parser.add_argument_group(title)
         text = option.meaning

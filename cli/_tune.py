@@ -9,7 +9,7 @@ from pathlib import Path
 
 from ..hdl._synth import ESTIMATED_TARGETS
 from ..model import CheckError, Design, InputError
-from ..model._design import DECODERS, RPA, is_written_design
+from ..model._design import DECODERS, DEFAULT_DECODER, is_written_design
 from ..model._support import check_replaceable, write_whole
 from ..sim import Goal, tune
 from ..sim._reports import is_our_page
@@ -58,8 +58,8 @@ def run(args: argparse.Namespace) -> int:
     start = Design.from_options(saved, {name: flags[name] for name in "mr" if name in flags})
     goal = Goal(**picked(args, *Goal.__dataclass_fields__))
     out, report, state = _paths(args)
-    if args.decoder is None and start.decoder == RPA and start.r >= 2:
-        tell(f"searching {RPA} alone; --decoder {','.join(DECODERS)} searches the ensemble too")
+    if args.decoder is None and start.decoder == DEFAULT_DECODER and start.r >= 2:
+        tell(f"searching {start.decoder} alone; --decoder {','.join(DECODERS)} searches them all")
     with _Status() as status:
         result = tune(
             start,

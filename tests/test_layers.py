@@ -96,3 +96,10 @@ def test_public_names_and_hardware_blocks_have_docstrings():
     modules = (mfprpa.model, mfprpa.hdl, mfprpa.sim)
     bare += [name for each in modules for name in each.__all__ if not getattr(each, name).__doc__]
     assert bare == []
+
+
+def test_nothing_outside_the_model_reads_an_underscore_attribute_of_a_design():
+    outside = (text for name, text in SOURCES.items() if not name.startswith("mfprpa.model"))
+    assert [
+        each for text in outside for each in re.findall(r"design\._[a-z]\w*\b(?! import)", text)
+    ] == []

@@ -9,10 +9,11 @@ from pathlib import Path
 
 from ...model import Design, InputError
 from ...model._support import choice
-from .._blocks import count_check, count_quality
-from .._lib import Parts
+from .._blocks import count_quality
+from .._codes import code_logic
+from .._lib import LogicCounts
 from ._buffers import count_input_buffer
-from ._timing import Timing, needs_check, shell_timing
+from ._timing import Timing, shell_timing
 
 FORMAT_VERSION = 1
 MAX_LUTS = 2_000_000
@@ -46,24 +47,22 @@ def estimate_luts(design: Design, family: str = "ecp5") -> int:
 @lru_cache(maxsize=64)
 def _estimate(design: Design, family: str) -> int:
     weights = _weights()[family]
-    return round(sum(weights[part] * size for part, size in count_parts(design, family).items()))
+    return round(sum(weights[part] * size for part, size in count_logic(design, family).items()))
 
 
-def count_parts(design: Design, family: str) -> Parts:
-    times, parts = shell_timing(design), Parts(family)
-    count_input_buffer(parts, design.format, design.n, design.llrs_per_beat, times.beats)
-    parts["fixed"] += 50
-    parts.add_memory(design.k if design.output == "message" else design.n, times.frames_in_flight)
-    if design.reed:
-        parts["reed"] += design.n * (design.m + 4)
-    elif needs_check(design, times._core):
-        count_check(parts, design.code)
+def count_logic(design: Design, family: str) -> LogicCounts:
+    times, counts = shell_timing(design), LogicCounts(family)
+    count_input_buffer(counts, design.format, design.n, design.llrs_per_beat, times.beats)
+    counts["fixed"] += 50
+    counts.add_memory(design.k if design.output == "message" else design.n, times.frames_in_flight)
+    if design.output == "message" or not times._core.gives_codewords:
+        code_logic(design.code).count_check(counts)
     if design.framing == "tlast":
-        parts["input"] += design.llrs_per_beat * 2 + design.id_bits + 10
+        counts["input"] += design.llrs_per_beat * 2 + design.id_bits + 10
     if design.quality:
-        count_quality(parts, design.format, design.n, design.llrs_per_beat, times.frames_in_flight)
-    times._core.count_parts(parts, times.frames_in_flight)
-    return parts
+        count_quality(counts, design.format, design.n, design.llrs_per_beat, times.frames_in_flight)
+    times._core.count_logic(counts, times.frames_in_flight)
+    return counts
 
 
 @cache

@@ -8,7 +8,7 @@ from ...model._common import NumberFormat
 from .._lib import (
     FETCH_CYCLES,
     FramePort,
-    Parts,
+    LogicCounts,
     Ring,
     burst,
     delayed,
@@ -29,11 +29,13 @@ def _frame_memory(n: int, given: int, beats: int) -> tuple[int, int]:
     return widest, 2 * n // widest
 
 
-def count_input_buffer(parts: Parts, format: NumberFormat, n: int, given: int, beats: int) -> None:
+def count_input_buffer(
+    counts: LogicCounts, format: NumberFormat, n: int, given: int, beats: int
+) -> None:
     bits, (widest, depth) = symmetric(format.limit).width, _frame_memory(n, given, beats)
-    parts["input"] += given * (bits + 3)
-    parts["choice"] += (widest - n // beats) * bits * 0.7
-    parts.add_memory(widest * bits, depth)
+    counts["input"] += given * (bits + 3)
+    counts["choice"] += (widest - n // beats) * bits * 0.7
+    counts.add_memory(widest * bits, depth)
 
 
 class InputBuffer(wiring.Component):
@@ -63,8 +65,11 @@ class InputBuffer(wiring.Component):
         given, lanes = self._given, self._n // self._beats
         beats_in, (widest, depth) = self._n // given, _frame_memory(self._n, given, self._beats)
 
-        count, closing = Signal(range(beats_in)), Signal(init=int(beats_in == 1))
-        early_last = Signal()
+        count, closing = (
+            Signal(range(beats_in), name="count"),
+            Signal(name="closing", init=int(beats_in == 1)),
+        )
+        early_last = Signal(name="early_last")
         taken = named(m, self.i.valid & self.i.ready, "taken")
         m.d.comb += [
             self.i.ready.eq(~closing | self.o.ready & self.room),
@@ -119,7 +124,7 @@ class OutputBuffer(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         m.submodules.results = results = Ring(self._shape, self._depth)
-        stored, fetched = Signal(range(self._depth + 1)), Signal()
+        stored, fetched = Signal(range(self._depth + 1), name="stored"), Signal(name="fetched")
         moving = ~self.o.valid | self.o.ready
         m.d.comb += [results.push.eq(self.push), results.pushed.eq(self.pushed)]
         m.d.comb += results.pop.eq(moving & stored.any())

@@ -5,13 +5,14 @@ from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out, connect
 
 from ...model import Design
-from .._blocks import CodewordCheck, Quality, Reed
+from .._blocks import Quality
+from .._codes import code_logic
 from .._lib import Ring, WordPort, delayed, delayed_flag
 from ._area import timing
 from ._buffers import InputBuffer, OutputBuffer
 from ._framer import Framer
 from ._streams import AxiComponent
-from ._timing import finishing_cycles, needs_check
+from ._timing import finishing_cycles
 from ._user import user_layout
 
 
@@ -37,8 +38,7 @@ class Decoder(AxiComponent):
         design, capacity = self.design, self._timing.frames_in_flight
         source, sink = self._edges(m)
         if design.framing == "tlast":
-            beats = design.n // design.llrs_per_beat
-            m.submodules.framer = framer = Framer(source.payload.shape(), beats)
+            m.submodules.framer = framer = Framer(source.payload.shape(), design.core.beats)
             connect(m, source, framer.i)
             source = framer.o
         m.submodules.input_buffer = frames = InputBuffer(
@@ -52,20 +52,15 @@ class Decoder(AxiComponent):
             source.ready.eq(frames.i.ready),
         ]
         # A frame starts only if its word is sure of a place in the output buffer.
-        in_flight = Signal(range(capacity + 1))
+        in_flight = Signal(range(capacity + 1), name="in_flight")
         m.d.sync += in_flight.eq(in_flight + frames.o.start - (sink.valid & sink.ready))
         m.d.comb += frames.room.eq(in_flight != capacity)
 
-        decoded = core.o
-        if design.reed:
-            m.submodules.reed = reed = Reed(design.code, design._depth)
-            connect(m, decoded, reed.i)
-            decoded = reed.o
         frame_id: Value = source.payload.id if design.id_bits else Const(0, 0)
-        words = self._results(m, decoded, frames.o.start, Cat(frames.misframed, frame_id))
+        words = self._results(m, core.o, frames.o.start, Cat(frames.misframed, frame_id))
         valid, user = words.valid, words.payload.user
         if design.quality:
-            figures = self._figures(m, decoded, frames)
+            figures = self._figures(m, core.o, frames)
             valid, user = valid & figures.valid, Cat(user, figures.payload)
             m.d.comb += figures.ready.eq(sink.ready & words.valid)
             m.d.comb += words.ready.eq(sink.ready & figures.valid)
@@ -80,13 +75,13 @@ class Decoder(AxiComponent):
     def _results(self, m: Module, decoded: WordPort, start: Value, side: Value) -> stream.Interface:
         """Each word or message, with its codeword flag and the `side` bits of its `start`."""
         design, kind, capacity = self.design, self._timing._core, self._timing.frames_in_flight
-        finishing = finishing_cycles(design, kind)
+        finishing = finishing_cycles(kind)
         bits, is_codeword = delayed(m, decoded.word, finishing, "word"), Const(1, 1)
-        if needs_check(design, kind):
-            m.submodules.check = check = CodewordCheck(design.code, design._depth)
+        if kind.needs_check:
+            m.submodules.check = check = code_logic(design.code, design.core.depth).check()
             m.d.comb += check.word.eq(decoded.word)
             bits = check.message if design.output == "message" else bits
-            is_codeword = is_codeword if design.reed or kind.gives_codewords else check.is_codeword
+            is_codeword = is_codeword if kind.gives_codewords else check.is_codeword
 
         m.submodules.sideband = sideband = Ring(len(side), capacity)
         m.d.comb += [sideband.push.eq(start), sideband.pushed.eq(side)]
@@ -102,7 +97,7 @@ class Decoder(AxiComponent):
         """They have a queue of their own, so that no word waits for them in a delay line."""
         design, capacity = self.design, self._timing.frames_in_flight
         m.submodules.quality = quality = Quality(
-            design.format, design._depth, design.n, design.llrs_per_beat, capacity
+            design.format, design.core.depth, design.n, design.llrs_per_beat, capacity
         )
         m.submodules.quality_buffer = figures = OutputBuffer(quality.figures.shape(), capacity)
         connect(m, decoded, quality.i)

@@ -1,10 +1,10 @@
 """The streaming encoder that matches a decoder."""
 
-from amaranth.hdl import Cat, Const, Module, Signal, Value
+from amaranth.hdl import Module, Signal
 from amaranth.lib.wiring import In, Out
 
-from ...model import Code, Design
-from .._lib import named, xor_stage
+from ...model import Design
+from .._codes import code_logic
 from ._streams import AxiComponent
 
 
@@ -24,7 +24,7 @@ class Encoder(AxiComponent):
 
     def __init__(self, design: Design) -> None:
         self.design = design
-        self.cycles_per_frame = design.n // design.llrs_per_beat
+        self.cycles_per_frame = design.core.beats
         identity = {"s_axis_tid": In(design.id_bits), "m_axis_tid": Out(design.id_bits)}
         super().__init__(
             {
@@ -43,9 +43,9 @@ class Encoder(AxiComponent):
         m = Module()
         design, beats = self.design, self.cycles_per_frame
         source, sink = self._edges(m)
-        valid = Signal()
-        message = Signal(design.k, reset_less=True)
-        word = Signal(design.n, reset_less=True)
+        valid = Signal(name="valid")
+        message = Signal(design.k, name="message", reset_less=True)
+        word = Signal(design.n, name="word", reset_less=True)
         waiting, accept, send, load = (
             Signal(name=name) for name in ("waiting", "accept", "send", "load")
         )
@@ -63,7 +63,7 @@ class Encoder(AxiComponent):
             valid.eq(load | (valid & ~(send & sink.payload.last))),
         ]
 
-        codeword = _codeword(m, design.code, message)
+        codeword = code_logic(design.code).encoded(m, message)
         with m.If(accept):
             m.d.sync += message.eq(source.payload.data)
         with m.If(load):
@@ -73,14 +73,14 @@ class Encoder(AxiComponent):
         else:
             with m.Elif(send):
                 m.d.sync += word.eq(word.shift_right(design.llrs_per_beat))
-            beat = Signal(range(beats))
+            beat = Signal(range(beats), name="beat")
             with m.If(send):
                 m.d.sync += beat.eq(beat + 1)
             m.d.comb += sink.payload.last.eq(beat.all())
 
         if design.id_bits:
-            waiting_id = Signal(design.id_bits, reset_less=True)
-            sending_id = Signal(design.id_bits)
+            waiting_id = Signal(design.id_bits, name="waiting_id", reset_less=True)
+            sending_id = Signal(design.id_bits, name="sending_id")
             m.d.comb += sink.payload.id.eq(sending_id)
             with m.If(accept):
                 m.d.sync += waiting_id.eq(source.payload.id)
@@ -91,11 +91,3 @@ class Encoder(AxiComponent):
 
 def _whole_bytes(bits: int) -> int:
     return -(-bits // 8) * 8
-
-
-def _codeword(m: Module, code: Code, message: Value) -> Value:
-    bit_of = {monomial: message[index] for index, monomial in enumerate(code.monomials)}
-    terms = Cat(bit_of.get(monomial, Const(0, 1)) for monomial in range(code.n))
-    for stage in range(code.m):
-        terms = named(m, xor_stage(terms, stage), f"stage_{stage}")
-    return terms

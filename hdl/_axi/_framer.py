@@ -24,13 +24,17 @@ class Framer(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m, given = Module(), self.i.payload
-        beat, filling, cutting = Signal(range(self._beats)), Signal(), Signal()
+        beat, filling, cutting = (
+            Signal(range(self._beats), name="beat"),
+            Signal(name="filling"),
+            Signal(name="cutting"),
+        )
         closing = named(m, beat.all(), "closing")
         m.d.comb += self.o.valid.eq(filling | self.i.valid & ~cutting)
         m.d.comb += self.i.ready.eq(cutting | self.o.ready & ~filling)
         m.d.comb += self.o.payload.eq(Value.cast(given) & (~filling).replicate(given.shape().size))
         if "id" in given.shape().members:
-            last_id = Signal.like(given.id, reset_less=True)
+            last_id = Signal.like(given.id, name="last_id", reset_less=True)
             with m.If(filling):
                 m.d.comb += self.o.payload.id.eq(last_id)
             with m.Else():

@@ -5,8 +5,9 @@ from functools import lru_cache
 from typing import Any
 
 from ...model import Design, InputError
-from .._blocks import check_latency, quality_latency, reed_latency
-from .._cores import CORE_KINDS, CoreKind, word_spacing
+from .._blocks import quality_latency
+from .._codes import code_logic
+from .._cores import CORE_KINDS, CoreKind
 
 # Cycles from a finished word to `m_axis_tvalid`.
 OUTPUT_CYCLES = 3
@@ -31,15 +32,12 @@ class Timing:
     @property
     def top(self) -> Any:
         """The timing of the core's outermost level, if it has levels."""
-        return getattr(self._core, "top", None)
+        return next(iter(self.levels), None)
 
     @property
     def levels(self) -> list[Any]:
         """Outermost first."""
-        levels = [self.top]
-        while levels[-1]:
-            levels.append(levels[-1].inner)
-        return levels[:-1]
+        return self._core.levels
 
 
 @lru_cache(maxsize=64)
@@ -49,31 +47,26 @@ def shell_timing(design: Design) -> Timing:
         raise InputError("floating point is for the model only; give --bits for hardware")
     if reason := design.algorithm.model_only():
         raise InputError(reason)
-    input_beats = design.n // design.llrs_per_beat
-    reed = reed_latency(design.code, design._depth) if design.reed else 0
-    kind = CORE_KINDS[design.algorithm.core](design, max(input_beats, word_spacing(design)))
+    options = design.core
+    kind = CORE_KINDS[design.decoder](design.algorithm, options)
     kind.check()
     core = kind.timing()
-    quality = design.quality * quality_latency(design._depth, design.n, design.llrs_per_beat)
-    in_core = core.latency + reed + max(finishing_cycles(design, kind), quality) + OUTPUT_CYCLES
+    quality = options.quality * quality_latency(options.depth, options.n, options.llrs_per_beat)
+    in_core = core.latency + max(finishing_cycles(kind), quality) + OUTPUT_CYCLES
     return Timing(
-        latency_cycles=input_beats - 1 + in_core,
+        latency_cycles=options.beats - 1 + in_core,
         cycles_per_frame=core.period,
         utilisation=float(core.busy / core.period),
         beats=core.beats,
-        frames_in_flight=in_core // core.period + 1 + design.early_exit,
+        frames_in_flight=in_core // core.period + 1 + (not core.fixed),
         fixed=core.fixed,
         _core=kind,
     )
 
 
-def needs_check(design: Design, kind: CoreKind) -> bool:
-    """Whether words pass through the block that checks them and recovers their messages."""
-    return design.output == "message" or not kind.gives_codewords
-
-
-def finishing_cycles(design: Design, kind: CoreKind) -> int:
-    return check_latency(design.code, design._depth) if needs_check(design, kind) else 1
+def finishing_cycles(kind: CoreKind) -> int:
+    logic = code_logic(kind.algorithm.code, kind.options.depth)
+    return logic.check_latency if kind.needs_check else 1
 
 
 def coded_mbps(design: Design, cycles_per_frame: int, mhz: float) -> float:

@@ -1,8 +1,6 @@
 """The blocks that cores are built from. Each names its model function and its latency."""
 
-from ._codeword import CodewordCheck, check_latency, count_check, transform, transform_steps
 from ._fht import FhtCore, count_fht, fht_latency
 from ._projection import Projection, count_projection, projection_latency
 from ._quality import Quality, count_quality, quality_latency, quality_layout
-from ._reed import Reed, reed_latency
 from ._repetition import SumCore, sum_latency

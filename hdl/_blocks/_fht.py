@@ -9,7 +9,7 @@ from amaranth.lib.wiring import In, Out
 
 from ...model._common import NumberFormat
 from .._lib import (
-    Parts,
+    LogicCounts,
     Pipeline,
     cycles_for,
     delayed,
@@ -45,20 +45,20 @@ def fht_latency(format: NumberFormat, depth: int, points: int, beats: int, merge
 
 
 def count_fht(
-    parts: Parts, format: NumberFormat, points: int, beats: int, merge: bool, copies: int = 1
+    counts: LogicCounts, format: NumberFormat, points: int, beats: int, merge: bool, copies: int = 1
 ) -> None:
     lanes, merged, stages = copies * points // beats, _merges(merge, beats), log2(points)
-    parts["negation"] += lanes * symmetric(format.limit).width + copies * points
+    counts["negation"] += lanes * symmetric(format.limit).width + copies * points
     for stage in range(stages - merged):
         bits, serial = (
             lanes * symmetric(2 * format.fht_limit(stage)).width,
             beats << stage >= points,
         )
-        parts["serial_butterfly" if serial else "butterfly"] += 3 * bits if serial else bits
-        parts["saturation"] += 1.5 * bits * _saturates(format, stage, points)
+        counts["serial_butterfly" if serial else "butterfly"] += 3 * bits if serial else bits
+        counts["saturation"] += 1.5 * bits * _saturates(format, stage, points)
     width = symmetric(2 * format.fht_limit(stages - 1)).width
-    parts["merge"] += merged * lanes * width
-    parts["arg_max"] += (lanes >> merged) * 4 * width
+    counts["merge"] += merged * lanes * width
+    counts["arg_max"] += (lanes >> merged) * 4 * width
 
 
 class _Candidate(NamedTuple):

@@ -5,7 +5,7 @@ from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
 from ...model._common import NumberFormat
-from .._lib import Parts, Pipeline, cycles_for, less, llr_array, named, tabulate
+from .._lib import LogicCounts, Pipeline, cycles_for, less, llr_array, named, tabulate
 
 _WIDEST_TABLE = 7
 
@@ -18,12 +18,12 @@ def projection_latency(format: NumberFormat, depth: int) -> int:
     return cycles_for(depth, _steps(format))
 
 
-def count_projection(parts: Parts, format: NumberFormat, pairs: int) -> None:
+def count_projection(counts: LogicCounts, format: NumberFormat, pairs: int) -> None:
     width = format.limit.bit_length()
     if format.rule == "corrected":
-        parts["corrected"] += pairs * 1.5 * width**2
+        counts["corrected"] += pairs * 1.5 * width**2
     else:
-        parts["min_sum"] += pairs * 2 * width
+        counts["min_sum"] += pairs * 2 * width
 
 
 class Projection(wiring.Component):

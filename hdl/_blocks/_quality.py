@@ -6,7 +6,7 @@ from amaranth.lib.wiring import In, Out
 
 from ...model._common import NumberFormat
 from .._lib import (
-    Parts,
+    LogicCounts,
     Pipeline,
     Ring,
     WordPort,
@@ -31,10 +31,12 @@ def quality_latency(depth: int, n: int, lanes: int) -> int:
     return 2 + cycles_for(depth, 1 + log2(lanes)) + n // lanes
 
 
-def count_quality(parts: Parts, format: NumberFormat, n: int, lanes: int, frames: int) -> None:
-    parts["quality"] += n + lanes * (3 * format.limit.bit_length() + 6)
-    parts.add_memory(llr_array(format, lanes).size, (frames + 1) * n // lanes)
-    parts.add_memory(quality_layout(format, n).size, frames)
+def count_quality(
+    counts: LogicCounts, format: NumberFormat, n: int, lanes: int, frames: int
+) -> None:
+    counts["quality"] += n + lanes * (3 * format.limit.bit_length() + 6)
+    counts.add_memory(llr_array(format, lanes).size, (frames + 1) * n // lanes)
+    counts.add_memory(quality_layout(format, n).size, frames)
 
 
 class Quality(wiring.Component):
@@ -63,7 +65,7 @@ class Quality(wiring.Component):
         m.d.comb += [kept.push.eq(self.push), kept.pushed.eq(self.llrs)]
         left = countdown(m, self.i.valid, self._beats - 1, "left")
         m.d.comb += kept.pop.eq(self.i.valid | left.any())
-        word = Signal.like(self.i.word, reset_less=True)
+        word = Signal.like(self.i.word, name="word", reset_less=True)
         m.d.sync += word.eq(word.rotate_right(lanes))
         with m.If(self.i.valid):
             m.d.sync += word.eq(self.i.word)
@@ -83,7 +85,7 @@ class Quality(wiring.Component):
             )
 
         first = delayed_flag(m, self.i.valid, 2 + pipe.elapsed, "first")
-        figures = Signal(self.figures.shape(), reset_less=True)
+        figures = Signal(self.figures.shape(), name="figures", reset_less=True)
         fields = data.View(self.figures.shape(), Value.cast(figures))
         for figure, part in ((fields.total, totals[0]), (fields.disagreement, against[0])):
             so_far = named(m, figure & (~first).replicate(len(figure)), "so_far")

@@ -33,7 +33,7 @@ class SumCore(wiring.Component):
         sums = pipe.step("llr", (twos_complement(x.magnitude, x.negative) for x in llrs))
         while len(sums) > 1:
             sums = pipe.step("sum", (a + b for a, b in zip(sums[0::2], sums[1::2], strict=True)))
-        total = Signal(symmetric(format.limit * len(self.word)), reset_less=True)
+        total = Signal(symmetric(format.limit * len(self.word)), name="total", reset_less=True)
         m.d.sync += total.eq(
             Mux(delayed(m, self.beat, pipe.elapsed, "beat").any(), total, 0) + sums[0]
         )

@@ -4,22 +4,16 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
+from typing import Any, ClassVar
 
 from amaranth.hdl import Module
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ...model import Design, InputError
-from ...model._common import NumberFormat
+from ...model import InputError
+from ...model._common import Algorithm, CoreOptions, NumberFormat
 from ...model._support import Json
-from .._blocks import reed_latency
-from .._lib import FramePort, Parts, WordPort, frame_port, word_port
-
-
-def word_spacing(design: Design) -> int:
-    """The fewest cycles from one word to the next that the blocks behind a core can take."""
-    reed = reed_latency(design.code, design._depth) if design.reed else 1
-    return max(reed, design.n // design.llrs_per_beat if design.quality else 1)
+from .._lib import FramePort, LogicCounts, WordPort, frame_port, word_port
 
 
 class Core(wiring.Component, ABC):
@@ -52,14 +46,33 @@ class CoreTiming:
     fixed: bool = True
 
 
+@dataclass(frozen=True)
 class CoreKind(ABC):
-    """The core of one design, behind a shell that needs `shortest` cycles for each frame."""
+    """The core that runs `algorithm`, shaped by `options`."""
 
-    gives_codewords = False
-    """Whether every word is a codeword, so that the shell need not check it."""
+    algorithm: Algorithm
+    options: CoreOptions
+    gives_codewords: ClassVar[bool] = False
+    """Whether every word is a codeword."""
 
-    def __init__(self, design: Design, shortest: int) -> None:
-        self.design, self.shortest = design, shortest
+    @property
+    def needs_check(self) -> bool:
+        """Whether words pass through the block that checks them and recovers their messages."""
+        return self.options.output == "message" or not self.gives_codewords
+
+    @property
+    def word_spacing(self) -> int:
+        """The fewest cycles from one word to the next that the blocks behind the core can take."""
+        return self.options.beats if self.options.quality else 1
+
+    @property
+    def shortest_period(self) -> int:
+        return max(self.options.beats, self.word_spacing)
+
+    @property
+    def levels(self) -> list[Any]:
+        """The timing of each of its levels, outermost first, if it is built in levels."""
+        return []
 
     @abstractmethod
     def check(self) -> None:
@@ -72,7 +85,7 @@ class CoreKind(ABC):
     def build(self, frames_in_flight: int) -> Core: ...
 
     @abstractmethod
-    def count_parts(self, parts: Parts, frames_in_flight: int) -> None:
+    def count_logic(self, counts: LogicCounts, frames_in_flight: int) -> None:
         """Add the core's logic to the area estimate."""
 
     @abstractmethod
@@ -81,11 +94,11 @@ class CoreKind(ABC):
 
     def smaller(self) -> dict[str, Json]:
         """Changes of options that would shrink the core, by the flag that makes each."""
-        units = int(self.design.units) // 2 or self.design.units / 2
+        units = int(self.options.units) // 2 or self.options.units / 2
         return {f"--units {units}": {"units": units}}
 
     def check_units(self, most_folds: int, most_units: int) -> None:
-        units, least = self.design.units, "1" if most_folds == 1 else f"1/{most_folds}"
+        units, least = self.options.units, "1" if most_folds == 1 else f"1/{most_folds}"
         if units > most_units or units.denominator > most_folds:
             raise InputError(
                 f"units must be from {least} to {most_units} for this core, not {units}"

@@ -1,8 +1,14 @@
-"""The kinds of core, by the name that a kind of decoder gives as its `core`."""
+"""The kinds of core, by the name of the kind of decoder that they run."""
 
-from ._ensemble import EnsembleKind
+from collections.abc import Callable
+from typing import Any
+
+from ...model._common import CoreOptions
+from ._ensemble import ensemble_kind
 from ._interface import CoreKind
-from ._leaf import LeafKind
-from ._rpa import RpaKind
+from ._rpa import rpa_kind
 
-CORE_KINDS: dict[str, type[CoreKind]] = {"leaf": LeafKind, "rpa": RpaKind, "ensemble": EnsembleKind}
+CORE_KINDS: dict[str, Callable[[Any, CoreOptions], CoreKind]] = {
+    "mfp-rpa": rpa_kind,
+    "ensemble": ensemble_kind,
+}

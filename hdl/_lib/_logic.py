@@ -30,7 +30,7 @@ def log2(power_of_two: int) -> int:
     return power_of_two.bit_length() - 1
 
 
-def lanes_of(array: data.View) -> list[Value]:
+def elements(array: data.View) -> list[Value]:
     """The elements of an array view, as plain values."""
     return [Value.cast(array[index]) for index in range(len(array))]
 
@@ -87,11 +87,3 @@ def tabulate(argument: Value, function: Callable[[int], int]) -> Value:
         for bit in range(max(1, max(results).bit_length()))
     ]
     return Cat((Const(column, len(results)) >> argument)[0] for column in columns)
-
-
-def xor_stage(bits: Value, stage: int) -> Value:
-    """One stage of the model's `xor_butterfly`."""
-    span = 1 << stage
-    return bits ^ Cat(
-        Cat(Const(0, span), bits[z : z + span]) for z in range(0, len(bits), 2 * span)
-    )

@@ -50,7 +50,10 @@ class Ring(wiring.Component):
         m = Module()
         m.submodules.words = words = ram(Shape.cast(self._shape), 1 << self._address_bits)
         write, read = words.write_port(), words.read_port()
-        head, tail = Signal(self._address_bits), Signal(self._address_bits)
+        head, tail = (
+            Signal(self._address_bits, name="head"),
+            Signal(self._address_bits, name="tail"),
+        )
         m.d.comb += [write.en.eq(self.push), write.addr.eq(head), write.data.eq(self.pushed)]
         m.d.comb += [read.en.eq(self.pop), read.addr.eq(tail), self.popped.eq(read.data)]
         with m.If(self.push):

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from ...model import Design
 from .._axi import timing
+from .._codes import code_logic
 from ._header import header
 from ._templates import new_templates
 
@@ -16,11 +17,14 @@ def c_model(design: Design, name: str) -> dict[str, str]:
     templates.globals.update(design=design, name=name, header=header(design, name, "C model"))
     path, values = timing(design)._core.c_model()
     parts = templates.get_template("parts.c.j2").module
-    decoder = templates.from_string(path.read_text("utf-8")).render(parts=parts, **values)
-    return {
-        end: templates.get_template(f"model{end}.j2").render(decoder_source=decoder)
-        for end in (".h", ".c")
+    sources = {
+        role: templates.from_string(each.read_text("utf-8")).render(parts=parts, **values)
+        for role, each in (
+            ("code_source", code_logic(design.code).c_model()),
+            ("decoder_source", path),
+        )
     }
+    return {end: templates.get_template(f"model{end}.j2").render(sources) for end in (".h", ".c")}
 
 
 def _rows(rows: Sequence[int | tuple[int, ...]]) -> str:

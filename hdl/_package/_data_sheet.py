@@ -4,6 +4,7 @@ from ...model import Design
 from ...model._design import options_text
 from ...model._support import Json
 from .._axi import coded_mbps, timing
+from .._codes import code_logic
 from ._measured import measured
 
 _CELL = 7
@@ -14,12 +15,13 @@ def sheet_values(design: Design, clock_mhz: float) -> Json:
     times = timing(design)
     return {
         "options": options_text(design.to_options()),
+        "code": code_logic(design.code),
         "algorithm": design.algorithm.facts(),
         "mbps": coded_mbps(design, times.cycles_per_frame, clock_mhz),
         "least": design.algorithm.least_magnitude,
-        "always_codewords": design.reed or times._core.gives_codewords,
+        "always_codewords": times._core.gives_codewords,
         "measured": measured(design),
-        "waveform": waveform(design.n // design.llrs_per_beat, times.latency_cycles),
+        "waveform": waveform(design.core.beats, times.latency_cycles),
     }
 
 

@@ -44,7 +44,7 @@ FILES = {
 _BEGINNINGS = {
     ".v": r"// Self-checking testbench for \w+, in plain Verilog-2005\. Written by mfprpa\.",
     ".json": r'\{\s+"version": \d+,\s+"top": "\w+",\s+"design": \{',
-    ".md": r"# `\w+`\s+A decoder for the Reed-Muller code RM",
+    ".md": r"# `\w+`\s+A decoder for .* on AXI4-Stream, in Verilog-2005",
     ".veo": r"// Instantiation templates\. Copy what you need into your design",
     ".sdc": r"# For \w+ built alone\. Inside a design",
     ".core": r'CAPI=2:\s+name: \S+\s+description: "Reed-Muller decoder and encoder: ',

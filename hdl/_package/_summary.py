@@ -1,6 +1,7 @@
 """What can be said about a design without simulating or synthesising it."""
 
-from ...model import Code, Design, InputError
+from ...model import Design, InputError
+from ...model._common import BlockCode
 from ...model._support import Json
 from .._axi import estimate_luts, timing
 from .._lib import symmetric
@@ -34,7 +35,7 @@ def _widths(design: Design) -> dict[str, int] | None:
     return {name: symmetric(limit).width for name, limit in limits.items()}
 
 
-def code_facts(code: Code) -> dict[str, str]:
+def code_facts(code: BlockCode) -> dict[str, str]:
     sizes = f"n = {code.n}, k = {code.k}, distance {code.distance}, rate {code.rate:.3f}"
     return {"code": f"{code}: {sizes}"}
 
@@ -52,7 +53,7 @@ def design_facts(design: Design) -> dict[str, str]:
     if summary["no_core"]:
         return rows | {"core": f"none: {summary['no_core']}"}
     nominal = "" if summary["fixed_timing"] else ", if no frame exits early"
-    busy = f" (units {summary['utilisation']:.1%} busy)" if design.r else ""
+    busy = f" (units {summary['utilisation']:.1%} busy)" if summary["utilisation"] else ""
     return rows | {
         "cycles a frame": f"{summary['cycles_per_frame']:,}{busy}{nominal}",
         "latency": f"{summary['latency_cycles']:,} cycles{nominal}",

@@ -33,7 +33,7 @@ def decoder_frames(design: Design, noisy: int) -> list[Frame]:
     )
     labels = [f"a noisy codeword, decoded {'wrongly' if each else 'rightly'}" for each in failed]
     labels += ["a codeword at -128 and 127", "random bytes", "all zeros"]
-    beats = design.n // design.llrs_per_beat
+    beats = design.core.beats
     proper = [0] * (beats - 1) + [1]
     misframed = {
         noisy: ("tlast missing", [0] * beats),

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from .._common import Code
+from .._common import Code, Option
 from .._decoding import AnyDecoder, FrameDecoder
-from .._design import DECODERS, OPTIONS, RPA, Design, Option, options_for, overridden
+from .._design import DECODERS, DEFAULT_DECODER, OPTIONS, Design, options_for, overridden
 from .._rpa import DEFAULT_ITERATIONS, MAX_ITERATIONS, Plan
 from .._support import InputError, Json, boolean, choice, fraction, integer, real
 from ._family import (
@@ -25,7 +25,7 @@ from ._plugin import load_decoder
 from ._sparse import MAX_DECODERS, SparseDecoder
 from ._subspaces import CollapsedDecoder, SimplifiedDecoder
 
-_DESIGN = frozenset(options_for(RPA)) - {"m", "r", "decoder"}
+_DESIGN = frozenset(options_for(DEFAULT_DECODER)) - {"m", "r", "decoder"}
 _CORE = [name for name, option in OPTIONS.items() if option.core]
 _PLANNED = _DESIGN - {"plan", "prune"}
 _ARITHMETIC = _PLANNED - {*_CORE, "select", "theta", "early_exit", "syndrome_stop"}
@@ -194,7 +194,7 @@ def make_decoder(name: str, /, *, m: int = 7, r: int = 2, **options: Any) -> Any
 
 def decoder_from(saved: Json, given: Json) -> AnyDecoder:
     """The decoder for the options `given`, which may name any, over a design file's `saved`."""
-    name = given.get("decoder", saved.get("decoder", RPA))
+    name = given.get("decoder", saved.get("decoder", DEFAULT_DECODER))
     if name in DECODERS and not any(each.name in given for each in PARAMETERS):
         return Design.from_options(saved, given)
     # A design file lends whatever applies. Only a given option that does not apply is an error.

@@ -5,6 +5,7 @@ import random
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -12,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from .._common import Bits, Code, Decoded, Llrs, first_order_operations, project, reed_decode
 from .._decoding import decode_fast
 from .._design import Design, notes
+from .._rpa import Rpa
 from .._support import InputError, integer
 from ._base import BuiltInDecoder
 from ._crc import MAX_CRC_BITS, crc_of
@@ -156,7 +158,7 @@ class SparseDecoder(BuiltInDecoder):
         return Decoded(words[cost.argmin(axis=0), frames], fods)
 
     def _iterate(self, rounds: tuple[_Round, ...], llrs: Llrs) -> Decoded:
-        rpa, fods = self.arithmetic._rpa, np.zeros(len(llrs), np.int64)
+        rpa, fods = cast(Rpa, self.arithmetic.algorithm), np.zeros(len(llrs), np.int64)
         total = llrs
         for each in rounds:
             count, a, b = len(each.first), llrs[:, each.first], llrs[:, each.second]

@@ -1,4 +1,4 @@
-"""What every kind of decoder shares: the code, the number format and the arithmetic."""
+"""What every kind of decoder shares: the parts of a design, and the arithmetic."""
 
 from ._algorithm import (
     BLOCK,
@@ -10,10 +10,24 @@ from ._algorithm import (
     first_order_operations,
 )
 from ._arithmetic import FLOAT_LIMIT, Llrs, best_word, hadamard, prepare, project, to_format
-from ._code import Bits, Code, xor_butterfly
+from ._code import Bits, BlockCode
+from ._core_options import OUTPUTS, PIPELINES, CoreOptions
 from ._exact import LINEAR_FROM, exact_magnitude, falloff, log1p, polynomial
-from ._format import DEFAULT_BITS, DEFAULT_CORRECTION, FLOAT, RULES, NumberFormat, largest_magnitude
+from ._format import FLOAT, MAX_SUM_BITS, RULES, NumberFormat, largest_magnitude
 from ._galois import powers, turned
 from ._moves import SearchScope, along
+from ._options import (
+    Option,
+    between,
+    check_options,
+    one_of,
+    option,
+    options_of,
+    settle,
+    switch,
+    values_of,
+    whole,
+)
 from ._quality import quality_figures
 from ._reed import reed_decode
+from ._reed_muller import Code, xor_butterfly

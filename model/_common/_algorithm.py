@@ -4,16 +4,18 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
 from random import Random
-from typing import ClassVar, Protocol
+from typing import Any, ClassVar, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._support import Json
 from ._arithmetic import Llrs
-from ._code import Bits, Code
+from ._code import Bits, BlockCode
 from ._format import NumberFormat
 from ._moves import SearchScope, format_move
+from ._options import check_options
+from ._reed_muller import Code
 
 Trace = dict[tuple[int | str, ...], Llrs]
 """Values by path: pairs of (iteration, projection) numbers, outermost first, then a name."""
@@ -47,23 +49,25 @@ class BlockDecoder(Protocol):
 class Algorithm(ABC):
     """One kind of decoder on one code, in one number format.
 
-    A subclass adds a field for each option of its own, under the option's name.
+    A subclass declares its own options as fields, and fills in their defaults once checked.
     """
 
-    code: Code
+    code: BlockCode
     format: NumberFormat
+    code_type: ClassVar[type[BlockCode]] = Code
+    """The codes that it decodes."""
+    refused_options: ClassVar[tuple[str, ...]] = ("fht_bits",)
+    """The options of the number format and the core that it does not take."""
     fods_are_alike: ClassVar[bool] = True
     """Whether all its FHTs have one size, so that FODs measure its work. Else operations do."""
 
-    @property
-    @abstractmethod
-    def core(self) -> str:
-        """The name of the kind of core that runs it."""
+    def __post_init__(self) -> None:
+        check_options(self, floating=self.format.bits is None)
 
     @classmethod
-    @abstractmethod
-    def build(cls, code: Code, format: NumberFormat, options: Json) -> "Algorithm":
-        """From all of a design's options, each checked alone. It fills in those left at None."""
+    def build(cls, **fields: Any) -> "Algorithm":
+        """The instance with these `fields`. A kind may choose a subclass by them."""
+        return cls(**fields)
 
     @abstractmethod
     def decode_plain(self, llrs: Llrs, trace: Trace | None) -> Decoded:
@@ -100,9 +104,9 @@ class Algorithm(ABC):
     def sum_limits(self) -> dict[str, int]:
         """The largest magnitude of each kind of sum in fixed point, by name."""
 
-    @abstractmethod
     def survives(self, magnitudes: Llrs) -> NDArray[np.bool_]:
         """Whether noiseless frames of these magnitudes, in steps, stay above 0 at every stage."""
+        return magnitudes > 0
 
     @cached_property
     def least_magnitude(self) -> int | None:
@@ -115,25 +119,29 @@ class Algorithm(ABC):
         """For `llrs` as `decode_plain` takes them, a value for each bit, if the kind has one."""
         return None
 
+    def saturation(self, llrs: Llrs) -> dict[str, tuple[int, int]]:
+        """For the same `llrs`, by stage: how many results saturation changes, and of how many."""
+        return {}
+
     def model_only(self) -> str | None:
         """Why no core can run it, and the fix, if an option is for the model only."""
         return None
 
     def implied_options(self) -> Json:
-        """Values that need not be stated, where they are not the defaults of the table."""
+        """Values that need not be stated, where they are not the declared defaults."""
         return {}
 
     def key_options(self) -> Json:
         """What the result key holds in place of options as stated. None leaves one out."""
         return {}
 
-    @abstractmethod
     def starts(self, search: SearchScope) -> list[Json]:
         """Changes of options that give `tune` a spread of designs to begin with."""
+        return []
 
-    @abstractmethod
     def moves(self, search: SearchScope) -> list[str]:
         """The options that `tune` may change, repeated by how often each should be."""
+        return ["bits", "scale", "scale"]
 
     def move(self, name: str, step: int, search: SearchScope, rng: Random) -> Json:
         """A small change of one of `moves`, upward or downward as `step` is 1 or -1."""

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._support import InputError
-from ._code import Bits, Code
+from ._code import Bits, BlockCode
 from ._exact import exact_magnitude
 from ._format import NumberFormat
 
@@ -28,7 +28,7 @@ def to_format(format: NumberFormat, llrs: ArrayLike) -> Llrs:
     return np.copysign(whole + (scaled - whole >= 0.5), values).astype(np.int8)
 
 
-def prepare(code: Code, format: NumberFormat, llrs: ArrayLike, *, raw: bool) -> Llrs:
+def prepare(code: BlockCode, format: NumberFormat, llrs: ArrayLike, *, raw: bool) -> Llrs:
     """Checked decoder input in the format. `raw` integers are only saturated."""
     values = np.atleast_1d(_real_values(llrs))
     if values.shape[-1] != code.n:

@@ -1,85 +1,72 @@
-"""Reed-Muller codes: encoding, message recovery and the codeword check."""
+"""What a code offers. Channels, results, the shell and the reports need to know no more of it."""
 
-from dataclasses import dataclass
-from functools import cached_property
-from math import comb
+from abc import ABC, abstractmethod
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._support import InputError, integer
+from .._support import InputError, Json
+from ._options import values_of
 
 Bits = NDArray[np.uint8]
 
-MAX_M = 10
 
+class BlockCode(ABC):
+    """A binary linear code, perhaps with a fixed word added to every codeword.
 
-@dataclass(frozen=True, kw_only=True)
-class Code:
-    """RM(m, r). Every method takes one frame, or any array with frames along its last axis.
-
-    >>> code = Code(m=3, r=1)
-    >>> code.n, code.k, code.distance
-    (8, 4, 4)
-    >>> code.encode([0, 1, 0, 0]).tolist()
-    [0, 1, 0, 1, 0, 1, 0, 1]
+    A subclass is a frozen dataclass that declares the code's options. Every method takes one
+    frame, or any array with frames along its last axis.
     """
 
-    m: int
-    r: int
-
-    def __post_init__(self) -> None:
-        m, r = integer("m", self.m, 0, MAX_M), integer("r", self.r, 0, MAX_M)
-        if r >= m:
-            hint = f"; did you mean -m {r} -r {m}?" if r > m and r >= 2 else "; lower r or raise m"
-            raise InputError(f"the order r = {r} must be below m = {m}{hint}")
-        object.__setattr__(self, "m", integer("m", m, 2, MAX_M))
-        object.__setattr__(self, "r", r)
-
+    @abstractmethod
     def __str__(self) -> str:
-        return f"RM({self.m},{self.r})"
+        """Its name, which is part of the key of every result: equal only for equal codes."""
 
     @property
+    @abstractmethod
+    def noise_key(self) -> tuple[int, ...]:
+        """With the seed, this selects the messages and the noise of a simulation."""
+
+    @property
+    @abstractmethod
     def n(self) -> int:
         """The bits of a codeword."""
-        return 1 << self.m
 
     @property
+    @abstractmethod
     def k(self) -> int:
         """The bits of a message."""
-        return sum(comb(self.m, degree) for degree in range(self.r + 1))
+
+    @property
+    @abstractmethod
+    def distance(self) -> int:
+        """The minimum distance."""
+
+    @property
+    @abstractmethod
+    def neighbours(self) -> int:
+        """How many codewords lie at the minimum distance from each."""
 
     @property
     def rate(self) -> float:
         """k / n."""
         return self.k / self.n
 
-    @property
-    def distance(self) -> int:
-        """The minimum distance."""
-        return 1 << (self.m - self.r)
-
-    @cached_property
-    def monomials(self) -> tuple[int, ...]:
-        """The generator rows in message order. Row s has a 1 wherever `z & s == s`."""
-        return tuple(s for s in range(self.n) if s.bit_count() <= self.r)
-
+    @abstractmethod
     def encode(self, messages: ArrayLike) -> Bits:
         """The codewords `[..., n]` of `messages[..., k]`."""
-        messages = self._checked_bits(messages, self.k, "message")
-        coefficients = np.zeros((*messages.shape[:-1], self.n), np.uint8)
-        coefficients[..., self.monomials] = messages
-        return xor_butterfly(coefficients)
 
+    @abstractmethod
     def message(self, words: ArrayLike) -> Bits:
-        """The messages `[..., k]` of `words[..., n]`. Terms above degree r are dropped."""
-        return xor_butterfly(self._checked_bits(words, self.n, "word"))[..., self.monomials]
+        """The messages `[..., k]` of `words[..., n]`, which need not be codewords."""
 
+    @abstractmethod
     def is_codeword(self, words: ArrayLike) -> NDArray[np.bool_]:
         """Whether each of `words[..., n]` is a codeword."""
-        coefficients = xor_butterfly(self._checked_bits(words, self.n, "word"))
-        coefficients[..., self.monomials] = 0
-        return np.asarray(~coefficients.any(axis=-1))
+
+    def to_options(self) -> Json:
+        """The options of a design that give this code."""
+        return values_of(self)
 
     def _checked_bits(self, values: ArrayLike, length: int, kind: str) -> Bits:
         bits = np.atleast_1d(values)
@@ -88,12 +75,3 @@ class Code:
         if not ((bits == 0) | (bits == 1)).all():
             raise InputError(f"a {kind} holds only 0 and 1")
         return bits.astype(np.uint8)
-
-
-def xor_butterfly(bits: Bits) -> Bits:
-    """Polynomial coefficients to their values at every position, and back: its own inverse."""
-    result = np.array(bits, order="C")
-    for stage in range(bits.shape[-1].bit_length() - 1):
-        halves = result.reshape(-1, 2, 1 << stage)
-        halves[:, 1] ^= halves[:, 0]
-    return result

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ._code import Bits, Code
+from ._code import Bits
+from ._reed_muller import Code
 
 
 def reed_decode(words: Bits, code: Code) -> Bits:

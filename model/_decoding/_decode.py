@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._common import FLOAT, Bits, Decoded, Llrs, Trace, prepare, quality_figures
-from .._design import OUTPUTS, Design
+from .._common import FLOAT, OUTPUTS, Bits, Decoded, Llrs, Trace, prepare, quality_figures
+from .._design import Design
 from .._support import InputError, choice, html_table, real
 from ._adapter import AnyDecoder, adapt
 from ._fast import decode_fast

@@ -5,7 +5,7 @@ from typing import Protocol, runtime_checkable
 import numpy as np
 from numpy.typing import NDArray
 
-from .._common import Code, Decoded
+from .._common import BlockCode, Decoded
 
 
 @runtime_checkable
@@ -19,7 +19,7 @@ class FrameDecoder(Protocol):
     """
 
     @property
-    def code(self) -> Code:
+    def code(self) -> BlockCode:
         """The code that it decodes."""
         ...
 

@@ -9,7 +9,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from .._common import Code
+from .._common import BlockCode
 from .._support import warn
 from ._design import Design
 
@@ -18,11 +18,9 @@ _NOTABLE = 0.25
 _tail = np.vectorize(lambda x: math.erfc(x / math.sqrt(2)) / 2)
 
 
-def working_ebn0(code: Code, fer: float = 1e-3) -> float:
+def working_ebn0(code: BlockCode, fer: float = 1e-3) -> float:
     """In dB: where the union bound over the nearest codewords comes down to `fer`."""
-    m, r = code.m, code.r
-    nearest = 2**r * math.prod((2 ** (m - i) - 1) / (2 ** (m - r - i) - 1) for i in range(m - r))
-    distance = NormalDist().inv_cdf(fer / nearest)
+    distance = NormalDist().inv_cdf(fer / code.neighbours)
     return 10 * math.log10(distance**2 / (2 * code.distance * code.rate))
 
 

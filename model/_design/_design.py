@@ -1,32 +1,33 @@
 """The design: one validated object behind the model, the hardware and every report."""
 
 import hashlib
-import inspect
 import json
 import os
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import FrozenInstanceError, fields
 from fractions import Fraction
 from functools import cached_property
+from typing import Any
 
-from .._common import Algorithm, Code, NumberFormat
-from .._rpa import Factors, Plan, Rpa, Schedule
+from .._common import Algorithm, BlockCode, CoreOptions, NumberFormat, options_of, settle, values_of
+from .._rpa import Plan, Schedule
 from .._support import InputError, Json, boolean, html_table, unknown, warn, write_whole
 from ._file import options_text, read_stored
-from ._options import DECODERS, OPTIONS, PIPELINES, RPA, checked_options, options_for, overridden
+from ._flat import FlatOptions
 from ._presets import preset_path
+from ._table import DECODERS, OPTIONS, chosen_kind, options_for, overridden
 
 # Stated whatever their value, so that a design file or a label says what matters most.
-HEADLINE_OPTIONS = ("m", "r", "bits", "float", "rule", "select", "views")
-_LEADING = ("m", "r", "decoder", "plan", "prune", *HEADLINE_OPTIONS)
+_HEADLINE = ("bits", "float", "rule", "select", "views")
+_ORDER = ("decoder", "plan", "prune", *_HEADLINE, *(each.name for each in fields(FlatOptions)))
 
 
-@dataclass(frozen=True, init=False, repr=False)
-class Design:
-    """A Reed-Muller decoder: a code, a kind of decoder, a number format and a core's options.
+class Design(FlatOptions):
+    """A decoder in four parts: its `code`, number `format`, `algorithm` and `core` options.
 
     It takes the options of `docs/options.md` as keywords, and `bits=None` means floating point.
-    Options left at None take their defaults, and the attributes hold the result.
+    Options left at None take their defaults, and attributes of the same names hold the result.
+    Read those: the members of `format`, `algorithm` and `core` may change between releases.
 
     >>> design = Design(m=7, r=2)
     >>> str(design.plan), design.fods, design.frac
@@ -35,72 +36,38 @@ class Design:
     1
     """
 
-    m: int
-    r: int
-    prune: Factors | None = field(compare=False)
-    iterations: int
-    plan: Plan
-    select: str
-    select_seed: int
-    bits: int | None
-    frac: int | None = field(compare=False)
-    scale: float
-    rule: str
-    correction: float
-    gain: int
-    own_weight: int
-    fht_bits: int | None
-    acc_bits: int | None
-    reed: bool
-    early_exit: bool
-    syndrome_stop: bool
-    theta: float | None
-    units: Fraction
-    llrs_per_beat: int
-    interleave: bool
-    merge_fht: bool
-    pipeline: str
-    output: str
-    id_bits: int
-    decoder: str
-    views: int | None
-    stride: int
-    agree: int | None
-    framing: str
-    quality: bool
+    algorithm: Algorithm
+    core: CoreOptions
+    _values: Json
 
-    def __init__(self, **options: object) -> None:
-        _SIGNATURE.bind(self, **options)
-        values = checked_options(options)
-        if values["frac"] is not None and values["scale"] is not None:
-            raise InputError("scale stands in for 2^frac: give either frac or scale")
-        # A decoder with no plan has the empty one.
-        vars(self).update(values, plan=Plan(), iterations=0, gain=0)
-        usual = self._usual_options()
-        if values["scale"] is None:
-            frac = usual["frac"] if values["frac"] is None else values["frac"]
-            vars(self).update(frac=frac, scale=2.0 ** (frac or 0))
-        vars(self)["llrs_per_beat"] = values["llrs_per_beat"] or usual["llrs_per_beat"]
-        format = NumberFormat(**{each.name: vars(self)[each.name] for each in fields(NumberFormat)})
-        algorithm = DECODERS[self.decoder].build(self.code, format, values)
-        vars(self).update(
-            {name: value for name, value in vars(algorithm).items() if name in values}
-        )
-        # What the rest of the package works with. `docs/architecture.md` describes them.
-        self.format: NumberFormat
-        self.algorithm: Algorithm
-        self._depth: int
-        depth = 1 + PIPELINES.index(self.pipeline)
-        vars(self).update(format=format, algorithm=algorithm, _depth=depth)
+    def _assemble(self, stated: Json) -> None:
+        kind = DECODERS[decoder := chosen_kind(stated)]
+        code = kind.code_type(**_own(kind.code_type, stated))
+        format = NumberFormat(**_own(NumberFormat, stated))
+        algorithm = kind.build(code=code, format=format, **_own(kind, stated))
+        core = CoreOptions(n=code.n, **_own(CoreOptions, stated))
+        values = values_of(code) | values_of(format) | values_of(algorithm) | values_of(core)
+        settle(self, algorithm=algorithm, core=core, _values=values | {"decoder": decoder})
 
-    def _usual_options(self) -> Json:
-        frac = None if self.bits is None else max(0, self.bits - 3)
-        return {"frac": frac, "scale": 2.0 ** (frac or 0), "llrs_per_beat": min(self.n, 8)}
+    def __setattr__(self, name: str, value: object) -> None:
+        raise FrozenInstanceError(f"cannot assign to field {name!r}")
 
-    @cached_property
-    def code(self) -> Code:
-        """RM(m, r)."""
-        return Code(m=self.m, r=self.r)
+    def __eq__(self, other: object) -> bool:
+        parts = self.algorithm, self.core
+        return isinstance(other, Design) and parts == (other.algorithm, other.core)
+
+    def __hash__(self) -> int:
+        return hash((self.algorithm, self.core))
+
+    @property
+    def code(self) -> BlockCode:
+        """The code, such as `Code(m=7, r=2)`."""
+        return self.algorithm.code
+
+    @property
+    def format(self) -> NumberFormat:
+        """How LLRs are quantised and combined."""
+        return self.algorithm.format
 
     @property
     def n(self) -> int:
@@ -136,24 +103,23 @@ class Design:
         """The largest magnitude after that many FHT `stages`. The last stage never saturates."""
         return self.format.fht_limit(stages)
 
-    @property
-    def _rpa(self) -> Rpa:
-        if not isinstance(self.algorithm, Rpa):
-            raise InputError(f"only {RPA} has a schedule and an accumulator, not {self.decoder}")
-        return self.algorithm
+    def _of_algorithm(self, name: str) -> Any:
+        if not hasattr(type(self.algorithm), name):
+            raise InputError(f"the decoder {self.decoder} has no schedule and no accumulator")
+        return getattr(self.algorithm, name)
 
     @property
     def schedule(self) -> Schedule | None:
         """MFP-RPA's plan with its projections chosen. None below order 2."""
-        return self._rpa.schedule
+        return self._of_algorithm("schedule")
 
     def shift(self, count: int) -> int:
         """The right shift with which MFP-RPA divides by `count` in fixed point."""
-        return self._rpa.shift(count)
+        return self._of_algorithm("shift")(count)
 
     def acc_limit(self, count: int) -> int:
         """The largest magnitude of MFP-RPA's total over `count` projections."""
-        return self._rpa.acc_limit(count)
+        return self._of_algorithm("acc_limit")(count)
 
     @cached_property
     def key(self) -> str:
@@ -169,35 +135,23 @@ class Design:
         Beyond the code, width, rule and selection, defaults are left out. So an option added in
         a later version changes neither this nor `key`.
         """
-        implied = self._usual_options() | self.algorithm.implied_options()
-        implied |= {} if self.frac is None else {"scale": self.scale}
-        values, taken = vars(self) | {"float": self.bits is None or None}, options_for(self.decoder)
-        return {
+        taken, of_code = options_for(self.decoder), options_of(type(self.code))
+        implied = {name: option.default for name, option in taken.items()}
+        for part in (self.format, self.algorithm, self.core):
+            implied |= part.implied_options()
+        values = self._values | {"float": self.bits is None or None}
+        return self.code.to_options() | {
             name: _plain(values[name])
-            for name in (*_LEADING, *taken)
-            if name in taken and values[name] is not None
-            if name in HEADLINE_OPTIONS or values[name] != implied.get(name, OPTIONS[name].default)
+            for name in (*_ORDER, *taken)
+            if name in taken and name not in of_code and values[name] is not None
+            if name in _HEADLINE or values[name] != implied[name]
         }
 
     @classmethod
     def from_options(cls, *layers: Mapping[str, object]) -> "Design":
         """A design from options named as in a design file. Later `layers` override earlier ones."""
-        options: Json = {}
-        for layer in layers:
-            layer = {name.strip().lower().replace("-", "_"): layer[name] for name in layer}
-            if "bits" in layer and layer["bits"] in (None, "float"):
-                layer = {name: layer[name] for name in layer if name != "bits"} | {"float": True}
-            if not boolean("float", layer.get("float", True)):
-                del layer["float"]
-                options.pop("float", None)
-            for name in layer:
-                if name not in OPTIONS:
-                    raise unknown("design option", name, OPTIONS)
-            options = overridden(options, layer)
-        if options.pop("float", False):
-            if "bits" in options:
-                raise InputError("give either bits or float, not both")
-            options["bits"] = None
+        options = merged_options(*layers)
+        chosen_kind(options)
         return cls(**options)
 
     def replace(self, **changes: object) -> "Design":
@@ -215,7 +169,7 @@ class Design:
         return cls.load(preset_path(name))
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write a design file to `path`."""
+        """Write a design file to `path`, replacing whatever is there, as `np.save` does."""
         write_whole(path, options_text(self.to_options()))
 
     def __repr__(self) -> str:
@@ -236,15 +190,37 @@ class Design:
         return type(self).from_options, (self.to_options(),)
 
 
-# The table gives the constructor its keywords, for `help` and for the error on a wrong one.
-_SIGNATURE = vars(Design.__init__)["__signature__"] = inspect.Signature(
-    [inspect.Parameter("self", inspect.Parameter.POSITIONAL_ONLY)]
-    + [
-        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=option.default)
-        for name, option in OPTIONS.items()
-        if name != "float"
-    ]
-)
+def merged_options(*layers: Mapping[str, object]) -> Json:
+    """The keywords of `Design` for options named as in a design file."""
+    options: Json = {}
+    for layer in layers:
+        layer = {name.strip().lower().replace("-", "_"): layer[name] for name in layer}
+        if "bits" in layer and layer["bits"] in (None, "float"):
+            layer = {name: layer[name] for name in layer if name != "bits"} | {"float": True}
+        if not boolean("float", layer.get("float", True)):
+            del layer["float"]
+            options.pop("float", None)
+        for name in layer:
+            if name not in OPTIONS:
+                raise unknown("design option", name, OPTIONS)
+        options = overridden(options, layer)
+    if options.pop("float", False):
+        if "bits" in options:
+            raise InputError("give either bits or float, not both")
+        options["bits"] = None
+    return options
+
+
+def code_from(*layers: Mapping[str, object]) -> BlockCode:
+    """Only the code: one such as RM(10,9) can be encoded though its plan is past the limit."""
+    options = merged_options(*layers)
+    types = [kind.code_type for kind in DECODERS.values()]
+    stated = {name: options[name] for each in types for name in _own(each, options)}
+    return DECODERS[chosen_kind(stated)].code_type(**stated)
+
+
+def _own(part: type, options: Json) -> Json:
+    return {name: value for name, value in options.items() if name in options_of(part)}
 
 
 def derived_facts(design: Design) -> Json:
@@ -284,11 +260,12 @@ def decoder_options(design: Design) -> Json:
 
 def notes(design: Design, *, without: Collection[str] = ()) -> str:
     """The options that `str(design)` does not show, as the end of a label."""
+    shown = (*_HEADLINE, *options_of(type(design.code)), "decoder", *without)
     return "".join(
         f", {name.replace('_', ' ')}"
         + ("" if value is True else f" {value:.4g}" if isinstance(value, float) else f" {value}")
         for name, value in decoder_options(design).items()
-        if name not in (*HEADLINE_OPTIONS, "decoder", *without) and value != ""
+        if name not in shown and value != ""
     )
 
 

@@ -14,40 +14,46 @@ from .._common import (
     Code,
     Decoded,
     Llrs,
-    NumberFormat,
     SearchScope,
     Trace,
     first_order_operations,
+    option,
     project,
+    settle,
+    whole,
 )
-from .._support import InputError, Json
+from .._support import InputError, Json, integer
 from ._reference import decode_views
+
+
+def _below_n(name: str, value: object, ensemble: "Ensemble") -> int:
+    return integer(name, value, 1, ensemble.code.n - 1)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Ensemble(Algorithm):
     """Decodes `views` views, `stride` turns apart, or until the best score comes `agree` times."""
 
-    views: int
-    stride: int
-    agree: int | None
+    code: Code
+    # fmt: off
+    views: int = option(
+        "N", "views of each frame, 1 to n - 1", None, _below_n, usual="by code", sweep="list")
+    stride: int = option(
+        "S", "turns from one view to the next, with no factor of n - 1", 1, _below_n, sweep="list")
+    agree: int | None = option(
+        "K", "stop once the best score has come K times (model only)", None, whole(1, 1023),
+        sweep="list")
+    # fmt: on
     fods_are_alike = False
 
-    @classmethod
-    def build(cls, code: Code, format: NumberFormat, options: Json) -> Algorithm:
-        views = options["views"] or default_views(code)
-        stride, agree = options["stride"], options["agree"]
-        if (factor := math.gcd(stride, code.n - 1)) > 1:
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        settle(self, views=self.views or default_views(self.code))
+        if (factor := math.gcd(self.stride, self.code.n - 1)) > 1:
             raise InputError(
-                f"stride {stride} shares the factor {factor} with n - 1 = {code.n - 1}, so views "
-                "would repeat; choose another"
+                f"stride {self.stride} shares the factor {factor} with n - 1 = {self.code.n - 1}, "
+                "so views would repeat; choose another"
             )
-        return cls(code=code, format=format, views=views, stride=stride, agree=agree)
-
-    @property
-    def core(self) -> str:
-        # Below order 2 the first view is maximum-likelihood, and wins every tie.
-        return "ensemble" if self.code.r >= 2 else "leaf"
 
     def decode_plain(self, llrs: Llrs, trace: Trace | None) -> Decoded:
         words, views = decode_views(
@@ -104,7 +110,7 @@ class Ensemble(Algorithm):
         return [{"views": views, **format} for views in ladder for format in formats]
 
     def moves(self, search: SearchScope) -> list[str]:
-        moves = ["bits", "scale", "scale"]
+        moves = super().moves(search)
         if self.code.r >= 2:
             moves += ["views"] * 4 + ["stride", "stride", "rule"]
         return moves + ["correction"] * (self.format.rule == "corrected")

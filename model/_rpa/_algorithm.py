@@ -1,8 +1,8 @@
 """MFP-RPA as a kind of decoder, and the first-order decoder that it is below order 2."""
 
-from dataclasses import fields
 from fractions import Fraction
 from random import Random
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,10 +11,8 @@ from .._common import (
     FLOAT,
     Algorithm,
     BlockDecoder,
-    Code,
     Decoded,
     Llrs,
-    NumberFormat,
     SearchScope,
     Trace,
     along,
@@ -24,9 +22,10 @@ from .._common import (
 )
 from .._support import Json
 from ._parameters import OWN_WEIGHTS, RpaParameters
-from ._plan import DEFAULT_ITERATIONS, Plan, default_factors, plan_operations, resolve_plan
+from ._plan import DEFAULT_ITERATIONS, Plan, default_factors, plan_operations
 from ._plan_moves import MOST_ITERATIONS, move_factors, move_plan
 from ._reference import decode_schedule
+from ._saturation import SaturationTrace
 
 # The arithmetic that suits most codes. A search starts from it, and is free to leave it.
 GOOD_START = {"select": "cyclic", "rule": "corrected", "scale": 3, "gain": 1, "reed": True}
@@ -35,17 +34,9 @@ GOOD_START = {"select": "cyclic", "rule": "corrected", "scale": 3, "gain": 1, "r
 class Rpa(RpaParameters):
     """Multi-factor pruned recursive projection-aggregation. `docs/algorithm.md` defines it."""
 
-    @property
-    def core(self) -> str:
-        return "rpa"
-
     @classmethod
-    def build(cls, code: Code, format: NumberFormat, options: Json) -> Algorithm:
-        gain = _default_gain(code, format) if options["gain"] is None else options["gain"]
-        values: Json = options | resolve_plan(code, options) | {"gain": gain}
-        values |= {"code": code, "format": format}
-        kind = Rpa if code.r >= 2 else FirstOrder
-        return kind(**{each.name: values[each.name] for each in fields(cls)})
+    def build(cls, **fields: Any) -> Algorithm:
+        return (Rpa if fields["code"].r >= 2 else FirstOrder)(**fields)
 
     def decode_plain(self, llrs: Llrs, trace: Trace | None) -> Decoded:
         if self.code.r:
@@ -70,7 +61,8 @@ class Rpa(RpaParameters):
 
     def facts(self) -> dict[str, str]:
         plan = f"{self.plan} ({self.select}, {self.format.rule})"
-        return {"plan": plan, "FODs a frame": f"{self.fods:,}"}
+        last = {"last step": "Reed's majority decoder"} if self.reed else {}
+        return {"plan": plan, "FODs a frame": f"{self.fods:,}", **last}
 
     def sum_limits(self) -> dict[str, int]:
         most = max(each.count for each in self.plan.iterations)
@@ -91,6 +83,10 @@ class Rpa(RpaParameters):
     def soft_output(self, llrs: Llrs) -> Llrs | None:
         return self.schedule and decode_schedule(self, self.schedule, llrs, None, ())[2]
 
+    def saturation(self, llrs: Llrs) -> dict[str, tuple[int, int]]:
+        self.decode_plain(llrs, trace := SaturationTrace(self))
+        return trace.counts
+
     def model_only(self) -> str | None:
         if self.select == "random":
             return "random selection is for the model only; use uniform, spread or cyclic"
@@ -99,7 +95,7 @@ class Rpa(RpaParameters):
         return None
 
     def implied_options(self) -> Json:
-        gain = {"gain": _default_gain(self.code, self.format)}
+        gain = {"gain": self.usual_gain}
         if self.prune is None:
             return gain | {"iterations": self.iterations}
         factors = default_factors(self.code.r)
@@ -166,10 +162,6 @@ class Rpa(RpaParameters):
 class FirstOrder(Rpa):
     """Order 1, where one FHT is maximum-likelihood, and order 0, the sign of the sum."""
 
-    @property
-    def core(self) -> str:
-        return "leaf"
-
     def facts(self) -> dict[str, str]:
         method = "the largest Hadamard coefficient" if self.code.r else "the sign of the sum"
         return {"method": method, "FODs a frame": f"{self.fods:,}"}
@@ -179,8 +171,3 @@ class FirstOrder(Rpa):
 
     def moves(self, search: SearchScope) -> list[str]:
         return ["bits", "scale", "scale"] + ["bits", "fht_bits", "fht_bits"] * search.hardware
-
-
-def _default_gain(code: Code, format: NumberFormat) -> int:
-    # Corrected at two levels, the LLRs shrink until most of them round to zero.
-    return int(format.rule == "corrected" and code.r >= 3 and format.bits is not None)

@@ -6,32 +6,76 @@ from functools import cached_property
 
 import numpy as np
 
-from .._common import FLOAT_LIMIT, Algorithm, Llrs, largest_magnitude
-from .._support import InputError
-from ._plan import Factors, Plan
-from ._schedule import MAX_TABULATED_FODS, TABULATED_SELECTIONS, Schedule, build_schedule
+from .._common import (
+    FLOAT_LIMIT,
+    MAX_SUM_BITS,
+    Algorithm,
+    Code,
+    Llrs,
+    between,
+    largest_magnitude,
+    one_of,
+    option,
+    settle,
+    switch,
+    whole,
+)
+from .._support import InputError, integer
+from ._plan import DEFAULT_ITERATIONS, MAX_ITERATIONS, Factors, Plan, resolve_plan
+from ._schedule import (
+    MAX_TABULATED_FODS,
+    SELECTIONS,
+    TABULATED_SELECTIONS,
+    Schedule,
+    build_schedule,
+)
 
 OWN_WEIGHTS = (0, 1, 2, 4, 8)
 
 
 @dataclass(frozen=True, kw_only=True)
 class RpaParameters(Algorithm, ABC):
-    """The fields are the design options of those names, with their defaults filled in."""
+    """MFP-RPA's options, with their defaults filled in."""
 
-    prune: Factors | None
-    iterations: int
-    plan: Plan
-    select: str
-    select_seed: int
-    gain: int
-    own_weight: int
-    acc_bits: int | None
-    reed: bool
-    early_exit: bool
-    syndrome_stop: bool
-    theta: float | None
+    code: Code
+    # fmt: off
+    prune: Factors | None = option(  # noqa: RUF009
+        "G,I,R", "three factors in (0, 1], as fractions or decimals", compare=False, sweep="repeat",
+        usual="2/3,1/4,1/2; above r = 2, 3/4,1/3,3/4", displaces=("plan",), holds=("plan",))
+    iterations: int = option(
+        "N", "iterations at each level, 1 to 32", None, whole(1, MAX_ITERATIONS),
+        usual=str(DEFAULT_ITERATIONS), sweep="list", displaces=("plan",))
+    plan: Plan = option(  # noqa: RUF009
+        "PLAN", "explicit counts instead: 85,22,6 or 144:96+32+11,48:32+11+4", sweep="repeat",
+        displaces=("prune", "iterations"), holds=("prune", "iterations"))
+    select: str = option(
+        "HOW", "uniform, cyclic, spread, unique or random (model only)", "uniform",
+        one_of(SELECTIONS), sweep="list")
+    select_seed: int = option("S", "the seed of random selection", 0, whole(0, 2**63 - 1))
+    gain: int = option(
+        "G", "shift this many places less after aggregation, 0 to 4", None, whole(0, 4),
+        usual="0; 1 if corrected in fixed point at r >= 3", sweep="list")
+    own_weight: int = option(
+        "W", "add a position's own LLR 0, 1, 2, 4 or 8 times", 0, whole(0, max(OWN_WEIGHTS)),
+        sweep="list")
+    acc_bits: int | None = option(
+        "B", "saturate the accumulator to this width", None,
+        lambda name, value, rpa: integer(name, value, rpa.format.bits, MAX_SUM_BITS),
+        usual="full", fixed_point=True, sweep="list", word="full")
+    reed: bool = switch("finish with Reed's majority decoder")
+    early_exit: bool = switch("stop iterating once the hard decision is a codeword")
+    syndrome_stop: bool = switch("the same at every level (model only)")
+    theta: float | None = option(
+        "T", "stop once every LLR changes by less than this share (model only)", None,
+        between(1e-6, 1))
+    interleave: bool = switch("keep the pipeline full with several frames", True, core=True)
+    # fmt: on
+    refused_options = ()
 
     def __post_init__(self) -> None:
+        super().__post_init__()
+        settle(self, gain=self.usual_gain if self.gain is None else self.gain)
+        settle(self, **resolve_plan(self.code, self.prune, self.iterations, self.plan))
         if self.own_weight not in OWN_WEIGHTS:
             raise InputError(f"own_weight must be one of {OWN_WEIGHTS}, not {self.own_weight}")
         if self.select in TABULATED_SELECTIONS and self.fods > MAX_TABULATED_FODS:
@@ -39,6 +83,15 @@ class RpaParameters(Algorithm, ABC):
                 f"{self.select} selection takes at most {MAX_TABULATED_FODS:,} FODs a frame, "
                 f"and this plan has {self.fods:,}; prune more, or use uniform or cyclic"
             )
+
+    def __getstate__(self) -> dict[str, object]:
+        # A copy goes without the schedule, which may be very large.
+        return {name: value for name, value in vars(self).items() if name != "schedule"}
+
+    @property
+    def usual_gain(self) -> int:
+        # Corrected at two levels, the LLRs shrink until most of them round to zero.
+        return int(self.format.rule == "corrected" and self.code.r >= 3 and bool(self.format.bits))
 
     @property
     def fods(self) -> int:

@@ -178,9 +178,10 @@ def default_factors(r: int) -> Factors:
     return parse_factors("2/3,1/4,1/2" if r <= 2 else "3/4,1/3,3/4")
 
 
-def resolve_plan(code: Code, options: Json) -> Json:
+def resolve_plan(
+    code: Code, prune: Sequence[object] | None, iterations: int | None, plan: object
+) -> Json:
     """The options prune, iterations and plan, from those of them that were given."""
-    prune, iterations, plan = options["prune"], options["iterations"], options["plan"]
     if plan is None:
         prune = default_factors(code.r) if prune is None else parse_factors(prune)
         iterations = iterations or DEFAULT_ITERATIONS

@@ -63,7 +63,7 @@ class BlockBench:
 def projection_bench(design: Design) -> BlockBench:
     """Every pair of inputs, negative zero included."""
     codes = 2 * (design.limit + 1)
-    block = Projection(design.format, design._depth, codes)
+    block = Projection(design.format, design.core.depth, codes)
     bench, negative = BlockBench.of(block), np.arange(codes) > design.limit
     magnitudes = np.arange(codes) & design.limit
     for turn in range(codes):
@@ -77,7 +77,7 @@ def projection_bench(design: Design) -> BlockBench:
 
 def fht_bench(design: Design, points: int, beats: int = 1, *, words: int = 200) -> BlockBench:
     """Decodings with no gap between them: random, full of ties, and at full scale."""
-    block = FhtCore(design.format, design._depth, points, beats, design.merge_fht)
+    block = FhtCore(design.format, design.core.depth, points, beats, design.merge_fht)
     bench, random = BlockBench.of(block), np.random.default_rng(0)
     for index in range(words):
         llrs = _llrs(design, random, index, points)
@@ -93,9 +93,9 @@ def accumulator_bench(
     design: Design, count: int, lanes: int, *, units: int = 1, beats: int = 1, iterations: int = 24
 ) -> BlockBench:
     """Iterations of up to `count` projections, some of them all at full scale one way."""
-    block = Accumulator(design, count, lanes, units=units, beats=beats)
+    block = Accumulator(design.algorithm, design.core.depth, count, lanes, units=units, beats=beats)
     bench, random = BlockBench.of(block), np.random.default_rng(0)
-    width = total_array(design, count, lanes).size // lanes
+    width = total_array(design.algorithm, count, lanes).size // lanes
     for index in range(iterations):
         kept = count if index % 2 else int(random.integers(1, count + 1))
         steps = [min(units, kept - done) for done in range(0, kept, units)]
@@ -111,7 +111,7 @@ def accumulator_bench(
                     llrs, flips = np.full_like(llrs, design.limit), flips * 0 + index // 4 % 2
                 votes = np.where(flips, -llrs, llrs)[:voters]
                 for vote in votes if voters else [design.own_weight * llrs[0]]:
-                    totals[beat] = design._rpa.accumulate(totals[beat], vote, count)
+                    totals[beat] = design.algorithm.accumulate(totals[beat], vote, count)
                 if flags["last"]:
                     bench.expect(block.latency, done=1, totals=_packed(totals[beat], width))
                 else:

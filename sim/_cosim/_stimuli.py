@@ -233,7 +233,12 @@ class Stimuli:
                 # Either side of saturation.
                 random.choice([*edges, *-edges, -128], shape),
                 # Strong but wrong in places, so that large sums still decide bits.
-                np.where(random.random(shape) < 2.0**-self.design.r / 2, -signs, signs) * limit,
+                np.where(
+                    random.random(shape) < self.design.code.distance / self.design.n / 2,
+                    -signs,
+                    signs,
+                )
+                * limit,
                 # Noise of every strength, so that rival sums fall either side of each power of two.
                 random.integers(-sizes, sizes + 1, shape),
             ]

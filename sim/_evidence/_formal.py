@@ -79,7 +79,7 @@ def prove_fht(
     design: Design, points: int, *, verilog: str | None = None, seconds: int = SECONDS
 ) -> list[Proof]:
     """The search starts in any state, so one as deep as the latency covers every decoding."""
-    block = FhtCore(design.format, design._depth, points, merge=design.merge_fht)
+    block = FhtCore(design.format, design.core.depth, points, merge=design.merge_fht)
     emitted = to_verilog(block, "dut")
     macros = {"BITS": design.bits, "POINTS": points, "LATENCY": block.latency}
     return _prove(verilog or emitted, "fht", macros, _FHT_RULES, block.latency + 1, seconds)
@@ -88,12 +88,12 @@ def prove_fht(
 def prove_accumulator(
     design: Design, count: int, *, verilog: str | None = None, seconds: int = SECONDS
 ) -> list[Proof]:
-    block = Accumulator(design, count, 1)
+    block = Accumulator(design.algorithm, design.core.depth, count, 1)
     emitted, depth = to_verilog(block, "dut"), count + block.latency + 3
     macros = {
         "BITS": design.bits,
         "COUNT": count,
-        "TOTAL_BITS": total_array(design, count, 1).size,
+        "TOTAL_BITS": total_array(design.algorithm, count, 1).size,
         "LATENCY": block.latency,
     }
     return _prove(verilog or emitted, "accumulator", macros, _ACCUMULATOR_RULES, depth, seconds)

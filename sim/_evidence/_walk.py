@@ -6,7 +6,8 @@ from fractions import Fraction
 
 from ...hdl import timing
 from ...model import Design, InputError, Iteration, Plan
-from ...model._design import DECODERS, OUTPUTS, PIPELINES, RPA, options_for
+from ...model._common import OUTPUTS, PIPELINES
+from ...model._design import DECODERS, DEFAULT_DECODER, options_for
 from ...model._rpa import OWN_WEIGHTS
 from ...model._support import Json
 
@@ -46,7 +47,7 @@ def walk(count: int, *, seed: int = 0, first: int = 0) -> Iterator[Design]:
 
 def _draw(generator: random.Random, most_bits: int) -> Design:
     r = generator.choice([0, 1, 1, *[2] * 10, *[3] * 5, 4, 4])
-    decoder = generator.choice([*DECODERS, RPA])
+    decoder = generator.choice([*DECODERS, DEFAULT_DECODER])
     while True:
         drawn: Json = _options(generator, r) | {"decoder": decoder}
         options = {name: drawn[name] for name in options_for(decoder) if name in drawn}

@@ -1,7 +1,6 @@
 """Monte Carlo sweeps of error rates, and the search for the best scaling."""
 
 from ._combinations import SWEPT_OPTIONS, chosen_decoder
-from ._doubts import warn_about
 from ._explore import Exploration, explore
 from ._progress import Progress
 from ._saturation import MAX_FODS, saturation
@@ -16,3 +15,4 @@ from ._simulate import (
     simulate,
 )
 from ._sweep import Stop
+from ._warnings import warn_about

@@ -5,8 +5,9 @@ from itertools import product
 
 from ...model import InputError
 from ...model._baselines import PARAMETERS, decoder_from
+from ...model._common import Option
 from ...model._decoding import AnyDecoder, adapt
-from ...model._design import DECODERS, OPTIONS, Option
+from ...model._design import DECODERS, OPTIONS, options_for, takers
 from ...model._support import Json, shown
 from ._simulate import check_sweep_size
 
@@ -45,7 +46,7 @@ def combinations(saved: Json, given: Json, channels: int) -> list[tuple[AnyDecod
             options = {
                 k: v
                 for k, v in options.items()
-                if k not in OPTIONS or OPTIONS[k].only not in others
+                if k in options_for(str(options["decoder"])) or not others.intersection(takers(k))
             }
         decoder, auto = chosen_decoder(saved, options)
         decoders.setdefault((decoder.key, auto), decoder)

@@ -28,11 +28,11 @@ from .._results import (
     short_labels,
 )
 from ._combinations import combinations
-from ._doubts import warn_about
 from ._failures import write_failures
 from ._saturation import check_traceable, saturation
 from ._scaling import search_scaling
 from ._simulate import DEFAULT_ERRORS, DEFAULT_MAX_FRAMES, MAX_SEED, checked_stop, listed, run_sweep
+from ._warnings import warn_about
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,6 +1,7 @@
 """Writes the frames that failed, for `decode` and `cosim` to replay."""
 
 import os
+import re
 from pathlib import Path
 
 import numpy as np
@@ -48,7 +49,7 @@ def write_failures(
 
 
 def _file_stem(point: Point) -> str:
-    parts = [f"rm{point.code.m}-{point.code.r}"]
+    parts = ["-".join(re.findall(r"[a-z0-9]+", str(point.code).lower().replace("(", "")))]
     if point.design is not None:
         parts.append("float" if point.design.bits is None else f"{point.design.bits}bit")
     return "_".join([*parts, f"{point.snr_db:g}dB", point.key[:9]])

@@ -16,9 +16,9 @@ from .._link import Channel
 from .._parallel import BatchQueue, Pool, open_pool
 from .._results import Point, Points, ResultFile, empty_point
 from ._batch import Batch
-from ._doubts import warn_about
 from ._progress import Progress, live_table
 from ._sweep import Stop, Sweep
+from ._warnings import warn_about
 
 DEFAULT_ERRORS = 100
 DEFAULT_MAX_FRAMES = 10**8

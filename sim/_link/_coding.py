@@ -1,112 +1,71 @@
-"""Kernels that encode blocks of messages, and score decoded blocks against what was sent."""
+"""Encoding blocks of messages, and scoring decoded blocks against what was sent."""
+
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...model import Code
-from ...model._common import BLOCK, Blocks
-from ...model._simd import (
-    Kernel,
-    Memory,
-    Value,
-    Variable,
-    aligned,
-    full,
-    loop,
-    step,
-    transform_bits,
-    when,
-)
+from ...model._common import BLOCK, Bits, BlockCode, Blocks
+from ...model._simd import Kernel, Memory, Value, Variable, aligned, full, loop, step
 
 
-def encode_blocks(code: Code, messages: Blocks) -> Blocks:
-    codewords = aligned((len(messages), code.n, BLOCK), np.uint8)
-    _encode(messages, codewords, np.array(code.monomials, np.int64), code.m)
+@lru_cache(maxsize=16)
+def _generator(code: BlockCode) -> tuple[Bits, NDArray[np.intp], NDArray[np.intp]]:
+    """The all-zero message's word, and each position's message bits, as starts in one list."""
+    offset = code.encode(np.zeros(code.k))
+    positions, terms = np.nonzero((code.encode(np.eye(code.k)) ^ offset).T)
+    return offset, np.searchsorted(positions, np.arange(code.n + 1)), terms * BLOCK
+
+
+def encode_blocks(code: BlockCode, messages: Blocks) -> Blocks:
+    codewords = aligned((len(messages), code.n, BLOCK), np.uint8, zeroed=False)
+    _encode(messages, codewords, *_generator(code))
     return codewords
 
 
 @step
-def _encode_block(message: Memory, word: Memory, monomials: Memory, k: Value, m: Value) -> None:
-    for index in loop(0, k):
-        word.store(monomials[index] * BLOCK, message.load(index * BLOCK, BLOCK))
-    transform_bits(word, m, BLOCK)
+def _encode_block(message: Memory, word: Memory, n: Value, *generator: Memory) -> None:
+    offset, starts, terms = generator
+    for z in loop(0, n):
+        bit = Variable(full(offset[z], np.uint8, BLOCK))
+        for term in loop(starts[z], starts[z + 1]):
+            bit.value ^= message.load(terms[term], BLOCK)
+        word.store(z * BLOCK, bit.value)
 
 
 @Kernel
-def _encode(messages: np.ndarray, codewords: np.ndarray, monomials: np.ndarray, m: int) -> None:
+def _encode(
+    messages: Blocks, codewords: Blocks, offset: Bits, starts: np.ndarray, terms: np.ndarray
+) -> None:
     for block in range(len(messages)):
-        _encode_block(messages[block], codewords[block], monomials, len(monomials), m)
+        _encode_block(messages[block], codewords[block], len(offset), offset, starts, terms)
 
 
 def score_blocks(
-    code: Code, payload_bits: int, sent: Blocks, llrs: Blocks, decoded: Blocks
+    code: BlockCode, payload_bits: int, sent: Blocks, llrs: Blocks, decoded: Blocks
 ) -> tuple[NDArray[np.bool_], NDArray[np.int32], NDArray[np.bool_]]:
     """For each frame: whether it failed, its wrong payload bits, and whether ML must fail too."""
-    shape = (len(sent), BLOCK)
-    failed, ml_failed = np.zeros(shape, np.uint8), np.zeros(shape, np.uint8)
-    errors = np.zeros(shape, np.int32)
-    payload, scratch = (
-        np.array(code.monomials[:payload_bits], np.int64),
-        aligned(sent.shape[1:], "u1"),
-    )
-    _score(sent, llrs, decoded, scratch, payload, code.m, code.r, failed, errors, ml_failed)
-    return failed.view(bool).ravel(), errors.ravel(), ml_failed.view(bool).ravel()
+    failed = np.zeros((len(sent), BLOCK), np.uint8)
+    _compare(sent, decoded, failed)
+    errors, ml_failed = np.zeros(failed.shape, np.int32), np.zeros(failed.shape, bool)
+    blocks, lanes = wrong = np.nonzero(failed)
+    if len(blocks):
+        right, found = sent[blocks, :, lanes], decoded[blocks, :, lanes]
+        errors[wrong] = (code.message(right) ^ code.message(found))[:, :payload_bits].sum(axis=1)
+        advantage = ((right - found.astype(np.float64)) * llrs[blocks, :, lanes]).sum(axis=1)
+        ml_failed[wrong] = code.is_codeword(found) & (advantage > 0)
+    return failed.view(bool).ravel(), errors.ravel(), ml_failed.ravel()
 
 
 @step
-def _compare(sent: Memory, decoded: Memory, difference: Memory, m: Value, failed: Memory) -> Value:
+def _compare_block(sent: Memory, decoded: Memory, n: Value, failed: Memory) -> None:
     wrong = Variable(full(0, np.uint8, BLOCK))
-    for row in loop(0, BLOCK << m, BLOCK):
-        bits = sent.load(row, BLOCK) ^ decoded.load(row, BLOCK)
-        difference.store(row, bits)
-        wrong.value |= bits
+    for row in loop(0, n * BLOCK, BLOCK):
+        wrong.value |= sent.load(row, BLOCK) ^ decoded.load(row, BLOCK)
     failed.store(0, wrong.value)
-    return (wrong.value != 0).any()
-
-
-@step
-def _count_errors(
-    difference: Memory, payload: Memory, bits: Value, m: Value, errors: Memory
-) -> None:
-    """The code is linear, so the difference of two words gives that of their messages."""
-    transform_bits(difference, m, BLOCK)
-    count = Variable(full(0, np.int16, BLOCK))
-    for index in loop(0, bits):
-        count.value += difference.load(payload[index] * BLOCK, BLOCK).astype(np.int16)
-    errors.store(0, count.value)
-
-
-@step
-def _wrong_codewords(terms: Memory, m: Value, r: Value, failed: Memory, result: Memory) -> None:
-    outside = Variable(full(0, np.uint8, BLOCK))
-    for monomial in loop(0, 1 << m):
-        with when(monomial.bit_count() > r):
-            outside.value |= terms.load(monomial * BLOCK, BLOCK)
-    result.store(0, failed.load(0, BLOCK) & ~outside.value)
 
 
 @Kernel
-def _score(
-    sent: np.ndarray,
-    llrs: np.ndarray,
-    decoded: np.ndarray,
-    scratch: np.ndarray,
-    payload: np.ndarray,
-    m: int,
-    r: int,
-    failed: np.ndarray,
-    errors: np.ndarray,
-    ml_failed: np.ndarray,
-) -> None:
+def _compare(sent: Blocks, decoded: Blocks, failed: np.ndarray) -> None:
     for block in range(len(sent)):
-        if not _compare(sent[block], decoded[block], scratch, m, failed[block]):
-            continue
-        _count_errors(scratch, payload, len(payload), m, errors[block])
-        _wrong_codewords(scratch, m, r, failed[block], ml_failed[block])
-        for lane in range(BLOCK):
-            if ml_failed[block, lane]:
-                advantage = 0.0
-                for z in range(1 << m):
-                    change = np.float64(sent[block, z, lane]) - decoded[block, z, lane]
-                    advantage += change * llrs[block, z, lane]
-                ml_failed[block, lane] = advantage > 0
+        _compare_block(sent[block], decoded[block], sent.shape[1], failed[block])

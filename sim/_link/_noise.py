@@ -9,8 +9,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from ...model import Code
-from ...model._common import BLOCK, Blocks, log1p, polynomial
+from ...model._common import BLOCK, BlockCode, Blocks, log1p, polynomial
 from ...model._simd import (
     Kernel,
     Memory,
@@ -34,9 +33,9 @@ _SINE = [(-1) ** i / math.factorial(2 * i + 1) for i in range(6)]
 _COSINE = [(-1) ** i / math.factorial(2 * i) for i in range(7)]
 
 
-def stream_keys(seed: int, code: Code) -> NDArray[np.uint64]:
+def stream_keys(seed: int, code: BlockCode) -> NDArray[np.uint64]:
     """Two words each for the messages, the noise and the fading."""
-    sequence = np.random.SeedSequence(seed, spawn_key=(code.m, code.r))
+    sequence = np.random.SeedSequence(seed, spawn_key=code.noise_key)
     return np.asarray(sequence.generate_state(6, np.uint64), np.uint64)
 
 

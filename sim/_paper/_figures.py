@@ -24,7 +24,7 @@ _SERIES = {
 def _overlay(axes: Axes, outcomes: Sequence[Outcome], title: str, *, with_m: bool) -> None:
     curves: dict[str, list[Outcome]] = {}
     for each in outcomes:
-        prefix = f"m = {each.point.code.m}, " if with_m else ""
+        prefix = f"m = {each.code.m}, " if with_m else ""
         curves.setdefault(prefix + each.trial.curve, []).append(each)
     entries: list[tuple[Artist, str]] = []
     hollow = {"markerfacecolor": "none", "markersize": 9, "linestyle": ""}

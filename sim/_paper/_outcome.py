@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import cast
 
+from ...model import Code
 from ...model._decoding import adapt
 from ...model._support import Json
 from .._results import Point
@@ -18,6 +20,10 @@ class Outcome:
     point: Point
 
     @property
+    def code(self) -> Code:
+        return cast(Code, self.point.code)
+
+    @property
     def published_fer(self) -> float:
         assert self.trial.published is not None
         return self.trial.published.fer
@@ -31,7 +37,7 @@ class Outcome:
         """Whether it differs in a way that `docs/paper.md` does not already state."""
         if self.trial.part not in ("fer", "p1p2"):
             return False
-        code, better = self.point.code, self.point.fer < self.published_fer
+        code, better = self.code, self.point.fer < self.published_fer
         known = self.trial.reading == UNIFORM and code.m > 6
         known |= self.trial.curve == "2-SRPA" and code == THIRD and better
         return self.verdict == DIFFERS and not known
@@ -46,8 +52,8 @@ class Outcome:
         trial, point = self.trial, self.point
         values = {
             "part": trial.part,
-            "m": point.code.m,
-            "r": point.code.r,
+            "m": self.code.m,
+            "r": self.code.r,
             "curve": trial.curve,
             "reading": trial.reading,
             "ebn0": trial.ebn0,

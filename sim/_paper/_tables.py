@@ -92,7 +92,7 @@ def readings_tables(outcomes: Sequence[Outcome]) -> list[Table]:
     related = [each for each in outcomes if each.trial.published in tried]
     pruned = [each for each in related if each.trial.curve.startswith("P1")]
     sparse = [each for each in related if each not in pruned]
-    pairs = (f"m = {each.point.code.m}, {each.trial.curve}" for each in pruned)
+    pairs = (f"m = {each.code.m}, {each.trial.curve}" for each in pruned)
     levels = (f"{each.point.code}, {each.trial.ebn0:g} dB" for each in sparse)
     return [
         _readings_table(f"P1/P2 at {READING_EBN0:g} dB", pruned, list(dict.fromkeys(pairs))),

@@ -6,7 +6,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from ...model import Code, Design
+from ...model import Design
+from ...model._common import BlockCode
 from ...model._decoding import AnyDecoder, adapt
 from ...model._design import decoder_options
 from ...model._support import Json, html_table
@@ -32,7 +33,7 @@ class Point:
     label: str = field(compare=False)
     decoder_key: str
     design: Design | None = field(compare=False)
-    code: Code
+    code: BlockCode
     message_bits: int
     channel: Channel
     seed: int
@@ -107,8 +108,7 @@ def point_json(point: Point) -> Json:
     esn0 = point.snr_db + rate_db * (point.channel.snr == "ebn0")
     return {
         "label": point.label,
-        "m": point.code.m,
-        "r": point.code.r,
+        **{"m": None, "r": None} | point.code.to_options(),
         "bits": point.design and point.design.bits,
         "frac": point.design and point.design.frac,
         "design": point.design and decoder_options(point.design),

@@ -5,9 +5,9 @@ import unicodedata
 from collections.abc import Mapping
 from functools import lru_cache
 
-from ...model import Code, Design, InputError
+from ...model import Design, InputError
 from ...model._decoding import adapt
-from ...model._design import decoder_options
+from ...model._design import code_from, decoder_options
 from ...model._support import check_version, shown
 from .._link import Channel
 from ._point import GROUPS, Point, digest
@@ -37,8 +37,7 @@ def to_row(point: Point) -> dict[str, str]:
     row = {
         "version": FORMAT_VERSION,
         "label": as_text(point.label),
-        "m": point.code.m,
-        "r": point.code.r,
+        **{name: point.code.to_options().get(name, "") for name in "mr"},
         "channel": point.channel.kind,
         "snr": point.channel.snr,
         "snr_db": f"{round(point.snr_db, 6) + 0.0:.10g}",
@@ -68,11 +67,14 @@ def from_row(row: Mapping[str, str], path: object) -> Point:
     frames = _whole(row, "frames")
     groups = re.findall(r"[0-9]{1,15}", row["groups"])
     design = _design(row["options"]) if row["options"] else None
+    # A code that has no m and r is in the design's options.
+    by_design = design and not row["m"] and design.code
+    code = by_design or code_from({name: _whole(row, name) for name in "mr"})
     point = Point(
         label=label or (row["decoder"] if design is None else adapt(design).label),
         decoder_key=row["decoder"],
         design=design,
-        code=Code(m=_whole(row, "m"), r=_whole(row, "r")),
+        code=code,
         message_bits=_whole(row, "message_bits"),
         channel=Channel(kind=row["channel"], snr_db=_real(row, "snr_db"), snr=row["snr"]),
         seed=_whole(row, "seed"),

@@ -10,7 +10,7 @@ from random import Random
 
 from ...model import Code, Design, InputError, preset_names
 from ...model._common import SearchScope
-from ...model._design import OPTIONS, RPA, options_for, preset_options
+from ...model._design import DEFAULT_DECODER, OPTIONS, options_for, preset_options
 from ...model._rpa import GOOD_START
 
 SEARCHES = ("all", "factors")
@@ -52,7 +52,7 @@ class Space:
         yield start
         changes: list[Mapping[str, object]] = []
         for preset in map(preset_options, preset_names() if self.search == "all" else ()):
-            if (preset["m"], preset["r"], preset.get("decoder", RPA)) == (
+            if (preset["m"], preset["r"], preset.get("decoder", DEFAULT_DECODER)) == (
                 start.m,
                 start.r,
                 start.decoder,

@@ -1,3 +1,3 @@
 """The ensemble core, for orders 2 and above."""
 
-from ._kind import EnsembleKind
+from ._kind import ensemble_kind

@@ -1,10 +1,10 @@
 """The delay lines in which LLRs and words wait. They are a sixth of the core."""
 
-from amaranth.hdl import Cat, Const, Module, Value
+from amaranth.hdl import Cat, Module, Value
 
 from ....model import Code
-from ..._blocks import transform, transform_steps
-from ..._lib import Parts, Pipeline, cycles_for, delayed, delays_in_memory, long_delay, named
+from ..._codes import butterfly, butterfly_steps, coefficients
+from ..._lib import LogicCounts, Pipeline, cycles_for, delayed, delays_in_memory, long_delay, named
 
 _MOST_FLIP_FLOPS = 256
 # A memory this wide fills whole block RAMs, and has its own address counters close by.
@@ -33,33 +33,32 @@ def delay_line(m: Module, value: Value, cycles: int, name: str) -> Value:
     return named(m, Cat(slices), f"late_{name}")
 
 
-def count_delay_line(parts: Parts, bits: int, cycles: int) -> None:
+def count_delay_line(counts: LogicCounts, bits: int, cycles: int) -> None:
     stored = _in_memory(cycles)
     for at in range(0, bits, _SLICE):
         if delays_in_memory(width := min(_SLICE, bits - at), stored, _MOST_FLIP_FLOPS):
-            parts.add_memory(width, stored - 1)
-            parts["counters"] += 2 * stored.bit_length()
+            counts.add_memory(width, stored - 1)
+            counts["counters"] += 2 * stored.bit_length()
 
 
 def _message_cycles(code: Code, depth: int, cycles: int) -> int:
     """How long a codeword waits as its message. 0 if it stays as it is."""
     if code.n * cycles <= _MOST_FLIP_FLOPS:
         return 0
-    return max(0, cycles - cycles_for(depth, 2 * transform_steps(code)))
+    return max(0, cycles - cycles_for(depth, 2 * butterfly_steps(code)))
 
 
 def delayed_codeword(m: Module, code: Code, depth: int, word: Value, cycles: int) -> Value:
     """A codeword as it was `cycles` cycles ago. Only its message waits, to be encoded again."""
     if not (waiting := _message_cycles(code, depth, cycles)):
         return delayed(m, word, cycles, "word")
-    pipe = Pipeline(m, depth, 2 * transform_steps(code))
-    terms = transform(m, pipe, word)
+    pipe = Pipeline(m, depth, 2 * butterfly_steps(code))
+    terms = butterfly(m, word, "terms", pipe)
     message = delay_line(m, Cat(terms[s] for s in code.monomials), waiting, "message")
-    bit_of = {s: message[index] for index, s in enumerate(code.monomials)}
-    return transform(m, pipe, Cat(bit_of.get(s, Const(0, 1)) for s in range(code.n)))
+    return butterfly(m, coefficients(code, message), "encoded", pipe)
 
 
-def count_delayed_codeword(parts: Parts, code: Code, depth: int, cycles: int) -> None:
+def count_delayed_codeword(counts: LogicCounts, code: Code, depth: int, cycles: int) -> None:
     if waiting := _message_cycles(code, depth, cycles):
-        count_delay_line(parts, code.k, waiting)
-        parts["words"] += code.k + code.n * code.r
+        count_delay_line(counts, code.k, waiting)
+        counts["words"] += code.k + code.n * code.r

@@ -1,68 +1,72 @@
 """The ensemble core as a kind of core."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
+from ....model._common import CoreOptions
+from ....model._ensemble import Ensemble
 from ....model._support import Json
-from ..._lib import Parts
+from ..._lib import LogicCounts
 from .._interface import Core, CoreKind, CoreTiming
+from .._leaf import LeafKind
 from ._area import count_core
 from ._core import EnsembleCore
 from ._delays import is_long
 from ._sums import Sums
-from ._timing import Node, Schedule
+from ._timing import Node, ViewTiming
 
 
+def ensemble_kind(ensemble: Ensemble, options: CoreOptions) -> CoreKind:
+    # Below order 2 the first view is maximum-likelihood, and wins every tie.
+    return (EnsembleKind if ensemble.code.r >= 2 else LeafKind)(ensemble, options)
+
+
+@dataclass(frozen=True)
 class EnsembleKind(CoreKind):
     """`units` is views a clock. Below 1, a view passes through a narrower pipeline in beats."""
 
+    algorithm: Ensemble
     gives_codewords = True
 
     def check(self) -> None:
-        self.check_units(self.design.n // 2, self.design.views or 1)
+        self.check_units(self.algorithm.code.n // 2, self.algorithm.views)
 
     @cached_property
-    def schedule(self) -> Schedule:
-        design = self.design
+    def view_timing(self) -> ViewTiming:
+        ensemble, options = self.algorithm, self.options
         root = Node(
-            code=design.code,
-            format=design.format,
-            depth=design._depth,
-            merge_fht=design.merge_fht,
-            beats=design.units.denominator,
-            sums=Sums(design.limit),
+            code=ensemble.code,
+            format=ensemble.format,
+            depth=options.depth,
+            merge_fht=options.merge_fht,
+            beats=options.units.denominator,
+            sums=Sums(ensemble.format.limit),
             scored=True,
         )
-        beats = design.n // design.llrs_per_beat
         # Wires to and from block RAMs for every LLR would choke the router. The frame's narrow
         # beats wait instead, and load a second turning register.
-        if not root.parity_check and root.beats == 1 and beats >= 4 and is_long(root.waiting):
-            root = replace(root, replayed=True)
-        return Schedule(
+        if not root.parity_check and root.beats == 1 and options.beats >= 4:
+            root = replace(root, replayed=is_long(root.waiting))
+        return ViewTiming(
             root=root,
-            views=design.views or 1,
-            stride=design.stride,
-            units=design.units.numerator,
-            beats=beats,
+            views=ensemble.views,
+            stride=ensemble.stride,
+            units=options.units.numerator,
+            beats=options.beats,
         )
 
     def timing(self) -> CoreTiming:
-        schedule, design = self.schedule, self.design
-        return CoreTiming(
-            beats=schedule.beats,
-            period=schedule.period,
-            latency=schedule.latency,
-            busy=schedule.views / design.units,
-        )
+        views = self.view_timing
+        busy = views.views / self.options.units
+        return CoreTiming(beats=views.beats, period=views.period, latency=views.latency, busy=busy)
 
     def build(self, frames_in_flight: int) -> Core:
-        return EnsembleCore(self.schedule)
+        return EnsembleCore(self.view_timing)
 
-    def count_parts(self, parts: Parts, frames_in_flight: int) -> None:
-        count_core(parts, self.schedule)
+    def count_logic(self, counts: LogicCounts, frames_in_flight: int) -> None:
+        count_core(counts, self.view_timing)
 
     def c_model(self) -> tuple[Path, Json]:
-        return Path(__file__).parent / "data" / "ensemble.c.j2", {
-            "turn": self.schedule.positions(1)
-        }
+        turn = self.view_timing.positions(1)
+        return Path(__file__).parent / "data" / "ensemble.c.j2", {"turn": turn}

@@ -6,7 +6,7 @@ from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
-from ..._lib import Parts, Pipeline, cycles_for, delayed, log2, named
+from ..._lib import LogicCounts, Pipeline, cycles_for, delayed, log2, named
 from ._sums import Sums
 
 
@@ -18,9 +18,9 @@ def parity_latency(depth: int, n: int, beats: int) -> int:
     return cycles_for(depth, _steps(n // beats)) + (beats if beats > 1 else 0)
 
 
-def count_parity(parts: Parts, sums: Sums, n: int, beats: int, scored: bool) -> None:
+def count_parity(counts: LogicCounts, sums: Sums, n: int, beats: int, scored: bool) -> None:
     lanes, width = n // beats, sums.largest.bit_length()
-    parts["parity"] += lanes * (width * (2 + scored + (sums.terms > 1)) + 4) + 2 * n
+    counts["parity"] += lanes * (width * (2 + scored + (sums.terms > 1)) + 4) + 2 * n
 
 
 class _Run(NamedTuple):
@@ -70,7 +70,7 @@ class ParityCheck(wiring.Component):
         [whole] = runs
         if len(self.beat):
             whole = self._over_beats(m, whole, delayed(m, self.beat, pipe.elapsed, "beat"))
-            gathered = Signal.like(self.word, reset_less=True)
+            gathered = Signal.like(self.word, name="gathered", reset_less=True)
             m.d.sync += gathered.eq(Cat(gathered[self._lanes :], hard))
             hard = gathered
 
@@ -82,10 +82,10 @@ class ParityCheck(wiring.Component):
         return m
 
     def _over_beats(self, m: Module, current: _Run, beat: Value) -> _Run:
-        least = Signal(len(current.least), reset_less=True)
-        position = Signal(range(len(self.word)), reset_less=True)
-        odd = Signal(reset_less=True)
-        total = Signal.like(self.score, reset_less=True)
+        least = Signal(len(current.least), name="least", reset_less=True)
+        position = Signal(range(len(self.word)), name="position", reset_less=True)
+        odd = Signal(name="odd", reset_less=True)
+        total = Signal.like(self.score, name="total", reset_less=True)
         goes_on = named(m, beat.any(), "goes_on")
         with m.If(~goes_on | (current.least < least)):
             m.d.sync += [least.eq(current.least), position.eq(Cat(current.position, beat))]

@@ -47,12 +47,12 @@ class Split(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m, node = Module(), self._node
-        m.submodules.v = v = (
+        m.submodules[f"v_{node.v.name}"] = v = (
             FhtCore(node.format, node.depth, node.v.code.n, node.v.beats, node.merge_fht)
             if node.v.first_order
             else completion(node.v)
         )
-        m.submodules.u = u = completion(node.u)
+        m.submodules[f"u_{node.u.name}"] = u = completion(node.u)
         llrs, beat = self._paired(m) if node.pairing else (self.llrs, self.beat)
         pairs = [(llrs[2 * k], llrs[2 * k + 1]) for k in range(node.u.lanes)]
         m.d.comb += v.llrs.eq(self._projected(m, pairs))
@@ -61,7 +61,7 @@ class Split(wiring.Component):
             flips = delayed(m, v.word, node.holding, "flips")
         else:
             decided = delayed_flag(m, beat == 1, node.waiting - 2, "decided")
-            flips = Signal.like(v.word, reset_less=True)
+            flips = Signal.like(v.word, name="flips", reset_less=True)
             m.d.sync += flips.eq(Mux(decided, v.word, flips.rotate_right(len(pairs))))
             adding = delayed_flag(m, decided, 1, "adding")
             m.d.comb += v.beat.eq(delayed(m, beat, node.projecting, "beat", reset=True))

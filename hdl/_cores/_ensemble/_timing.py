@@ -31,6 +31,11 @@ class Node:
     """Whether its LLRs are given to it a second time, so that it need not hold them."""
 
     @property
+    def name(self) -> str:
+        """For its instance, which lint tools want named unlike the one around it."""
+        return f"rm{self.code.m}_{self.code.r}"
+
+    @property
     def first_order(self) -> bool:
         return self.code.r == 1
 
@@ -98,7 +103,7 @@ class Node:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Schedule:
+class ViewTiming:
     """A frame comes in `beats` cycles. Its `views` then pass through `units` copies of `root`.
 
     They go in steps of `root.beats` cycles, and unit j takes view j of each step.

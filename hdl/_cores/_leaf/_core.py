@@ -1,24 +1,31 @@
 """One pass through an FHT, or through a sum."""
 
 from pathlib import Path
+from typing import cast
 
 from amaranth.hdl import Module
 
-from ....model import Design
+from ....model import Code
+from ....model._common import CoreOptions, NumberFormat
 from ....model._support import Json
 from ..._blocks import FhtCore, SumCore, count_fht, fht_latency, sum_latency
-from ..._lib import FETCH_CYCLES, Parts, burst, countdown, delayed_flag, symmetric
+from ..._lib import FETCH_CYCLES, LogicCounts, burst, countdown, delayed_flag, symmetric
 from .._interface import Core, CoreKind, CoreTiming
 
 
 class LeafCore(Core):
-    """The first-order decoder of `design` for `n` LLRs in `beats`, at most once in `period`."""
+    """The decoder of `code`, of order 1 or 0, for LLRs in `format` and a core's `options`.
 
-    def __init__(self, design: Design, n: int, beats: int, period: int) -> None:
-        super().__init__(design.format, n, beats)
-        self._beats, self._period, self._name = beats, period, "fht" if design.r else "sum"
-        shape = design.format, design._depth, n, beats
-        self._decoder = FhtCore(*shape, design.merge_fht) if design.r else SumCore(*shape)
+    `i` brings a vector in `beats` cycles, at most once in `period`, and `o` gives its word.
+    """
+
+    def __init__(
+        self, code: Code, format: NumberFormat, options: CoreOptions, beats: int, period: int
+    ) -> None:
+        super().__init__(format, code.n, beats)
+        self._beats, self._period, self._name = beats, period, "fht" if code.r else "sum"
+        shape = format, options.depth, code.n, beats
+        self._decoder = FhtCore(*shape, options.merge_fht) if code.r else SumCore(*shape)
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
@@ -32,34 +39,43 @@ class LeafCore(Core):
         return m
 
 
-def leaf_latency(design: Design, n: int, beats: int) -> int:
-    if design.r:
-        return FETCH_CYCLES + fht_latency(design.format, design._depth, n, beats, design.merge_fht)
-    return FETCH_CYCLES + sum_latency(design._depth, n, beats)
+def leaf_latency(code: Code, format: NumberFormat, options: CoreOptions, beats: int) -> int:
+    if code.r:
+        return FETCH_CYCLES + fht_latency(format, options.depth, code.n, beats, options.merge_fht)
+    return FETCH_CYCLES + sum_latency(options.depth, code.n, beats)
 
 
 class LeafKind(CoreKind):
     """`units` below 1 fold the FHT. A sum takes each input beat as it comes."""
 
+    @property
+    def _code(self) -> Code:
+        return cast(Code, self.algorithm.code)
+
+    @property
+    def _shape(self) -> tuple[Code, NumberFormat, CoreOptions, int]:
+        beats = self.options.units.denominator if self._code.r else self.options.beats
+        return self._code, self.algorithm.format, self.options, beats
+
     def check(self) -> None:
-        self.check_units(self.design.n // 2 if self.design.r else 1, 1)
+        self.check_units(self._code.n // 2 if self._code.r else 1, 1)
 
     def timing(self) -> CoreTiming:
-        design = self.design
-        beats = design.units.denominator if design.r else design.n // design.llrs_per_beat
-        period, latency = max(beats, self.shortest), leaf_latency(design, design.n, beats)
-        return CoreTiming(beats=beats, period=period, latency=latency, busy=design.r / design.units)
+        code, _, options, beats = shape = self._shape
+        period, latency = max(beats, self.shortest_period), leaf_latency(*shape)
+        return CoreTiming(beats=beats, period=period, latency=latency, busy=code.r / options.units)
 
     def build(self, frames_in_flight: int) -> Core:
-        return LeafCore(self.design, self.design.n, self.timing().beats, self.timing().period)
+        return LeafCore(*self._shape, self.timing().period)
 
-    def count_parts(self, parts: Parts, frames_in_flight: int) -> None:
-        design, bits = self.design, symmetric(self.design.limit).width
-        if design.r:
-            count_fht(parts, design.format, design.n, self.timing().beats, design.merge_fht)
+    def count_logic(self, counts: LogicCounts, frames_in_flight: int) -> None:
+        code, format, options, beats = self._shape
+        if code.r:
+            count_fht(counts, format, code.n, beats, options.merge_fht)
         else:
-            parts["negation"] += design.llrs_per_beat * bits
-            parts["accumulator"] += design.llrs_per_beat * (bits + 2)
+            bits = symmetric(format.limit).width
+            counts["negation"] += options.llrs_per_beat * bits
+            counts["accumulator"] += options.llrs_per_beat * (bits + 2)
 
     def c_model(self) -> tuple[Path, Json]:
         return Path(__file__).parent / "data" / "leaf.c.j2", {}

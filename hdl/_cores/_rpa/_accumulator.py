@@ -6,14 +6,14 @@ from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
-from ....model import Design
+from ....model._rpa import Rpa
 from ..._lib import (
     Pipeline,
     cycles_for,
     delayed,
     delayed_flag,
+    elements,
     invert_if,
-    lanes_of,
     llr_array,
     lookup,
     named,
@@ -28,25 +28,25 @@ _SCALER_STEPS = 2
 MOST_BEATS_IN_REGISTERS = 4
 
 
-def _vote_steps(design: Design, units: int) -> int:
+def _vote_steps(rpa: Rpa, units: int) -> int:
     # A saturating total depends on the order of its votes, so those cannot be summed in a tree.
-    return 1 + (0 if design.acc_bits is not None else (units - 1).bit_length())
+    return 1 + (0 if rpa.acc_bits is not None else (units - 1).bit_length())
 
 
-def accumulator_latency(design: Design, units: int) -> int:
-    return cycles_for(design._depth, _vote_steps(design, units)) + 1
+def accumulator_latency(rpa: Rpa, depth: int, units: int) -> int:
+    return cycles_for(depth, _vote_steps(rpa, units)) + 1
 
 
-def scaler_latency(design: Design) -> int:
-    return cycles_for(design._depth, _SCALER_STEPS)
+def scaler_latency(depth: int) -> int:
+    return cycles_for(depth, _SCALER_STEPS)
 
 
-def is_narrowed(design: Design, count: int) -> bool:
-    return design.acc_limit(count) < design.limit * (count + design.own_weight)
+def is_narrowed(rpa: Rpa, count: int) -> bool:
+    return rpa.acc_limit(count) < rpa.format.limit * (count + rpa.own_weight)
 
 
-def total_array(design: Design, count: int, lanes: int) -> data.ArrayLayout:
-    return data.ArrayLayout(symmetric(design.acc_limit(count)), lanes)
+def total_array(rpa: Rpa, count: int, lanes: int) -> data.ArrayLayout:
+    return data.ArrayLayout(symmetric(rpa.acc_limit(count)), lanes)
 
 
 class Accumulator(wiring.Component):
@@ -54,7 +54,7 @@ class Accumulator(wiring.Component):
 
     A step is `beats` consecutive cycles with `valid` high, each for `lanes` positions. Unit p
     votes `llrs[p]`, negated where `flips[p]` is set, unless `muted[p]` is high. With `own` high,
-    unit 0 carries the positions' own LLRs, which get the design's weight and are never negated.
+    unit 0 carries the positions' own LLRs, which get their weight and are never negated.
     `first` and `last` mark the steps that begin and end an iteration. `done` rises `latency`
     cycles after each beat of the last step; `totals` then holds until the next `done`.
 
@@ -74,7 +74,8 @@ class Accumulator(wiring.Component):
 
     def __init__(
         self,
-        design: Design,
+        rpa: Rpa,
+        depth: int,
         count: int,
         lanes: int,
         *,
@@ -83,17 +84,17 @@ class Accumulator(wiring.Component):
         turn: Sequence[int] | None = None,
         gaps: bool = True,
     ) -> None:
-        self._design, self._count, self._lanes, self._units = design, count, lanes, units
-        self._beats, self._turn, self._gaps = beats, turn or range(lanes), gaps
-        self.latency = accumulator_latency(design, units)
-        ports = {"llrs": In(llr_array(design.format, lanes)).array(units)}
+        self._rpa, self._count, self._lanes, self._units = rpa, count, lanes, units
+        self._depth, self._beats, self._turn, self._gaps = depth, beats, turn or range(lanes), gaps
+        self.latency = accumulator_latency(rpa, depth, units)
+        ports = {"llrs": In(llr_array(rpa.format, lanes)).array(units)}
         ports |= {"flips": In(lanes).array(units), "muted": In(units)}
         ports |= dict.fromkeys(("own", "valid", "first", "last"), In(1))
-        super().__init__(ports | {"totals": Out(total_array(design, count, lanes)), "done": Out(1)})
+        super().__init__(ports | {"totals": Out(total_array(rpa, count, lanes)), "done": Out(1)})
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        design, limit = self._design, self._design.acc_limit(self._count)
+        rpa, limit = self._rpa, self._rpa.acc_limit(self._count)
         addends = self._addends(m)
         # The control signals one cycle before the addition.
         valid = delayed_flag(m, self.valid, self.latency - 2, "valid")
@@ -105,7 +106,7 @@ class Accumulator(wiring.Component):
             if self._beats == 1
             else self._looped(m, sums, valid)
         )
-        narrowed = is_narrowed(design, self._count)
+        narrowed = is_narrowed(rpa, self._count)
         for z, total in enumerate(running):
             for unit in addends:
                 total += unit[z]
@@ -114,7 +115,7 @@ class Accumulator(wiring.Component):
             m.d.comb += sums[z].eq(total)
 
         finish = delayed_flag(m, valid & last, 1, "finish")
-        totals = Signal(self.totals.shape(), reset_less=True)
+        totals = Signal(self.totals.shape(), name="totals", reset_less=True)
         with m.If(finish):
             m.d.sync += totals.eq(Cat(sums))
         m.d.comb += self.totals.eq(totals)
@@ -122,13 +123,13 @@ class Accumulator(wiring.Component):
         return m
 
     def _addends(self, m: Module) -> list[list[Signal]]:
-        design = self._design
-        pipe = Pipeline(m, design._depth, _vote_steps(design, self._units))
+        rpa = self._rpa
+        pipe = Pipeline(m, self._depth, _vote_steps(rpa, self._units))
         votes = [self._vote(m, unit, z) for z in range(self._lanes) for unit in range(self._units)]
         flat, units, merged = pipe.step("vote", votes), self._units, 1
-        while units > 1 and design.acc_bits is None:
+        while units > 1 and rpa.acc_bits is None:
             merged *= 2
-            shape = symmetric(design.limit * max(merged, design.own_weight))
+            shape = symmetric(rpa.format.limit * max(merged, rpa.own_weight))
             lanes = [flat[at : at + units] for at in range(0, len(flat), units)]
             sums = (
                 lane[at] + lane[at + 1] if at + 1 < units else lane[at]
@@ -139,7 +140,7 @@ class Accumulator(wiring.Component):
         return [flat[unit::units] for unit in range(units)]
 
     def _vote(self, m: Module, unit: int, z: int) -> Value:
-        llr, flip, weight = self.llrs[unit][z], self.flips[unit][z], self._design.own_weight
+        llr, flip, weight = self.llrs[unit][z], self.flips[unit][z], self._rpa.own_weight
         carries_own = unit == 0 and weight > 0
         negative = named(m, llr.negative ^ (flip & ~self.own if carries_own else flip), "negative")
         vote = twos_complement(llr.magnitude, negative)
@@ -150,7 +151,7 @@ class Accumulator(wiring.Component):
 
     def _in_place(self, m: Module, sums: list[Signal], valid: Value, last: Value) -> list[Value]:
         # The flip-flops' own reset clears them after an iteration; a mask would cost LUTs.
-        clear = Signal(init=1)
+        clear = Signal(name="clear", init=1)
         m.d.sync += clear.eq(valid & last if self._gaps else ~valid | last)
         advance = delayed_flag(m, valid, 1, "advance") if self._gaps else Const(1)
         running = [Signal.like(x, name=f"running_{z}", reset_less=True) for z, x in enumerate(sums)]
@@ -173,14 +174,14 @@ class Accumulator(wiring.Component):
         else:
             m.submodules.running = running = ram(len(oldest), self._beats)
             write, read = running.write_port(), running.read_port()
-            beat = Signal(range(self._beats))
+            beat = Signal(range(self._beats), name="beat")
             with m.If(valid):
                 m.d.sync += beat.eq(beat + 1)
             m.d.comb += [read.addr.eq(beat), write.addr.eq(delayed(m, beat, 1, "beat"))]
             m.d.comb += [write.en.eq(advance), write.data.eq(oldest)]
             oldest = read.data
         first = delayed(m, self.first, self.latency - 1, "first")
-        return lanes_of(data.View(self.totals.shape(), Mux(first, 0, oldest)))
+        return elements(data.View(self.totals.shape(), Mux(first, 0, oldest)))
 
 
 class Scaler(wiring.Component):
@@ -193,27 +194,29 @@ class Scaler(wiring.Component):
     which: Signal
     llrs: data.View
 
-    def __init__(self, design: Design, counts: Sequence[int], lanes: int, widest: int) -> None:
-        self._design, self._counts = design, counts
-        self.latency = scaler_latency(design)
-        ports = {"totals": In(total_array(design, widest, lanes)), "which": In(range(len(counts)))}
-        super().__init__(ports | {"llrs": Out(llr_array(design.format, lanes))})
+    def __init__(
+        self, rpa: Rpa, depth: int, counts: Sequence[int], lanes: int, widest: int
+    ) -> None:
+        self._rpa, self._depth, self._counts = rpa, depth, counts
+        self.latency = scaler_latency(depth)
+        ports = {"totals": In(total_array(rpa, widest, lanes)), "which": In(range(len(counts)))}
+        super().__init__(ports | {"llrs": Out(llr_array(rpa.format, lanes))})
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        design, width = self._design, self._design.limit.bit_length()
-        pipe = Pipeline(m, design._depth, _SCALER_STEPS)
-        wanted = [design.shift(count) for count in self._counts]
+        rpa, width = self._rpa, self._rpa.format.limit.bit_length()
+        pipe = Pipeline(m, self._depth, _SCALER_STEPS)
+        wanted = [rpa.shift(count) for count in self._counts]
         shifts = sorted(set(wanted))
         half = named(m, lookup(self.which, [1 << shift >> 1 for shift in wanted]), "half")
 
-        totals = lanes_of(self.totals)
+        totals = elements(self.totals)
         rounded = pipe.step("rounded", (invert_if(x[-1], x[:-1]) + half + x[-1] for x in totals))
         [signs, choice] = pipe.also(
             "aside",
             [Cat(x[-1] for x in totals), lookup(self.which, list(map(shifts.index, wanted)))],
         )
-        largest = design.acc_limit(max(self._counts)) + (1 << shifts[-1] >> 1)
+        largest = rpa.acc_limit(max(self._counts)) + (1 << shifts[-1] >> 1)
         llrs = []
         for z, magnitude in enumerate(rounded):
             shifted = select(choice, [magnitude[: largest.bit_length()] >> s for s in shifts])

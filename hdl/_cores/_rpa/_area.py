@@ -1,94 +1,100 @@
 """The parts of the MFP-RPA core, for the area estimate."""
 
-from ....model import Design
-from ..._blocks import count_check, count_fht, count_projection
-from ..._lib import Parts, delays_in_memory, log2, symmetric
+from ....model._common import CoreOptions
+from ....model._rpa import Rpa
+from ..._blocks import count_fht, count_projection
+from ..._codes import code_logic
+from ..._lib import LogicCounts, delays_in_memory, log2, symmetric
 from ._accumulator import MOST_BEATS_IN_REGISTERS, is_narrowed
 from ._timing import Level
 
 
-def count_levels(parts: Parts, design: Design, level: Level, frames_in_flight: int) -> None:
+def count_levels(
+    counts: LogicCounts, rpa: Rpa, options: CoreOptions, level: Level, frames_in_flight: int
+) -> None:
     """Add `level` and all below it."""
-    _level(parts, design, level)
+    _level(counts, rpa, options, level)
     if level.exits:
-        count_check(parts, design.code)
-        parts.add_memory(design.n, frames_in_flight)
-        parts["control"] += 100
+        code_logic(rpa.code).count_check(counts)
+        counts.add_memory(rpa.code.n, frames_in_flight)
+        counts["control"] += 100
     if level.inner:
-        count_levels(parts, design, level.inner, frames_in_flight)
+        count_levels(counts, rpa, options, level.inner, frames_in_flight)
     else:
-        folds = design.units.denominator
-        count_fht(parts, design.format, level.n // 2, folds, design.merge_fht, level.units)
+        folds = options.units.denominator
+        count_fht(counts, rpa.format, level.n // 2, folds, options.merge_fht, level.units)
 
 
 def _width(limit: int) -> int:
     return symmetric(limit).width
 
 
-def _level(parts: Parts, design: Design, level: Level) -> None:
-    bits = _width(design.limit)
-    total = _width(design.acc_limit(level.largest_count))
+def _level(counts: LogicCounts, rpa: Rpa, options: CoreOptions, level: Level) -> None:
+    bits = _width(rpa.format.limit)
+    total = _width(rpa.acc_limit(level.largest_count))
     lanes = level.lanes if level.in_ram else level.n
-    fold = 1 if level.in_ram else design.units.denominator
-    parts["control"] += 30 + 10 * len(level.slots) + 10 * level.skew
+    fold = 1 if level.in_ram else options.units.denominator
+    counts["control"] += 30 + 10 * len(level.slots) + 10 * level.skew
     if level.in_ram:
-        _ram_path(parts, design, level, total)
+        _ram_path(counts, rpa, level, total)
     else:
-        _register_path(parts, design, level, total)
+        _register_path(counts, rpa, options, level, total)
 
-    count_projection(parts, design.format, level.units * lanes // 2 // fold)
+    count_projection(counts, rpa.format, level.units * lanes // 2 // fold)
 
     votes = lanes * level.units
-    parts["negation"] += votes * bits
-    parts["own_weight"] += lanes * bits * bool(design.own_weight)
-    if is_narrowed(design, level.largest_count):
-        parts["accumulator"] += votes * total
-        parts["saturation"] += 1.5 * votes * total
+    counts["negation"] += votes * bits
+    counts["own_weight"] += lanes * bits * bool(rpa.own_weight)
+    if is_narrowed(rpa, level.largest_count):
+        counts["accumulator"] += votes * total
+        counts["saturation"] += 1.5 * votes * total
     else:
-        parts["accumulator"] += lanes * total + (votes - lanes) * (bits + 3)
+        counts["accumulator"] += lanes * total + (votes - lanes) * (bits + 3)
 
-    shifts = {design.shift(each.iteration.count) for each in level.slots if not each.final}
+    shifts = {rpa.shift(each.iteration.count) for each in level.slots if not each.final}
     if shifts:
-        parts["scaler"] += level.lanes * (2 * total + bits * len(shifts))
-        parts.add_memory(level.lanes * bits, level.queue_words)
+        counts["scaler"] += level.lanes * (2 * total + bits * len(shifts))
+        counts.add_memory(level.lanes * bits, level.queue_words)
 
 
-def _directions(parts: Parts, design: Design, level: Level) -> None:
+def _directions(counts: LogicCounts, rpa: Rpa, level: Level) -> None:
     steps = sum(each.steps for each in level.slots)
-    if design.select == "unique" and level.m < design.m:
-        steps = design.fods // level.units
+    if rpa.select == "unique" and level.m < rpa.code.m:
+        steps = rpa.fods // level.units
     # A long table goes to block RAM.
     if steps <= 256:
-        parts["tables"] += steps * level.units * level.m / 10
+        counts["tables"] += steps * level.units * level.m / 10
 
 
-def _register_path(parts: Parts, design: Design, level: Level, total: int) -> None:
-    bits, n = _width(design.limit), level.n
+def _register_path(
+    counts: LogicCounts, rpa: Rpa, options: CoreOptions, level: Level, total: int
+) -> None:
+    bits, n = _width(rpa.format.limit), level.n
     views = 1
-    if design.select == "cyclic":
-        parts["hold"] += 2 * n * bits
-        parts["choice"] += level.units * n * bits * 0.7 * (1 - 1 / design.units.denominator)
+    if rpa.select == "cyclic":
+        counts["hold"] += 2 * n * bits
+        counts["choice"] += level.units * n * bits * 0.7 * (1 - 1 / options.units.denominator)
         rests = {each.iteration.count % level.units for each in level.slots if not each.final}
         views = len(rests)
-        parts["choice"] += n * (sum(each.final for each in level.slots) - 1)
+        counts["choice"] += n * (sum(each.final for each in level.slots) - 1)
     else:
         pairing = 1.25 * (level.m - 1)
-        parts["network"] += level.units * n * (bits * (pairing + level.m) + pairing)
-        _directions(parts, design, level)
+        counts["network"] += level.units * n * (bits * (pairing + level.m) + pairing)
+        _directions(counts, rpa, level)
     if any(not each.final for each in level.slots):
-        parts["choice"] += (views * n - level.lanes) * total * 0.7
+        counts["choice"] += (views * n - level.lanes) * total * 0.7
     wait = level.to_partners - level.beats + 1
     if delays_in_memory(level.lanes * bits, wait):
-        parts.add_memory(level.lanes * bits, wait - 1)
+        counts.add_memory(level.lanes * bits, wait - 1)
 
 
-def _ram_path(parts: Parts, design: Design, level: Level, total: int) -> None:
-    bits, lanes = _width(design.limit), level.lanes
+def _ram_path(counts: LogicCounts, rpa: Rpa, level: Level, total: int) -> None:
+    bits, lanes = _width(rpa.format.limit), level.lanes
     layers = log2(lanes)
-    parts["control"] += 70
-    parts["network"] += lanes * (bits * (1.25 * (layers - 1) + layers) + 2.5 * layers)
-    parts["choice"] += lanes * (bits + total) + 0.7 * level.n / 2
-    _directions(parts, design, level)
-    parts.add_memory(lanes * bits, level.beats << level.bank_bits, read_ports=3)
+    counts["control"] += 70
+    counts["network"] += lanes * (bits * (1.25 * (layers - 1) + layers) + 2.5 * layers)
+    counts["choice"] += lanes * (bits + total) + 0.7 * level.n / 2
+    _directions(counts, rpa, level)
+    counts.add_memory(lanes * bits, level.beats << level.bank_bits, read_ports=3)
     if level.beats > MOST_BEATS_IN_REGISTERS:
-        parts.add_memory(lanes * total, level.beats)
+        counts.add_memory(lanes * total, level.beats)

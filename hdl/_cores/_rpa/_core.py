@@ -5,6 +5,7 @@ from amaranth.lib import data
 from amaranth.lib.wiring import In, connect, flipped
 from amaranth.utils import ceil_log2
 
+from ....model import Code
 from ..._lib import Ring, burst, delayed, delayed_flag
 from .._interface import Core
 from .._leaf import LeafCore
@@ -20,19 +21,20 @@ class LevelCore(Core):
     """Order 2 and above: a scheduler, a data path, and a queue for vectors between iterations.
 
     It runs the schedules of `table`, and `entry` names the one for each start. Early exit must
-    know the most `frames_in_flight`.
+    know the most `frames_in_flight`, and the least `spacing` of the words on `o`.
     """
 
     entry: data.View
 
-    def __init__(self, table: StepTable, frames_in_flight: int = 1) -> None:
+    def __init__(self, table: StepTable, frames_in_flight: int = 1, spacing: int = 1) -> None:
         level = table.level
-        super().__init__(table.design.format, level.n, level.beats, entry=In(table.entry_layout))
+        super().__init__(table.rpa.format, level.n, level.beats, entry=In(table.entry_layout))
         self._table, self._tag_bits = table, ceil_log2(frames_in_flight) * level.exits
+        self._spacing = spacing
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        design, level = self._table.design, self._table.level
+        table, level = self._table, self._table.level
         m.submodules.scheduler = scheduler = Scheduler(self._table, self._tag_bits)
         m.submodules.path = path = self._datapath()
         m.d.comb += [scheduler.start.eq(self.i.start), scheduler.entry.eq(self.entry)]
@@ -40,7 +42,13 @@ class LevelCore(Core):
         connect(m, scheduler.o, path.i)
         m.d.comb += path.llrs.eq(delayed(m, self._next_llrs(m, scheduler, path), 1, "llrs"))
         if level.exits:
-            m.submodules.exits = exits = EarlyExit(design, level.exit_latency, self._tag_bits)
+            m.submodules.exits = exits = EarlyExit(
+                table.rpa.code,
+                table.options.depth,
+                level.exit_latency,
+                self._tag_bits,
+                self._spacing,
+            )
             connect(m, scheduler.exits, exits.jobs)
             connect(m, path.o, exits.i)
             connect(m, exits.o, flipped(self.o))
@@ -53,7 +61,8 @@ class LevelCore(Core):
         if table.inner is not None:
             return RamPath(table, LevelCore(table.inner))
         if level.in_ram:
-            return RamPath(table, LeafCore(table.design, level.n // 2, level.beats, level.beats))
+            leaf = Code(m=level.m - 1, r=1), table.rpa.format, table.options
+            return RamPath(table, LeafCore(*leaf, level.beats, level.beats))
         return RegisterPath(table)
 
     def _next_llrs(self, m: Module, scheduler: Scheduler, path: Datapath) -> Value:

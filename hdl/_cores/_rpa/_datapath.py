@@ -29,8 +29,9 @@ class Datapath(wiring.Component, ABC):
     scaled: data.View
 
     def __init__(self, table: StepTable) -> None:
-        self._table, self._design, self._level = table, table.design, table.level
-        beat = llr_array(table.design.format, table.level.lanes)
+        self._table, self._level = table, table.level
+        self._rpa, self._options = table.rpa, table.options
+        beat = llr_array(table.rpa.format, table.level.lanes)
         ports = {"i": In(slot_port(table.entry_layout)), "o": Out(decision_port(table.level.n))}
         super().__init__(ports | {"llrs": In(beat), "scaled_valid": Out(1), "scaled": Out(beat)})
 
@@ -51,7 +52,7 @@ class Datapath(wiring.Component, ABC):
         counts = sorted({each.iteration.count for each in level.slots if not each.final})
         if not counts:
             return
-        scaler = Scaler(self._design, counts, level.lanes, level.largest_count)
+        scaler = Scaler(self._rpa, self._options.depth, counts, level.lanes, level.largest_count)
         m.submodules.scaler = scaler
         which = [0 if each.final else counts.index(each.iteration.count) for each in level.slots]
         wanted = valid & of_slot(level, slot, lambda each: not each.final)

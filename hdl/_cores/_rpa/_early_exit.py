@@ -4,10 +4,9 @@ from amaranth.hdl import Cat, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ....model import Design
-from ..._blocks import CodewordCheck
+from ....model import Code
+from ..._codes import CodewordCheck
 from ..._lib import Ring, WordPort, delayed, delayed_flag, ram, word_port
-from .._interface import word_spacing
 from ._ports import DecisionPort, ExitPort, decision_port, exit_port
 
 
@@ -15,27 +14,28 @@ class EarlyExit(wiring.Component):
     """Gives each of `jobs` a tag of `tag_bits`, and keeps its word in the place of that number.
 
     Every decision on `i` but a frame's last gives a verdict, `latency` cycles later. They queue for
-    the scheduler. Finished words leave `o` in the order of their starts.
+    the scheduler. Finished words leave `o` in the order of their starts, at least `spacing` cycles
+    apart. They are words of `code`, and `depth` steps of logic lie between registers.
     """
 
     jobs: ExitPort
     i: DecisionPort
     o: WordPort
 
-    def __init__(self, design: Design, latency: int, tag_bits: int) -> None:
-        self._design, self._latency = design, latency
-        ports = {"i": In(decision_port(design.n)), "o": Out(word_port(design.n))}
+    def __init__(self, code: Code, depth: int, latency: int, tag_bits: int, spacing: int) -> None:
+        self._code, self._depth, self._latency, self._spacing = code, depth, latency, spacing
+        ports = {"i": In(decision_port(code.n)), "o": Out(word_port(code.n))}
         super().__init__({"jobs": In(exit_port(tag_bits)), **ports})
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        design, places = self._design, 1 << len(self.jobs.tag)
+        code, spacing, places = self._code, self._spacing, 1 << len(self.jobs.tag)
         with m.If(self.jobs.starts):
             m.d.sync += self.jobs.tag.eq(self.jobs.tag + 1)
 
-        m.submodules.check = check = CodewordCheck(design.code, design._depth)
+        m.submodules.check = check = CodewordCheck(code, self._depth)
         m.submodules.tags = tags = Ring(len(self.jobs.tag), places)
-        m.submodules.words = words = ram(design.n, places)
+        m.submodules.words = words = ram(code.n, places)
         write, read = words.write_port(), words.read_port()
         m.d.comb += [check.word.eq(self.i.word), tags.pop.eq(self.i.valid)]
         m.d.comb += [tags.push.eq(self.jobs.begins), tags.pushed.eq(self.jobs.slot_tag)]
@@ -50,9 +50,11 @@ class EarlyExit(wiring.Component):
         tag = delayed(m, tags.popped, check.latency - 1, "tag")
         self._queue_verdicts(m, checked & ~final, check.is_codeword, check.latency, places)
 
-        finished, oldest = Signal(places), Signal.like(self.jobs.tag)
-        spacing = word_spacing(design)
-        rest = Signal(range(spacing))
+        finished, oldest = (
+            Signal(places, name="finished"),
+            Signal.like(self.jobs.tag, name="oldest"),
+        )
+        rest = Signal(range(spacing), name="rest")
         leaving = finished.bit_select(oldest, 1) & ~rest.any()
         ending = checked & (final | check.is_codeword)
         m.d.sync += finished.eq(
@@ -73,7 +75,11 @@ class EarlyExit(wiring.Component):
         # A verdict must not overtake the LLRs that the next iteration would need.
         wait = self._latency - age - 1
         judged, exits = delayed_flag(m, judged, wait, "judged"), delayed(m, exits, wait, "exits")
-        verdicts, head, tail = Signal(depth), Signal(range(2 * depth)), Signal(range(2 * depth))
+        verdicts, head, tail = (
+            Signal(depth, name="verdicts"),
+            Signal(range(2 * depth), name="head"),
+            Signal(range(2 * depth), name="tail"),
+        )
         with m.If(judged):
             m.d.sync += [verdicts.bit_select(head[:-1], 1).eq(exits), head.eq(head + 1)]
         with m.If(self.jobs.taken):

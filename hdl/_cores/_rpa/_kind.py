@@ -1,59 +1,121 @@
 """The MFP-RPA core as a kind of core."""
 
+from abc import ABC
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
 from ....model import InputError, Plan
+from ....model._common import CoreOptions
+from ....model._rpa import Rpa
 from ....model._support import Json
-from ..._lib import Parts
+from ..._lib import LogicCounts
 from .._interface import Core, CoreKind, CoreTiming
+from .._leaf import LeafKind
 from ._area import count_levels
 from ._c_tables import schedule_tables
 from ._core import LevelCore
+from ._reed import Reed, ReedCore, reed_latency
 from ._step_table import StepTable
 from ._timing import Level, best_level
 
 MAX_CORE_FODS = 10**7
 
 
+def rpa_kind(rpa: Rpa, options: CoreOptions) -> CoreKind:
+    if rpa.code.r >= 2:
+        return (_RpaWithReed if rpa.reed else RpaKind)(rpa, options)
+    return (_LeafWithReed if rpa.reed else LeafKind)(rpa, options)
+
+
+@dataclass(frozen=True)
 class RpaKind(CoreKind):
     """`units` is FODs a clock at the order-2 level. `top` is the outermost level's timing."""
 
+    algorithm: Rpa
+
     def check(self) -> None:
-        design = self.design
-        if design.fods > MAX_CORE_FODS:
+        rpa = self.algorithm
+        if rpa.fods > MAX_CORE_FODS:
             raise InputError(
                 f"a core takes at most {MAX_CORE_FODS:,} FODs a frame, and this plan has "
-                f"{design.fods:,}; use smaller prune factors or fewer iterations"
+                f"{rpa.fods:,}; use smaller prune factors or fewer iterations"
             )
-        self.check_units(design.n >> design.r, _largest_innermost_count(design.plan))
+        self.check_units(rpa.code.n >> rpa.code.r, _largest_innermost_count(rpa.plan))
 
     @cached_property
     def top(self) -> Level:
-        return best_level(self.design, self.shortest)
+        return best_level(self.algorithm, self.options, self.shortest_period)
+
+    @property
+    def levels(self) -> list[Level]:
+        levels = [self.top]
+        while inner := levels[-1].inner:
+            levels.append(inner)
+        return levels
 
     def timing(self) -> CoreTiming:
-        design, top = self.design, self.top
-        job, busy = top.job_timings[design.plan], design.fods / design.units
+        rpa, top = self.algorithm, self.top
+        job, busy = top.job_timings[rpa.plan], rpa.fods / self.options.units
         return CoreTiming(
             beats=top.beats, period=job.period, latency=job.latency, busy=busy, fixed=not top.exits
         )
 
     def build(self, frames_in_flight: int) -> Core:
-        assert self.design.schedule is not None
-        return LevelCore(
-            StepTable(self.design, self.top, (self.design.schedule,)), frames_in_flight
-        )
+        schedule = self.algorithm.schedule
+        assert schedule is not None
+        table = StepTable(self.algorithm, self.options, self.top, (schedule,))
+        return LevelCore(table, frames_in_flight, self.word_spacing)
 
-    def count_parts(self, parts: Parts, frames_in_flight: int) -> None:
-        count_levels(parts, self.design, self.top, frames_in_flight)
+    def count_logic(self, counts: LogicCounts, frames_in_flight: int) -> None:
+        count_levels(counts, self.algorithm, self.options, self.top, frames_in_flight)
 
     def smaller(self) -> dict[str, Json]:
         more = {"--select cyclic": {"select": "cyclic"}, "--no-interleave": {"interleave": False}}
         return super().smaller() | more
 
     def c_model(self) -> tuple[Path, Json]:
-        return Path(__file__).parent / "data" / "rpa.c.j2", schedule_tables(self.design)
+        return Path(__file__).parent / "data" / "rpa.c.j2", schedule_tables(self.algorithm)
+
+
+@dataclass(frozen=True)
+class _ReedPass(CoreKind, ABC):
+    """Puts Reed's majority decoder behind the core of the class that it is mixed with."""
+
+    algorithm: Rpa
+    gives_codewords = True
+
+    @property
+    def needs_check(self) -> bool:
+        # Its cycles are part of the latency that users rely on. Synthesis drops what is unused.
+        return True
+
+    @property
+    def _latency(self) -> int:
+        return reed_latency(self.algorithm.code, self.options.depth)
+
+    @property
+    def word_spacing(self) -> int:
+        return max(super().word_spacing, self._latency)
+
+    def timing(self) -> CoreTiming:
+        first = super().timing()  # pyright: ignore[reportAbstractUsage]
+        return replace(first, latency=first.latency + self._latency)
+
+    def build(self, frames_in_flight: int) -> Core:
+        first = super().build(frames_in_flight)  # pyright: ignore[reportAbstractUsage]
+        reed = Reed(self.algorithm.code, self.options.depth)
+        return ReedCore(self.algorithm.format, self.timing().beats, first, reed)
+
+    def count_logic(self, counts: LogicCounts, frames_in_flight: int) -> None:
+        super().count_logic(counts, frames_in_flight)
+        counts["reed"] += self.algorithm.code.n * (self.algorithm.code.m + 4)
+
+
+class _RpaWithReed(_ReedPass, RpaKind): ...
+
+
+class _LeafWithReed(_ReedPass, LeafKind): ...
 
 
 def _largest_innermost_count(plan: Plan) -> int:

@@ -7,7 +7,7 @@ from amaranth.hdl import Cat, Module, Mux, ShapeLike, Signal, Value
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
-from ..._lib import Pipeline, cycles_for, lanes_of, log2, named
+from ..._lib import Pipeline, cycles_for, elements, log2, named
 
 Kind = Literal["pair", "unpair", "partner"]
 
@@ -46,7 +46,7 @@ class Network(wiring.Component):
         m = Module()
         steps = _steps(self._kind, self._size)
         pipe = Pipeline(m, self._depth, steps)
-        layers, values = self._layers(), lanes_of(self.i)
+        layers, values = self._layers(), elements(self.i)
         controls = [control for control, _ in layers]
         for step in range(steps):
             now = layers[step * _LAYERS_PER_STEP :][:_LAYERS_PER_STEP]

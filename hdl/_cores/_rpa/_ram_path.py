@@ -11,7 +11,7 @@ from ..._lib import (
     burst,
     delayed,
     delayed_flag,
-    lanes_of,
+    elements,
     llr_layout,
     log2,
     ram,
@@ -45,7 +45,7 @@ class RamPath(Datapath):
             len(Value.cast(self.llrs)), level.beats << self._level.bank_bits
         )
         write = words.write_port()
-        address = Signal(len(write.addr))
+        address = Signal(len(write.addr), name="address")
         writing, _ = burst(
             m, delayed_flag(m, self.i.begin, self.LEAD - 1, "coming"), level.beats, "writing"
         )
@@ -66,7 +66,7 @@ class RamPath(Datapath):
 
     def _issue(self, m: Module, stepper: Stepper, words: Memory) -> None:
         """Reads two half words a cycle, pairs their LLRs and projects them."""
-        design, level, inner = self._design, self._level, self._inner
+        rpa, level, inner = self._rpa, self._level, self._inner
         lane_bits, direction = log2(level.lanes) - 1, stepper.step.directions[0]
         across = direction[lane_bits:]
         below = _below_highest(across)
@@ -81,10 +81,10 @@ class RamPath(Datapath):
             halves.append(delayed(m, _half(read.data, upper), 1, name))
 
         m.submodules.pair = pair = Network(
-            design._depth, "pair", level.lanes, llr_layout(design.format)
+            self._options.depth, "pair", level.lanes, llr_layout(rpa.format)
         )
         m.submodules.projection = projection = Projection(
-            design.format, design._depth, level.lanes // 2
+            rpa.format, self._options.depth, level.lanes // 2
         )
         within = delayed(m, Cat(direction[:lane_bits], across.any()), 3, "issue_direction")
         m.d.comb += [pair.direction.eq(within), pair.i.eq(Cat(halves))]
@@ -113,14 +113,14 @@ class RamPath(Datapath):
 
     def _retire(self, m: Module, stepper: Stepper, words: Memory) -> None:
         """Adds one word of votes a cycle to the totals, in the order of their positions."""
-        design, level, path = self._design, self._level, self._level.path
+        rpa, level, path = self._rpa, self._level, self._level.path
         step = self._add_pending(m, stepper)
         active, beat = burst(m, self._inner.o.valid, level.beats, "retiring")
         lane_bits = log2(level.lanes)
         across, within = step.direction[lane_bits:], step.direction[:lane_bits]
 
         m.submodules.partner = partner = Network(
-            design._depth, "partner", level.lanes, llr_layout(design.format)
+            self._options.depth, "partner", level.lanes, llr_layout(rpa.format)
         )
         bank = self._bank(m, active & step.last & beat.all(), "retire_bank")
         read, lead = words.read_port(), self._to_votes - partner.latency
@@ -129,7 +129,7 @@ class RamPath(Datapath):
         m.d.comb += partner.direction.eq(delayed(m, within, lead, "partner_direction"))
 
         m.submodules.accumulator = accumulator = Accumulator(
-            design, level.largest_count, level.lanes, beats=level.beats
+            rpa, self._options.depth, level.largest_count, level.lanes, beats=level.beats
         )
         m.d.comb += accumulator.llrs[0].eq(partner.o)
         m.d.comb += accumulator.flips[0].eq(self._flips(m, beat, across, within))
@@ -140,8 +140,8 @@ class RamPath(Datapath):
         to_totals = self._to_votes + path.accumulate
         slot = delayed(m, step.slot, to_totals, "slot")
         self._add_scaler(m, accumulator.done, slot, accumulator.totals)
-        word = Signal(level.n, reset_less=True)
-        signs = Cat(total[-1] for total in lanes_of(accumulator.totals))
+        word = Signal(level.n, name="word", reset_less=True)
+        signs = Cat(total[-1] for total in elements(accumulator.totals))
         m.d.sync += word.eq(Cat(word[level.lanes :], signs))
         ending = active & step.last & beat.all()
         m.d.comb += [
@@ -154,9 +154,9 @@ class RamPath(Datapath):
         """For each position of the word `beat`, its coset's bit in the inner core's word."""
         level = self._level
         size = level.lanes * min(2, level.beats)
-        m.submodules.unpair = unpair = Network(self._design._depth, "unpair", size, 1)
+        m.submodules.unpair = unpair = Network(self._options.depth, "unpair", size, 1)
         lead = self._to_votes - unpair.latency
-        decoded = Signal(level.n // 2, reset_less=True)
+        decoded = Signal(level.n // 2, name="decoded", reset_less=True)
         with m.If(self._inner.o.valid):
             m.d.sync += decoded.eq(self._inner.o.word)
         if level.beats == 1:

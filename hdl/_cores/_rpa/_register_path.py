@@ -12,7 +12,7 @@ from ..._lib import (
     burst,
     delayed,
     delayed_flag,
-    lanes_of,
+    elements,
     llr_array,
     llr_layout,
     long_delay,
@@ -39,8 +39,8 @@ class RegisterPath(Datapath):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        design, level, path = self._design, self._level, self._level.path
-        fold, turns = design.units.denominator, self._table.turns
+        rpa, level, path = self._rpa, self._level, self._level.path
+        fold, turns = self._options.units.denominator, self._table.turns
         stepper = self._add_stepper(m, fold)
         to_votes, to_partners = level.to_votes, level.to_partners
 
@@ -57,7 +57,8 @@ class RegisterPath(Datapath):
         late = self._hold(m, stepper, line, to_partners, "late")
 
         m.submodules.accumulator = accumulator = Accumulator(
-            design,
+            rpa,
+            self._options.depth,
             level.largest_count,
             level.n,
             units=level.units,
@@ -79,7 +80,7 @@ class RegisterPath(Datapath):
             m, accumulator.valid & accumulator.last, path.accumulate - 1, "ending"
         )
         slot = delayed(m, stepper.slot, to_votes + path.accumulate - 1, "slot")
-        self._add_outputs(m, ending, slot, lanes_of(accumulator.totals))
+        self._add_outputs(m, ending, slot, elements(accumulator.totals))
         return m
 
     def _hold(
@@ -88,9 +89,7 @@ class RegisterPath(Datapath):
         """The register that takes a vector from a line of beats, `lag` cycles after its steps."""
         level = self._level
         load = delayed_flag(m, self.i.begin, self.LEAD + level.beats - 1 + lag, f"{name}_load")
-        arriving = lanes_of(
-            data.View(llr_array(self._design.format, level.n), Cat(*reversed(line)))
-        )
+        arriving = elements(data.View(llr_array(self._rpa.format, level.n), Cat(*reversed(line))))
         held = [Signal(len(x), name=f"{name}_{z}", reset_less=True) for z, x in enumerate(arriving)]
         if self._table.turns:
             # Between iterations the registers may turn freely, which saves them an enable.
@@ -105,12 +104,12 @@ class RegisterPath(Datapath):
 
     def _add_decoder(self, m: Module, unit: int, stepper: Stepper, a: Value, b: Value) -> Value:
         """Projects and decodes; gives the first-order word."""
-        design, points, fold = self._design, self._level.n // 2, self._design.units.denominator
+        rpa, points, fold = self._rpa, self._level.n // 2, self._options.units.denominator
         m.submodules[f"projection{unit}"] = projection = Projection(
-            design.format, design._depth, points // fold
+            rpa.format, self._options.depth, points // fold
         )
         m.submodules[f"fht{unit}"] = fht = FhtCore(
-            design.format, design._depth, points, fold, design.merge_fht
+            rpa.format, self._options.depth, points, fold, self._options.merge_fht
         )
         m.d.comb += [projection.a.eq(a), projection.b.eq(b), fht.llrs.eq(projection.y)]
         m.d.comb += fht.beat.eq(delayed(m, stepper.beat, self._level.path.issue, "fht_beat"))
@@ -119,7 +118,7 @@ class RegisterPath(Datapath):
     def _add_turning_unit(
         self, m: Module, unit: int, stepper: Stepper, held: _Held, accumulator: Accumulator
     ) -> None:
-        level, fold, (early, late) = self._level, self._design.units.denominator, held
+        level, fold, (early, late) = self._level, self._options.units.denominator, held
         first, second = (side.tolist() for side in pairs(level.m, 1, unit))
         a, b = (_beat_of([early[z] for z in side], fold, stepper.beat) for side in (first, second))
         a, b = delayed(m, a, int(fold > 1), "a"), delayed(m, b, int(fold > 1), "b")
@@ -128,7 +127,7 @@ class RegisterPath(Datapath):
         cosets = {z: k for side in (first, second) for k, z in enumerate(side)}
         partners = dict(zip(first + second, second + first, strict=True))
         llrs: Value = Cat(late[partners[z]] for z in range(level.n))
-        if unit == 0 and self._design.own_weight:
+        if unit == 0 and self._rpa.own_weight:
             llrs = named(m, Mux(accumulator.own, Cat(late), llrs), "voters")
         m.d.comb += accumulator.llrs[unit].eq(llrs)
         m.d.comb += accumulator.flips[unit].eq(Cat(word[cosets[z]] for z in range(level.n)))
@@ -136,12 +135,12 @@ class RegisterPath(Datapath):
     def _add_routed_unit(
         self, m: Module, unit: int, stepper: Stepper, held: _Held, accumulator: Accumulator
     ) -> None:
-        design, n, llr = self._design, self._level.n, llr_layout(self._design.format)
+        n, llr = self._level.n, llr_layout(self._rpa.format)
         to_partners, (early, late) = self._level.to_partners, held
-        m.submodules[f"pair{unit}"] = pair = Network(design._depth, "pair", n, llr)
-        m.submodules[f"partner{unit}"] = partner = Network(design._depth, "partner", n, llr)
-        m.submodules[f"unpair{unit}"] = unpair = Network(design._depth, "unpair", n, 1)
-        paired = lanes_of(pair.o)
+        m.submodules[f"pair{unit}"] = pair = Network(self._options.depth, "pair", n, llr)
+        m.submodules[f"partner{unit}"] = partner = Network(self._options.depth, "partner", n, llr)
+        m.submodules[f"unpair{unit}"] = unpair = Network(self._options.depth, "unpair", n, 1)
+        paired = elements(pair.o)
         word = self._add_decoder(m, unit, stepper, Cat(paired[: n // 2]), Cat(paired[n // 2 :]))
 
         direction, age = stepper.step.directions[unit], 0
@@ -155,7 +154,7 @@ class RegisterPath(Datapath):
 
     def _add_outputs(self, m: Module, ending: Value, next_slot: Value, totals: list[Value]) -> None:
         table, level = self._table, self._level
-        slot = Signal(len(next_slot), reset_less=True)
+        slot = Signal(len(next_slot), name="slot", reset_less=True)
         with m.If(ending):
             m.d.sync += slot.eq(next_slot)
 

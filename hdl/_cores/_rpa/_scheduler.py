@@ -41,20 +41,22 @@ class Scheduler(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         level, slots = self._level, self._level.slots
-        slot = Signal(range(len(slots)))
-        opening = Signal()  # the slot's first cycle, which repeats while a verdict is awaited
-        closing = Signal()  # its last cycle
-        left = Signal(range(max(each.duration for each in slots)))
-        ready = Signal(init=1)
+        slot = Signal(range(len(slots)), name="slot")
+        opening = Signal(
+            name="opening"
+        )  # the slot's first cycle, which repeats while a verdict is awaited
+        closing = Signal(name="closing")  # its last cycle
+        left = Signal(range(max(each.duration for each in slots)), name="left")
+        ready = Signal(name="ready", init=1)
 
         # Element i is the job that started i rounds ago.
-        present = Signal(level.jobs)
+        present = Signal(level.jobs, name="present")
         job_layout = data.StructLayout({"base": len(self.entry.base), "tag": len(self.exits.tag)})
         carried = [
             Signal(job_layout, name=f"job_{age}", reset_less=True) for age in range(level.jobs)
         ]
         ages = [each.index * level.skew for each in slots]
-        served = Signal(level.jobs)
+        served = Signal(level.jobs, name="served")
         m.d.comb += served.eq(lookup(slot, [1 << age for age in ages]))
 
         final = of_slot(level, slot, lambda each: each.final)
@@ -126,10 +128,10 @@ class Stepper(wiring.Component):
         table, level = self._table, self._table.level
         m.submodules.steps = steps = rom(table.step_layout, table.steps)
         read = steps.read_port()
-        slot = Signal.like(self.slot)
-        left = Signal(range(max(each.steps for each in level.slots)))
-        phase = Signal(range(max(each.interval for each in level.slots)))
-        address, active = Signal(range(steps.depth)), Signal()
+        slot = Signal.like(self.slot, name="slot")
+        left = Signal(range(max(each.steps for each in level.slots)), name="left")
+        phase = Signal(range(max(each.interval for each in level.slots)), name="phase")
+        address, active = Signal(range(steps.depth), name="address"), Signal(name="active")
 
         with m.If(self.begin):
             m.d.sync += [active.eq(1), slot.eq(self.job.slot), phase.eq(0)]

@@ -1,12 +1,12 @@
 """A level's schedule as the table of steps that its ROM holds."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from amaranth.lib import data
 
-from ....model import Design
-from ....model._rpa import Projection, Schedule
+from ....model._common import CoreOptions
+from ....model._rpa import Projection, Rpa, Schedule
 from ._timing import Level, Slot
 
 
@@ -14,7 +14,8 @@ from ._timing import Level, Slot
 class StepTable:
     """The steps of every schedule that a level runs, one schedule after the other."""
 
-    design: Design
+    rpa: Rpa
+    options: CoreOptions
     level: Level
     schedules: tuple[Schedule, ...]
 
@@ -23,7 +24,9 @@ class StepTable:
         if self.level.inner is None:
             return None
         used = (p.inner for each in self.schedules for chosen in each.iterations for p in chosen)
-        return StepTable(self.design, self.level.inner, tuple(dict.fromkeys(filter(None, used))))
+        return replace(
+            self, level=self.level.inner, schedules=tuple(dict.fromkeys(filter(None, used)))
+        )
 
     @property
     def turns(self) -> bool:

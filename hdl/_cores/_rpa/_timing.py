@@ -11,8 +11,11 @@ from dataclasses import dataclass
 
 from amaranth.utils import ceil_log2
 
-from ....model import Design, Iteration, Plan
-from ..._blocks import check_latency, projection_latency
+from ....model import Code, Iteration, Plan
+from ....model._common import CoreOptions
+from ....model._rpa import Rpa
+from ..._blocks import projection_latency
+from ..._codes import code_logic
 from ..._lib import FETCH_CYCLES, log2
 from .._leaf import leaf_latency
 from ._accumulator import accumulator_latency, scaler_latency
@@ -152,59 +155,64 @@ class Level:
     verdict = property(lambda self: self.exit_latency)
 
 
-def best_level(design: Design, shortest: int) -> Level:
+def best_level(rpa: Rpa, options: CoreOptions, shortest: int) -> Level:
     """The cheapest choice of bus width and skews that keeps the FOD units busy."""
 
     def period(level: Level) -> int:
-        return level.job_timings[design.plan].period
+        return level.job_timings[rpa.plan].period
 
     def build(beats: int, outer_skew: int, skew: int) -> Level:
-        return _level(design, design.m, [design.plan], beats, (outer_skew, skew), shortest)
+        return _level(rpa, options, rpa.code.m, [rpa.plan], beats, (outer_skew, skew), shortest)
 
-    choices = {choice: period(build(*choice)) for choice in _choices(design)}
-    ideal = design.fods / design.units
+    choices = {choice: period(build(*choice)) for choice in _choices(rpa, options)}
+    ideal = rpa.fods / options.units
     good = max(ideal / _GOOD_UTILISATION, min(choices.values()) / _GOOD_AGAINST_BEST)
     beats, outer_skew, skew = next(choice for choice, cycles in choices.items() if cycles <= good)
-    return build(beats, outer_skew, skew) if design.interleave else build(beats, 0, 0)
+    return build(beats, outer_skew, skew) if rpa.interleave else build(beats, 0, 0)
 
 
-def _choices(design: Design) -> Iterator[tuple[int, int, int]]:
+def _choices(rpa: Rpa, options: CoreOptions) -> Iterator[tuple[int, int, int]]:
     """(beats, skew of the outer levels, skew of the order-2 level), cheapest first."""
-    fold = design.units.denominator
-    most_beats = design.n >> design.r - 1
+    fold = options.units.denominator
+    most_beats = rpa.code.n >> rpa.code.r - 1
     all_beats = [most_beats >> halvings for halvings in range(log2(most_beats) + 1)]
-    for beats in [fold] if _folds_in_ram(design) else all_beats:
-        for outer_skew in range(2 if design.r > 2 else 1):
-            for skew in range(_LARGEST_SKEW + 1 if design.r == 2 else 4):
+    for beats in [fold] if _folds_in_ram(rpa, options) else all_beats:
+        for outer_skew in range(2 if rpa.code.r > 2 else 1):
+            for skew in range(_LARGEST_SKEW + 1 if rpa.code.r == 2 else 4):
                 yield beats, outer_skew, skew
 
 
-def _folds_in_ram(design: Design) -> bool:
+def _folds_in_ram(rpa: Rpa, options: CoreOptions) -> bool:
     # A cyclic view scatters each word over the whole vector, so its LLRs stay in registers.
-    return design.units < 1 and design.select != "cyclic"
+    return options.units < 1 and rpa.select != "cyclic"
 
 
 def _level(
-    design: Design, m: int, plans: list[Plan], beats: int, skews: tuple[int, int], shortest: int
+    rpa: Rpa,
+    options: CoreOptions,
+    m: int,
+    plans: list[Plan],
+    beats: int,
+    skews: tuple[int, int],
+    shortest: int,
 ) -> Level:
     inner_plans = list(dict.fromkeys(each.inner for plan in plans for each in plan.iterations))
-    fold = design.units.denominator
+    fold = options.units.denominator
     if inner_plans[0].iterations:
-        inner = _level(design, m - 1, inner_plans, beats, skews, 0)
+        inner = _level(rpa, options, m - 1, inner_plans, beats, skews, 0)
         inner_timings, skew, units, in_ram = inner.job_timings, skews[0], 1, True
     else:
-        fod = JobTiming(fold, fold, leaf_latency(design, 1 << m - 1, fold))
+        fod = JobTiming(fold, fold, leaf_latency(Code(m=m - 1, r=1), rpa.format, options, fold))
         inner, inner_timings, skew = None, {Plan(): fod}, skews[1]
-        units, in_ram = design.units.numerator, _folds_in_ram(design)
-    path = _ram_path(design, m, beats) if in_ram else _register_path(design, m, units)
-    exits = design.early_exit and m == design.m
-    verdict = (
-        max(check_latency(design.code, design._depth) + 1, path.scale - path.decide) if exits else 0
-    )
+        units, in_ram = options.units.numerator, _folds_in_ram(rpa, options)
+    path = _ram_path(rpa, options, m, beats) if in_ram else _register_path(rpa, options, m, units)
+    exits = rpa.early_exit and m == rpa.code.m
+    checking = code_logic(rpa.code, options.depth).check_latency
+    verdict = max(checking + 1, path.scale - path.decide) if exits else 0
 
     slots, job_timings = [], {}
     for plan in plans:
-        counts = [-(-each.count // units) + bool(design.own_weight) for each in plan.iterations]
+        counts = [-(-each.count // units) + bool(rpa.own_weight) for each in plan.iterations]
         inners = [inner_timings[each.inner] for each in plan.iterations]
         steps = [max(c, -(-beats // i.period)) for c, i in zip(counts, inners, strict=True)]
         last_steps = [(count - 1) * i.period for count, i in zip(steps, inners, strict=True)]
@@ -262,32 +270,32 @@ def _padded(durations: list[int], reusable: list[int], skew: int, shortest: int)
     return [*durations[:-1], durations[-1] + max(0, shortest - sum(durations))]
 
 
-def _register_path(design: Design, m: int, units: int) -> PathLatency:
-    routed = design.select != "cyclic"
-    pairing = network_latency(design._depth, "pair", 1 << m) if routed else int(design.units < 1)
+def _register_path(rpa: Rpa, options: CoreOptions, m: int, units: int) -> PathLatency:
+    routed = rpa.select != "cyclic"
+    pairing = network_latency(options.depth, "pair", 1 << m) if routed else int(options.units < 1)
     return PathLatency(
-        issue=pairing + projection_latency(design.format, design._depth),
-        retire=network_latency(design._depth, "unpair", 1 << m) if routed else 0,
-        accumulate=accumulator_latency(design, units),
+        issue=pairing + projection_latency(rpa.format, options.depth),
+        retire=network_latency(options.depth, "unpair", 1 << m) if routed else 0,
+        accumulate=accumulator_latency(rpa, options.depth, units),
         decide=1,
-        scale=1 + scaler_latency(design),
-        partner=network_latency(design._depth, "partner", 1 << m) if routed else 0,
+        scale=1 + scaler_latency(options.depth),
+        partner=network_latency(options.depth, "partner", 1 << m) if routed else 0,
     )
 
 
-def _ram_path(design: Design, m: int, beats: int) -> PathLatency:
+def _ram_path(rpa: Rpa, options: CoreOptions, m: int, beats: int) -> PathLatency:
     lanes = (1 << m) // beats
-    unpair = network_latency(design._depth, "unpair", lanes * min(2, beats))
-    partner = network_latency(design._depth, "partner", lanes)
+    unpair = network_latency(options.depth, "unpair", lanes * min(2, beats))
+    partner = network_latency(options.depth, "partner", lanes)
     return PathLatency(
         # Three cycles go on the address, the read and a register behind the RAM. Retiring takes
         # one more, to look up the step.
         issue=3
-        + network_latency(design._depth, "pair", lanes)
-        + projection_latency(design.format, design._depth),
+        + network_latency(options.depth, "pair", lanes)
+        + projection_latency(rpa.format, options.depth),
         retire=4 + max(unpair, partner),
-        accumulate=accumulator_latency(design, 1),
+        accumulate=accumulator_latency(rpa, options.depth, 1),
         decide=beats,
-        scale=scaler_latency(design),
+        scale=scaler_latency(options.depth),
         partner=partner,
     )

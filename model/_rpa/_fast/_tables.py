@@ -1,6 +1,6 @@
 """A decoder as tables. They are run-time data, so three compiled decoders serve every one."""
 
-from dataclasses import replace
+from copy import copy
 from functools import lru_cache
 from typing import Any, NamedTuple, cast
 
@@ -83,7 +83,7 @@ def _counts(rpa: RpaParameters) -> set[int]:
 
 def kernel_tables(rpa: RpaParameters) -> KernelTables:
     # The cache keeps a copy without the schedule, which is far larger than the tables.
-    return _cached_tables(replace(rpa))
+    return _cached_tables(copy(rpa))
 
 
 @lru_cache(maxsize=32)
@@ -121,7 +121,7 @@ def _schedule_tables(rpa: RpaParameters) -> tuple[np.ndarray, np.ndarray, np.nda
             offsets[name], size = size, size + len(cosets[-1])
         return offsets[name]
 
-    rows, outermost = iteration_rows(replace(rpa).schedule)
+    rows, outermost = iteration_rows(copy(rpa).schedule)
     for row in rows:
         count = len(row.projections)
         iterations.append((len(projections) // 2, count, *_accumulation(rpa, count), row.is_last))

@@ -14,7 +14,7 @@ from tests.hdl.bench import simulate
 
 
 def table_of(design):
-    return StepTable(design, timing(design).top, (design.schedule,))
+    return StepTable(design.algorithm, design.core, timing(design).top, (design.schedule,))
 
 
 @pytest.mark.parametrize("kind", ["pair", "unpair", "partner"])
@@ -42,7 +42,7 @@ def test_networks_follow_every_direction(kind, m):
 @pytest.mark.parametrize("gain", [0, 2])
 def test_the_scaler_equals_the_model_on_every_total(gain):
     design, counts = Design(bits=4, gain=gain), [1, 3, 22]
-    scaler = Scaler(design, counts, 1, 40)
+    scaler = Scaler(design.algorithm, 1, counts, 1, 40)
 
     async def bench(ctx):
         for which, count in enumerate(counts):
@@ -51,7 +51,7 @@ def test_the_scaler_equals_the_model_on_every_total(gain):
                 ctx.set(scaler.totals, [total])
                 await ctx.tick().repeat(scaler.latency)
                 llr = ctx.get(scaler.llrs[0])
-                assert llr.magnitude * (-1) ** llr.negative == design._rpa.rescale(
+                assert llr.magnitude * (-1) ** llr.negative == design.algorithm.rescale(
                     np.array(total), count
                 )
 
@@ -110,7 +110,10 @@ def test_the_stepper_plays_the_models_directions():
 
 def test_early_exit_judges_each_decision_and_restores_the_order():
     design = Design(m=3, r=2, early_exit=True)
-    block, (good, better, bad) = EarlyExit(design, 4, 2), (0b00001111, 0b00111100, 0b00000001)
+    block, (good, better, bad) = (
+        EarlyExit(design.code, 1, 4, 2, 1),
+        (0b00001111, 0b00111100, 0b00000001),
+    )
     # (job, decision, final): the second job is done before the first.
     decisions = {10: (0, bad, 0), 14: (1, good, 0), 30: (0, bad ^ 2 ^ 4, 1), 34: (2, better, 1)}
 

@@ -1,19 +1,21 @@
 """The table of options is the one source of the attributes, the flags and docs/options.md."""
 
+import inspect
 import re
-from dataclasses import fields
 
 import pytest
 
-from mfprpa.model import Design
-from mfprpa.model._design._options import OPTIONS
+from mfprpa.model import Design, InputError
+from mfprpa.model._common import Code, CoreOptions, NumberFormat
+from mfprpa.model._design import DECODERS, OPTIONS, takers
 from tests.paths import ROOT
 from tests.release.surface import COMMANDS, flags
 
 
 def row(option):
     flag = " ".join(filter(None, [option.flag, option.placeholder]))
-    return f"| `{flag}` | {option.meaning} | {option.default_text} | {option.only or 'all'} |"
+    kinds = ", ".join(takers(option.name)) or "all"
+    return f"| `{flag}` | {option.meaning} | {option.default_text} | {kinds} |"
 
 
 def test_the_docs_list_exactly_the_table():
@@ -23,7 +25,11 @@ def test_the_docs_list_exactly_the_table():
 
 
 def test_a_design_has_an_attribute_for_each_option():
-    assert {each.name for each in fields(Design)} == OPTIONS.keys() - {"float"}
+    assert all(hasattr(Design(), name) for name in OPTIONS.keys() - {"float"})
+    keywords = inspect.signature(Design).parameters
+    assert all(
+        keywords[name].default == OPTIONS[name].default for name in keywords.keys() & OPTIONS
+    )
     with pytest.raises(TypeError, match="bitz"):
         Design(bitz=4)
 
@@ -31,3 +37,27 @@ def test_a_design_has_an_attribute_for_each_option():
 @pytest.mark.parametrize("command", sorted(set(COMMANDS) - {"plot", "reproduce"}))
 def test_every_command_that_takes_a_design_has_every_flag(command):
     assert {each.flag for each in OPTIONS.values()} <= flags(command).keys()
+
+
+@pytest.mark.parametrize(
+    ("part", "options", "cause"),
+    [
+        (Code, {"m": 11}, "to 10"),
+        (NumberFormat, {"bits": 9}, "from 2 to 8"),
+        (NumberFormat, {"bits": None, "frac": 1}, "fixed point"),
+        (CoreOptions, {"n": 8, "llrs_per_beat": 16}, "from 1 to 8"),
+        (
+            DECODERS["ensemble"],
+            {"code": Code(m=4, r=2), "format": NumberFormat(), "stride": 5},
+            "factor",
+        ),
+        (
+            DECODERS["mfp-rpa"],
+            {"code": Code(m=4, r=2), "format": NumberFormat(), "acc_bits": 4},
+            "from 5",
+        ),
+    ],
+)
+def test_each_part_checks_itself(part, options, cause):
+    with pytest.raises(InputError, match=cause):
+        part(**options)

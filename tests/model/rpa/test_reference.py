@@ -77,8 +77,8 @@ def test_wide_integers_saturate_and_never_wrap():
 
 def test_scaling_rounds_the_magnitude():
     totals = np.array([31, 32, -31, -32, 95, -96, 1275, -1275])
-    assert Design()._rpa.rescale(totals, 85).tolist() == [0, 1, 0, -1, 1, -2, 15, -15]
-    assert Design(gain=1)._rpa.rescale(totals, 85).tolist() == [1, 1, -1, -1, 3, -3, 15, -15]
+    assert Design().algorithm.rescale(totals, 85).tolist() == [0, 1, 0, -1, 1, -2, 15, -15]
+    assert Design(gain=1).algorithm.rescale(totals, 85).tolist() == [1, 1, -1, -1, 3, -3, 15, -15]
 
 
 def test_the_corrected_rule_halves_the_worst_error_of_min_sum():
@@ -109,7 +109,7 @@ def test_the_trace_holds_every_step():
     words = decode_reference(design, llrs, trace=trace).words
     assert sum(path[-1] == "spectrum" for path in trace) == design.fods
     assert np.array_equal(trace[0, "total"], sum(trace[0, t, "votes"] for t in range(3)))
-    assert np.array_equal(trace[0, "scaled"], design._rpa.rescale(trace[0, "total"], 3))
+    assert np.array_equal(trace[0, "scaled"], design.algorithm.rescale(trace[0, "total"], 3))
     assert np.array_equal(trace[1, "total"] < 0, words)
 
 

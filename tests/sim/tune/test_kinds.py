@@ -11,7 +11,9 @@ def test_without_the_flag_only_mfp_rpa_is_searched_and_the_other_is_named(cli):
     assert {Design.from_options(each["design"]).decoder for each in outcome.json["front"]} == {
         "mfp-rpa"
     }
-    assert outcome.err.count("ensemble") == 2 and outcome.json["goal"]["objective"] == "fods"
+    assert (
+        "--decoder mfp-rpa,ensemble" in outcome.err and outcome.json["goal"]["objective"] == "fods"
+    )
 
 
 def test_both_kinds_meet_on_one_front_by_operations(cli):

@@ -5,7 +5,7 @@ from collections import defaultdict
 from amaranth.utils import ceil_log2
 
 
-class Parts(defaultdict[str, float]):
+class LogicCounts(defaultdict[str, float]):
     """Counts by the name of their weight in the area estimate, for one `family` of devices."""
 
     def __init__(self, family: str) -> None:

@@ -2,10 +2,11 @@
 
 from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import data, wiring
-from amaranth.lib.wiring import In, Out
+from amaranth.lib.wiring import In, Out, connect, flipped
 
-from ...model import Code
-from .._lib import (
+from ....model import Code
+from ....model._common import NumberFormat
+from ..._lib import (
     Pipeline,
     WordPort,
     cycles_for,
@@ -16,6 +17,7 @@ from .._lib import (
     tabulate,
     word_port,
 )
+from .._interface import Core
 
 _FOLDS_PER_STEP = 3
 
@@ -54,7 +56,10 @@ class Reed(wiring.Component):
         m = Module()
         code, n = self._code, self._code.n
         entry = self._sequence(m)
-        received, residual = Signal(n, reset_less=True), Signal(n, reset_less=True)
+        received, residual = (
+            Signal(n, name="received", reset_less=True),
+            Signal(n, name="residual", reset_less=True),
+        )
         pipe = Pipeline(m, self._depth, _steps(code))
 
         # Folding along each variable of the monomial leaves one check for each coset.
@@ -104,10 +109,26 @@ class Reed(wiring.Component):
         read = table.read_port()
         # The counter rests on the last entry, which is idle.
         end = len(entries) - 1
-        counter = Signal(range(len(entries)), init=end)
+        counter = Signal(range(len(entries)), name="counter", init=end)
         m.d.sync += counter.eq(Mux(self.i.valid, 0, counter + (counter != end)))
         m.d.comb += [
             read.addr.eq(counter),
             self.o.valid.eq(delayed_flag(m, counter == end - 1, 5, "end")),
         ]
         return delayed(m, read.data, 1, "fetched")
+
+
+class ReedCore(Core):
+    """The core `first`, which takes LLRs in `format` on `i` in `beats`, then `reed` before `o`."""
+
+    def __init__(self, format: NumberFormat, beats: int, first: Core, reed: Reed) -> None:
+        self._first, self._reed = first, reed
+        super().__init__(format, len(first.o.word), beats)
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        m.submodules.rpa, m.submodules.reed = self._first, self._reed
+        connect(m, flipped(self.i), self._first.i)
+        connect(m, self._first.o, self._reed.i)
+        connect(m, self._reed.o, flipped(self.o))
+        return m

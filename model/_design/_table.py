@@ -1,0 +1,58 @@
+"""The kinds of decoder, and the one table of all options that their parts declare."""
+
+from collections.abc import Mapping
+
+from .._common import Algorithm, CoreOptions, NumberFormat, Option, options_of
+from .._ensemble import Ensemble
+from .._rpa import Rpa
+from .._support import InputError, Json, choice
+
+DEFAULT_DECODER = "mfp-rpa"
+DECODERS: dict[str, type[Algorithm]] = {DEFAULT_DECODER: Rpa, "ensemble": Ensemble}
+"""The kinds of decoder, by the value of `decoder`."""
+
+_FIXED_POINT = ("bits", "scale", "fht_bits", "acc_bits")
+# fmt: off
+_DECODER = Option(
+    "decoder", "NAME", f"the kind of decoder: {', '.join(DECODERS)}", DEFAULT_DECODER, sweep="list")
+_FLOAT = Option(
+    "float", None, "floating point (model only); in Python, bits=None", False,
+    displaces=("frac", *_FIXED_POINT), holds=_FIXED_POINT)
+# fmt: on
+
+
+def options_for(decoder: str) -> dict[str, Option]:
+    """The options that a kind of decoder takes, by name."""
+    kind = DECODERS[decoder]
+    taken = options_of(kind.code_type) | {"decoder": _DECODER} | options_of(NumberFormat)
+    taken |= {"float": _FLOAT} | options_of(kind) | options_of(CoreOptions)
+    return {name: option for name, option in taken.items() if name not in kind.refused_options}
+
+
+OPTIONS = {name: option for kind in DECODERS for name, option in options_for(kind).items()}
+
+
+def takers(name: str) -> list[str]:
+    """The kinds of decoder that take an option. Empty if all do."""
+    kinds = [kind for kind in DECODERS if name in options_for(kind)]
+    return kinds if len(kinds) < len(DECODERS) else []
+
+
+def chosen_kind(stated: Mapping[str, object]) -> str:
+    """The kind of decoder in the `stated` options. It must take them all."""
+    decoder = choice("decoder", stated.get("decoder", DEFAULT_DECODER), list(DECODERS))
+    for name in sorted(stated.keys() - options_for(decoder)):
+        if stated[name] is not None:
+            raise InputError(
+                f"the decoder {decoder} does not take {OPTIONS[name].flag.lstrip('-')}; "
+                f"drop it, or choose {' or '.join(takers(name))}"
+            )
+    return decoder
+
+
+def overridden(options: Json, layer: Mapping[str, object]) -> Json:
+    """`layer` over `options`, which lose whatever it contradicts."""
+    dropped = {each for name in layer if name in OPTIONS for each in OPTIONS[name].displaces}
+    if "decoder" in layer:
+        dropped |= OPTIONS.keys() - options_for(choice("decoder", layer["decoder"], [*DECODERS]))
+    return {name: value for name, value in options.items() if name not in dropped} | dict(layer)
