@@ -127,6 +127,10 @@ class Algorithm(ABC):
         """Why no core can run it, and the fix, if an option is for the model only."""
         return None
 
+    def core_needs(self) -> dict[str, tuple[str, str]]:
+        """The core options that one of its own fixes: by name, the value and that option's flag."""
+        return {}
+
     def implied_options(self) -> Json:
         """Values that need not be stated, where they are not the declared defaults."""
         return {}

@@ -15,7 +15,7 @@ from .._support import InputError, Json, boolean, html_table, unknown, warn, wri
 from ._file import options_text, read_stored
 from ._flat import FlatOptions
 from ._presets import preset_path
-from ._table import DECODERS, OPTIONS, chosen_kind, options_for, overridden
+from ._table import DECODERS, OPTIONS, chosen_kind, kind_for_code, options_for, overridden
 
 # Stated whatever their value, so that a design file or a label says what matters most.
 _HEADLINE = ("bits", "float", "rule", "select", "views")
@@ -45,7 +45,7 @@ class Design(FlatOptions):
         code = kind.code_type(**_own(kind.code_type, stated))
         format = NumberFormat(**_own(NumberFormat, stated))
         algorithm = kind.build(code=code, format=format, **_own(kind, stated))
-        core = CoreOptions(n=code.n, **_own(CoreOptions, stated))
+        core = CoreOptions(n=code.n, **_own(CoreOptions, stated) | _needed(algorithm))
         values = values_of(code) | values_of(format) | values_of(algorithm) | values_of(core)
         settle(self, algorithm=algorithm, core=core, _values=values | {"decoder": decoder})
 
@@ -139,6 +139,7 @@ class Design(FlatOptions):
         implied = {name: option.default for name, option in taken.items()}
         for part in (self.format, self.algorithm, self.core):
             implied |= part.implied_options()
+        implied |= _needed(self.algorithm) | {"decoder": kind_for_code(self.code.to_options())}
         values = self._values | {"float": self.bits is None or None}
         return self.code.to_options() | {
             name: _plain(values[name])
@@ -221,6 +222,10 @@ def code_from(*layers: Mapping[str, object]) -> BlockCode:
 
 def _own(part: type, options: Json) -> Json:
     return {name: value for name, value in options.items() if name in options_of(part)}
+
+
+def _needed(algorithm: Algorithm) -> Json:
+    return {name: value for name, (value, _) in algorithm.core_needs().items()}
 
 
 def derived_facts(design: Design) -> Json:

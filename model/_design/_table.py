@@ -4,11 +4,12 @@ from collections.abc import Mapping
 
 from .._common import Algorithm, CoreOptions, NumberFormat, Option, options_of
 from .._ensemble import Ensemble
+from .._masks import Masks
 from .._rpa import Rpa
 from .._support import InputError, Json, choice
 
 DEFAULT_DECODER = "mfp-rpa"
-DECODERS: dict[str, type[Algorithm]] = {DEFAULT_DECODER: Rpa, "ensemble": Ensemble}
+DECODERS: dict[str, type[Algorithm]] = {DEFAULT_DECODER: Rpa, "ensemble": Ensemble, "masks": Masks}
 """The kinds of decoder, by the value of `decoder`."""
 
 _FIXED_POINT = ("bits", "scale", "fht_bits", "acc_bits")
@@ -38,9 +39,20 @@ def takers(name: str) -> list[str]:
     return kinds if len(kinds) < len(DECODERS) else []
 
 
+def kind_for_code(stated: Mapping[str, object]) -> str | None:
+    """The first kind of decoder that takes the code in `stated`, if that describes one."""
+    for name, kind in DECODERS.items():
+        if any(stated.get(each) is not None for each in options_of(kind.code_type)):
+            return name
+    return None
+
+
 def chosen_kind(stated: Mapping[str, object]) -> str:
     """The kind of decoder in the `stated` options. It must take them all."""
-    decoder = choice("decoder", stated.get("decoder", DEFAULT_DECODER), list(DECODERS))
+    if stated.get("code") is not None and stated.keys() & {"m", "r"}:
+        raise InputError("give either --code, or -m and -r for a Reed-Muller code, not both")
+    usual = kind_for_code(stated) or DEFAULT_DECODER
+    decoder = choice("decoder", stated.get("decoder", usual), list(DECODERS))
     for name in sorted(stated.keys() - options_for(decoder)):
         if stated[name] is not None:
             raise InputError(

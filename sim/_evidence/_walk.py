@@ -47,7 +47,9 @@ def walk(count: int, *, seed: int = 0, first: int = 0) -> Iterator[Design]:
 
 def _draw(generator: random.Random, most_bits: int) -> Design:
     r = generator.choice([0, 1, 1, *[2] * 10, *[3] * 5, 4, 4])
-    decoder = generator.choice([*DECODERS, DEFAULT_DECODER])
+    decoder = generator.choice(
+        [each for each in [*DECODERS, DEFAULT_DECODER] if "m" in options_for(each)]
+    )
     while True:
         drawn: Json = _options(generator, r) | {"decoder": decoder}
         options = {name: drawn[name] for name in options_for(decoder) if name in drawn}

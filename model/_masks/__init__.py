@@ -1,0 +1,6 @@
+"""Any short linear code, decoded exactly: masks over a first-order code (Be'ery and Snyders)."""
+
+from ._algorithm import Masks
+from ._code import MatrixCode
+from ._split import Search, Split
+from ._standards import STANDARDS

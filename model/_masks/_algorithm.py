@@ -1,0 +1,84 @@
+"""Masks over a first-order code, as a kind of decoder."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._common import (
+    Algorithm,
+    BlockDecoder,
+    Decoded,
+    Llrs,
+    SearchScope,
+    Trace,
+    first_order_operations,
+    switch,
+)
+from .._support import Json
+from ._code import MatrixCode
+from ._reference import best_messages
+from ._split import Split, split_of
+
+
+@dataclass(frozen=True, kw_only=True)
+class Masks(Algorithm):
+    """Exact maximum likelihood, by one FHT for each mask."""
+
+    code: MatrixCode
+    # fmt: off
+    per_frame: bool = switch(
+        "take k and the length with each frame, up to -k and --length; implies message output "
+        "and tlast framing", core=True)
+    hard_input: bool = switch("take packed hard bits in place of LLRs", core=True)
+    # fmt: on
+    code_type = MatrixCode
+    refused_options = ("fht_bits", "rule", "correction")
+
+    @property
+    def split(self) -> Split:
+        return split_of(self.code)
+
+    def decode_plain(self, llrs: Llrs, trace: Trace | None) -> Decoded:
+        words = self.code.words_of(best_messages(self.split, llrs))
+        return Decoded(words, np.full(len(llrs), self.fods, np.int64))
+
+    def block_decoder(self) -> BlockDecoder:
+        from ._fast import MaskBlockDecoder
+
+        return MaskBlockDecoder(self.split, self.format)
+
+    @property
+    def fods(self) -> int:
+        return self.split.masks
+
+    @property
+    def operations(self) -> int:
+        """The repeats, each mask's shared inputs and transform, and the best of the masks."""
+        split, period = self.split, self.code.period
+        each = period - len(np.unique(split.inputs)) + first_order_operations(len(split.linear))
+        return self.code.n - period + split.masks * (each + 1) - 1
+
+    @property
+    def usual_work(self) -> int:
+        return self.code.n + self.operations
+
+    def __str__(self) -> str:
+        return f"masks, {self.format}"
+
+    def facts(self) -> dict[str, str]:
+        split = self.split
+        masks = f"{split.masks:,}, over an FHT of {split.points:,} (exact maximum likelihood)"
+        return {"masks": masks, "operations a frame": f"{self.operations:,}"}
+
+    def sum_limits(self) -> dict[str, int]:
+        return {"score": self.format.limit * self.code.n}
+
+    def model_only(self) -> str | None:
+        return "the decoder masks has no core yet"
+
+    def core_needs(self) -> dict[str, tuple[str, str]]:
+        needs = {"output": ("message", "per-frame"), "framing": ("tlast", "per-frame")}
+        return needs if self.per_frame else {}
+
+    def starts(self, search: SearchScope) -> list[Json]:
+        return [{"scale": 2}, {"bits": 4, "scale": 1}, {"bits": 3, "scale": 0.5}]

@@ -1,0 +1,175 @@
+"""A code given by its generator matrix."""
+
+import hashlib
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .._common import Bits, BlockCode, Llrs, check_options, option, settle, whole
+from .._support import InputError, Json, integer
+from ._binary import balances, bits_of, first_independent, number_of, parity
+from ._matrix import name_or_rows
+from ._standards import STANDARDS, Table
+
+MAX_LENGTH = 8192
+
+
+def _table(code: str) -> Table:
+    return STANDARDS.get(code) or Table(tuple(code.split(",")))
+
+
+def _kept_rows(name: str, value: object, code: "MatrixCode") -> int:
+    return integer(name, value, 1, len(_table(code.code).rows))
+
+
+@dataclass(frozen=True, kw_only=True)
+class MatrixCode(BlockCode):
+    """The first `k` rows of a matrix, repeated or cut to `length` bits.
+
+    A message is also a number, whose least bit is message bit 0.
+
+    >>> code = MatrixCode(code="3gpp-32", k=3, length=8)
+    >>> str(code), code.encode([0, 1, 0]).tolist()
+    ('3gpp-32 (8,3)', [1, 1, 0, 0, 1, 1, 0, 0])
+    """
+
+    # fmt: off
+    code: str = option(
+        "NAME", f"{', '.join(STANDARDS)}, or a file with a generator matrix", None,
+        lambda _, value, __: name_or_rows(value), usual="none", displaces=("k", "length"))
+    k: int = option(  # pyright: ignore[reportIncompatibleMethodOverride]
+        "K", "message bits: the code's first K rows", None, _kept_rows, usual="all")
+    length: int = option(
+        "E", f"bits sent: the word is repeated or cut, up to {MAX_LENGTH:,}", None,
+        whole(1, MAX_LENGTH), usual="the code's")
+    # fmt: on
+
+    def __post_init__(self) -> None:
+        check_options(self)
+        if not self.code:
+            raise InputError(f"give --code: a matrix file, or one of {', '.join(STANDARDS)}")
+        settle(self, k=self.k or len(self._table.rows), length=self.length or self._usual_length)
+        free = first_independent([int(row, 2) for row in self._table.rows[: self.k]])
+        if len(free) < self.k:
+            row = min({*range(self.k)} - {*free})
+            raise InputError(
+                f"the code's rows are dependent: row {row + 1}, counting from 1, is zero or a sum "
+                "of rows above it, so two messages give one word; remove it"
+            )
+        if self.length < (least := self.least_length(self.k)):
+            raise InputError(
+                f"at length {self.length} two messages of {self.name} give one word; k = {self.k} "
+                f"needs a length of {least} or more"
+            )
+
+    @cached_property
+    def _table(self) -> Table:
+        return _table(self.code)
+
+    @property
+    def _usual_length(self) -> int:
+        return len(self._table.rows[0]) * self._table.copies
+
+    @cached_property
+    def _digest(self) -> str:
+        return hashlib.sha256(self.code.encode()).hexdigest()
+
+    @property
+    def name(self) -> str:
+        """The standard's name, or one made from the rows."""
+        return self.code if self.code in STANDARDS else f"matrix-{self._digest[:12]}"
+
+    def __str__(self) -> str:
+        return f"{self.name} ({self.n},{self.k})"
+
+    def to_options(self) -> Json:
+        options = {"code": self.code, "k": self.k, "length": self.length}
+        usual = {"k": len(self._table.rows), "length": self._usual_length}
+        return {name: value for name, value in options.items() if value != usual.get(name)}
+
+    @property
+    def noise_key(self) -> tuple[int, ...]:
+        return int(self._digest[:8], 16), self.k, self.n
+
+    @property
+    def n(self) -> int:
+        return self.length
+
+    @cached_property
+    def _all_columns(self) -> NDArray[np.int64]:
+        """Those of the whole table, before any row is dropped or the word is cut."""
+        return number_of(np.array([[*map(int, row)] for row in self._table.rows], np.uint8).T)
+
+    @cached_property
+    def period(self) -> int:
+        """Position j repeats position j mod `period`, whatever k is. At most n."""
+        columns = self._all_columns
+        shifts = (each for each in range(1, len(columns) + 1) if len(columns) % each == 0)
+        shortest = next(each for each in shifts if (columns == np.roll(columns, each)).all())
+        return min(self.n, len(self._table.offset) or shortest)
+
+    @cached_property
+    def columns(self) -> NDArray[np.int64]:
+        """For each of the n positions, a number whose bit i is row i's."""
+        return np.resize(self._all_columns & (1 << self.k) - 1, self.n)
+
+    @cached_property
+    def offset(self) -> Bits:
+        """The n bits that are added to every word."""
+        return np.resize(np.array([*map(int, self._table.offset or "0")], np.uint8), self.n)
+
+    @cached_property
+    def inverting(self) -> int:
+        """The message whose rows add up to all ones before any cut. 0 if there is none."""
+        columns = self._all_columns & (1 << self.k) - 1
+        return int((balances(columns, self.k) == -len(columns)).argmax())
+
+    def least_length(self, k: int) -> int:
+        """The shortest length at which all messages of `k` bits have different words."""
+        return first_independent((self._all_columns & (1 << k) - 1).tolist())[-1] + 1
+
+    @cached_property
+    def _weights(self) -> NDArray[np.int64]:
+        return (self.n - balances(self.columns, self.k)[1:]) // 2
+
+    @property
+    def distance(self) -> int:
+        return int(self._weights.min())
+
+    @property
+    def neighbours(self) -> int:
+        return int((self._weights == self.distance).sum())
+
+    @cached_property
+    def recovery(self) -> dict[int, int]:
+        """By position, for k of them: what a 1 there, after the offset, adds to the message."""
+        places = first_independent(self.columns.tolist())
+        seen = number_of(parity(np.arange(1 << self.k)[:, None] & self.columns[places]))
+        return {place: int((seen == 1 << i).argmax()) for i, place in enumerate(places)}
+
+    def words_of(self, numbers: ArrayLike) -> Bits:
+        """The codewords of messages given as numbers."""
+        chosen = np.asarray(numbers, np.uint16)[..., None] & self.columns.astype(np.uint16)
+        return parity(chosen) ^ self.offset
+
+    def encode(self, messages: ArrayLike) -> Bits:
+        return self.words_of(number_of(self._checked_bits(messages, self.k, "message")))
+
+    def message(self, words: ArrayLike) -> Bits:
+        """The messages `[..., k]` of `words[..., n]`, from the first k positions that fix them."""
+        places = list(self.recovery)
+        bits = self._checked_bits(words, self.n, "word")[..., places] ^ self.offset[places]
+        return bits @ bits_of(list(self.recovery.values()), self.k) & np.uint8(1)
+
+    def is_codeword(self, words: ArrayLike) -> NDArray[np.bool_]:
+        return np.asarray((self.encode(self.message(words)) == words).all(axis=-1))
+
+    def add_repeats(self, llrs: Llrs) -> Llrs:
+        """`llrs[..., n]` as `[..., period]`, added in the order sent. The offset stays."""
+        sums = llrs[..., : self.period].copy()
+        for start in range(self.period, self.n, self.period):
+            repeat = llrs[..., start : start + self.period]
+            sums[..., : repeat.shape[-1]] += repeat
+        return sums
