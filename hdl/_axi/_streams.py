@@ -34,7 +34,7 @@ class AxiComponent(wiring.Component):
         self.o: stream.Interface = self._stream("m_axis_t").create(path=("o",))
 
     def _axi_only(self) -> "AxiComponent":
-        """For Verilog, which has no way to reach `i` and `o`."""
+        """For Verilog, which has no way to reach `i` and `o`, and no reset but `rst`."""
         self._offers_streams = False
         return self
 
@@ -58,9 +58,16 @@ class AxiComponent(wiring.Component):
             if self._offers_streams:
                 m.d.comb += other.eq(inner)
 
-        take(source.valid, self.s_axis_tvalid, self.i.valid)
         # A source that leaves reset first must not see its beat taken.
         ready = source.ready & ~ResetSignal(allow_reset_less=True)
+        take(source.valid, self.s_axis_tvalid, self.i.valid)
+        if self._offers_streams:
+            # The reset of a `ResetInserter` shows only in registers.
+            running = Signal(name="running")
+            m.d.sync += running.eq(1)
+            ready &= running
+            with m.If(~running):
+                m.d.comb += source.valid.eq(0)
         give(ready, self.s_axis_tready, self.i.ready)
         for name, _ in source.payload.shape():
             take(source.payload[name], getattr(self, f"s_axis_t{name}"), self.i.payload[name])

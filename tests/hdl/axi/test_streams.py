@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from amaranth.hdl import Cat, Module
+from amaranth.hdl import Cat, Module, ResetInserter, Signal
 from amaranth.lib import wiring
 from amaranth.lib.fifo import SyncFIFOBuffered
 
@@ -36,3 +36,37 @@ def test_connect_joins_the_streams_to_fifos(decoder):
             assert (result.data, result.last, result.user) == (message, 1, 1)
 
     simulate(m, bench)
+
+
+@pytest.mark.parametrize("kind", [Decoder, Encoder])
+@pytest.mark.parametrize("way", ["ports", "streams"])
+@pytest.mark.parametrize("cycles_before", [0, 3])
+def test_no_beat_is_lost_in_an_inserted_reset(kind, way, cycles_before):
+    design, reset = Design(m=3, r=1, llrs_per_beat=4), Signal()
+    core, message = kind(design), np.array([1, 0, 1, 1], np.uint8)
+    word = design.code.encode(message)
+    llrs = [
+        int.from_bytes(half, "little") for half in np.where(word, 251, 5).astype("u1").reshape(2, 4)
+    ]
+    halves = list(map(packed, word.reshape(2, 4)))
+    beats, wanted = (llrs, [packed(word)]) if kind is Decoder else ([packed(message)], halves)
+    valid, ready, data = core.s_axis_tvalid, core.s_axis_tready, core.s_axis_tdata
+    if way == "streams":
+        valid, ready, data = core.i.valid, core.i.ready, core.i.payload.data
+
+    async def bench(ctx):
+        ctx.set(core.m_axis_tready, 1)
+        seen = []
+        for cycle in range(-cycles_before, 60):
+            ctx.set(reset, 0 <= cycle < 4)
+            # A running core learns of this reset at its first clock edge.
+            ctx.set(valid, offered := bool(beats) and cycle >= (cycles_before > 0))
+            ctx.set(data, beats[0] if beats else 0)
+            if offered and ctx.get(ready):
+                assert cycle >= 4
+                beats.pop(0)
+            seen += [ctx.get(core.m_axis_tdata)] * ctx.get(core.m_axis_tvalid)
+            await ctx.tick()
+        assert seen == wanted
+
+    simulate(ResetInserter(reset)(core), bench)
