@@ -43,7 +43,7 @@ class InputBuffer(wiring.Component):
 
     A frame's last beat waits for `o.ready` and for `room`. `o.start` is high as that beat is taken,
     and `misframed` then tells whether `last` was early or missing. `arrived` is high with each
-    beat's saturated LLRs on `arrival`.
+    beat's LLRs on `arrival`, saturated to `format`.
     """
 
     i: stream.Interface
@@ -111,7 +111,7 @@ class InputBuffer(wiring.Component):
 
 
 class OutputBuffer(wiring.Component):
-    """A queue of `depth` results, from `push` and `pushed` to `o`. The sender checks for room."""
+    """Queues `depth` words of `shape` from `push` and `pushed` to `o`. The sender ensures room."""
 
     push: Signal
     pushed: data.View

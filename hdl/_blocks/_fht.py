@@ -113,7 +113,10 @@ class FhtCore(wiring.Component):
             else:
                 waited += span // lanes
                 second = beat_after(pipe.elapsed + waited)[log2(span // lanes)]
-                sums = [_serial_butterfly(m, value, span // lanes, second) for value in values]
+                sums = [
+                    _serial_butterfly(m, value, span // lanes, second, f"{stage}_{z}")
+                    for z, value in enumerate(values)
+                ]
             values = pipe.step("sum", sums, symmetric(2 * format.fht_limit(stage)))
             if _saturates(format, stage, self._points):
                 limit = format.fht_limit(stage + 1)
@@ -225,10 +228,10 @@ def _better(m: Module, early: _Candidate, late: _Candidate) -> _Candidate:
     )
 
 
-def _serial_butterfly(m: Module, value: Value, distance: int, second: Value) -> Value:
+def _serial_butterfly(m: Module, value: Value, distance: int, second: Value, place: str) -> Value:
     """A butterfly between beats `distance` apart. Its results lag by that many cycles."""
-    own = delayed(m, value, distance, "own")
-    earlier = delayed(m, own, distance, "earlier")
+    own = delayed(m, value, distance, f"own_{place}")
+    earlier = delayed(m, own, distance, f"earlier_{place}")
     return Mux(second, earlier, value) + invert_if(second, own).as_signed() + second
 
 

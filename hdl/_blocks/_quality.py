@@ -44,7 +44,7 @@ class Quality(wiring.Component):
 
     `push` keeps a beat of `llrs`, with room for `frames` whole frames and a part of the next. Their
     words come on `i`, at least a frame's beats apart. `done` is high with each word's `figures`,
-    `latency` cycles later.
+    `latency` cycles later, with `depth` steps of logic between registers.
     """
 
     push: Signal

@@ -13,7 +13,10 @@ def sum_latency(depth: int, n: int, beats: int) -> int:
 
 
 class SumCore(wiring.Component):
-    """The sign of the sum of `n` LLRs. It has the parameters, ports and timing of `FhtCore`."""
+    """The sign of the sum of `n` `llrs` in `format`, in every bit of `word`.
+
+    `beats`, `beat`, `depth` and `latency` are as on `FhtCore`.
+    """
 
     llrs: data.View
     beat: Signal

@@ -29,8 +29,8 @@ class Ring(wiring.Component):
     """A queue without flags, for users who know when it holds a word and when it has room.
 
     It holds `depth` words of `shape`. `push` takes `pushed`, which `pop` may ask for a cycle later.
-    It shows on `popped` a cycle after the
-    pop, and stays there until the next one. `drop` skips `drop_words` words unread.
+    It shows on `popped` a cycle after the pop, and stays there until the next one. `drop` skips
+    `drop_words` words unread.
     """
 
     push: Signal

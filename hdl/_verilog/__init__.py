@@ -1,4 +1,4 @@
-"""Amaranth to Verilog: all that patches Amaranth or rewrites Yosys's text."""
+"""Amaranth to Verilog, and all that rewrites the text of either."""
 
 from ._convert import to_verilog
 from ._names import DEFAULT_NAME, MAX_NAME_LENGTH, check_name

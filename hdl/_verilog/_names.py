@@ -1,4 +1,4 @@
-"""Which names a Verilog module may have."""
+"""Which names a Verilog module or port may have."""
 
 import re
 
@@ -34,7 +34,10 @@ wand weak weak0 weak1 while wildcard wire with within wor xnor xor
 """.split()
 # Icarus reads the first three as keywords, and Verilator has units named as the last two.
 _RESERVED_BY_TOOLS = ("bool", "wreal", "wone", "std", "TOP")
-RESERVED = frozenset((*_KEYWORDS, *_RESERVED_BY_TOOLS, "mailbox", "process", "semaphore"))
+
+
+def unreserved(name: str) -> str:
+    return f"{name}_" if name in _KEYWORDS else name
 
 
 def check_name(name: str) -> None:

@@ -45,8 +45,9 @@ class BestWord(wiring.Component):
         m, timing = Module(), self._timing
         first, last = self._count_steps(m)
         rivals = [self._rival(m, unit, last) for unit in range(timing.units)]
-        for _ in range(timing.rounds):
-            rivals = [_winner(m, *rivals[at : at + 2]) for at in range(0, len(rivals), 2)]
+        for level in range(timing.rounds):
+            places = range(0, len(rivals), 2)
+            rivals = [_winner(m, f"{level}_{at}", *rivals[at : at + 2]) for at in places]
         [(score, word)] = rivals
 
         best_score = Signal(len(score), name="best_score", reset_less=True)
@@ -87,13 +88,13 @@ class BestWord(wiring.Component):
         if (timing.steps - 1) * timing.units + unit >= timing.views:
             # The last step has no view for this unit. A score of 0 loses, even on a tie.
             score = named(m, score & (~last).replicate(len(score)), "masked")
-        return _Rival(score, delayed(m, turn(timing, self.words[unit], -unit), 1, "word"))
+        return _Rival(score, delayed(m, turn(timing, self.words[unit], -unit), 1, f"word{unit}"))
 
 
-def _winner(m: Module, early: _Rival, late: _Rival | None = None) -> _Rival:
+def _winner(m: Module, place: str, early: _Rival, late: _Rival | None = None) -> _Rival:
     score, word = early
     if late is not None:
-        later = named(m, (early.score - late.score)[-1], "later")
+        later = named(m, (early.score - late.score)[-1], f"later_{place}")
         score = Mux(later, late.score, score)
-        word = Mux(delayed(m, later, 1, "later"), late.word, word)
-    return _Rival(delayed(m, score, 1, "score"), delayed(m, word, 1, "word"))
+        word = Mux(delayed(m, later, 1, f"later_{place}"), late.word, word)
+    return _Rival(delayed(m, score, 1, f"score_{place}"), delayed(m, word, 1, f"word_{place}"))

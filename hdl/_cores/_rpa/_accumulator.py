@@ -58,8 +58,9 @@ class Accumulator(wiring.Component):
     `first` and `last` mark the steps that begin and end an iteration. `done` rises `latency`
     cycles after each beat of the last step; `totals` then holds until the next `done`.
 
-    `turn` moves the running totals between steps: position z takes over that of `turn[z]`.
-    Without `gaps`, the steps of an iteration must follow each other at once.
+    `rpa` gives the widths and the weight, and `depth` steps of logic lie between registers. `turn`
+    moves the running totals between steps: position z takes over that of `turn[z]`. Without `gaps`,
+    the steps of an iteration must follow each other at once.
     """
 
     llrs: list[data.View]
@@ -185,9 +186,10 @@ class Accumulator(wiring.Component):
 
 
 class Scaler(wiring.Component):
-    """`rescale` of the model for `lanes` totals each cycle, dividing by `counts[which]`.
+    """`rescale` of `rpa` for `lanes` totals each cycle, dividing by the one of `counts` at `which`.
 
-    `totals` are as wide as those over `widest` projections. `llrs` follow by `latency` cycles.
+    `totals` are as wide as those over `widest` projections. `llrs` follow by `latency` cycles, with
+    `depth` steps of logic between registers.
     """
 
     totals: data.View

@@ -26,6 +26,8 @@ def network_latency(depth: int, kind: Kind, size: int) -> int:
 class Network(wiring.Component):
     """Permutes the `size` values of `shape` on `i` by `direction`. `o` follows by `latency`.
 
+    `depth` steps of logic lie between registers. Of each `kind`:
+
     - `pair` puts the members of coset k, from the model's `pairs`, at k and k + size/2.
     - `unpair` undoes that.
     - `partner` moves the value at z ^ direction to z.

@@ -41,7 +41,7 @@ class RamPath(Datapath):
         m = Module()
         level = self._level
         m.submodules.inner = self._inner
-        m.submodules.llrs = words = ram(
+        m.submodules.words = words = ram(
             len(Value.cast(self.llrs)), level.beats << self._level.bank_bits
         )
         write = words.write_port()
@@ -74,7 +74,7 @@ class RamPath(Datapath):
         second = first ^ across | ~across.any()
         bank = self._bank(m, stepper.valid & stepper.step.last & stepper.beat.all(), "issue_bank")
         halves = []
-        for name, half in (("first", first), ("second", second)):
+        for name, half in (("first_half", first), ("second_half", second)):
             read = words.read_port()
             m.d.comb += read.addr.eq(delayed(m, Cat(half[1:], bank), 1, f"{name}_address"))
             upper = delayed(m, half[0], 2, f"{name}_upper")

@@ -42,7 +42,10 @@ def reed_latency(code: Code, depth: int) -> int:
 
 
 class Reed(wiring.Component):
-    """`reed_decode` of the model. A codeword of `code` leaves `o` `latency` cycles after `i`."""
+    """`reed_decode` of the model, with `depth` steps of logic between registers.
+
+    A codeword of `code` leaves `o` `latency` cycles after the word on `i`.
+    """
 
     i: WordPort
     o: WordPort
@@ -105,7 +108,7 @@ class Reed(wiring.Component):
             else {}
             for s in program
         ]
-        m.submodules.program = table = rom(layout, entries)
+        m.submodules.entries = table = rom(layout, entries)
         read = table.read_port()
         # The counter rests on the last entry, which is idle.
         end = len(entries) - 1

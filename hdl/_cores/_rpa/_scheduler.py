@@ -23,8 +23,8 @@ class Scheduler(wiring.Component):
     `start` may be high only while `ready` is. The job's first slot begins in the next cycle, and
     `o` begins each slot in its second cycle. `entry` names the job's schedule in `table`.
 
-    With early exit, a job's later slots wait for the verdict of `exits` on its last
-    iteration. A slot whose job has left, or that has none, is cut to the shortest length.
+    With early exit, a job has a tag of `tag_bits`, and its later slots wait for the verdict of
+    `exits`. A slot whose job has left, or that has none, is cut to the shortest length.
     """
 
     start: Signal
@@ -102,7 +102,7 @@ class Scheduler(wiring.Component):
 
 
 class Stepper(wiring.Component):
-    """Plays the steps of one slot from the table's ROM, the first `LATENCY` cycles after `begin`.
+    """Plays the steps of `job`'s slot from `table`, the first `LATENCY` cycles after `begin`.
 
     `step` and `slot` hold for the slot's interval. In a step that votes, `valid` is high for the
     first `beats` cycles, and `beat` counts them.
@@ -128,7 +128,7 @@ class Stepper(wiring.Component):
         table, level = self._table, self._table.level
         m.submodules.steps = steps = rom(table.step_layout, table.steps)
         read = steps.read_port()
-        slot = Signal.like(self.slot, name="slot")
+        slot = Signal.like(self.slot, name="playing")
         left = Signal(range(max(each.steps for each in level.slots)), name="left")
         phase = Signal(range(max(each.interval for each in level.slots)), name="phase")
         address, active = Signal(range(steps.depth), name="address"), Signal(name="active")
