@@ -19,19 +19,23 @@ from typing import Any
 
 from mfprpa.cli._options import add_design_options, option_layers
 from mfprpa.cli._output import tell
-from mfprpa.hdl._synth._tools import working_folder
+from mfprpa.hdl._synth import working_folder
 from mfprpa.model import Design, MfprpaError, preset_names
 from mfprpa.model._support import locked, write_whole
 from mfprpa.sim import cosimulate
-from mfprpa.sim._cosim._blocks import accumulator_bench, fht_bench, projection_bench
-from mfprpa.sim._cosim._dut import DeviceUnderTest
-from mfprpa.sim._evidence._c_model import check_c_model
-from mfprpa.sim._evidence._formal import prove_accumulator, prove_fht, prove_stream
-from mfprpa.sim._evidence._long_run import long_run
-from mfprpa.sim._evidence._misuse import misuse
-from mfprpa.sim._evidence._mutation import caught_share, mutate
-from mfprpa.sim._evidence._netlist import netlist_core
-from mfprpa.sim._evidence._walk import walk
+from mfprpa.sim._cosim import DeviceUnderTest
+
+# The checks are in tests/evidence, which is not installed.
+sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
+
+from tests.evidence.blocks import accumulator_bench, fht_bench, projection_bench
+from tests.evidence.c_model import check_c_model
+from tests.evidence.formal import prove_accumulator, prove_fht, prove_stream
+from tests.evidence.long_run import long_run
+from tests.evidence.misuse import misuse
+from tests.evidence.mutation import caught_share, mutate
+from tests.evidence.netlist import netlist_core
+from tests.evidence.walk import walk
 
 # One core of each kind of architecture, small enough for the model checker to settle.
 SMALL_CORES: list[dict[str, Any]] = [

@@ -29,10 +29,10 @@ from mfprpa.model._decoding import InputCheck, decode_fast
 from mfprpa.model._simd._compile import VECTOR_BYTES
 from mfprpa.model._support import write_whole
 from mfprpa.sim import Channel, simulate
-from mfprpa.sim._evidence._c_model import build_c_model
 from mfprpa.sim._fer._simulate import checked_stop, run_sweep
 from mfprpa.sim._link._trials import draw_frames
 from mfprpa.sim._parallel._pool import Pool, open_pool
+from tests.evidence.c_model import build_c_model
 
 CHANNEL = Channel(snr_db=2)
 # Frames a round: enough for a few tenths of a second.

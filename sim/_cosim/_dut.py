@@ -84,7 +84,9 @@ class DeviceUnderTest:
             "spans": [per_frame, per_frame, 2 * per_frame, latency + 2 * per_frame],
             "report_every": max(1, 5000 // per_frame),
         }
-        record = simulation.run("_decoder_bench", job, progress=progress)
+        record = simulation.run(
+            Path(__file__).with_name("_decoder_bench.py"), job, progress=progress
+        )
         words = model_words(self.design, episodes) if words is None else words
         return judge(self.design, self.cycles, episodes, words, record)
 

@@ -110,8 +110,8 @@ class Simulation:
         )
         return cls(folder, top, simulator, [program, *(["--trace"] if waves else [])])
 
-    def run(self, bench: str, job: Json, *, progress: Progress = quiet) -> Any:
-        """Run the bench in the file `BENCH.py` on `job`, and return what it saw.
+    def run(self, bench: Path, job: Json, *, progress: Progress = quiet) -> Any:
+        """Run the bench in the file `bench` on `job`, and return what it saw.
 
         A bench only drives and records. The caller judges the record, so a bench that stops
         early or never starts cannot pass.
@@ -124,7 +124,7 @@ class Simulation:
         # The copy is imported alone, which spares the simulator this package's start-up time.
         benches = self.folder / "bench"
         benches.mkdir(exist_ok=True)
-        shutil.copyfile(Path(__file__).with_name(f"{bench}.py"), benches / f"{bench}.py")
+        shutil.copyfile(bench, benches / bench.name)
         (self.folder / "job.json").write_text(json.dumps(job))
         record = self.folder / "record.json"
         record.unlink(missing_ok=True)
@@ -133,7 +133,7 @@ class Simulation:
             self.folder,
             log="cosim.log",
             name=self.simulator,
-            environment=self._environment(bench),
+            environment=self._environment(bench.stem),
             heartbeat=heartbeat,
         )
         if not record.exists():

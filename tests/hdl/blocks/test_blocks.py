@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from mfprpa.hdl._blocks._codeword import CodewordCheck
-from mfprpa.hdl._blocks._reed import Reed
+from mfprpa.hdl._codes import CodewordCheck
+from mfprpa.hdl._cores._rpa._reed import Reed
 from mfprpa.model import Design
 from mfprpa.model._common._reed import reed_decode
 from tests.hdl.bench import packed, simulate

@@ -4,30 +4,28 @@ import pytest
 
 from mfprpa.hdl import generate
 from mfprpa.model import CheckError, Design
-from mfprpa.sim._evidence import _c_model
-from mfprpa.sim._evidence._walk import CORNERS, walk
+from tests.evidence import c_model
+from tests.evidence.walk import CORNERS, walk
 from tests.paths import ROOT
 
 
 @pytest.mark.parametrize("index", range(len(CORNERS) + 16))
 def test_the_c_model_equals_the_model_under_the_sanitizers(index):
     [design] = walk(1, first=index)
-    assert _c_model.check_c_model(design, 60) >= 60
+    assert c_model.check_c_model(design, 60) >= 60
 
 
 @pytest.mark.parametrize("name", ["rm7-2", "rm8-3", "rm5-2-ensemble", "rm8-3-ensemble"])
 def test_the_optimiser_finds_nothing_to_warn_of(name, tmp_path):
     """The build treats warnings as errors, and some come only after inlining."""
-    assert _c_model.build_c_model(Design.preset(name), tmp_path, ["-O3"]).exists()
+    assert c_model.build_c_model(Design.preset(name), tmp_path, ["-O3"]).exists()
 
 
 def test_the_check_can_fail(monkeypatch):
-    real = _c_model.c_model
-    monkeypatch.setattr(
-        _c_model, "c_model", lambda design, name: real(design.replace(gain=2), name)
-    )
+    real = c_model.c_model
+    monkeypatch.setattr(c_model, "c_model", lambda design, name: real(design.replace(gain=2), name))
     with pytest.raises(CheckError, match="differs"):
-        _c_model.check_c_model(Design(m=4, r=2), 60)
+        c_model.check_c_model(Design(m=4, r=2), 60)
 
 
 @pytest.mark.parametrize("decoder", ["mfp-rpa", "ensemble"])

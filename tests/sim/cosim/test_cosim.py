@@ -14,9 +14,9 @@ from mfprpa.hdl._verilog._source import read_modules
 from mfprpa.model import CheckError, Design, InputError
 from mfprpa.sim import cosimulate
 from mfprpa.sim._cosim import _verilator
-from mfprpa.sim._cosim._blocks import accumulator_bench, fht_bench, projection_bench
 from mfprpa.sim._cosim._simulation import choose_simulator
 from mfprpa.sim._cosim._stimuli import Cycles, Stimuli
+from tests.evidence.blocks import accumulator_bench, fht_bench, projection_bench
 from tests.hdl.faults import never_full
 
 TINY = Design(m=3, r=2, plan="3,1", bits=3, llrs_per_beat=2, id_bits=2, pipeline="shallow")

@@ -2,18 +2,19 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from pathlib import Path
 
 import numpy as np
 from amaranth.lib import wiring
 from numpy.typing import NDArray
 
-from ...hdl._blocks import FhtCore, Projection
-from ...hdl._cores._rpa import Accumulator, total_array
-from ...hdl._synth import working_folder
-from ...hdl._verilog import read_modules, to_verilog
-from ...model import CheckError, Design
-from ...model._common import best_word, hadamard, project
-from ._simulation import Simulation, choose_simulator
+from mfprpa.hdl._blocks import FhtCore, Projection
+from mfprpa.hdl._cores._rpa import Accumulator, total_array
+from mfprpa.hdl._synth import working_folder
+from mfprpa.hdl._verilog import read_modules, to_verilog
+from mfprpa.model import CheckError, Design
+from mfprpa.model._common import best_word, hadamard, project
+from mfprpa.sim._cosim import Simulation, choose_simulator
 
 _TOP = "dut"
 Numbers = NDArray[np.int64]
@@ -49,7 +50,7 @@ class BlockBench:
         }
         with working_folder(None) as folder:
             simulation = Simulation.build(self.verilog, _TOP, choose_simulator(simulator), folder)
-            seen = simulation.run("_block_bench", job)[1:]
+            seen = simulation.run(Path(__file__).with_name("block_bench.py"), job)[1:]
         for cycle, outputs in sorted(self.expected.items()):
             for port, value in outputs.items():
                 got, wanted = seen[cycle][port], f"{value:0{module.outputs[port]}b}"

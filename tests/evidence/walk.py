@@ -4,12 +4,12 @@ import random
 from collections.abc import Iterator
 from fractions import Fraction
 
-from ...hdl import timing
-from ...model import Design, InputError, Iteration, Plan
-from ...model._common import OUTPUTS, PIPELINES
-from ...model._design import DECODERS, DEFAULT_DECODER, options_for
-from ...model._rpa import OWN_WEIGHTS
-from ...model._support import Json
+from mfprpa.hdl import timing
+from mfprpa.model import Design, InputError, Iteration, Plan
+from mfprpa.model._common import OUTPUTS, PIPELINES
+from mfprpa.model._design import DECODERS, DEFAULT_DECODER, options_for
+from mfprpa.model._rpa import OWN_WEIGHTS
+from mfprpa.model._support import Json
 
 # These keep a design to a few seconds. Simulation time grows with FODs times code length, and
 # generation time with the bits in the data path. Every tenth design may be three times as large.

@@ -10,14 +10,14 @@ from mfprpa.hdl._verilog._convert import to_verilog
 from mfprpa.model import CheckError, Design
 from mfprpa.sim import cosimulate
 from mfprpa.sim._cosim._dut import DeviceUnderTest
-from mfprpa.sim._evidence import _formal
-from mfprpa.sim._evidence._formal import prove_accumulator, prove_fht, prove_stream
-from mfprpa.sim._evidence._long_run import long_run
-from mfprpa.sim._evidence._misuse import misuse
-from mfprpa.sim._evidence._mutation import Mutant, caught_share, mutate
-from mfprpa.sim._evidence._netlist import netlist_core
-from mfprpa.sim._evidence._survivors import examine
-from mfprpa.sim._evidence._walk import CORNERS, walk
+from tests.evidence import formal
+from tests.evidence.formal import prove_accumulator, prove_fht, prove_stream
+from tests.evidence.long_run import long_run
+from tests.evidence.misuse import misuse
+from tests.evidence.mutation import Mutant, caught_share, mutate
+from tests.evidence.netlist import netlist_core
+from tests.evidence.survivors import examine
+from tests.evidence.walk import CORNERS, walk
 from tests.paths import ROOT
 from tests.sim.cosim.test_cosim import altered
 
@@ -118,12 +118,12 @@ def test_every_stream_proof_can_fail(first_order, changes, rules):
 
 
 def test_a_bounded_stand_in_searches_deep_enough_to_fail(first_order, monkeypatch):
-    real = _formal.answer
+    real = formal.answer
 
     def only_bounded(question, folder, *, seconds):
         return real(question, folder, seconds=seconds) if question.depth else "undecided"
 
-    monkeypatch.setattr(_formal, "answer", only_bounded)
+    monkeypatch.setattr(formal, "answer", only_bounded)
     found = outcomes(prove_stream(broken(first_order, m_axis_tvalid="1'b0", s_axis_tready="1'b1")))
     assert found["withheld"] == "fails"
     assert outcomes(prove_stream(broken(first_order, s_axis_tready="1'b0")))["blocked"] == "fails"
@@ -139,9 +139,9 @@ def test_full_width_cannot_overflow_and_less_can():
     assert outcomes(prove_accumulator(design, 5)) == {"wrong": "proved"}
     # One bit less at the saturating stage, and the same latency: the pipeline is shallow.
     shallow = design.replace(pipeline="shallow")
-    narrow = to_verilog(FhtCore(shallow.replace(fht_bits=3).format, shallow._depth, 4), "dut")
+    narrow = to_verilog(FhtCore(shallow.replace(fht_bits=3).format, shallow.core.depth, 4), "dut")
     assert outcomes(prove_fht(shallow, 4, verilog=narrow))["wrong"] == "fails"
-    short = to_verilog(Accumulator(design, 5, 1), "dut")
+    short = to_verilog(Accumulator(design.algorithm, 1, 5, 1), "dut")
     assert outcomes(prove_accumulator(design, 6, verilog=short))["wrong"] == "fails"
 
 

@@ -6,13 +6,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
-from ...hdl._blocks import FhtCore
-from ...hdl._cores._rpa import Accumulator, total_array
-from ...hdl._synth import run_yosys, working_folder
-from ...hdl._verilog import read_modules, to_verilog
-from ...model import Design, InputError
-from .._cosim import DeviceUnderTest
-from ._checker import Engine, Outcome, Question, aiger_commands, answer
+from mfprpa.hdl._blocks import FhtCore
+from mfprpa.hdl._cores._rpa import Accumulator, total_array
+from mfprpa.hdl._synth import run_yosys, working_folder
+from mfprpa.hdl._verilog import read_modules, to_verilog
+from mfprpa.model import Design, InputError
+from mfprpa.sim._cosim import DeviceUnderTest
+
+from .checker import Engine, Outcome, Question, aiger_commands, answer
 
 SECONDS = 120
 # A bounded search is the last resort, so it gets this many times as long.

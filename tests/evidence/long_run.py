@@ -12,12 +12,12 @@ from typing import IO
 import numpy as np
 from numpy.typing import NDArray
 
-from ...hdl._axi import user_values
-from ...hdl._synth import Progress, quiet, working_folder
-from ...model import CheckError, quantise
-from ...model._decoding import decode_words
-from .._cosim import DeviceUnderTest, verilate
-from .._link import Channel, draw_frames
+from mfprpa.hdl._axi import user_values
+from mfprpa.hdl._synth import Progress, quiet, working_folder
+from mfprpa.model import CheckError, quantise
+from mfprpa.model._decoding import decode_words
+from mfprpa.sim._cosim import DeviceUnderTest, verilate
+from mfprpa.sim._link import Channel, draw_frames
 
 # From frames that mostly fail to frames that saturate the input.
 EBN0S = (-1.0, 0.0, 1.0, 2.0, 3.0, 5.0)

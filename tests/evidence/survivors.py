@@ -3,10 +3,11 @@
 from collections.abc import Mapping
 from pathlib import Path
 
-from ...hdl._synth import run_yosys
-from ...hdl._verilog import read_modules
-from .._cosim import DeviceUnderTest
-from ._checker import Engine, Outcome, Question, aiger_commands, answer
+from mfprpa.hdl._synth import run_yosys
+from mfprpa.hdl._verilog import read_modules
+from mfprpa.sim._cosim import DeviceUnderTest
+
+from .checker import Engine, Outcome, Question, aiger_commands, answer
 
 # All the mutants are one netlist, in which this input switches on one fault. 0 is no fault.
 SELECT, SELECT_BITS = "mutation", 16

@@ -8,11 +8,11 @@ from pathlib import Path
 
 import numpy as np
 
-from ...hdl._package import c_model
-from ...hdl._synth import run_program, working_folder
-from ...model import CheckError, Design
-from ...model._decoding import decode_plain, details_of
-from .._cosim import Stimuli, promised_cycles
+from mfprpa.hdl._package import c_model
+from mfprpa.hdl._synth import run_program, working_folder
+from mfprpa.model import CheckError, Design
+from mfprpa.model._decoding import decode_plain, details_of
+from mfprpa.sim._cosim import Stimuli, promised_cycles
 
 WARNINGS = ("-std=c99", "-pedantic", "-Wall", "-Wextra", "-Werror")
 SANITISED = ("-O1", "-fsanitize=address,undefined", "-fno-sanitize-recover=all")

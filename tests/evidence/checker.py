@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
-from ...hdl._synth import run_yosys
+from mfprpa.hdl._synth import run_yosys
 
 Outcome = Literal["proved", "fails", "undecided"]
 Engine = Literal["pdr", "bdd", "twins", "random", "bmc"]

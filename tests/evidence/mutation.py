@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
-from ...hdl._synth import Progress, quiet, run_yosys, working_folder
-from ...model import CheckError
-from .._cosim import (
+from mfprpa.hdl._synth import Progress, quiet, run_yosys, working_folder
+from mfprpa.model import CheckError
+from mfprpa.sim._cosim import (
     DEFAULT_EBN0,
     DEFAULT_FRAMES,
     DeviceUnderTest,
@@ -17,8 +17,9 @@ from .._cosim import (
     choose_simulator,
     model_words,
 )
-from ._checker import Outcome
-from ._survivors import SELECT, SELECT_BITS, examine
+
+from .checker import Outcome
+from .survivors import SELECT, SELECT_BITS, examine
 
 Fate = Literal["caught", "equivalent", "missed", "undecided"]
 

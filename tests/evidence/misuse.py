@@ -4,8 +4,15 @@ from itertools import product
 
 import numpy as np
 
-from ...hdl._synth import Progress, quiet, working_folder
-from .._cosim import DeviceUnderTest, Episode, Simulation, Stimuli, Verdict, choose_simulator
+from mfprpa.hdl._synth import Progress, quiet, working_folder
+from mfprpa.sim._cosim import (
+    DeviceUnderTest,
+    Episode,
+    Simulation,
+    Stimuli,
+    Verdict,
+    choose_simulator,
+)
 
 # Up to this many beats a frame, every pattern of tlast is sent.
 _MOST_EXHAUSTIVE_BEATS = 8

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from ...hdl._synth import (
+from mfprpa.hdl._synth import (
     Progress,
     find_target,
     quiet,
@@ -10,7 +10,7 @@ from ...hdl._synth import (
     synthesise_netlist,
     working_folder,
 )
-from .._cosim import DeviceUnderTest
+from mfprpa.sim._cosim import DeviceUnderTest
 
 _CELL_MODELS = {
     "ecp5": "+/ecp5/cells_sim.v",

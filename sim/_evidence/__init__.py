@@ -1,1 +1,0 @@
-"""Random walks, formal proofs and mutation runs."""

@@ -1,0 +1,1 @@
+"""Block benches, the random walk, proofs and mutation: for tests and benchmarks/evidence.py."""
