@@ -27,6 +27,10 @@ class Timing:
     frames_in_flight: int
     fixed: bool
     """Whether every frame takes the same time."""
+    latency_bounds: tuple[int, int] | None
+    """Unless `fixed`: the least and greatest latency of any frame, with the output not stalled."""
+    worst_cycles_per_frame: int
+    """The most that any run of frames takes for each."""
     _core: CoreKind = field(compare=False, repr=False)
 
     @property
@@ -52,14 +56,20 @@ def shell_timing(design: Design) -> Timing:
     kind.check()
     core = kind.timing()
     quality = options.quality * quality_latency(options.depth, options.n, options.llrs_per_beat)
-    in_core = core.latency + max(finishing_cycles(kind), quality) + OUTPUT_CYCLES
+    after = max(finishing_cycles(kind), quality) + OUTPUT_CYCLES
+    around, bounds = options.beats - 1 + after, core.bounds
+    in_flight = (core.latency + after) // core.period + 1 + (not core.fixed)
+    if bounds:
+        in_flight = bounds.capacity + after // kind.shortest_period + 1
     return Timing(
-        latency_cycles=options.beats - 1 + in_core,
+        latency_cycles=core.latency + around,
         cycles_per_frame=core.period,
         utilisation=float(core.busy / core.period),
         beats=core.beats,
-        frames_in_flight=in_core // core.period + 1 + (not core.fixed),
+        frames_in_flight=in_flight,
         fixed=core.fixed,
+        latency_bounds=bounds and (bounds.least_latency + around, bounds.greatest_latency + around),
+        worst_cycles_per_frame=bounds.worst_period if bounds else core.period,
         _core=kind,
     )
 

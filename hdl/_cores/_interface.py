@@ -33,6 +33,20 @@ class Core(wiring.Component, ABC):
 
 
 @dataclass(frozen=True, kw_only=True)
+class TimingBounds:
+    """What holds for any frames, on a core whose time depends on the data.
+
+    A word follows its start by `least_latency` to `greatest_latency` cycles. No run of frames takes
+    more than `worst_period` cycles for each, and at most `capacity` are between start and word.
+    """
+
+    least_latency: int
+    greatest_latency: int
+    worst_period: int
+    capacity: int
+
+
+@dataclass(frozen=True, kw_only=True)
 class CoreTiming:
     """A frame comes in `beats` cycles, every `period`, and its word `latency` after its start.
 
@@ -44,6 +58,7 @@ class CoreTiming:
     latency: int
     busy: Fraction
     fixed: bool = True
+    bounds: TimingBounds | None = None
 
 
 @dataclass(frozen=True)
