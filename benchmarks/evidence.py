@@ -120,11 +120,11 @@ def run_blocks(args: argparse.Namespace) -> Finding:
     """co-simulate the projection unit, the FHT core and the accumulator"""
     [design] = designs(args, {})
     count = max((each.count for each in design.plan.iterations), default=1)
-    points = design.n >> max(design.r - 1, 0)
+    points, depth = design.n >> max(design.r - 1, 0), design.core.depth
     for bench in (
-        projection_bench(design),
-        fht_bench(design, points),
-        accumulator_bench(design, count, design.n),
+        projection_bench(design.format, depth),
+        fht_bench(design.format, points, depth=depth, merge=design.merge_fht),
+        accumulator_bench(design.algorithm, count, design.n, depth=depth),
     ):
         print(f"{bench.name}: {bench.run(args.simulator):,} cycles equal the model", flush=True)
     return True, "projection (every input pair), FHT core and accumulator equal the model"
@@ -152,10 +152,10 @@ def run_formal(args: argparse.Namespace) -> Finding:
     if not any(option_layers(args)):
         for bits, points, merge in ((5, 4, True), (5, 4, False), (2, 8, True)):
             name = f"FHT core, {points} points, {bits} bits, merge_fht={merge}"
-            jobs[name] = partial(prove_fht, Design(bits=bits, merge_fht=merge), points)
+            jobs[name] = partial(prove_fht, Design(bits=bits).format, points, merge=merge)
         for bits, count in ((3, 5), (4, 7)):
             name = f"accumulator, {count} votes, {bits} bits"
-            jobs[name] = partial(prove_accumulator, Design(bits=bits), count)
+            jobs[name] = partial(prove_accumulator, Design(bits=bits).algorithm, count)
     proofs = []
     for name, job in jobs.items():
         print(name, flush=True)

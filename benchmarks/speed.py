@@ -32,6 +32,10 @@ from mfprpa.sim import Channel, simulate
 from mfprpa.sim._fer._simulate import checked_stop, run_sweep
 from mfprpa.sim._link._trials import draw_frames
 from mfprpa.sim._parallel._pool import Pool, open_pool
+
+# The checks are in tests/evidence, which is not installed.
+sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
+
 from tests.evidence.c_model import build_c_model
 
 CHANNEL = Channel(snr_db=2)

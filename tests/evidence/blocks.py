@@ -12,8 +12,8 @@ from mfprpa.hdl._blocks import FhtCore, Projection
 from mfprpa.hdl._cores._rpa import Accumulator, total_array
 from mfprpa.hdl._synth import working_folder
 from mfprpa.hdl._verilog import read_modules, to_verilog
-from mfprpa.model import CheckError, Design
-from mfprpa.model._common import best_word, hadamard, project
+from mfprpa.model import CheckError
+from mfprpa.model._common import NumberFormat, best_word, hadamard, project
 from mfprpa.sim._cosim import Simulation, choose_simulator
 
 _TOP = "dut"
@@ -61,64 +61,63 @@ class BlockBench:
         return len(self.expected)
 
 
-def projection_bench(design: Design) -> BlockBench:
+def projection_bench(format, depth=1) -> BlockBench:
     """Every pair of inputs, negative zero included."""
-    codes = 2 * (design.limit + 1)
-    block = Projection(design.format, design.core.depth, codes)
-    bench, negative = BlockBench.of(block), np.arange(codes) > design.limit
-    magnitudes = np.arange(codes) & design.limit
+    codes = 2 * (format.limit + 1)
+    block = Projection(format, depth, codes)
+    bench, negative = BlockBench.of(block), np.arange(codes) > format.limit
+    magnitudes = np.arange(codes) & format.limit
     for turn in range(codes):
         others, others_negative = np.roll(magnitudes, turn), np.roll(negative, turn)
-        least = project(design.format, magnitudes, others)
-        bench.expect(block.latency, y=_sign_magnitude(design, least, negative ^ others_negative))
+        least = project(format, magnitudes, others)
+        bench.expect(block.latency, y=_sign_magnitude(format, least, negative ^ others_negative))
         a, b = (magnitudes, negative), (others, others_negative)
-        bench.rows.append({"a": _sign_magnitude(design, *a), "b": _sign_magnitude(design, *b)})
+        bench.rows.append({"a": _sign_magnitude(format, *a), "b": _sign_magnitude(format, *b)})
     return bench
 
 
-def fht_bench(design: Design, points: int, beats: int = 1, *, words: int = 200) -> BlockBench:
+def fht_bench(format, points, beats=1, *, depth=1, merge=True, words=200) -> BlockBench:
     """Decodings with no gap between them: random, full of ties, and at full scale."""
-    block = FhtCore(design.format, design.core.depth, points, beats, design.merge_fht)
+    block = FhtCore(format, depth, points, beats, merge)
     bench, random = BlockBench.of(block), np.random.default_rng(0)
     for index in range(words):
-        llrs = _llrs(design, random, index, points)
+        llrs = _llrs(format, random, index, points)
         if index % 8 == 7:
-            llrs = (1 - 2 * best_word(llrs).astype(int)) * design.limit
-        bench.expect(block.latency, word=_packed(best_word(hadamard(design.format, llrs)), 1))
+            llrs = (1 - 2 * best_word(llrs).astype(int)) * format.limit
+        bench.expect(block.latency, word=_packed(best_word(hadamard(format, llrs)), 1))
         for beat, part in enumerate(llrs.reshape(beats, -1)):
-            bench.rows.append({"llrs": _encoded(design, part, random), "beat": beat})
+            bench.rows.append({"llrs": _encoded(format, part, random), "beat": beat})
     return bench
 
 
-def accumulator_bench(
-    design: Design, count: int, lanes: int, *, units: int = 1, beats: int = 1, iterations: int = 24
-) -> BlockBench:
+def accumulator_bench(rpa, count, lanes, *, depth=1, units=1, beats=1, iterations=24) -> BlockBench:
     """Iterations of up to `count` projections, some of them all at full scale one way."""
-    block = Accumulator(design.algorithm, design.core.depth, count, lanes, units=units, beats=beats)
+    format = rpa.format
+    block = Accumulator(rpa, depth, count, lanes, units=units, beats=beats)
     bench, random = BlockBench.of(block), np.random.default_rng(0)
-    width = total_array(design.algorithm, count, lanes).size // lanes
+    width = total_array(rpa, count, lanes).size // lanes
     for index in range(iterations):
         kept = count if index % 2 else int(random.integers(1, count + 1))
         steps = [min(units, kept - done) for done in range(0, kept, units)]
-        steps += [0] * bool(design.own_weight)
+        steps += [0] * bool(rpa.own_weight)
         totals = np.zeros((beats, lanes), int)
         for step, voters in enumerate(steps):
             flags = {"valid": 1, "first": int(step == 0), "last": int(step == len(steps) - 1)}
             flags |= {"own": int(not voters), "muted": (1 << units) - (1 << max(voters, 1))}
             for beat in range(beats):
-                llrs = _llrs(design, random, index, units * lanes).reshape(units, lanes)
+                llrs = _llrs(format, random, index, units * lanes).reshape(units, lanes)
                 flips = random.integers(2, size=llrs.shape)
                 if index % 8 in (3, 7):
-                    llrs, flips = np.full_like(llrs, design.limit), flips * 0 + index // 4 % 2
+                    llrs, flips = np.full_like(llrs, format.limit), flips * 0 + index // 4 % 2
                 votes = np.where(flips, -llrs, llrs)[:voters]
-                for vote in votes if voters else [design.own_weight * llrs[0]]:
-                    totals[beat] = design.algorithm.accumulate(totals[beat], vote, count)
+                for vote in votes if voters else [rpa.own_weight * llrs[0]]:
+                    totals[beat] = rpa.accumulate(totals[beat], vote, count)
                 if flags["last"]:
                     bench.expect(block.latency, done=1, totals=_packed(totals[beat], width))
                 else:
                     bench.expect(block.latency, done=0)
                 row = {
-                    f"llrs__{unit}": _encoded(design, llrs[unit], random) for unit in range(units)
+                    f"llrs__{unit}": _encoded(format, llrs[unit], random) for unit in range(units)
                 }
                 row |= {f"flips__{unit}": _packed(flips[unit], 1) for unit in range(units)}
                 bench.rows.append(flags | row)
@@ -126,19 +125,19 @@ def accumulator_bench(
     return bench
 
 
-def _llrs(design: Design, random: np.random.Generator, index: int, size: int) -> Numbers:
-    largest, step = [(design.limit, 1), (1, 1), (1, design.limit)][index % 3]
+def _llrs(format: NumberFormat, random: np.random.Generator, index: int, size: int) -> Numbers:
+    largest, step = [(format.limit, 1), (1, 1), (1, format.limit)][index % 3]
     return random.integers(-largest, largest + 1, size) * step
 
 
-def _encoded(design: Design, llrs: Numbers, random: np.random.Generator) -> int:
+def _encoded(format: NumberFormat, llrs: Numbers, random: np.random.Generator) -> int:
     """Zero takes either sign, as it may inside the core."""
     negative = np.where(llrs == 0, random.random(len(llrs)) < 0.5, llrs < 0)
-    return _sign_magnitude(design, np.abs(llrs), negative)
+    return _sign_magnitude(format, np.abs(llrs), negative)
 
 
-def _sign_magnitude(design: Design, magnitudes: Numbers, negative: NDArray[np.bool_]) -> int:
-    return _packed(magnitudes + negative * (design.limit + 1), design.limit.bit_length() + 1)
+def _sign_magnitude(format: NumberFormat, magnitudes: Numbers, negative: NDArray[np.bool_]) -> int:
+    return _packed(magnitudes + negative * (format.limit + 1), format.limit.bit_length() + 1)
 
 
 def _packed(values: Iterable[int], width: int) -> int:

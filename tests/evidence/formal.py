@@ -10,7 +10,7 @@ from mfprpa.hdl._blocks import FhtCore
 from mfprpa.hdl._cores._rpa import Accumulator, total_array
 from mfprpa.hdl._synth import run_yosys, working_folder
 from mfprpa.hdl._verilog import read_modules, to_verilog
-from mfprpa.model import Design, InputError
+from mfprpa.model import InputError
 from mfprpa.sim._cosim import DeviceUnderTest
 
 from .checker import Engine, Outcome, Question, aiger_commands, answer
@@ -76,25 +76,21 @@ def prove_stream(core: DeviceUnderTest, *, seconds: int = SECONDS) -> list[Proof
     return _prove(core.verilog, "stream", macros, _STREAM_RULES, depth, seconds, free)
 
 
-def prove_fht(
-    design: Design, points: int, *, verilog: str | None = None, seconds: int = SECONDS
-) -> list[Proof]:
+def prove_fht(format, points, *, depth=1, merge=True, verilog=None, seconds=SECONDS) -> list[Proof]:
     """The search starts in any state, so one as deep as the latency covers every decoding."""
-    block = FhtCore(design.format, design.core.depth, points, merge=design.merge_fht)
+    block = FhtCore(format, depth, points, merge=merge)
     emitted = to_verilog(block, "dut")
-    macros = {"BITS": design.bits, "POINTS": points, "LATENCY": block.latency}
+    macros = {"BITS": format.bits, "POINTS": points, "LATENCY": block.latency}
     return _prove(verilog or emitted, "fht", macros, _FHT_RULES, block.latency + 1, seconds)
 
 
-def prove_accumulator(
-    design: Design, count: int, *, verilog: str | None = None, seconds: int = SECONDS
-) -> list[Proof]:
-    block = Accumulator(design.algorithm, design.core.depth, count, 1)
+def prove_accumulator(rpa, count, *, verilog=None, seconds=SECONDS) -> list[Proof]:
+    block = Accumulator(rpa, 1, count, 1)
     emitted, depth = to_verilog(block, "dut"), count + block.latency + 3
     macros = {
-        "BITS": design.bits,
+        "BITS": rpa.format.bits,
         "COUNT": count,
-        "TOTAL_BITS": total_array(design.algorithm, count, 1).size,
+        "TOTAL_BITS": total_array(rpa, count, 1).size,
         "LATENCY": block.latency,
     }
     return _prove(verilog or emitted, "accumulator", macros, _ACCUMULATOR_RULES, depth, seconds)

@@ -8,6 +8,7 @@ from mfprpa.hdl._blocks._fht import FhtCore
 from mfprpa.hdl._cores._rpa._accumulator import Accumulator
 from mfprpa.hdl._verilog._convert import to_verilog
 from mfprpa.model import CheckError, Design
+from mfprpa.model._common import NumberFormat
 from mfprpa.sim import cosimulate
 from mfprpa.sim._cosim._dut import DeviceUnderTest
 from tests.evidence import formal
@@ -130,19 +131,18 @@ def test_a_bounded_stand_in_searches_deep_enough_to_fail(first_order, monkeypatc
 
 
 def test_the_fht_witness_is_a_codeword_at_any_length():
-    assert outcomes(prove_fht(Design(bits=2), 8)) == {"wrong": "proved"}
+    assert outcomes(prove_fht(NumberFormat(bits=2), 8)) == {"wrong": "proved"}
 
 
 def test_full_width_cannot_overflow_and_less_can():
-    design = Design(bits=3)
-    assert outcomes(prove_fht(design, 4)) == {"wrong": "proved"}
-    assert outcomes(prove_accumulator(design, 5)) == {"wrong": "proved"}
+    format, rpa = NumberFormat(bits=3), Design(bits=3).algorithm
+    assert outcomes(prove_fht(format, 4)) == {"wrong": "proved"}
+    assert outcomes(prove_accumulator(rpa, 5)) == {"wrong": "proved"}
     # One bit less at the saturating stage, and the same latency: the pipeline is shallow.
-    shallow = design.replace(pipeline="shallow")
-    narrow = to_verilog(FhtCore(shallow.replace(fht_bits=3).format, shallow.core.depth, 4), "dut")
-    assert outcomes(prove_fht(shallow, 4, verilog=narrow))["wrong"] == "fails"
-    short = to_verilog(Accumulator(design.algorithm, 1, 5, 1), "dut")
-    assert outcomes(prove_accumulator(design, 6, verilog=short))["wrong"] == "fails"
+    narrow = to_verilog(FhtCore(NumberFormat(bits=3, fht_bits=3), 3, 4), "dut")
+    assert outcomes(prove_fht(format, 4, depth=3, verilog=narrow))["wrong"] == "fails"
+    short = to_verilog(Accumulator(rpa, 1, 5, 1), "dut")
+    assert outcomes(prove_accumulator(rpa, 6, verilog=short))["wrong"] == "fails"
 
 
 def test_mutants_are_caught(first_order):

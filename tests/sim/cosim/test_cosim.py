@@ -1,7 +1,6 @@
 import json
 import os
 import re
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -11,12 +10,11 @@ from hypothesis import strategies as st
 
 from mfprpa.hdl import manifest, timing, verilog
 from mfprpa.hdl._verilog._source import read_modules
-from mfprpa.model import CheckError, Design, InputError
+from mfprpa.model import Design, InputError
 from mfprpa.sim import cosimulate
 from mfprpa.sim._cosim import _verilator
 from mfprpa.sim._cosim._simulation import choose_simulator
 from mfprpa.sim._cosim._stimuli import Cycles, Stimuli
-from tests.evidence.blocks import accumulator_bench, fht_bench, projection_bench
 from tests.hdl.faults import never_full
 
 TINY = Design(m=3, r=2, plan="3,1", bits=3, llrs_per_beat=2, id_bits=2, pipeline="shallow")
@@ -267,28 +265,6 @@ def test_the_corner_frames_hold_noise_of_every_strength():
     contents = [set(frame) for frame in corners.llrs.tolist()]
     for size in range(1, 8):
         assert set(range(-size, size + 1)) in contents
-
-
-BLOCKS = {
-    "min-sum": lambda: projection_bench(Design(bits=5)),
-    "corrected": lambda: projection_bench(Design(bits=5, rule="corrected")),
-    "fht": lambda: fht_bench(Design(bits=4), 16),
-    "folded fht": lambda: fht_bench(Design(bits=4, fht_bits=5, merge_fht=False), 16, 4, words=60),
-    "accumulator": lambda: accumulator_bench(Design(bits=4), 9, 4),
-    "narrow": lambda: accumulator_bench(Design(bits=4, acc_bits=5, own_weight=2), 7, 2, units=3),
-    "folded accumulator": lambda: accumulator_bench(Design(bits=3), 5, 2, beats=8),
-}
-
-
-@pytest.mark.parametrize("block", BLOCKS)
-def test_a_blocks_verilog_equals_the_model(block):
-    assert BLOCKS[block]().run("icarus") >= 32
-
-
-def test_a_block_bench_can_fail():
-    corrected, plain = (projection_bench(Design(bits=4, rule=r)) for r in ("corrected", "min-sum"))
-    with pytest.raises(CheckError, match=r"Projection, cycle \d+: y is"):
-        replace(corrected, verilog=plain.verilog).run("icarus")
 
 
 @pytest.mark.slow
