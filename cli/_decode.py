@@ -11,9 +11,10 @@ from ..model._common import Bits
 from ..model._decoding import AnyDecoder, adapt, decode_fast, decode_words, details_of
 from ..model._design import OUTPUTS
 from ..model._support import choice
-from ..sim._io import write_bits, write_details
+from ..sim._io import LLR_SIGNS, write_bits, write_details
 from ._frame_options import add_file_options, add_output_options, llrs_from, output_options
 from ._options import add_design_options, option_layers
+from ._output import warn
 
 # A pipe's batches may each be too small to repay loading the compiled decoder. This many do.
 _SHORT_STREAM = 8
@@ -37,8 +38,11 @@ def run(args: argparse.Namespace) -> int:
     batches = _decoded(args, decoder)
     if args.details:
         found = (details_of(decoder, llrs, words, raw=raw) for llrs, raw, words in batches)
-        write_details(found, **output_options(args))
+        opposite = choice("llr-sign", args.llr_sign, LLR_SIGNS) == "positive-one"
+        write_details(found, opposite=opposite, **output_options(args))
         return 0
+    if args.quality:
+        warn("--quality only adds fields to a core's output; to see them here, give --details")
     bits = (words for _, _, words in batches)
     if output == "message":
         bits = (decoder.code.message(words)[:, : adapt(decoder).payload_bits] for words in bits)

@@ -45,7 +45,7 @@ def add_file_options(parser: argparse.ArgumentParser, *, llrs: bool = True) -> N
 
 
 def add_output_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("-o", "--out", metavar="FILE", help="write here: text, .json or .npy")
+    parser.add_argument("-o", "--out", metavar="FILE", help="write here: text, .json, .npy or .bin")
     add_force_option(parser)
 
 

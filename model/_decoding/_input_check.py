@@ -21,16 +21,38 @@ class InputCheck:
         self._design = design if design and design.bits else None
         self._raw, self._prefix = raw, f"{name}: " * bool(name)
         self._open = not (design and warn_if_useless(design))
-        self._held: list[Values] = []
+        self._held: list[np.ndarray] = []
         self._size = self._judged = 0
+        self._only_zeros = False
 
-    def look(self, llrs: ArrayLike) -> None:
-        """`llrs[..., n]` are real numbers."""
+    def look(self, llrs: ArrayLike, *, last: bool = True) -> None:
+        """`llrs[..., n]` are real, or complex with the LLR as the real part.
+
+        Where more batches may follow, give `last=False`, and call `finish` after them all.
+        """
         given = np.asarray(llrs)
-        if not (self._open and given.size and given.ndim and given.dtype.kind in "biuf"):
-            return
-        frames = given.reshape(-1, given.shape[-1])
-        self._held.append(frames[:: max(1, given.size // SAMPLE)].astype(np.float64).ravel())
+        if self._open and given.size and given.ndim and given.dtype.kind in "biufc":
+            frames = given.reshape(-1, given.shape[-1])
+            # Silence between frames, as from a squelch, says nothing of the others.
+            if not (sample := _sample(frames)).all():
+                sample = sample[sample.any(axis=1)]
+                sample = sample if len(sample) else _sample(frames[frames.any(axis=1)])
+            self._only_zeros = not (len(sample) or self._judged)
+            if len(sample):
+                self._judge(sample.ravel())
+        if last:
+            self.finish()
+
+    def finish(self) -> None:
+        if self._only_zeros:
+            self._warn(f"every value is 0, which says nothing of a bit; if they are bits, {_BITS}")
+
+    def _warn(self, problem: str) -> None:
+        self._open = self._only_zeros = False
+        warn(self._prefix + problem)
+
+    def _judge(self, sample: np.ndarray) -> None:
+        self._held.append(sample.astype(np.complex128 if sample.dtype.kind == "c" else np.float64))
         self._size += len(self._held[-1])
         # A pipe's frames are judged together, since chance makes some single frame look odd.
         if self._size < min(2 * self._judged, SAMPLE):
@@ -38,9 +60,9 @@ class InputCheck:
         values, self._judged = np.concatenate(self._held), self._size
         if self._size >= SAMPLE:
             self._held, self._size = [], 0
-        if problem := self._problem(values, given.dtype.kind in "bu"):
-            self._open = False
-            warn(self._prefix + problem)
+        problem = _off_phase(values) if sample.dtype.kind == "c" else None
+        if problem := problem or self._problem(np.real(values), sample.dtype.kind in "bu"):
+            self._warn(problem)
 
     def _is_ordinary(self, values: Values) -> bool:
         """A quick pass for most input: balanced, with no outliers, and well inside the range."""
@@ -59,23 +81,64 @@ class InputCheck:
         return 2 * (design.algorithm.least_magnitude or 1) < steps < 3 * design.limit
 
     def _problem(self, values: Values, unsigned: bool) -> str | None:
+        # True LLRs can look the same where the design takes whole bytes as they are.
+        takes_bytes = self._raw and self._design and self._design.limit >= 127
+        if not takes_bytes and (problem := _offset_as_signed(values)):
+            return problem
         if self._is_ordinary(values):
             return None
-        if not np.isfinite(values).all():
-            # Infinite LLRs are bits that are known, and NaN is refused elsewhere.
-            values = values[np.isfinite(values)]
-            if not values.any():
-                return None
-        values = np.clip(values, -1e60, 1e60)
+        # Infinite LLRs are bits that are known, and NaN is refused elsewhere.
+        values = np.clip(values[np.isfinite(values)], -1e60, 1e60)
         sizes = np.sort(np.abs(values[values != 0]))
         if not len(sizes):
-            return f"every value is 0, which says nothing of a bit; if they are bits, {_BITS}"
+            return None
         return (
             _wrapped(values, unsigned)
             or _one_sided(values, self._raw)
             or _misread(values, sizes)
             or (self._design and _out_of_range(self._design, sizes, self._raw))
         )
+
+
+def _sample(frames: np.ndarray) -> np.ndarray:
+    """Whole frames, about `SAMPLE` values. Steps of the golden ratio are in step with no period."""
+    if frames.size < 2 * SAMPLE:
+        return frames
+    steps = np.arange(-(-SAMPLE // frames.shape[1])) * (math.sqrt(5) - 1) / 2
+    return frames[(steps % 1 * len(frames)).astype(int)]
+
+
+def _off_phase(samples: np.ndarray) -> str | None:
+    """With the carrier's phase right, the imaginary parts of BPSK are noise alone."""
+    samples = samples[np.abs(samples) < 1e30]
+    real, imaginary = np.real(samples), np.imag(samples)
+    if len(samples) < 64 or not (noise := np.mean(imaginary**2)):
+        return None
+    # Five standard deviations of each figure, for Gaussian noise.
+    margin, power = 5 / math.sqrt(len(samples)), np.mean(real**2)
+    turned = np.mean(real * imaginary) ** 2 > max(margin**2, 0.05) * noise * power
+    two_heaps = np.mean(imaginary**4) / noise**2 < min(2.5, 3 - 4.9 * margin)
+    if noise < power / 20 or not (turned or two_heaps or noise > power * (1 + 3 * margin)):
+        return None
+    return (
+        "the imaginary parts hold signal too, and only the real parts are read; correct the "
+        "carrier's phase first, or for QPSK give --format float32"
+    )
+
+
+def _offset_as_signed(values: Values) -> str | None:
+    """Offset binary read as two's complement: the weakest values become the strongest."""
+    if len(values) < 32 or not (-128 <= values.min() <= -112 and 112 <= values.max() <= 127):
+        return None
+    sizes = np.abs(values)
+    # A quantiser that saturates leaves a heap at full scale instead.
+    weak, strong, full = (sizes < 24).mean(), (sizes > 104).mean(), (sizes >= 127).mean()
+    if strong < max(4 * weak, 3 * full, 0.05) or len(np.unique(sizes)) < 16 or (values % 1).any():
+        return None
+    return (
+        "values crowd towards -128 and 127 and few are near 0, as when offset binary is read as "
+        "signed; give --format uint8, or subtract 128 from the unsigned bytes"
+    )
 
 
 def _wrapped(values: Values, unsigned: bool) -> str | None:
@@ -133,7 +196,7 @@ def _one_sided(values: Values, raw: bool) -> str | None:
 
 def _misread(values: Values, sizes: Values) -> str | None:
     """Bytes read as the wrong type."""
-    fix = "check --format, and that the samples are real, not complex"
+    fix = "check --format, which is complex64 for I and Q"
     if len(values) >= 8 and not (values[0::2].any() and values[1::2].any()):
         return f"every second value is 0; {fix}"
     if sizes[-1] > 1e6 * sizes[0] and len(distinct := np.unique(sizes)) >= 6:

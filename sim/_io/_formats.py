@@ -2,104 +2,77 @@
 
 import gzip
 import os
-import zipfile
+import re
 import zlib
-from collections.abc import Callable, Iterator
-from functools import partial
-from pathlib import PurePath
 
-from ...model import InputError
-from ...model._support import choice
-from ._arrays import read_npy_blocks, read_npz_blocks, read_raw_blocks
-from ._hex import looks_hexadecimal, read_hex_blocks
-from ._request import Block, Request
-from ._sigmf import read_sigmf_blocks
-from ._source import Source, open_source
-from ._text import read_text_blocks
-from ._workspaces import OCTAVE_START, read_mat_blocks, read_octave_blocks
+from ...model._support import InputError, InputWarning, choice
+from ._containers import CONTAINERS, OCTAVE_START, read_octave
+from ._input import Blocks, Request, Source, open_source
+from ._raw import RAW_FORMATS, SAMPLE_TYPE, numbered, samples
+from ._text import looks_hexadecimal, read_hex, read_text
 
+_READERS = {"text": read_text, "hex": read_hex} | {k: read for k, (read, _) in CONTAINERS.items()}
+FORMATS = ("auto", *_READERS, *RAW_FORMATS)
 
-def _read_text(source: Source, request: Request) -> Iterator[Block]:
-    return (read_octave_blocks if OCTAVE_START.search(source.start) else read_text_blocks)(
-        source, request
-    )
-
-
-_RAW = {"float32": "<f4", "float64": "<f8", "int8": "i1", "int16": "<i2"}
-_READERS: dict[str, Callable[[Source, Request], Iterator[Block]]] = {
-    "text": _read_text,
-    "hex": read_hex_blocks,
-    "npy": read_npy_blocks,
-    "npz": read_npz_blocks,
-    "xlsx": read_npz_blocks,
-    "mat": read_mat_blocks,
-    "sigmf": read_sigmf_blocks,
-    **{name: partial(read_raw_blocks, dtype=dtype) for name, dtype in _RAW.items()},
+# In HDF5, a user block of 512 bytes, or twice that and so on, may come first.
+_MAT = rb"MATLAB (5\.0|7\.3) MAT|(.{512}|.{1024}|.{2048})?\x89HDF\r\n"
+_SIGNATURES = {rb"\x93NUMPY": "npy", rb"PK\x03\x04": "npz", _MAT: "mat"}
+_UNREADABLE = {
+    rb"\xd0\xcf\x11\xe0": "is an old or locked workbook; save it as .xlsx or CSV",
+    rb"\xfd7zXZ\0|BZh\d1AY|\(\xb5/\xfd|7z\xbc\xaf": "is compressed, and not by gzip; unpack it",
+    rb"Octave-1-[LB]": "is in Octave's own binary format; save it with -v7",
 }
-FORMATS = ("auto", *_READERS)
-
-_SIGNATURES = {
-    b"\x93NUMPY": "npy",
-    b"PK\x03\x04": "npz",
-    b"MATLAB 5.0 MAT": "mat",
-    b"MATLAB 7.3 MAT": "mat",
-    b"\x89HDF": "mat",
-}
-_SUFFIXES = {
-    f".{suffix}": format
-    for format, suffixes in {
-        "float32": "f32 float32 rf32",
-        "float64": "f64 float64 rf64",
-        "int8": "i8 int8 ri8 s8",
-        "int16": "i16 int16 ri16 s16",
-        "sigmf": "sigmf sigmf-meta sigmf-data",
-        "complex": "cf32 fc32 cfile cf64 fc64 c64 complex ci16 cs16 sc16 ci8 cs8 sc8 cu8 iq",
-    }.items()
-    for suffix in suffixes.split()
-}
-_GZIP = b"\x1f\x8b\x08"
-_OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
+# Raw streams are also known by SigMF's names for types, such as .ri16 and .cu8.
+_SUFFIXES = {"f32": "rf32", "f64": "rf64", "i8": "ri8", "s8": "ri8", "u8": "ru8", "i16": "ri16"}
+_SUFFIXES |= {"s16": "ri16", "cfile": "cf32", "c64": "cf32", "fc32": "cf32", "fc64": "cf64"}
+_SUFFIXES |= {"cs8": "ci8", "sc8": "ci8", "cs16": "ci16", "sc16": "ci16", **RAW_FORMATS}
 
 
-def read_blocks(path: str | os.PathLike[str], request: Request, format: str) -> Iterator[Block]:
-    format, empty = choice("format", format, FORMATS), True
-    suffix = PurePath(request.name.lower().removesuffix(".gz")).suffix
-    named = _SUFFIXES.get(suffix)
+def read_blocks(path: str | os.PathLike[str], request: Request) -> Blocks:
+    format, kind = choice("format", request.format, FORMATS), "gz"
+    suffix = os.path.splitext(request.name.lower().removesuffix(".gz"))[1][1:]
+    suffix = _SUFFIXES.get(suffix, suffix)
+    # Any bytes can begin a raw stream, so there only the name shows compression.
+    is_raw = format in RAW_FORMATS or SAMPLE_TYPE.fullmatch(suffix) or suffix == "sigmf-data"
     try:
         with open_source(path) as source:
-            # Any bytes can begin a raw stream, so there only the name shows compression.
-            is_raw = format in _RAW or named is not None
-            if source.start.startswith(_GZIP) and (not is_raw or request.name.endswith(".gz")):
-                source = Source.of(gzip.GzipFile(fileobj=source.stream), on_disk=False)
+            if source.start[:3] == b"\x1f\x8b\x08" and (not is_raw or request.name.endswith(".gz")):
+                source = Source(gzip.GzipFile(fileobj=source.stream))
             found = _detected(source.start, suffix, request)
-            if format == "auto":
-                format = found
-            elif format in _RAW and found not in (format, "text", "hex"):
-                request.warn(f"{request.name} seems to be {found}, but is read as {format}")
-            if format == "complex":
-                raise InputError(
-                    f"{request.name} holds complex samples, by its name; demodulate them to real "
-                    "LLRs first. For BPSK, save the real parts"
-                )
-            for block in _READERS[format](source, request):
-                empty = False
-                yield block
-    except (EOFError, gzip.BadGzipFile, zipfile.BadZipFile, zlib.error):
-        raise InputError(f"{request.name} is damaged or cut short; save it again") from None
-    if empty:
-        raise InputError(f"{request.name} holds no frames")
+            kind = found if format == "auto" else RAW_FORMATS.get(format, format)
+            if format in RAW_FORMATS and found not in (kind, "text", "hex"):
+                names = {each: name for name, each in RAW_FORMATS.items()}
+                request.doubt(f"it seems to be {names.get(found, found)}, but is read as {format}")
+            if kind in _READERS:
+                is_octave = kind == "text" and OCTAVE_START.search(source.start)
+                kind = "mat" if is_octave else kind
+                yield from (read_octave if is_octave else _READERS[kind])(source, request)
+            else:
+                request.has_no_variables()
+                yield from numbered(samples(source, request, kind), request)
+    except Exception as error:
+        # The containers' libraries pass on whatever their parsers raise.
+        damage = Exception if kind in CONTAINERS else (EOFError, gzip.BadGzipFile, zlib.error)
+        if isinstance(error, InputError | InputWarning) or not isinstance(error, damage):
+            raise
+        whole = f"not a whole {CONTAINERS[kind][1] if kind in CONTAINERS else 'gzip file'}"
+        raise request.error(f"is damaged or cut short, {whole}; save it again") from None
 
 
 def _detected(start: bytes, suffix: str, request: Request) -> str:
+    """The name of a reader, or the type of a raw stream's samples."""
     for signature, format in _SIGNATURES.items():
-        if start.startswith(signature):
+        if re.match(signature, start, re.S):
             return format
-    if suffix in _SUFFIXES:
-        return _SUFFIXES[suffix]
-    if start.startswith(_OLD_WORKBOOK):
-        raise InputError(f"{request.name} is an old or locked workbook; save it as .xlsx or CSV")
-    # Version 4 has no signature. Octave and `save -ascii` put text in a .mat file.
-    if suffix == ".mat" and b"\0\0" in start[:4]:
+    if re.search(r"\.sigmf(-meta|-data|\.[gx]z)?$", request.name, re.I):
+        return "sigmf"
+    if SAMPLE_TYPE.fullmatch(suffix):
+        return suffix
+    for signature, problem in _UNREADABLE.items():
+        if re.match(signature, start):
+            raise request.error(problem)
+    # Version 4 has no signature, and that of HDF5 may come late. A .mat file may also be text.
+    if (suffix == "mat" and b"\0\0" in start[:4]) or (suffix in ("h5", "hdf5") and b"\0" in start):
         return "mat"
-    by_name = suffix == ".hex" and not request.bits and not set(start) & set(b".-")
+    by_name = suffix == "hex" and not request.bits and not set(start) & set(b".-")
     return "hex" if by_name or looks_hexadecimal(start) else "text"

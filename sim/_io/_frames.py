@@ -1,4 +1,4 @@
-"""A file's values as LLRs or as bits."""
+"""A file's values as frames of LLRs or of bits."""
 
 import os
 from collections.abc import Iterator
@@ -11,8 +11,7 @@ from ...model import Design
 from ...model._decoding import InputCheck
 from ...model._support import choice
 from ._formats import read_blocks
-from ._request import Block, Request
-from ._source import display_name
+from ._input import Block, Request
 
 LLR_SIGNS = ("positive-zero", "positive-one")
 # What a hard bit becomes where nothing saturates.
@@ -24,7 +23,6 @@ def read_llrs(
     length: int,
     *,
     design: Design | None = None,
-    format: str = "auto",
     sign: str = "positive-zero",
     raw: bool = False,
     hard: bool = False,
@@ -36,41 +34,59 @@ def read_llrs(
     bits, which become full-scale LLRs.
     """
     opposite = choice("llr-sign", sign, LLR_SIGNS) == "positive-one"
-    request = Request(name=display_name(path), length=length, bits=hard, **options)
+    request = _request(path, length=length, bits=hard, **options)
     check = InputCheck(design, raw=raw, name=request.name)
     full_scale = np.inf if design and design.bits else _HARD_LLR
-    for block in read_blocks(path, request, format):
-        frames = block.frames
+    for frames, block in _frames(path, request, whole=raw):
+        if block.bit_strings and not hard:
+            request.doubt("strings of 0 and 1 are read as hard bits; give --hard to confirm that")
         if hard or block.bit_strings:
-            if not hard:
-                doubt = "strings of 0 and 1 are read as hard bits; give --hard to confirm that"
-                request.warn(f"{request.name}: {doubt}")
-            yield np.where(_bits(block, request), -full_scale, full_scale), False
+            yield np.where(np.real(frames), -full_scale, full_scale), False
             continue
-        _refuse(block, request, np.isnan(frames), "is not an LLR; write 0 where nothing is known")
-        if raw:
-            _refuse(block, request, frames != np.floor(frames), "is not whole; leave out --raw")
         if not block.quantised:
-            check.look(frames)
-        yield 0.0 - frames if opposite else frames, raw or (block.quantised and design is not None)
+            check.look(frames, last=False)
+        llrs = np.real(frames).astype(np.float64)
+        yield 0.0 - llrs if opposite else llrs, raw or (block.quantised and design is not None)
+    check.finish()
 
 
-def read_bits(
-    path: str | os.PathLike[str], length: int, *, format: str = "auto", **options: Any
-) -> Iterator[NDArray[np.uint8]]:
+def read_bits(path: str | os.PathLike[str], length: int, **options: Any) -> Iterator[np.ndarray]:
     """Batches `[frames, length]` of bits. `-` is standard input."""
-    request = Request(name=display_name(path), length=length, bits=True, **options)
-    for block in read_blocks(path, request, format):
-        yield _bits(block, request)
+    for frames, _ in _frames(path, _request(path, length=length, bits=True, **options)):
+        yield np.real(frames).astype(np.uint8)
 
 
-def _bits(block: Block, request: Request) -> NDArray[np.uint8]:
-    _refuse(block, request, (block.frames != 0) & (block.frames != 1), "is not a bit, 0 or 1")
-    return block.frames.astype(np.uint8)
+def _request(path: str | os.PathLike[str], layout: str | None = None, **options: Any) -> Request:
+    layout = layout and choice("layout", layout, ("rows", "columns", "stream"))
+    return Request(name="standard input" if path == "-" else str(path), layout=layout, **options)
+
+
+def _frames(
+    path: str | os.PathLike[str], request: Request, *, whole: bool = False
+) -> Iterator[tuple[np.ndarray, Block]]:
+    """Batches of whole frames, each with the block that completed it. A short frame is an error."""
+    left, block = np.zeros(0), None
+    for block in read_blocks(path, request):
+        if request.bits or block.bit_strings:
+            _refuse(block, request, ~np.isin(block.values, (0, 1)), "is not a bit, 0 or 1")
+        unknown = np.isnan(real := np.real(block.values))
+        _refuse(block, request, unknown, "is not an LLR; write 0 where nothing is known")
+        if whole:
+            _refuse(block, request, real != np.floor(real), "is not whole; leave out --raw")
+        values = np.concatenate([left, block.values])
+        values, left = np.split(values, [len(values) - len(values) % request.length])
+        for first in range(0, len(values), request.block_values):
+            yield values[first : first + request.block_values].reshape(-1, request.length), block
+    if block is None:
+        raise request.error("holds no frames")
+    if len(left):
+        problem = f"the input ends {len(left):,} value{'s' * (len(left) != 1)} into a frame"
+        fix = "look for a missing value, or check -m, -r and --format"
+        place = block.place(len(block.values) - 1).partition(",")[0]
+        raise request.error(f"{problem}, and {request.expected}; {fix}", place)
 
 
 def _refuse(block: Block, request: Request, wrong: NDArray[np.bool_], problem: str) -> None:
     if wrong.any():
-        index = int(wrong.argmax())
-        value = f"{block.frames.flat[index]:.12g}".replace("nan", "NaN")
-        raise request.error(block.place(index), f"{value} {problem}")
+        value = f"{block.values[index := int(wrong.argmax())].item():.12g}".replace("nan", "NaN")
+        raise request.error(f"{value} {problem}", block.place(index))

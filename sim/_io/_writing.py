@@ -1,9 +1,9 @@
 """Frames of bits, written as they come."""
 
+import io
 import json
-import os
-import sys
 from collections.abc import Iterable, Iterator
+from dataclasses import fields
 from pathlib import Path
 
 import numpy as np
@@ -13,35 +13,42 @@ from ...model._common import Bits
 from ...model._support import Json, check_replaceable, remember, replacing
 
 _OTHER_FORMATS = (".mat", ".npz", ".xlsx", ".h5", ".gz", ".hex")
+# These columns keep their places. Every other public field of `Details` follows them.
+_FIRST_DETAILS = ("is_codeword", "total", "disagreement", "soft")
 
 
 def write_bits(
     batches: Iterable[Bits], path: str | None, *, as_json: bool = False, force: bool = False
 ) -> None:
-    """To standard output, or to a file of text. One that ends in .npy gets an array."""
-    if path is not None and Path(path).suffix.lower() == ".npy":
-        check_replaceable(path, force=force)
-        frames = np.concatenate(list(batches))
-        with replacing(path) as file:
-            np.save(file, frames)
-        return remember(path)
-    strings = map(_strings, batches)
-    texts = _json_list(strings) if _wants_json(path, as_json) else map(_lines, strings)
-    _write(texts, path, force)
+    """To standard output, or to a file: text, an .npy array, or packed bytes for .bin."""
+    suffix, strings = Path(path or "").suffix.lower(), map(_strings, batches)
+    if suffix == ".npy":
+        pieces = _npy(batches)
+    elif suffix == ".bin":
+        pieces = (np.packbits(frames, 1, "little").tobytes() for frames in batches)
+    else:
+        pieces = _json_list(strings) if as_json or suffix == ".json" else map(_lines, strings)
+    _write(pieces, path, force)
 
 
 def write_details(
-    batches: Iterable[Details], path: str | None, *, as_json: bool = False, force: bool = False
+    batches: Iterable[Details],
+    path: str | None,
+    *,
+    opposite: bool = False,
+    as_json: bool = False,
+    force: bool = False,
 ) -> None:
-    """A CSV table, or a JSON list, with a row for each frame."""
-    if path is not None and Path(path).suffix.lower() == ".npy":
+    """A CSV table, or a JSON list, with a row for each frame. `opposite` negates soft output."""
+    if (suffix := Path(path or "").suffix.lower()) in (".npy", ".bin"):
         raise InputError(f"{path} cannot hold the details; name a .csv or .json file")
-    rows = map(_rows, batches)
-    _write(_json_list(rows) if _wants_json(path, as_json) else _table(rows), path, force)
+    rows = (_rows(found, opposite) for found in batches)
+    _write(_json_list(rows) if as_json or suffix == ".json" else _table(rows), path, force)
 
 
-def _wants_json(path: str | None, as_json: bool) -> bool:
-    return as_json or Path(path or "").suffix.lower() == ".json"
+def _npy(batches: Iterable[Bits]) -> Iterator[bytes]:
+    np.save(file := io.BytesIO(), np.concatenate(list(batches)))
+    yield file.getvalue()
 
 
 def _strings(frames: Bits) -> list[str]:
@@ -49,19 +56,22 @@ def _strings(frames: Bits) -> list[str]:
     return lines.astype(np.uint8).tobytes().decode().split()
 
 
-def _lines(strings: list[str]) -> str:
-    return "\n".join([*strings, ""])
+def _lines(strings: list[str]) -> bytes:
+    return "\n".join([*strings, ""]).encode()
 
 
-def _rows(found: Details) -> list[dict[str, object]]:
+def _rows(found: Details, opposite: bool) -> list[Json]:
     columns: Json = {"word": _strings(found.words), "message": _strings(found.messages)}
-    for name in ("is_codeword", "total", "disagreement", "soft"):
-        values = getattr(found, name)
-        columns[name] = [None] * len(found.words) if values is None else values.tolist()
+    for name in (*_FIRST_DETAILS, *(field.name for field in fields(found))):
+        if name not in (*columns, "words", "messages") and not name.startswith("_"):
+            values = getattr(found, name)
+            if name == "soft" and opposite and values is not None:
+                values = np.int64(0) - values
+            columns[name] = [None] * len(found.words) if values is None else values.tolist()
     return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 
-def _table(batches: Iterable[list[dict[str, object]]]) -> Iterator[str]:
+def _table(batches: Iterable[list[Json]]) -> Iterator[bytes]:
     def cell(value: object) -> str:
         if isinstance(value, list):
             # The bracket keeps a spreadsheet from taking a leading minus for a formula.
@@ -73,21 +83,21 @@ def _table(batches: Iterable[list[dict[str, object]]]) -> Iterator[str]:
         yield _lines(header + [",".join(map(cell, row.values())) for row in rows])
 
 
-def _json_list(batches: Iterable[Iterable[object]]) -> Iterator[str]:
+def _json_list(batches: Iterable[Iterable[object]]) -> Iterator[bytes]:
     for number, batch in enumerate(batches):
-        yield (",\n" if number else "[\n") + ",\n".join(f"  {json.dumps(each)}" for each in batch)
-    yield "\n]\n"
+        items = ",\n".join(f"  {json.dumps(each)}" for each in batch)
+        yield ((",\n" if number else "[\n") + items).encode()
+    yield b"\n]\n"
 
 
-def _write(texts: Iterable[str], path: str | None, force: bool) -> None:
+def _write(pieces: Iterable[bytes], path: str | None, force: bool) -> None:
     if path in (None, "-"):
-        for text in texts:
-            sys.stdout.write(text)
-            sys.stdout.flush()
+        for piece in pieces:
+            print(piece.decode(), end="", flush=True)
         return
-    if (suffix := os.path.splitext(path)[1].lower()) in _OTHER_FORMATS:
-        raise InputError(f"cannot write {suffix} files; name a text, .json or .npy file")
+    if (suffix := Path(path).suffix.lower()) in _OTHER_FORMATS:
+        raise InputError(f"cannot write {suffix} files; name a text, .json, .npy or .bin file")
     check_replaceable(path, force=force)
     with replacing(path) as file:
-        file.writelines(text.encode() for text in texts)
+        file.writelines(pieces)
     remember(path)

@@ -86,11 +86,38 @@ def test_bad_input_gets_one_line(cli, arguments, message):
     assert message in outcome.err
 
 
+def test_soft_output_keeps_the_inputs_sign(cli):
+    np.savetxt("llrs", LLRS[:3])
+    np.savetxt("opposite", -LLRS[:3])
+    usual = cli("decode", "llrs", "-m", 5, "--details", "--json").json
+    other = cli("decode", "opposite", "-m", 5, "--details", "--json", "--llr-sign", "positive-one")
+    assert other.json == [row | {"soft": [-value for value in row["soft"]]} for row in usual]
+
+
+def test_quality_says_where_its_figures_are(cli):
+    np.savetxt("llrs", LLRS)
+    outcome = cli("decode", "llrs", "-m", 5, "--quality")
+    assert outcome.out == lines(WORDS) and outcome.err.count("--details") == 1
+    assert cli("decode", "llrs", "-m", 5, "--quality", "--details").err == ""
+
+
+@pytest.mark.parametrize(("output", "size"), [("codeword", 4), ("message", 1)])
+def test_a_bin_file_holds_each_frame_as_the_core_gives_it(cli, output, size):
+    np.savetxt("llrs", LLRS)
+    command = ("decode", "llrs", "-m", 5, "-r", 1, "--output", output)
+    words = cli(*command).out.split()
+    assert cli(*command, "-o", "out.bin").code == 0
+    packed = b"".join(int(word[::-1], 2).to_bytes(size, "little") for word in words)
+    assert Path("out.bin").read_bytes() == packed
+    assert cli(*command, "-o", "out.bin", "--details").code == 2
+
+
 def test_one_frame_needs_no_heavy_import(tmp_path):
     np.savetxt(tmp_path / "llrs", RANDOM.normal(size=(1, 128)))
     script = (
         "import sys; from mfprpa.cli import main; assert main(['decode', 'llrs']) == 0; "
-        "assert not {'amaranth', 'matplotlib', 'numba', 'scipy'} & set(sys.modules)"
+        "assert not {'amaranth', 'h5py', 'matplotlib', 'numba', 'openpyxl', 'scipy'} "
+        "& set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", script], cwd=tmp_path, check=True)
 

@@ -134,6 +134,40 @@ def test_every_command_warns_of_a_design_that_cannot_decode(cli, command):
     assert outcome.code == 0 and outcome.err.count("cannot decode even a clean") == 1
 
 
+@pytest.mark.parametrize("period", [2, 3, 5, 8])
+def test_silence_between_frames_says_nothing_of_the_others(period):
+    llrs = np.zeros((64 * 120, 32))
+    llrs[1::period] = np.resize(LLRS, llrs[1::period].shape)
+    assert warned(InputCheck(DESIGN, raw=False).look, llrs) == []
+    assert "round to 0" in warned(InputCheck(DESIGN, raw=False).look, llrs / 100)[0]
+
+
+def test_every_value_is_0_only_if_the_whole_input_is():
+    check, silence = InputCheck(DESIGN, raw=False), np.zeros((999, 32))
+    assert warned(check.look, silence, last=False) == []
+    silence[777] = LLRS[0]
+    assert warned(check.look, silence, last=False) + warned(check.look, 0 * silence) == []
+
+
+@pytest.mark.parametrize("step", [3, 6, 10])
+def test_offset_binary_read_as_signed(step):
+    signed = np.clip(np.rint(step * LLRS), -128, 127)
+    misread = (signed + 128).astype(np.uint8).view(np.int8)
+    for design in (DESIGN, None):
+        assert "uint8" in warned(InputCheck(design, raw=False).look, misread)[0]
+    for true in (signed, np.clip(3 * signed, -127, 127)):
+        assert warned(InputCheck(None, raw=False).look, true) == []
+
+
+@pytest.mark.parametrize("noise", [0.1, 0.6, 1])
+def test_complex_samples_need_the_right_phase(noise):
+    random, sent = np.random.default_rng(7), 1 - 2.0 * np.tile(SENT, (4, 1))
+    hiss = noise * (random.normal(size=sent.shape) + 1j * random.normal(size=sent.shape))
+    assert warned(InputCheck(None, raw=False).look, sent + hiss) == []
+    for turn in (np.exp(0.8j), 1j):
+        assert "phase" in warned(InputCheck(None, raw=False).look, turn * sent + hiss)[0]
+
+
 def test_only_bits_become_llrs():
     with pytest.raises(InputError, match="0 or 1"):
         bits_to_llrs([0, 2])

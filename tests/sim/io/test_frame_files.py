@@ -275,10 +275,23 @@ def test_bad_input_names_its_place_and_cause(read, content, message):
         read(content)
 
 
-def test_a_cut_raw_stream_is_refused_before_any_frame(tmp_path):
-    (tmp_path / "a.f32").write_bytes(bytes(4 * N * 20_000 + 8))
-    with pytest.raises(InputError, match="frame 20001: the input ends after 8 of"):
-        next(read_llrs(tmp_path / "a.f32", N))
+@pytest.mark.parametrize(
+    ("name", "content", "message"),
+    [
+        ("a.f32", BINARIES["a.f32"][:-8], "frame 3: the input ends 14 values into a frame"),
+        ("a.f32", BINARIES["a.f32"][:-7], "ends inside a value"),
+        ("a.npy", BINARIES["a.npy"][:-8], "cut short"),
+        ("a.txt", table(rows=COLUMN[:-2]), "line 46: the input ends 14 values into a frame"),
+        ("a.txt", table().rsplit(",", 2)[0], "line 3: 14 values"),
+    ],
+    ids=range(5),
+)
+def test_a_cut_file_gives_its_whole_frames_and_then_the_error(tmp_path, name, content, message):
+    (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
+    batches = []
+    with pytest.raises(InputError, match=message):
+        batches.extend(read_llrs(tmp_path / name, N))
+    np.testing.assert_array_equal(np.concatenate(batches), LLRS[:2])
 
 
 def test_raw_llrs_are_whole(read):
@@ -346,8 +359,7 @@ def test_any_text_is_read_or_refused(tmp_path_factory, text, length):
 
 @pytest.mark.parametrize("name", ["a.txt", "a.npy", "fortran.npy", "a.f32"])
 def test_memory_does_not_grow_with_the_file(tmp_path, monkeypatch, name):
-    for module in ("_request", "_text"):
-        monkeypatch.setattr(f"mfprpa.sim._io.{module}.BLOCK_VALUES", 1 << 10)
+    monkeypatch.setattr("mfprpa.sim._io._input.BLOCK_VALUES", 1 << 10)
     path, frames = tmp_path / name, np.tile(LLRS, (12_000, 1))
     if name == "a.txt":
         path.write_text(table() * 12_000)

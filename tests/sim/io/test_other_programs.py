@@ -167,7 +167,7 @@ def test_other_columns_do_not_slip_into_a_stream(read, content, warning):
         ("a.m", f"a = [{table(' ')}];\nb = [{table(' ')}];", {}, "--variable"),
         ("a.csv", "sent,y\n" + each_line("1,{1}\n", ONE), {"variable": "z"}, "sent, y"),
         ("a.xlsx", workbook(a=LLRS.tolist(), b=LLRS.tolist()), {}, "--variable"),
-        ("a.cf32", LLRS.astype(np.complex64).tobytes(), {}, "complex"),
+        ("a.bin", LLRS.astype("<f4").tobytes(), {}, "or complex64"),
         ("a.hex", "0c f4 zz", {}, "'zz' is not whole hexadecimal"),
         ("a.bin", LLRS.tobytes(), {}, "--format float64"),
         ("a.bin", LLRS.astype("<f4").tobytes(), {}, "--format float32"),
@@ -189,8 +189,8 @@ def test_sigmf(read, tmp_path):
     with tarfile.open(fileobj=packed, mode="w") as archive:
         archive.add(tmp_path, "a")
     np.testing.assert_array_equal(read(packed.getvalue(), "b.sigmf"), STEPS)
-    with pytest.raises(InputError, match="complex"):
-        read(meta.replace("ri16", "ci16"), "a.sigmf-meta")
+    with pytest.raises(InputError, match="unknown core:datatype 'ri12_be'"):
+        read(meta.replace("ri16", "ri12"), "a.sigmf-meta")
 
 
 @pytest.mark.parametrize("framing", ["count", "tlast"])

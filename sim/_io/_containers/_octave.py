@@ -1,0 +1,44 @@
+"""The text that Octave saves by default."""
+
+import math
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from ....model._support import detect_encoding
+from .._input import Blocks, Request, Source
+from ._contents import MAX_VALUES, NUMBERS, Item, matrix, other, read_chosen
+
+OCTAVE_START = re.compile(rb"(?m)^[#%] name: \S+\s+[#%] type: ")
+
+
+def read_octave(source: Source, request: Request) -> Blocks:
+    if len(data := source.stream.read(8 * MAX_VALUES + 1)) > 8 * MAX_VALUES:
+        raise request.error("is past the limit of 1 GiB for text; save it with -v7")
+    text = data.decode(detect_encoding(data), errors="replace").replace("\r", "\n")
+    parts = iter(re.split(r"(?m)^[#%] name: (\S+)\s+[#%] type: (?:global )?(.*\S)", text)[1:])
+    return read_chosen(request, [each for name in parts for each in _items(name, parts, request)])
+
+
+def _items(name: str, parts: Iterator[str], request: Request) -> list[Item]:
+    """Takes a variable's type and text from `parts`, and then the variables nested in it."""
+    kind, body = next(parts), next(parts)
+    facts = {key: int(value) for key, value in re.findall(r"(?m)^[#%] (\w+): (\d+)", body)}
+    lines = re.findall(r"(?m)^(?![#%]).*\S", body.replace("NA", "NaN"))
+    shape, order = [facts.get("rows", len(lines)), facts.get("columns", -1)], "C"
+    if "ndims" in facts:
+        shape, order = [int(size) for size in lines.pop(0).split()], "F"
+    size = sum(len(line.split()) for line in lines)
+
+    def load() -> np.ndarray:
+        return np.array([line.split() for line in lines], float).reshape(shape, order=order)
+
+    if re.fullmatch(NUMBERS, kind):
+        return [matrix(name, size, load, request, "columns")]
+    # A string's length counts characters. Elsewhere it counts fields or captured variables.
+    count = math.prod(shape) if kind == "cell" else facts.get("length", 0) * ("string" not in kind)
+    inner = [each for _ in range(count) for each in _items(next(parts), parts, request)]
+    if kind == "scalar struct":
+        return [item._replace(name=f"{name}.{item.name}") for item in inner]
+    return [other(name, kind, size + sum(item.size for item in inner))]

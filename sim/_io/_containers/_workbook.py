@@ -1,0 +1,64 @@
+"""Excel workbooks. A sheet's rows pass through the reader of text, headers and all."""
+
+import re
+import warnings
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+from itertools import islice
+from typing import IO, Any
+
+from openpyxl import load_workbook
+
+from .._input import Blocks, Request
+from .._text import line_blocks
+from ._contents import Item, read_chosen
+
+# A cell that is no sentence, and each value in it. A string of 0 and 1 is so many bits.
+_DATA = re.compile(r"[-+.,\s\[\]()\deE]+|#=.*|True|False")
+_VALUE = re.compile(r"[01](?=[01]*(?![\w.]))|[\w.]+")
+
+
+def read_workbook(file: IO[bytes], settings: bytes, request: Request) -> Blocks:
+    """`request.variable` names a sheet, a column, or both as sheet/column."""
+    with warnings.catch_warnings(action="ignore"):
+        stored, typed = (load_workbook(file, True, data_only=only) for only in (True, False))
+    sheet, _, column = (request.variable or "").partition("/")
+    if sheet not in stored.sheetnames:
+        sheet, column = None, request.variable
+    # XlsxWriter stores 0 for every formula, and asks for them to be worked out on opening.
+    no_result = (None, 0) if re.search(rb'fullCalcOnLoad="(1|true)"', settings) else (None,)
+
+    def read(name: str) -> Blocks:
+        lines = _lines(stored[name], typed[name], no_result)
+        batches = iter(lambda: list(islice(lines, 1 << 12)), [])
+        return line_blocks(batches, replace(request, variable=column or None), on_disk=True)
+
+    def item(name: str) -> Item:
+        lines = _lines(stored[name], typed[name], no_result)
+        cells = (cell for line in lines for cell in line.split(";"))
+        values = (each for cell in cells if _DATA.fullmatch(cell) for each in _VALUE.findall(cell))
+        return Item(name, len(list(islice(values, request.length + 1))), partial(read, name))
+
+    return read_chosen(replace(request, variable=sheet), (item(s.title) for s in stored.worksheets))
+
+
+def _lines(stored: Any, typed: Any, no_result: tuple[object, ...]) -> Iterator[str]:
+    """A sheet's rows, from its stored values and from what was typed. Formulas need both."""
+    # Some programs state the wrong size.
+    stored.reset_dimensions()
+    typed.reset_dimensions()
+    width = 0
+    for row, sources in zip(stored, typed, strict=True):
+        cells = []
+        for cell, source in zip(row, sources, strict=True):
+            unworked = source.data_type == "f" and cell.data_type == "n" and cell.value in no_result
+            value = f"#={source.coordinate}!" if unworked else cell.value
+            cells.append("" if value is None else " ".join(str(value).split()))
+        width = max(width, len(cells))
+        # A lone cell of text may hold a whole frame.
+        if row and isinstance(row[0].value, str) and not any(cells[1:]):
+            yield cells[0]
+        else:
+            cells = [cell.replace(";", " ").replace('"', "") for cell in cells]
+            yield ";".join(cells + [""] * (width - len(cells)))

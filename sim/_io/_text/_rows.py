@@ -1,0 +1,113 @@
+"""What each line of text is: a title, a header, part of an array, or a row of numbers."""
+
+import re
+from collections.abc import Iterable
+
+from ....model._support import plain_characters, shown
+from .._input import Request
+from ._brackets import SETTING, Brackets, Row, opens_array
+from ._cells import LineError, Numbers, is_decimal_comma, split, without_comment
+from ._header import Header, counts_up, is_title
+from ._table import Table
+
+MAX_TITLE_LINES = 200
+
+
+class RowParser:
+    """By the first row, `header`, `table` and `counts_up` say what the file's top has shown."""
+
+    def __init__(self, request: Request) -> None:
+        self._request, self.numbers = request, Numbers(request)
+        self._brackets = Brackets(request, self.numbers)
+        self._titles: dict[str, int] = {}
+        self._headers: list[Header] = []
+        self._started = self._single_column = self.counts_up = False
+        self.header: Header | None = None
+        self.table: Table | None = None
+
+    def rows(self, line: int, text: str) -> Iterable[Row]:
+        if not text.isascii() or "\x1a" in text:
+            text = plain_characters(text)
+        text, brackets, request = without_comment(text), self._brackets, self._request
+        # Joined files repeat their header.
+        repeated = text in self._titles and is_title(text, request)
+        if repeated or not (text.strip(" \t\f\v,;\"'") or brackets.opened):
+            return ()
+        declared = request.header and not self._titles
+        if not declared and (brackets.opened or opens_array(text, started=self._started)):
+            self._started = True
+            return brackets.rows(line, text)
+        # A script sets other values beside its array.
+        if (brackets.names or not self._started) and (setting := SETTING.fullmatch(text)):
+            if setting[1] in brackets.names and request.variable in (None, setting[1]):
+                raise LineError(f"the script changes {setting[1]}; save its final values")
+            self._titles.setdefault(text, line)
+        elif declared or not (self._started or self._starts_data(text)):
+            self._titles[text] = line
+            if not (self._headers and self._headers[-1].radixes):
+                self._headers.append(Header(text, request))
+            if len(self._titles) > MAX_TITLE_LINES:
+                self.finish()
+        else:
+            cells = self.table.cells(text) if self.table else self._cells(text.strip())
+            self._started = True
+            return [(line, self.numbers.of(cells))]
+        return ()
+
+    def finish(self) -> None:
+        self._brackets.finish()
+        if self._titles and not self._started:
+            text, line = next(iter(self._titles.items()))
+            problem = f"{shown(text.strip())} is not a row of numbers, and none follows"
+            fix = "for a binary stream, give --format, such as float32, uint8 or hex"
+            raise self._request.error(f"{problem}; {fix}", f"line {line}")
+        if not (self.header or self._brackets.names):
+            self._request.has_no_variables()
+
+    def _starts_data(self, text: str) -> bool:
+        request = self._request
+        if re.fullmatch(r"\s*1\.0+e[+-]\d+\s*\*\s*", text):
+            raise LineError("this is MATLAB's rounded display; save it with writematrix")
+        if text.lstrip('"').lower().startswith("radix - ") and self._headers:
+            self._headers[-1].radixes = split(text.lower().replace("radix - ", ""), tabs=True)
+            return False
+        # Units may stand under the header, and sentences above it.
+        headers = self._headers[-1:] + [each for each in self._headers[-2::-1] if each.is_telling]
+        fitting = (header for header in headers if header.fits(text))
+        header = min(fitting, key=Header.weakness, default=None)
+        is_data = request.header is not None or (header and header.holds_data(text))
+        if not is_data and is_title(text, request):
+            return False
+        if header and not (table := Table(header, text)).is_plain:
+            self.table = table
+        self.header = header
+        self.counts_up = request.header is None and counts_up([*filter(None, split(text))])
+        return True
+
+    def _cells(self, text: str) -> list[str]:
+        request = self._request
+        one_a_line = self._single_column or not (self._started or self.header)
+        if (
+            one_a_line
+            and request.layout in (None, "stream")
+            and not request.bits
+            and is_decimal_comma(text)
+        ):
+            if "," not in self.numbers.marks:
+                request.doubt(
+                    f"{shown(text)} is taken as one value with a decimal comma, not as two"
+                )
+            cells = [text]
+        else:
+            # A semicolon may end a row, as in MATLAB, whatever separates its values.
+            cells = split(text.removesuffix(";") if text.count(";") == 1 else text)
+        self._single_column |= len(cells) == 1 and not self._started
+        if "" not in cells:
+            return cells
+        # Empty cells are margins, unless one is missing from a frame or lies within a stream.
+        filled = [at for at, cell in enumerate(cells) if cell] or [0]
+        if len(filled) + 1 == len(cells) == request.length and request.layout in (None, "rows"):
+            raise LineError(f"value {cells.index('') + 1} is empty, and {request.expected}")
+        if request.layout == "stream" and "" in cells[filled[0] : filled[-1]]:
+            raise LineError(f"value {cells.index('', filled[0]) + 1} is empty; write 0 if unknown")
+        return [cell for cell in cells if cell]
