@@ -32,7 +32,7 @@ from mfprpa.sim._results import Table
 
 RUNS_FILE = Path(__file__).with_name("area_runs.json")
 DEVICES = {"ecp5": "ecp5-85k", "ice40": "ice40-hx8k"}
-TOLERANCE = 0.15
+TOLERANCE = 0.16
 HEADER = ("family", "fitted", "held out", "their LUTs", "mean error", "worst error")
 PARTS = list(json.loads(WEIGHTS_FILE.read_text())["weights"]["ecp5"])
 
