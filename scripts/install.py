@@ -13,6 +13,7 @@ import subprocess
 import sys
 import sysconfig
 import venv
+from ctypes.util import find_library
 from functools import cache
 from pathlib import Path
 
@@ -23,6 +24,7 @@ UNPACKED = VENV / "debian"
 
 # Each is a program, and the package that holds it.
 TEST_PROGRAMS = ("g++", "git", "iverilog", "make", "verilator")
+LIBPYTHON = f"libpython{sysconfig.get_python_version()}"
 
 
 def say(message: str) -> None:
@@ -39,6 +41,11 @@ def venv_runs(*arguments: str) -> bool:
     if not PYTHON.exists():
         return False
     return subprocess.run([PYTHON, "-I", *arguments], capture_output=True).returncode == 0
+
+
+def lacks_libpython() -> bool:
+    """cocotb loads Python as a shared library, which Debian's own Python comes without."""
+    return sys.base_prefix == "/usr" and not find_library(LIBPYTHON.removeprefix("lib"))
 
 
 def require_apt(*packages: str) -> None:
@@ -70,7 +77,8 @@ def unpack(package: str) -> Path:
 
 def install_test_programs() -> None:
     path = os.pathsep.join(each for each in os.get_exec_path() if Path(each) != VENV / "bin")
-    if missing := [each for each in TEST_PROGRAMS if not shutil.which(each, path=path)]:
+    missing = [each for each in TEST_PROGRAMS if not shutil.which(each, path=path)]
+    if missing := missing + [LIBPYTHON] * lacks_libpython():
         require_apt(*missing)
         sudo = ["sudo"] if os.getuid() else []
         install = ["apt-get", "install", "-y", "-qq", "--no-install-recommends", *missing]
@@ -100,10 +108,8 @@ def make_venv() -> None:
 
 
 def add_libpython() -> None:
-    """cocotb loads Python as a shared library, which Debian's own Python comes without."""
-    if sys.base_prefix == "/usr" and not venv_runs("-m", "find_libpython"):
-        name = f"libpython{sysconfig.get_python_version()}"
-        shutil.copy(next(unpack(name).glob(f"lib/*/{name}.so.1.0")), VENV / "lib")
+    if lacks_libpython() and not venv_runs("-m", "find_libpython"):
+        shutil.copy(next(unpack(LIBPYTHON).glob(f"lib/*/{LIBPYTHON}.so.1.0")), VENV / "lib")
 
 
 def add_simulator() -> None:
