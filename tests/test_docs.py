@@ -20,6 +20,12 @@ DOCTESTED = sorted(
     for path in (ROOT / package).rglob("*.py")
     if ">>> " in path.read_text(encoding="utf-8")
 )
+# The quick tests stop each point of `fer` early. The slow ones run it as written.
+FEW_ERRORS = """mfprpa() {
+    if [[ $1 == fer && $* != *--errors* ]]; then set -- "$@" --errors 10; fi
+    command mfprpa "$@"
+}
+"""
 
 
 def tokens(page):
@@ -30,7 +36,7 @@ def examples(page):
     return [t for t in tokens(page) if t.type == "fence" and t.info.strip() in ("sh", "python")]
 
 
-def run_examples(page, folder):
+def run_examples(page, folder, before=""):
     """Runs the blocks in order. Python blocks build on each other, so they run as one script."""
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
 
@@ -50,7 +56,7 @@ def run_examples(page, folder):
     for block in examples(page):
         line = block.map[0] + 1
         if block.info.strip() == "sh":
-            run(line, "bash", "-euo", "pipefail", "-c", block.content)
+            run(line, "bash", "-euo", "pipefail", "-c", before + block.content)
         elif block.content.startswith(">>>"):
             (folder / "example.txt").write_text(block.content, encoding="utf-8")
             run(line, sys.executable, "-m", "doctest", "example.txt")
@@ -86,6 +92,16 @@ def name_of(page):
 
 @pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=name_of)
 def test_examples_run(page, tmp_path):
+    run_examples(page, tmp_path, FEW_ERRORS)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "page",
+    [page for page in PAGES if any("mfprpa fer" in each.content for each in examples(page))],
+    ids=name_of,
+)
+def test_examples_run_to_their_full_error_counts(page, tmp_path):
     run_examples(page, tmp_path)
 
 

@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 from mfprpa.cli import _plan
 from mfprpa.hdl import manifest
 from mfprpa.model import Design
+from mfprpa.model._support import child_environment
 from mfprpa.sim import Channel, cosimulate
 
 TINY = ["-m", "2", "-r", "1", "--frac", "0"]
@@ -99,8 +100,18 @@ def test_no_child_imports_from_the_working_folder(tmp_path):
         assert done.returncode == 0, done.stderr
 
 
-def test_a_home_that_cannot_be_written(tmp_path):
+def test_a_child_gets_a_cache_when_home_cannot_be_written(monkeypatch, tmp_path):
     # A file in a folder's place stops root too.
+    (tmp_path / "home").touch()
+    monkeypatch.setenv("HOME", str(tmp_path / "home"))
+    monkeypatch.delenv("XDG_CACHE_HOME", raising=False)
+    script = 'touch "$HOME/a" "$XDG_CACHE_HOME/b"'
+    subprocess.run(["sh", "-uc", script], env=child_environment(), check=True)
+
+
+@pytest.mark.slow
+def test_a_home_that_cannot_be_written(tmp_path):
+    """Yosys finds no cache, and compiles itself again."""
     (tmp_path / "home").touch()
     done = command("generate", *TINY, "-o", "core", cwd=tmp_path, HOME=str(tmp_path / "home"))
     assert (done.returncode, done.stderr) == (0, "")
