@@ -28,7 +28,7 @@ from ._subspaces import CollapsedDecoder, SimplifiedDecoder
 _DESIGN = frozenset(options_for(DEFAULT_DECODER)) - {"m", "r", "decoder"}
 _CORE = [name for name, option in OPTIONS.items() if option.core]
 _PLANNED = _DESIGN - {"plan", "prune"}
-_ARITHMETIC = _PLANNED - {*_CORE, "select", "theta", "early_exit", "syndrome_stop"}
+_ARITHMETIC = _PLANNED - {*_CORE, "select", "theta", "early_exit", "syndrome_stop", "false_alarm"}
 _SUBSPACE = frozenset({"rule", "iterations", "gain", "theta", "early_exit"})
 
 

@@ -88,6 +88,11 @@ class Algorithm(ABC):
         """Additions, comparisons and combinations of two LLRs a frame, when nothing stops early."""
 
     @property
+    def gives_codewords(self) -> bool:
+        """Whether every word is sure to be a codeword."""
+        return False
+
+    @property
     def usual_work(self) -> int:
         """Roughly the operations that a frame will take, to size the batches."""
         return self.code.n * self.fods

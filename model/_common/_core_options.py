@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from .._support import InputError, fraction, integer, shown
-from ._options import check_options, one_of, option, settle, switch, whole
+from ._options import between, check_options, one_of, option, settle, switch, whole
 
 PIPELINES = ("deep", "medium", "shallow")
 OUTPUTS = ("codeword", "message")
@@ -48,6 +48,10 @@ class CoreOptions:
         "HOW", "end a frame by the count of its beats, or realign on tlast", "count",
         one_of(FRAMINGS), core=True)
     quality: bool = switch("add the frame's quality figures to m_axis_tuser", core=True)
+    # Not marked `core`, since it changes what a simulation counts, and so belongs in the key.
+    false_alarm: float | None = option(
+        "P", "tell whether a word was sent, passing noise with this chance: 1e-6 to 0.1", None,
+        between(1e-6, 0.1), usual="no test", sweep="list")
     # fmt: on
 
     def __post_init__(self) -> None:

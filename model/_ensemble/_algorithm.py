@@ -81,6 +81,10 @@ class Ensemble(Algorithm):
     def usual_work(self) -> int:
         return self.operations * min(self.views, 4 * (self.agree or self.views)) // self.views
 
+    @property
+    def gives_codewords(self) -> bool:
+        return True
+
     def __str__(self) -> str:
         return f"ensemble of {self.views}, {self.format}, {self.format.rule}"
 

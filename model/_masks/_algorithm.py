@@ -62,6 +62,10 @@ class Masks(Algorithm):
     def usual_work(self) -> int:
         return self.code.n + self.operations
 
+    @property
+    def gives_codewords(self) -> bool:
+        return True
+
     def __str__(self) -> str:
         return f"masks, {self.format}"
 

@@ -56,6 +56,10 @@ class Rpa(RpaParameters):
     def operations(self) -> int:
         return plan_operations(self.code.m, self.plan)
 
+    @property
+    def gives_codewords(self) -> bool:
+        return self.reed or self.code.r <= 1
+
     def __str__(self) -> str:
         return f"{self.fods:,} FODs, {self.format}, {self.format.rule}, {self.select}"
 
