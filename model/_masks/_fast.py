@@ -1,21 +1,227 @@
-"""The decoder of blocks."""
+"""The fast decoder, with a frame in each lane.
+
+A first round finds only each mask's peak, and so each frame's best mask. That mask alone is then
+transformed again, and searched for the place of its peak.
+"""
+
+from collections.abc import Callable
+from functools import lru_cache, reduce
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._common import Blocks, NumberFormat
-from .._simd import from_blocks, to_blocks
-from ._reference import best_messages
+from .._common import BLOCK, Blocks, NumberFormat
+from .._simd import (
+    Kernel,
+    Memory,
+    Value,
+    Variable,
+    aligned,
+    butterflies,
+    full,
+    lanes_of,
+    loop,
+    maximum,
+    step,
+    when,
+    where,
+)
+from ._binary import parity
 from ._split import Split
+
+# The FHT's first three stages run in registers, and so do its last two. Zeros pad a smaller one.
+_FIRST, _LAST = 8, 4
+
+
+class _Tables(NamedTuple):
+    """The work array holds the FHT's rows, the sums of a period, their negatives, and zeros.
+
+    `sources[mask]` lists the place there of each FHT input, unless the split is `crowded`. Its last
+    row lists the FHT's own rows, which `_scatter` fills.
+    """
+
+    n: Any
+    period: Any
+    points: Any
+    masks: Any
+    sign: Any
+    crowded: Any
+    in_order: Any
+    columns: Any
+    offset: Any
+    inputs: Any
+    mask_ranks: Any
+    index_ranks: Any
+    sources: Any
+
+
+@lru_cache(16)
+def _tables(split: Split, lanes: int) -> _Tables:
+    code, points = split.code, max(split.points, _FIRST * _LAST)
+    period, mask_ranks = code.period, split.ranks[:, 0].copy()
+    sources = np.full((split.masks + 1, points), points + 2 * period, np.int32)
+    if split.crowding == 1:
+        negated = parity(mask_ranks[:, None] & code.columns[:period]).astype(np.int32)
+        sources[:-1, split.inputs] = points + np.arange(period) + period * negated
+    sources[-1] = np.arange(points)
+    return _Tables(
+        *(code.n, period, points, split.masks, split.sign),
+        *(int(split.crowding > 1), int(split.in_order)),
+        *(code.columns, code.offset, split.inputs * lanes),
+        *(mask_ranks, np.resize(split.ranks[0], points), sources * lanes),
+    )
 
 
 class MaskBlockDecoder:
-    def __init__(self, split: Split, format: NumberFormat) -> None:
-        self._split, self._type = split, np.int32 if format.bits else np.float32
+    """The `BlockDecoder` of the masks."""
 
-    def decode(self, llrs: Blocks, count: int) -> tuple[Blocks, NDArray[np.int64]]:
-        messages = best_messages(self._split, from_blocks(llrs, count).astype(self._type))
-        return to_blocks(self._split.code.words_of(messages)), np.full(count, self._split.masks)
+    def __init__(self, split: Split, format: NumberFormat) -> None:
+        dtype = np.float32
+        if format.bits is not None:
+            dtype = np.int16 if format.limit * split.code.n < 2**15 else np.int32
+        self._tables = tables = _tables(split, lanes_of(dtype))
+        self._work = aligned((tables.points + 2 * tables.period + 1, lanes_of(dtype)), dtype)
 
     def cancel(self) -> None:
-        pass
+        """No call is long enough to need it."""
+
+    def decode(self, llrs: Blocks, count: int) -> tuple[Blocks, NDArray[np.int64]]:
+        words = aligned(llrs.shape, np.uint8)
+        _decode_tiles(self._tables, self._work, llrs, words, count)
+        return words, np.full(count, self._tables.masks, np.int64)
+
+
+@Kernel
+def _decode_tiles(tables: Any, work: np.ndarray, llrs: Blocks, words: Blocks, count: int) -> None:
+    for tile in range(0, count, work.shape[1]):
+        _decode_tile(tables, work, llrs[tile // BLOCK], words[tile // BLOCK], tile % BLOCK)
+
+
+@step
+def _decode_tile(tables: _Tables, work: Memory, llrs: Memory, words: Memory, lane: Value) -> None:
+    lanes, number = lanes_of(work.dtype), f"u{work.dtype.itemsize}"
+    _add_repeats(tables, work, llrs + lane)
+    leading, best = (Variable(_lowest(work)) for _ in range(2))
+    leader, best_rank, message = (Variable(full(0, number, lanes)) for _ in range(3))
+    # One loop, so that the search is compiled once. It runs after the last mask, and on a tie
+    # that the order of the masks does not settle.
+    for mask in loop(where(tables.masks == 1, full(1), 0), tables.masks + 1):
+        peak, last = Variable(leading.value), mask == tables.masks
+        with when(mask < tables.masks):
+            peak.value = _peak(tables, work, mask)
+        open_tie = (peak.value == leading.value) & full(tables.in_order == 0, np.bool_, lanes)
+        with when(last | open_tie.any()):
+            score, rank, negative = _search(tables, work, leader.value)
+            better = (score > best.value) | (score == best.value) & (rank < best_rank.value)
+            best.value, best_rank.value = (
+                maximum(score, best.value),
+                where(better, rank, best_rank.value),
+            )
+            message.value = where(better, where(negative, rank ^ tables.sign, rank), message.value)
+        with when(mask < tables.masks):
+            leads = (peak.value > leading.value) | open_tie
+            leader.value = where(leads, tables.mask_ranks[mask], leader.value)
+            leading.value = maximum(peak.value, leading.value)
+    _write_words(tables, words + lane, message.value)
+
+
+def _lowest(work: Memory) -> Value:
+    lowest = -np.inf if work.dtype.kind == "f" else np.iinfo(work.dtype).min
+    return full(lowest, work.dtype, lanes_of(work.dtype))
+
+
+def _add_repeats(tables: _Tables, work: Memory, llrs: Memory) -> None:
+    lanes = lanes_of(work.dtype)
+    sums = work + tables.points * lanes
+    for j in loop(0, tables.period):
+        total = Variable(full(0, work.dtype, lanes))
+        for repeat in loop(j, tables.n, tables.period):
+            total.value += llrs.load(repeat * BLOCK, lanes).astype(work.dtype)
+        value = where(tables.offset[j] == 0, total.value, -total.value)
+        sums.store(j * lanes, value)
+        sums.store((tables.period + j) * lanes, -value)
+
+
+def _scatter(tables: _Tables, work: Memory, mask_rank: Value) -> None:
+    """The FHT's inputs under one mask, or under a mask for each lane."""
+    lanes = lanes_of(work.dtype)
+    for place in loop(0, tables.points * lanes, lanes, unroll=4):
+        work.store(place, full(0, work.dtype, lanes))
+    for j in loop(0, tables.period):
+        value, place = work.load((tables.points + j) * lanes, lanes), tables.inputs[j]
+        kept = ((mask_rank & tables.columns[j]).bit_count() & 1) == 0
+        work.store(place, work.load(place, lanes) + where(kept, value, -value))
+
+
+def _transform(tables: _Tables, work: Memory, row: Value) -> None:
+    """All but the last two stages, of the inputs that a `row` of the sources lists."""
+    lanes, sources = lanes_of(work.dtype), tables.sources + row * tables.points
+    for first in loop(0, tables.points, _FIRST):
+        values = [work.load(sources[first + i], lanes) for i in range(_FIRST)]
+        for i, value in enumerate(reduce(butterflies, range(3), values)):
+            work.store((first + i) * lanes, value)
+    for stage in loop(3, (tables.points - 1).bit_count() - 2):
+        stride = lanes << stage
+        for index in loop(0, tables.points * lanes >> 1, lanes, unroll=4):
+            low = index + (index & -stride)
+            a, b = work.load(low, lanes), work.load(low + stride, lanes)
+            work.store(low, a + b)
+            work.store(low + stride, a - b)
+
+
+def _last_pass(
+    tables: _Tables, work: Memory, use: Callable[[list[Value], list[Value]], None]
+) -> None:
+    """Emit `use` on each four places, with their values before the last stage."""
+    lanes = lanes_of(work.dtype)
+    quarter = tables.points * lanes >> 2
+    for first in loop(0, quarter, lanes, unroll=4):
+        places = [first + quarter * i for i in range(_LAST)]
+        use(places, butterflies([work.load(place, lanes) for place in places], 0))
+
+
+def _peak(tables: _Tables, work: Memory, mask: Value) -> Value:
+    """One mask's best score. It needs no last stage, since max(a + b, a - b) = a + |b|."""
+    with when(tables.crowded != 0):
+        _scatter(tables, work, tables.mask_ranks[mask])
+    _transform(tables, work, where(tables.crowded != 0, tables.masks, mask))
+    peak = Variable(_lowest(work))
+
+    def keep(a: Value, b: Value, c: Value, d: Value) -> None:
+        peak.value = maximum(peak.value, maximum(a + abs(c), b + abs(d)))
+
+    with when(tables.sign != 0):
+        _last_pass(tables, work, lambda _, x: keep(abs(x[0]), abs(x[1]), x[2], x[3]))
+    with when(tables.sign == 0):
+        _last_pass(tables, work, lambda _, x: keep(*x))
+    return peak.value
+
+
+def _search(tables: _Tables, work: Memory, mask_ranks: Value) -> tuple[Value, Value, Value]:
+    """The best score under each lane's mask, its rank, and whether the sign is added."""
+    lanes = lanes_of(work.dtype)
+
+    def finish(places: list[Value], values: list[Value]) -> None:
+        for place, value in zip(places, butterflies(values, 1), strict=True):
+            work.store(place, value)
+
+    _scatter(tables, work, mask_ranks)
+    _transform(tables, work, tables.masks)
+    _last_pass(tables, work, finish)
+    best, coefficient, rank = Variable(_lowest(work)), Variable(_lowest(work)), Variable(mask_ranks)
+    for index in loop(0, tables.points, unroll=2):
+        value = work.load(index * lanes, lanes)
+        score = where(tables.sign != 0, abs(value), value)
+        better = score > best.value
+        best.value = maximum(score, best.value)
+        coefficient.value = where(better, value, coefficient.value)
+        rank.value = where(better, mask_ranks ^ tables.index_ranks[index], rank.value)
+    return best.value, rank.value, coefficient.value < 0
+
+
+def _write_words(tables: _Tables, words: Memory, messages: Value) -> None:
+    for j in loop(0, tables.period):
+        bits = ((messages & tables.columns[j]).bit_count() ^ tables.offset[j]) & 1
+        for repeat in loop(j, tables.n, tables.period):
+            words.store(repeat * BLOCK, bits)

@@ -8,6 +8,7 @@ from ._first_order import (
     PLAN_LENGTH,
     WIDE,
     WIDENING,
+    butterflies,
     first_order,
     first_order_plan,
 )

@@ -58,10 +58,12 @@ def _transpose(source: np.ndarray, target: np.ndarray) -> None:
 
 def quantise_fast(format: NumberFormat, llrs: np.ndarray) -> NDArray[np.int8]:
     """`to_format` in fixed point, of float32 or float64 values without NaN."""
-    result = aligned(llrs.shape, np.int8)
     values = np.require(llrs, requirements=["C", "W", "A"]).reshape(-1)
-    _quantise(values, result.reshape(-1), format.scale, format.limit)
-    return result
+    if spare := -len(values) % 4:
+        values = np.pad(values, (0, spare))
+    result = aligned(values.shape, np.int8)
+    _quantise(values, result, format.scale, format.limit)
+    return result[: llrs.size].reshape(llrs.shape)
 
 
 @step

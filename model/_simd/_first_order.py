@@ -95,7 +95,7 @@ def first_order(plan: Memory, m: Value, work: Workspace, *, saturates: bool) -> 
     _write_word(work, m)
 
 
-def _butterflies(values: list[Value], stage: int) -> list[Value]:
+def butterflies(values: list[Value], stage: int) -> list[Value]:
     bit = 1 << stage
     return [
         values[i ^ bit] - values[i] if i & bit else values[i] + values[i ^ bit]
@@ -113,7 +113,7 @@ def _pass(
         places = [base + stride * i for i in range(radix)]
         values = [source.load(place, lanes).astype(target.dtype) for place in places]
         for stage, limit in enumerate(limits):
-            values = _butterflies(values, stage)
+            values = butterflies(values, stage)
             if limit is not None:
                 values = [clip(value, limit) for value in values]
         for place, value in zip(places, values, strict=True):
@@ -135,7 +135,7 @@ def _search(work: Workspace, source: Memory, size: Value, *, merged: bool) -> No
         for base in loop(part, size, group * row):
             values = [source.load(base + i * row, lanes).astype(wide) for i in range(group)]
             for stage in range(1, _MERGED_STAGES if merged else 0):
-                values = _butterflies(values, stage)
+                values = butterflies(values, stage)
             peaks = [abs(value) for value in values]
             if merged:
                 peaks = [a + b for a, b in zip(peaks[::2], peaks[1::2], strict=True)]
@@ -147,7 +147,7 @@ def _search(work: Workspace, source: Memory, size: Value, *, merged: bool) -> No
             here.value += 2 * group
 
         values = [variable.value for variable in kept]
-        values = _butterflies(values, 0) if merged else values
+        values = butterflies(values, 0) if merged else values
         within = full(0, index_type, lanes)
         # Backwards, so that the lowest index wins a tie.
         for i, value in reversed(list(enumerate(values))):

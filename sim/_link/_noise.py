@@ -49,6 +49,10 @@ def transmit(
     codewords: Blocks, channel: Channel, rate: float, keys: NDArray[np.uint64], first: int
 ) -> Blocks:
     """The LLRs received for the frames numbered from `first`."""
+    if (n := codewords.shape[1]) % 2:
+        # Noise is drawn in pairs, so one bit more is sent, and dropped.
+        longer = np.pad(codewords, ((0, 0), (0, 1), (0, 0)))
+        return transmit(longer, channel, rate, keys, first)[:, :n].copy()
     variance = channel.variance(rate)
     scale = channel.hard_llr(rate) if channel.kind == "bsc" else 2 / variance
     llrs = aligned(codewords.shape, np.float32, zeroed=False)
