@@ -11,7 +11,7 @@ from ._algorithm import (
 )
 from ._arithmetic import FLOAT_LIMIT, Llrs, best_word, hadamard, prepare, project, to_format
 from ._code import Bits, BlockCode
-from ._core_options import OUTPUTS, PIPELINES, CoreOptions
+from ._core_options import OUTPUTS, PER_FRAME_NEEDS, PIPELINES, CoreOptions
 from ._exact import LINEAR_FROM, exact_magnitude, falloff, log1p, polynomial
 from ._format import FLOAT, MAX_SUM_BITS, RULES, NumberFormat, largest_magnitude
 from ._galois import powers, turned

@@ -56,7 +56,7 @@ class Algorithm(ABC):
     format: NumberFormat
     code_type: ClassVar[type[BlockCode]] = Code
     """The codes that it decodes."""
-    refused_options: ClassVar[tuple[str, ...]] = ("fht_bits",)
+    refused_options: ClassVar[tuple[str, ...]] = ("fht_bits", "per_frame", "hard_input")
     """The options of the number format and the core that it does not take."""
     fods_are_alike: ClassVar[bool] = True
     """Whether all its FHTs have one size, so that FODs measure its work. Else operations do."""
@@ -131,10 +131,6 @@ class Algorithm(ABC):
     def model_only(self) -> str | None:
         """Why no core can run it, and the fix, if an option is for the model only."""
         return None
-
-    def core_needs(self) -> dict[str, tuple[str, str]]:
-        """The core options that one of its own fixes: by name, the value and that option's flag."""
-        return {}
 
     def implied_options(self) -> Json:
         """Values that need not be stated, where they are not the declared defaults."""

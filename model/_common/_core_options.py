@@ -5,10 +5,13 @@ from fractions import Fraction
 
 from .._support import InputError, fraction, integer, shown
 from ._options import between, check_options, one_of, option, settle, switch, whole
+from .._support import InputError, Json, fraction, integer, shown
+from ._options import check_options, one_of, option, settle, switch, whole
 
 PIPELINES = ("deep", "medium", "shallow")
 OUTPUTS = ("codeword", "message")
 FRAMINGS = ("count", "tlast")
+PER_FRAME_NEEDS = {"output": "message", "framing": "tlast"}
 
 
 def _units(name: str, value: object, _: object) -> Fraction:
@@ -52,15 +55,27 @@ class CoreOptions:
     false_alarm: float | None = option(
         "P", "tell whether a word was sent, passing noise with this chance: 1e-6 to 0.1", None,
         between(1e-6, 0.1), usual="no test", sweep="list")
+    per_frame: bool = switch(
+        "take k and the length with each frame, up to -k and --length; implies message output "
+        "and tlast framing", core=True)
+    hard_input: bool = switch("take packed hard bits in place of LLRs", core=True)
     # fmt: on
 
     def __post_init__(self) -> None:
         check_options(self)
         settle(self, llrs_per_beat=self.llrs_per_beat or self.implied_options()["llrs_per_beat"])
+        if self.per_frame:
+            settle(self, **PER_FRAME_NEEDS)
+        if self.per_frame and self.hard_input:
+            raise InputError(
+                "per-frame needs LLRs, since tkeep counts bytes and not bits; "
+                "give --no-hard-input or --no-per-frame"
+            )
 
-    def implied_options(self) -> dict[str, int]:
-        """The defaults that follow from `n`."""
-        return {"llrs_per_beat": min(1 << self.n.bit_length() - 1, 8)}
+    def implied_options(self) -> Json:
+        """The defaults that follow from `n`, and from `per_frame`."""
+        beat = {"llrs_per_beat": min(1 << self.n.bit_length() - 1, 8)}
+        return beat | (PER_FRAME_NEEDS if self.per_frame else {})
 
     @property
     def depth(self) -> int:

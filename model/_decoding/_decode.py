@@ -3,13 +3,14 @@
 import sys
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._common import FLOAT, OUTPUTS, Bits, Decoded, Llrs, Trace, prepare, quality_figures
-from .._design import Design
-from .._support import InputError, choice, html_table, real
+from .._design import Design, frame_design
+from .._support import InputError, choice, html_table, integer, real
 from ._adapter import AnyDecoder, adapt
 from ._fast import decode_fast
 from ._input_check import InputCheck
@@ -20,6 +21,8 @@ from ._plain import decode_plain, plain_frames
 _plain_budget = 15_000_000
 _OVERHEAD = 5_000
 _SHOWN_FRAMES = 20
+
+_Decoder = TypeVar("_Decoder", bound=AnyDecoder)
 
 
 def bits_to_llrs(bits: ArrayLike, magnitude: float = 8.0) -> NDArray[np.float64]:
@@ -35,18 +38,39 @@ def bits_to_llrs(bits: ArrayLike, magnitude: float = 8.0) -> NDArray[np.float64]
 
 
 def decode(
-    design: AnyDecoder, llrs: ArrayLike, *, raw: bool = False, output: str = "codeword"
+    design: AnyDecoder,
+    llrs: ArrayLike,
+    *,
+    raw: bool = False,
+    output: str = "codeword",
+    k: int | None = None,
 ) -> Bits:
     """The words that `design` decodes from `llrs[..., n]`. `raw` LLRs are quantised integers.
 
     Positive LLRs mean bit 0, and frames lie along the last axis. Large batches use every core.
     `output="message"` gives the message bits. `design` may be any result of `make_decoder`.
     Input that is probably not what was meant gets an `InputWarning`.
+
+    A `per_frame` design takes frames of any length up to its own, and `k` message bits.
     """
+    design = for_frames(design, llrs, k)
     output, adapter = choice("output", output, OUTPUTS), adapt(design)
     words = decode_words(design, llrs, raw=raw)
     InputCheck(adapter.design, raw=raw).look(llrs)
     return design.code.message(words)[..., : adapter.payload_bits] if output == "message" else words
+
+
+def for_frames(decoder: _Decoder, llrs: ArrayLike, k: int | None) -> _Decoder | Design:
+    """The decoder itself or, if it is `per_frame`, the design for this call's length and `k`."""
+    if not (isinstance(decoder, Design) and decoder.core.per_frame):
+        if k is not None:
+            raise InputError("only a design with per_frame=True takes k with each call")
+        return decoder
+    try:
+        length = np.atleast_1d(llrs).shape[-1]
+    except ValueError:
+        raise InputError("give frames of one length in each call") from None
+    return frame_design(decoder, decoder.k if k is None else integer("k", k, 1, decoder.k), length)
 
 
 def decode_words(decoder: AnyDecoder, llrs: ArrayLike, *, raw: bool) -> Bits:
@@ -69,16 +93,21 @@ def decode_words(decoder: AnyDecoder, llrs: ArrayLike, *, raw: bool) -> Bits:
 
 
 def decode_reference(
-    design: Design, llrs: ArrayLike, *, raw: bool = False, trace: Trace | None = None
+    design: Design,
+    llrs: ArrayLike,
+    *,
+    raw: bool = False,
+    trace: Trace | None = None,
+    k: int | None = None,
 ) -> Decoded:
     """Decode `llrs[..., n]` with `design` in plain NumPy. `raw` LLRs are quantised integers.
 
     With MFP-RPA, a dictionary given as `trace` is filled with every intermediate value:
     `("llrs",)`, `(0, 3, "llrs")` for the fourth projection of the first iteration,
     `(0, 3, "spectrum")`, `(0, 3, "word")`, `(0, 3, "votes")`, `(0, "total")`, `(0, "scaled")`, and
-    so on inward.
+    so on inward. `k` is as for `decode`.
     """
-    design = adapt(design).require_design("call decode instead")
+    design = for_frames(adapt(design).require_design("call decode instead"), llrs, k)
     decoded = decode_plain(design, llrs, raw=raw, trace=trace)
     InputCheck(design, raw=raw).look(llrs)
     return decoded
@@ -118,13 +147,18 @@ class Details:
         return html_table(("message", "codeword", "total", "disagreement"), rows, title)
 
 
-def decode_details(design: AnyDecoder, llrs: ArrayLike, *, raw: bool = False) -> Details:
-    """`decode` of `llrs` with `design`, with all that is known of each word. `raw` is as there.
+def decode_details(
+    design: AnyDecoder, llrs: ArrayLike, *, raw: bool = False, k: int | None = None
+) -> Details:
+    """`decode` of `llrs` with `design`, and all that is known of each word.
+
+    `raw` and `k` are as there.
 
     >>> found = decode_details(Design(m=3, r=1), [2, -2, -2, 2, 2, -2, -2, -0.5])
     >>> found.messages.tolist(), int(found.total), int(found.disagreement)
     ([0, 1, 1, 0], 58, 2)
     """
+    design = for_frames(design, llrs, k)
     return details_of(design, llrs, decode(design, llrs, raw=raw), raw=raw)
 
 

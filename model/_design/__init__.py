@@ -7,6 +7,7 @@ from ._design import (
     code_from,
     decoder_options,
     derived_facts,
+    frame_design,
     notes,
     read_design,
     read_options,

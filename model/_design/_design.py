@@ -6,10 +6,20 @@ import os
 from collections.abc import Collection, Mapping
 from dataclasses import FrozenInstanceError, fields
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
-from .._common import Algorithm, BlockCode, CoreOptions, NumberFormat, options_of, settle, values_of
+from .._common import (
+    PER_FRAME_NEEDS,
+    Algorithm,
+    BlockCode,
+    CoreOptions,
+    NumberFormat,
+    options_of,
+    settle,
+    values_of,
+)
+from .._masks import STANDARDS
 from .._rpa import Plan, Schedule
 from .._support import InputError, Json, boolean, html_table, unknown, warn, write_whole
 from ._file import options_text, read_stored
@@ -45,7 +55,7 @@ class Design(FlatOptions):
         code = kind.code_type(**_own(kind.code_type, stated))
         format = NumberFormat(**_own(NumberFormat, stated))
         algorithm = kind.build(code=code, format=format, **_own(kind, stated))
-        core = CoreOptions(n=code.n, **_own(CoreOptions, stated) | _needed(algorithm))
+        core = CoreOptions(n=code.n, **_own(CoreOptions, stated))
         values = values_of(code) | values_of(format) | values_of(algorithm) | values_of(core)
         settle(self, algorithm=algorithm, core=core, _values=values | {"decoder": decoder})
 
@@ -139,7 +149,7 @@ class Design(FlatOptions):
         implied = {name: option.default for name, option in taken.items()}
         for part in (self.format, self.algorithm, self.core):
             implied |= part.implied_options()
-        implied |= _needed(self.algorithm) | {"decoder": kind_for_code(self.code.to_options())}
+        implied["decoder"] = kind_for_code(self.code.to_options())
         values = self._values | {"float": self.bits is None or None}
         return self.code.to_options() | {
             name: _plain(values[name])
@@ -153,7 +163,13 @@ class Design(FlatOptions):
         """A design from options named as in a design file. Later `layers` override earlier ones."""
         options = merged_options(*layers)
         chosen_kind(options)
-        return cls(**options)
+        design = cls(**options)
+        for name, needed in PER_FRAME_NEEDS.items() if design.core.per_frame else ():
+            if (given := options.get(name, needed)) and str(given).strip().lower() != needed:
+                raise InputError(
+                    f"per-frame needs {name} {needed}; drop {name}, or give --no-per-frame"
+                )
+        return design
 
     def replace(self, **changes: object) -> "Design":
         """A copy with `changes` to some options. Options at their defaults follow the change."""
@@ -224,8 +240,14 @@ def _own(part: type, options: Json) -> Json:
     return {name: value for name, value in options.items() if name in options_of(part)}
 
 
-def _needed(algorithm: Algorithm) -> Json:
-    return {name: value for name, (value, _) in algorithm.core_needs().items()}
+@lru_cache(256)
+def frame_design(design: Design, k: int, length: int) -> Design:
+    """The design as which a `per_frame` one decodes a frame of `k` message bits and that length."""
+    if (k, length) == (design.k, design.n):
+        return design
+    if length > design.n:
+        raise InputError(f"a frame of {design.code} has at most {design.n} LLRs, not {length}")
+    return design.replace(k=k, length=length, llrs_per_beat=None)
 
 
 def derived_facts(design: Design) -> Json:
@@ -249,6 +271,10 @@ def read_options(path: str | os.PathLike[str]) -> Json:
 def read_design(path: str | os.PathLike[str]) -> tuple[Json, object]:
     """Those options, and the name that a manifest gives its core."""
     options, manifest = read_stored(path)
+    # A matrix file that a design file names lies beside it, wherever the command runs.
+    if isinstance(code := options.get("code"), str) and code not in STANDARDS:
+        if os.path.isfile(beside := os.path.join(os.path.dirname(path), code)):
+            options["code"] = beside
     if manifest:
         facts = derived_facts(Design.from_options(options))
         edited = [name for name in facts if manifest.get(name, facts[name]) != facts[name]]

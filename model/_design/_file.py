@@ -78,4 +78,5 @@ def is_written_design(data: bytes) -> bool:
     """Whether this is a design file as mfprpa writes it, with nothing of a user's added."""
     text = data.decode().replace("\r\n", "\n")
     table = tomllib.loads(text)
-    return {"version", "m", "r", "rule"} <= table.keys() and tomli_w.dumps(table) == text
+    whole = {"m", "r", "rule"} <= table.keys() or ("code" in table and {"bits", "float"} & {*table})
+    return "version" in table and bool(whole) and tomli_w.dumps(table) == text

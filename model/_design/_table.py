@@ -49,8 +49,10 @@ def kind_for_code(stated: Mapping[str, object]) -> str | None:
 
 def chosen_kind(stated: Mapping[str, object]) -> str:
     """The kind of decoder in the `stated` options. It must take them all."""
-    if stated.get("code") is not None and stated.keys() & {"m", "r"}:
+    if stated.get("code") is not None and any(stated.get(each) is not None for each in "mr"):
         raise InputError("give either --code, or -m and -r for a Reed-Muller code, not both")
+    if stated.get("code") is None and any(stated.get(each) is not None for each in ("k", "length")):
+        raise InputError("-k and --length shorten the code of --code; give that, or drop them")
     usual = kind_for_code(stated) or DEFAULT_DECODER
     decoder = choice("decoder", stated.get("decoder", usual), list(DECODERS))
     for name in sorted(stated.keys() - options_for(decoder)):
@@ -65,6 +67,13 @@ def chosen_kind(stated: Mapping[str, object]) -> str:
 def overridden(options: Json, layer: Mapping[str, object]) -> Json:
     """`layer` over `options`, which lose whatever it contradicts."""
     dropped = {each for name in layer if name in OPTIONS for each in OPTIONS[name].displaces}
+    earlier = DECODERS.get(str(options.get("decoder", kind_for_code(options))).lower())
+    earlier_code, kind = (earlier or DECODERS[DEFAULT_DECODER]).code_type, kind_for_code(layer)
     if "decoder" in layer:
         dropped |= OPTIONS.keys() - options_for(choice("decoder", layer["decoder"], [*DECODERS]))
+        if kind is None:
+            # Another decoder is no reason to decode another code.
+            dropped -= options_of(earlier_code).keys()
+    elif kind and DECODERS[kind].code_type is not earlier_code:
+        dropped |= OPTIONS.keys() - options_for(kind) | {"decoder"}
     return {name: value for name, value in options.items() if name not in dropped} | dict(layer)

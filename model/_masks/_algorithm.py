@@ -12,7 +12,6 @@ from .._common import (
     SearchScope,
     Trace,
     first_order_operations,
-    switch,
 )
 from .._support import Json
 from ._code import MatrixCode
@@ -25,12 +24,6 @@ class Masks(Algorithm):
     """Exact maximum likelihood, by one FHT for each mask."""
 
     code: MatrixCode
-    # fmt: off
-    per_frame: bool = switch(
-        "take k and the length with each frame, up to -k and --length; implies message output "
-        "and tlast framing", core=True)
-    hard_input: bool = switch("take packed hard bits in place of LLRs", core=True)
-    # fmt: on
     code_type = MatrixCode
     refused_options = ("fht_bits", "rule", "correction")
 
@@ -79,10 +72,6 @@ class Masks(Algorithm):
 
     def model_only(self) -> str | None:
         return "the decoder masks has no core yet"
-
-    def core_needs(self) -> dict[str, tuple[str, str]]:
-        needs = {"output": ("message", "per-frame"), "framing": ("tlast", "per-frame")}
-        return needs if self.per_frame else {}
 
     def starts(self, search: SearchScope) -> list[Json]:
         return [{"scale": 2}, {"bits": 4, "scale": 1}, {"bits": 3, "scale": 0.5}]

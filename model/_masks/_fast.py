@@ -131,6 +131,14 @@ def _lowest(work: Memory) -> Value:
     return full(lowest, work.dtype, lanes_of(work.dtype))
 
 
+def _parity(message: Value) -> Value:
+    if message.lanes is None:
+        return message.bit_count() & 1
+    for shift in (8, 4, 2, 1):
+        message ^= message >> shift
+    return message & 1
+
+
 def _add_repeats(tables: _Tables, work: Memory, llrs: Memory) -> None:
     lanes = lanes_of(work.dtype)
     sums = work + tables.points * lanes
@@ -150,7 +158,7 @@ def _scatter(tables: _Tables, work: Memory, mask_rank: Value) -> None:
         work.store(place, full(0, work.dtype, lanes))
     for j in loop(0, tables.period):
         value, place = work.load((tables.points + j) * lanes, lanes), tables.inputs[j]
-        kept = ((mask_rank & tables.columns[j]).bit_count() & 1) == 0
+        kept = _parity(mask_rank & tables.columns[j]) == 0
         work.store(place, work.load(place, lanes) + where(kept, value, -value))
 
 
@@ -222,6 +230,6 @@ def _search(tables: _Tables, work: Memory, mask_ranks: Value) -> tuple[Value, Va
 
 def _write_words(tables: _Tables, words: Memory, messages: Value) -> None:
     for j in loop(0, tables.period):
-        bits = ((messages & tables.columns[j]).bit_count() ^ tables.offset[j]) & 1
+        bits = _parity(messages & tables.columns[j]) ^ tables.offset[j]
         for repeat in loop(j, tables.n, tables.period):
             words.store(repeat * BLOCK, bits)

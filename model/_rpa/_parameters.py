@@ -70,7 +70,7 @@ class RpaParameters(Algorithm, ABC):
         between(1e-6, 1))
     interleave: bool = switch("keep the pipeline full with several frames", True, core=True)
     # fmt: on
-    refused_options = ()
+    refused_options = ("per_frame", "hard_input")
 
     def __post_init__(self) -> None:
         super().__post_init__()
