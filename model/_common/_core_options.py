@@ -3,10 +3,8 @@
 from dataclasses import dataclass
 from fractions import Fraction
 
-from .._support import InputError, fraction, integer, shown
-from ._options import between, check_options, one_of, option, settle, switch, whole
 from .._support import InputError, Json, fraction, integer, shown
-from ._options import check_options, one_of, option, settle, switch, whole
+from ._options import between, check_options, one_of, option, settle, switch, whole
 
 PIPELINES = ("deep", "medium", "shallow")
 OUTPUTS = ("codeword", "message")
