@@ -2,26 +2,32 @@
 
 import argparse
 
+from ..model._design import OPTIONS, read_options
 from ..sim import Channel, explore
-from ..sim._fer import DEFAULT_ERRORS, DEFAULT_MAX_FRAMES, SWEPT_OPTIONS
+from ..sim._fer import DEFAULT_ERRORS, DEFAULT_MAX_FRAMES, swept_options
 from ..sim._link import KINDS
 from ..sim._results import loss_table, point_table, saturation_table
-from ._options import add_design_options, option_layers, picked
+from ._options import add_design_options, design_flags, picked
 from ._output import print_result, tell, warn
+from ._repeats import Joined
 from ._sweep_options import WORKER_OPTIONS, add_worker_options, parse_snrs
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    listed = ", ".join(each.flag for each in SWEPT_OPTIONS.values() if each.sweep == "list")
+    listed = ", ".join(each.flag for each in swept_options().values() if each.sweep == "list")
     parser.epilog = (
         f"These take lists with commas, and every combination is run: {listed}. "
-        "A width may be float. Repeat --prune or --plan to compare several."
+        "A width may be float. Repeat --prune, --plan, --design or --preset to compare several."
     )
     group = parser.add_argument_group("simulation")
     add = group.add_argument
     snr = group.add_mutually_exclusive_group(required=True)
-    snr.add_argument("--ebn0", metavar="DB", help="Eb/N0: 2, 1,2,3 or FIRST:LAST:STEP (1.5:4:0.5)")
-    snr.add_argument("--esn0", metavar="DB", help="Es/N0 instead, written the same way")
+    snr.add_argument(
+        "--ebn0", action=Joined, metavar="DB", help="Eb/N0: 2, 1,2,3 or FIRST:LAST:STEP (1.5:4:0.5)"
+    )
+    snr.add_argument(
+        "--esn0", action=Joined, metavar="DB", help="Es/N0 instead, written the same way"
+    )
     add("--channel", default="awgn", metavar="KIND", help=f"{', '.join(KINDS)} (default awgn)")
     add("--errors", default=DEFAULT_ERRORS, metavar="N", help="errors a point (default 100)")
     add("--max-frames", default=DEFAULT_MAX_FRAMES, metavar="N", help="a point (default 1e8)")
@@ -41,9 +47,12 @@ def run(args: argparse.Namespace) -> int:
     snr = "ebn0" if args.ebn0 is not None else "esn0"
     snrs = parse_snrs(snr, getattr(args, snr))
     channels = [Channel(kind=args.channel, snr_db=value, snr=snr) for value in snrs]
-    saved, flags = option_layers(args, check=False)
+    saved = [read_options(path) for path in args.design or ()]
     settings = picked(args, "errors", "max_frames", "seconds", "min_fer", *WORKER_OPTIONS)
     settings |= picked(args, "out", "label", "target_fer", "saturation", "save_failures")
+    flags = design_flags(args)
+    for option in (OPTIONS[name] for name in flags if name in OPTIONS and OPTIONS[name].core):
+        warn(f"{option.flag} has no effect on error rates: it only shapes the core")
     found = explore(flags, channels, start=saved, progress=tell, **settings)
     tables = [point_table(found.points)]
     if found.saturation:

@@ -13,6 +13,7 @@ from typing import Any, NoReturn
 from ..model import CheckError, InputError
 from ..model._support import ToolError
 from ._output import warnings_as_lines
+from ._repeats import Once
 
 # Each command is the module `_NAME`, with `add_arguments(parser)` and `run(args) -> int`.
 # Only the chosen one is imported, which keeps start-up short.
@@ -37,6 +38,7 @@ class _Parser(argparse.ArgumentParser):
         super().__init__(*args, allow_abbrev=False, **kwargs)
         # Lets values such as `--ebn0 -2:1:0.5` through.
         self._negative_number_matcher = re.compile(r"-\.?\d")
+        self.register("action", None, Once)
 
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message}; see {self.prog} --help")

@@ -2,22 +2,23 @@
 
 import argparse
 
-from ..model import preset_names
+from ..model import InputError, preset_names
 from ..model._baselines import DECODER_NAMES, PARAMETERS
 from ..model._design import OPTIONS, preset_path, read_design, takers, warn_of_ignored
 from ..model._support import Json, warn
+from ._repeats import Joined, Once, Switch
+
+Noted = Once
+"""For a flag whose `NAME_given` is read."""
+
+_SWEEP_ACTIONS = {"list": Joined, "repeat": "append", None: Once}
 
 
-class _Preset(argparse.Action):
-    def __call__(self, parser: object, namespace: object, values: object, *_: object) -> None:  # pyright: ignore[reportIncompatibleMethodOverride]
-        setattr(namespace, self.dest, str(preset_path(str(values))))
-
-
-class Noted(argparse.Action):
-    """Stores a value, and sets `NAME_given`, for a flag whose default may also be typed."""
-
-    def __call__(self, parser: object, namespace: object, values: object, *_: object) -> None:  # pyright: ignore[reportIncompatibleMethodOverride]
-        vars(namespace).update({self.dest: values, f"{self.dest}_given": True})
+def _preset_file(name: str) -> str:
+    try:
+        return str(preset_path(name))
+    except InputError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
 
 
 def add_design_options(
@@ -28,13 +29,17 @@ def add_design_options(
     sweep: bool = False,
 ) -> None:
     """`others` adds the decoders that have no design. `auto` and `sweep` allow what they name."""
-    source = parser.add_argument_group("design").add_mutually_exclusive_group()
-    source.add_argument("--design", metavar="FILE", help="a TOML design file; flags override it")
+    source = parser.add_argument_group("design")
+    source, action = (source, "append") if sweep else (source.add_mutually_exclusive_group(), Once)
+    source.add_argument(
+        "--design", metavar="FILE", action=action, help="a TOML design file; flags override it"
+    )
     source.add_argument(
         "--preset",
         metavar="NAME",
         dest="design",
-        action=_Preset,
+        type=_preset_file,
+        action=action,
         help=f"a tuned design in place of the file: {', '.join(preset_names())}",
     )
     groups: dict[str, argparse._ArgumentGroup] = {}
@@ -48,21 +53,26 @@ def add_design_options(
         text += ", or auto for the best" * (auto and option.word == "auto")
         text += f" (default {option.default_text})"
         if option.placeholder is None:
-            group.add_argument(option.flag, action=argparse.BooleanOptionalAction, help=text)
+            group.add_argument(option.flag, action=Switch, help=text)
         else:
-            action = "append" if sweep and option.sweep == "repeat" else "store"
+            action = _SWEEP_ACTIONS[option.sweep if sweep else None]
             group.add_argument(option.flag, action=action, metavar=option.placeholder, help=text)
+
+
+def design_flags(args: argparse.Namespace) -> Json:
+    """The options that were given as flags."""
+    names = (*OPTIONS, *(each.name for each in PARAMETERS))
+    return {name: value for name in names if (value := getattr(args, name, None)) is not None}
 
 
 def option_layers(args: argparse.Namespace, *, check: bool = True) -> tuple[Json, Json]:
     """The options of the design file, and those of the flags. `check` warns of ignored ones."""
-    names = (*OPTIONS, *(each.name for each in PARAMETERS))
-    flags = {name: value for name in names if (value := getattr(args, name, None)) is not None}
+    flags = design_flags(args)
     saved, top = ({}, None) if args.design is None else read_design(args.design)
     if top and top != getattr(args, "name", top) and "name_given" not in args:
         warn(f"{args.design} names its core {top}; to keep that name, give --name {top}")
     if check:
-        warn_of_ignored(saved, flags)
+        warn_of_ignored(flags, [saved])
     return saved, flags
 
 

@@ -13,6 +13,7 @@ from ..sim._results import loss_table
 from ..sim._run import DEFAULT_SECONDS, DEFAULT_WIDTHS, run_flow
 from ._options import Noted, add_design_options, add_force_option, option_layers, picked
 from ._output import labelled, print_result, tell
+from ._repeats import Joined
 from ._sweep_options import WORKER_OPTIONS, add_worker_options, parse_snrs
 
 # Small enough to be routed in a few minutes. So short a code works at a high SNR, where the
@@ -29,8 +30,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_force_option(parser)
     group = parser.add_argument_group("error rates")
     add, widths = group.add_argument, ",".join(map(str, DEFAULT_WIDTHS))
-    add("--widths", default=widths, metavar="LIST", help="beside float (default %(default)s)")
-    add("--ebn0", metavar="DB", help="as for fer (default: from 0 until below the target)")
+    add(
+        "--widths",
+        default=widths,
+        action=Joined,
+        metavar="LIST",
+        help=f"beside float (default {widths})",
+    )
+    add(
+        "--ebn0",
+        action=Joined,
+        metavar="DB",
+        help="as for fer (default: from 0 until below the target)",
+    )
     add("--target-fer", metavar="FER", help="of the loss table (default 1e-4 to 1e-2, by size)")
     add("--errors", default=DEFAULT_ERRORS, metavar="N", help="errors a point (default 100)")
     add("--max-frames", default=DEFAULT_MAX_FRAMES, metavar="N", help="a point (default 1e8)")

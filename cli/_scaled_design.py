@@ -21,11 +21,10 @@ def scaled_decoder(
 ) -> AnyDecoder:
     decoder, auto = chosen_decoder(saved, flags)
     snr = None if ebn0 is None else real("ebn0", ebn0, -MAX_SNR_DB, MAX_SNR_DB)
-    if (design := adapt(decoder).design) is None:
-        return decoder
     if auto:
-        design, snr = scaled_alone(design, auto, snr)
-        tell(f"--{auto} {getattr(design, auto):g} is best at {snr:g} dB")
-    if not warn_if_useless(design) and mind_clipping and not auto:
+        decoder, snr = scaled_alone(decoder, auto, snr)
+        tell(f"--{auto} {getattr(adapt(decoder).format, auto):g} is best at {snr:g} dB")
+    design = adapt(decoder).design
+    if design and not warn_if_useless(design) and mind_clipping and not auto:
         warn_of_clipping(design, snr)
-    return design
+    return decoder

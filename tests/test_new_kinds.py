@@ -133,7 +133,7 @@ def test_a_new_kind_goes_through_decode_fer_generate_and_cosim(cli):
     assert cli("decode", *flags, "in.txt").out == "01010101\n"
 
     sweep = ("--esn0", 3, "--max-frames", 6400, "--errors", 6400, "--workers", 1, "--json")
-    [point] = cli("fer", *flags, "--bias", 0, "--float", *sweep).json
+    [point] = cli("fer", *flags[:-1], 0, "--float", *sweep).json
     assert point["fer"] == pytest.approx(1 - (1 - 0.02288) ** 8, abs=0.02)
 
     assert cli("generate", *flags, "-o", "core").code == 0

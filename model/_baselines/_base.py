@@ -24,7 +24,7 @@ class BuiltInDecoder(ABC):
     def __init__(self, code: Code, name: str, **settings: object) -> None:
         """`settings` are everything beside the code that can change a decoded bit."""
         self.code, self.name = code, name
-        self._format = FLOAT
+        self.format = FLOAT
         described = json.dumps([code.m, code.r, settings], sort_keys=True)
         self.key = hashlib.sha256(described.encode()).hexdigest()[:16]
 
@@ -43,7 +43,7 @@ class BuiltInDecoder(ABC):
         return f"{self.code}, {self.name}"
 
     def decode(self, llrs: ArrayLike, /) -> Decoded:
-        given = prepare(self.code, self._format, llrs, raw=False)
+        given = prepare(self.code, self.format, llrs, raw=False)
         decoded = in_batches(self._decode, given.reshape(-1, self.code.n), self._batch)
         return Decoded(decoded.words.reshape(given.shape), decoded.fods.reshape(given.shape[:-1]))
 

@@ -2,12 +2,19 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
-from .._common import Code, Option
+from .._common import RULES, Code, Option
 from .._decoding import AnyDecoder, FrameDecoder
-from .._design import DECODERS, DEFAULT_DECODER, OPTIONS, Design, options_for, overridden
+from .._design import (
+    DECODERS,
+    DEFAULT_DECODER,
+    OPTIONS,
+    Design,
+    options_for,
+    overridden,
+    warn_of_idle,
+)
 from .._rpa import DEFAULT_ITERATIONS, MAX_ITERATIONS, Plan
 from .._support import InputError, Json, boolean, choice, fraction, integer, real
 from ._family import (
@@ -30,6 +37,7 @@ _CORE = [name for name, option in OPTIONS.items() if option.core]
 _PLANNED = _DESIGN - {"plan", "prune"}
 _ARITHMETIC = _PLANNED - {*_CORE, "select", "theta", "early_exit", "syndrome_stop", "false_alarm"}
 _SUBSPACE = frozenset({"rule", "iterations", "gain", "theta", "early_exit"})
+_FLOAT_RULES = ("min-sum", "exact")
 
 
 @dataclass(frozen=True)
@@ -101,7 +109,7 @@ def _need_projections(name: str, code: Code) -> None:
 
 
 def _float_rule(options: Json) -> str:
-    return choice("rule", options.pop("rule", "min-sum"), ("min-sum", "exact"))
+    return choice("rule", options.pop("rule", "min-sum"), _FLOAT_RULES)
 
 
 def _float_arithmetic(code: Code, options: Json) -> Design:
@@ -132,13 +140,7 @@ def _ml(code: Code, options: Json) -> AnyDecoder:
     return _design(code, options, float=True) if code.r <= 1 else LikelihoodDecoder(code)
 
 
-def _kind(name: str) -> _Entry:
-    taken = frozenset(options_for(name)) - {"m", "r", "decoder"}
-    return _Entry(partial(_design, decoder=name), taken)
-
-
-_CATALOGUE = {
-    **{name: _kind(name) for name in DECODERS},
+_BASELINES = {
     "rpa": _Entry(_rpa, _PLANNED),
     "rpa-sch": _Entry(_rpa_sch, _PLANNED | {"decay"}),
     "ipa": _Entry(_ipa, _PLANNED),
@@ -152,7 +154,7 @@ _CATALOGUE = {
     "reed": _Entry(lambda code, _: ReedDecoder(code), frozenset()),
     "ml": _Entry(_ml, frozenset()),
 }
-DECODER_NAMES = tuple(_CATALOGUE)
+DECODER_NAMES = (*DECODERS, *_BASELINES)
 PARAMETERS = (
     Option("projections", "P", "srpa, k-srpa, p1p2: a fraction, or counts by level", "1/8; 4,8"),
     Option("decoders", "K", "k-srpa: decoders at each level, outermost first", "2,4"),
@@ -162,10 +164,24 @@ PARAMETERS = (
 )
 
 
-def _entry(name: str) -> _Entry:
-    if ":" in str(name):
-        return _Entry(lambda code, _: load_decoder(name, code), frozenset())
-    return _CATALOGUE[choice("decoder", name, DECODER_NAMES)]
+def decoder_name(saved: Json, given: Json) -> str:
+    """The decoder that the options `given` name, or else those `saved`, or else the default."""
+    name = str(given.get("decoder", saved.get("decoder", DEFAULT_DECODER)))
+    return name if ":" in name else choice("decoder", name, [*DECODERS, *_BASELINES])
+
+
+def taken_options(name: str) -> frozenset[str]:
+    """The options that a decoder takes, with those of its code."""
+    if name in DECODERS:
+        return frozenset(options_for(name))
+    own = _BASELINES[name].options if name in _BASELINES else ()
+    return frozenset({"decoder", "m", "r", *own})
+
+
+def rules_of(name: str) -> tuple[str, ...]:
+    """The projection rules that a decoder has in floating point."""
+    taken = taken_options(name)
+    return () if "rule" not in taken else RULES if "correction" in taken else _FLOAT_RULES
 
 
 def make_decoder(name: str, /, *, m: int = 7, r: int = 2, **options: Any) -> AnyDecoder:
@@ -178,29 +194,61 @@ def make_decoder(name: str, /, *, m: int = 7, r: int = 2, **options: Any) -> Any
     >>> print(make_decoder("scl", m=8, r=3, list_size=8))
     RM(8,3), SCL-8, min-sum
     """
-    entry = _entry(name)
-    if "bits" not in entry.options:
+    name = decoder_name({}, {"decoder": name})
+    taken = taken_options(name) - {"decoder"}
+    if "bits" not in taken:
         # These decoders are always floating point, and saying so does no harm.
         if options.get("bits") in (None, "float"):
             options.pop("bits", None)
         if boolean("float", options.get("float", True)):
             options.pop("float", None)
-    if refused := sorted(options.keys() - entry.options):
-        takers = [each for each, other in _CATALOGUE.items() if refused[0] in other.options]
+    # A kind with another code has no m and r, so their defaults are not passed on.
+    if "m" in taken or (m, r) != (7, 2):
+        options |= {"m": m, "r": r}
+    if refused := sorted(options.keys() - taken):
+        takers = [each for each in (*DECODERS, *_BASELINES) if refused[0] in taken_options(each)]
         fix = f"drop it, or choose one of: {', '.join(takers)}" if takers else "drop it"
         raise InputError(f"the decoder {name} does not take {refused[0].replace('_', '-')}; {fix}")
-    return entry.build(Code(m=m, r=r), options)
+    if name in DECODERS:
+        return Design.from_options({"decoder": name}, options)
+    code = Code(m=options.pop("m"), r=options.pop("r"))
+    return load_decoder(name, code) if ":" in name else _BASELINES[name].build(code, options)
 
 
-def decoder_from(saved: Json, given: Json) -> AnyDecoder:
-    """The decoder for the options `given`, which may name any, over a design file's `saved`."""
-    name = given.get("decoder", saved.get("decoder", DEFAULT_DECODER))
+def decoder_from(saved: Json, given: Json, *, check: bool = True) -> AnyDecoder:
+    """The decoder for the options `given`, which may name any, over a design file's `saved`.
+
+    `check` warns of given options that have no effect on it.
+    """
+    name = decoder_name(saved, given)
+    given = {key: None if _is_off(key, value) else value for key, value in given.items()}
     if name in DECODERS and not any(each.name in given for each in PARAMETERS):
-        return Design.from_options(saved, given)
-    # A design file lends whatever applies. Only a given option that does not apply is an error.
-    lent = Design.from_options(saved).to_options() if saved else {}
-    lent = {key: lent[key] for key in lent.keys() & {"m", "r", *_entry(name).options}}
+        decoder = Design.from_options(saved, given)
+    else:
+        own = {key: value for key, value in given.items() if key != "decoder"}
+        decoder = make_decoder(name, **overridden(_lent(saved, name), own))
+    if check:
+        warn_of_idle([(decoder, given)])
+    return decoder
+
+
+def _is_off(name: str, value: object) -> bool:
+    """Whether the value is a word for off, and the option one that can be off."""
+    if not (option := OPTIONS.get(name)) or option.default is not None:
+        return False
+    can_be_off = option.default_text in ("none", "off", "full")
+    return can_be_off and str(value).lower() in ("none", "off", option.word)
+
+
+def _lent(saved: Json, name: str) -> Json:
+    """A design file lends whatever applies. Only a given option that does not apply is an error."""
+    if not saved:
+        return {}
+    design, taken = Design.from_options(saved), taken_options(name) - {"decoder"}
+    if design.code.to_options().keys() - taken:
+        raise InputError(f"the decoder {name} cannot decode {design.code}; choose another")
+    lent = {key: value for key, value in design.to_options().items() if key in taken}
     if lent.get("select") == "uniform":
         # Every saved design names this default, which must not displace srpa's own.
         del lent["select"]
-    return make_decoder(name, **overridden(lent, {k: given[k] for k in given if k != "decoder"}))
+    return lent

@@ -40,7 +40,7 @@ class LikelihoodDecoder(BuiltInDecoder):
         coefficients = np.zeros(llrs.shape, np.uint8)
         coefficients[:, monomials] = chosen[: len(llrs), None] >> np.arange(len(monomials)) & 1
         leader = xor_butterfly(coefficients)
-        return leader ^ best_word(hadamard(self._format, np.where(leader, -llrs, llrs)))
+        return leader ^ best_word(hadamard(self.format, np.where(leader, -llrs, llrs)))
 
     def _search_trellis(self, llrs: Llrs) -> Bits:
         from ._lane_kernels import best_path, rows, to_lanes

@@ -74,10 +74,20 @@ class SparseDecoder(BuiltInDecoder):
             design=arithmetic.key,
             counts=[decoders, projections, self.crc, arithmetic.iterations],
         )
-        self._format = arithmetic.format
+        self.format = arithmetic.format
         outer = math.prod(arithmetic.iterations * count for count in projections[:composed])
         self._set_fods(math.prod(decoders) * outer * self._member(code, composed, 0).fods)
         self._batch = max(1, 4096 // math.prod(projections[:composed]))
+
+    def replace(self, **changes: object) -> "SparseDecoder":
+        """A copy with `changes` to its arithmetic, such as the scale."""
+        return SparseDecoder(
+            self.code,
+            self.arithmetic.replace(**changes),
+            decoders=self.decoders,
+            projections=self.projections,
+            crc=self.crc,
+        )
 
     @property
     def operations(self) -> int:
@@ -133,7 +143,7 @@ class SparseDecoder(BuiltInDecoder):
         return _Ensemble(code, tuple(member() for _ in range(self.decoders[level])))
 
     def _decode(self, llrs: Llrs) -> Decoded:
-        return self._choose(self._top, llrs if self._format.bits is None else llrs.astype(np.int32))
+        return self._choose(self._top, llrs if self.format.bits is None else llrs.astype(np.int32))
 
     def _choose(self, ensemble: _Ensemble, llrs: Llrs) -> Decoded:
         """The best candidate: a codeword first, then one with a good CRC, then the most likely."""

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._common import Bits, BlockDecoder, Blocks, Decoded, Llrs
+from .._common import FLOAT, Bits, BlockDecoder, Blocks, Decoded, Llrs, NumberFormat
 from .._design import Design, notes
 from .._support import InputError, shown
 from ._fast import chunk_frames, decode_fast
@@ -26,6 +26,8 @@ class Adapter:
         self.fods: int = getattr(decoder, "fods", 0)
         self.payload_bits: int = getattr(decoder, "payload_bits", None) or self.code.k
         self.attach: Callable[[Bits], ArrayLike] | None = getattr(decoder, "attach", None)
+        format = getattr(decoder, "format", None)
+        self.format = format if isinstance(format, NumberFormat) else FLOAT
 
     @property
     def label(self) -> str:
@@ -77,7 +79,7 @@ class _DesignAdapter(Adapter):
     def decode_blocks(self, llrs: Blocks, count: int) -> tuple[Blocks, NDArray[np.int64]]:
         from .._simd import quantise_fast
 
-        format = self._design.format
+        format = self.format
         return self._compiled.decode(quantise_fast(format, llrs) if format.bits else llrs, count)
 
 

@@ -1,6 +1,6 @@
 """Monte Carlo sweeps of error rates, and the search for the best scaling."""
 
-from ._combinations import SWEPT_OPTIONS, chosen_decoder
+from ._combinations import chosen_decoder, swept_options
 from ._explore import Exploration, explore
 from ._progress import Progress
 from ._saturation import MAX_FODS, saturation

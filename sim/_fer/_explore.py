@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -33,6 +33,8 @@ from ._saturation import check_traceable, saturation
 from ._scaling import search_scaling
 from ._simulate import DEFAULT_ERRORS, DEFAULT_MAX_FRAMES, MAX_SEED, checked_stop, listed, run_sweep
 from ._warnings import warn_about
+
+Start = Design | Mapping[str, object]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,7 +67,7 @@ def explore(
     options: Mapping[str, object],
     channels: Channel | Iterable[Channel],
     *,
-    start: Design | Mapping[str, object] | None = None,
+    start: Start | Sequence[Start] | None = None,
     errors: int | None = DEFAULT_ERRORS,
     max_frames: int | None = DEFAULT_MAX_FRAMES,
     seconds: float | None = None,
@@ -83,8 +85,9 @@ def explore(
     """What `mfprpa fer` does: `simulate` every combination of `options` on `channels`.
 
     A value may be a list, a width may be "float", and `scale` or `frac` may be "auto". They
-    override the design or options `start`. Losses are taken at `target_fer`. `saturation` measures
-    how often each stage saturates, and `save_failures` is a folder for the failing frames.
+    override the design or options `start`, or each of a list of them. Losses are taken at
+    `target_fer`. `saturation` measures how often each stage saturates, and `save_failures` is a
+    folder for the failing frames.
     `label` names the curve, or begins the names of several. `progress` gets a line now and then.
     The other parameters are those of `simulate`.
 
@@ -95,9 +98,10 @@ def explore(
     stop, tell = checked_stop(errors, max_frames, seconds, min_fer), progress or (lambda _: None)
     seed, channels = integer("seed", seed, 0, MAX_SEED), listed(channels)
     target_fer = None if target_fer is None else checked_target(target_fer)
-    saved = dict(start) if isinstance(start, Mapping) else start.to_options() if start else {}
-    swept = combinations(saved, dict(options), len(channels))
-    warn_of_ignored(saved, options)
+    starts = start if isinstance(start, Sequence) else [start or {}]
+    saved = [dict(each) if isinstance(each, Mapping) else each.to_options() for each in starts]
+    swept = combinations(saved or [{}], dict(options), len(channels))
+    warn_of_ignored(options, saved)
     warn_about([decoder for decoder, auto in swept if not auto], channels)
     # What would fail after hours of simulation fails now.
     if saturation:
@@ -109,11 +113,11 @@ def explore(
     with open_pool(workers=workers, scheduler=scheduler) as pool:
         decoders, shares, files = {}, None, None
         for decoder, auto in swept:
-            if auto and (design := adapt(decoder).design):
+            if auto:
                 decoder, channel = search_scaling(
-                    design, channels, option=auto, seed=seed, pool=pool
+                    decoder, channels, option=auto, seed=seed, pool=pool
                 )
-                best = f"--{auto} {getattr(decoder, auto):g}"
+                best = f"--{auto} {getattr(adapt(decoder).format, auto):g}"
                 tell(f"{decoder}: {best} is best at {channel.snr_db:g} dB")
             decoders[digest(decoder.key)] = decoder
         points = run_sweep(

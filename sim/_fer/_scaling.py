@@ -3,8 +3,10 @@
 import math
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
+from typing import Any, TypeVar
 
-from ...model import Design, InputError
+from ...model import InputError
+from ...model._decoding import AnyDecoder, adapt
 from ...model._design import working_ebn0
 from ...model._support import choice, integer
 from .._link import Channel
@@ -12,6 +14,9 @@ from .._parallel import Pool, open_pool
 from .._results import Point
 from ._simulate import MAX_SEED, listed, run_sweep
 from ._sweep import Stop
+
+Scaled = TypeVar("Scaled", bound=AnyDecoder)
+"""A design, or k-SRPA in fixed point."""
 
 PILOT_ERRORS = 300
 PILOT_FRAMES = 300_000
@@ -22,18 +27,21 @@ _STEPS = {"frac": (1,), "scale": (1, 0.5, 0.25)}
 
 
 def search_scaling(
-    design: Design, channels: Sequence[Channel], *, option: str, seed: int, pool: Pool
-) -> tuple[Design, Channel]:
+    design: Scaled, channels: Sequence[Channel], *, option: str, seed: int, pool: Pool
+) -> tuple[Scaled, Channel]:
     """The design with its best `option`, frac or scale, and the channel that it was chosen on.
 
     LLRs grow with the SNR, so that channel is the cleanest one on which errors come quickly.
     The pilot frames are not those of `seed`: a winner's own frames would flatter it.
     """
 
-    def measure(designs: Sequence[Design], channel: Channel, stop: Stop) -> list[Point]:
+    def measure(designs: Sequence[Scaled], channel: Channel, stop: Stop) -> list[Point]:
         return run_sweep(designs, channel, stop, seed=MAX_SEED - seed, pool=lambda: pool)
 
-    budget = Stop(PILOT_ERRORS, max(64, min(PILOT_FRAMES, PILOT_FODS // max(design.fods, 1))))
+    adapter = adapt(design)
+    if adapter.design is None and adapter.format.bits is None:
+        raise InputError(f"{adapter.label} takes real LLRs, so it has no scale to choose")
+    budget = Stop(PILOT_ERRORS, max(64, min(PILOT_FRAMES, PILOT_FODS // max(adapter.fods, 1))))
     pilot = None
     for channel in sorted(channels, key=lambda channel: channel.snr_db):
         [point] = measure([design], channel, budget)
@@ -45,7 +53,7 @@ def search_scaling(
     channel, same_frames = pilot.channel, Stop(pilot.frames, pilot.frames)
     known = {design.key: pilot.frame_errors}
 
-    def errors(candidate: Design) -> int:
+    def errors(candidate: Scaled) -> int:
         if candidate.key not in known:
             known[candidate.key] = measure([candidate], channel, same_frames)[0].frame_errors
         return known[candidate.key]
@@ -54,24 +62,24 @@ def search_scaling(
 
 
 def best_scaling(
-    design: Design,
+    design: Scaled,
     channels: Channel | Iterable[Channel],
     *,
     option: str = "scale",
     seed: int = 0,
     workers: int | None = None,
-) -> Design:
+) -> Scaled:
     """`design` with the value of `option`, scale or frac, that gives it the lowest FER.
 
     It is chosen on the cleanest of `channels` on which errors come quickly, with other frames than
-    those of `seed`, on `workers` processes.
+    those of `seed`, on `workers` processes. k-SRPA in fixed point may stand for a design.
     """
     option, seed = choice("option", option, list(_STEPS)), integer("seed", seed, 0, MAX_SEED)
     with open_pool(workers=workers) as pool:
         return search_scaling(design, listed(channels), option=option, seed=seed, pool=pool)[0]
 
 
-def scaled_alone(design: Design, option: str, ebn0: float | None) -> tuple[Design, float]:
+def scaled_alone(design: Scaled, option: str, ebn0: float | None) -> tuple[Scaled, float]:
     """`best_scaling` at one Eb/N0, by default the code's usual one, and where it was chosen.
 
     If errors are too rare there to rank scales, it steps down until they are not.
@@ -83,9 +91,9 @@ def scaled_alone(design: Design, option: str, ebn0: float | None) -> tuple[Desig
     return best, channel.snr_db
 
 
-def _descend(design: Design, steps: Sequence[float], errors: Callable[[Design], int]) -> Design:
+def _descend(design: Scaled, steps: Sequence[float], errors: Callable[[Scaled], int]) -> Scaled:
     """Move to a neighbouring scale for as long as one has fewer errors."""
-    best, octave = design, round(4 * math.log2(design.scale)) / 4
+    best, octave = design, round(4 * math.log2(adapt(design).format.scale)) / 4
     for step in steps:
         while True:
             near = {octave: best}
@@ -100,7 +108,7 @@ def _descend(design: Design, steps: Sequence[float], errors: Callable[[Design], 
     return best
 
 
-def _scaled(design: Design, octave: float) -> Design:
+def _scaled(design: Any, octave: float) -> Any:
     if float(octave).is_integer():
         return design.replace(frac=int(octave))
     return design.replace(scale=float(f"{2**octave:.3g}"))

@@ -50,7 +50,7 @@ def plot(
     """The Matplotlib figure of `points`, with 95 % bands. `path` is a PNG, SVG or PDF file for it.
 
     `metric` is fer or ber, and `ml_bound` adds that bound. `title` replaces the automatic one, and
-    may hold mathtext, such as `$E_b/N_0$`.
+    may hold mathtext, such as `$E_b/N_0$`. Whatever is at `path` is replaced, as by `np.save`.
     """
     if path is not None:
         image_format(path)

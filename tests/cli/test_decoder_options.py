@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from mfprpa.model import Code, Design, make_decoder
-from mfprpa.model._baselines._catalogue import DECODER_NAMES
+from mfprpa.model._baselines import DECODER_NAMES, taken_options
 
 HARD = """
 import numpy as np
@@ -33,7 +33,7 @@ def module(cli, monkeypatch):
     sys.modules.pop("mine", None)
 
 
-@pytest.mark.parametrize("name", DECODER_NAMES)
+@pytest.mark.parametrize("name", [each for each in DECODER_NAMES if "m" in taken_options(each)])
 def test_every_decoder_works_in_decode_plan_and_fer(cli, name):
     chosen = ["-m", 5, "-r", 3, "--decoder", name]
     sent = Code(m=5, r=3).encode([1, 0] * 13)

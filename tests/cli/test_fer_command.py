@@ -6,7 +6,10 @@ from pathlib import Path
 import pytest
 
 from mfprpa.cli._sweep_options import parse_snrs
-from mfprpa.model import Design
+from mfprpa.model import Design, InputError, make_decoder
+from mfprpa.model._decoding import adapt
+from mfprpa.model._masks._code import STANDARDS
+from mfprpa.sim import Channel, best_scaling
 
 
 @pytest.fixture
@@ -56,6 +59,80 @@ def test_lists_sweep_every_combination(fer, line, changes):
         Design(m=5, r=2, **each) for each in changes
     ]
     assert len({row["label"] for row in rows}) == len(rows)
+
+
+def test_repeated_flags_add_to_the_sweep(cli):
+    Design(m=3, r=1, bits=None).save("d.toml")
+    sources = "--preset rm6-2 --design d.toml --preset rm6-2-ensemble --views 2 --scale 2"
+    rows = cli(*f"fer {sources} --ebn0 0 --ebn0 1 --errors 1 --workers 1 --json".split()).json
+    rpa, ensemble = Design.preset("rm6-2"), Design.preset("rm6-2-ensemble")
+    designs = [rpa.replace(scale=2), Design.load("d.toml"), ensemble.replace(views=2, scale=2)]
+    assert [(Design.from_options(row["design"]).key, row["ebn0"]) for row in rows] == [
+        (design.key, snr) for design in designs for snr in (0, 1)
+    ]
+
+
+@pytest.mark.parametrize(
+    "line",
+    ["plan --preset rm6-2 --preset rm7-2", "plan --bits 3 --bits 4", "plot a -o a.png -o b.png"],
+)
+def test_a_repeat_that_cannot_be_honoured_is_refused(cli, line):
+    outcome = cli(*line.split())
+    assert outcome.code == 2 and "given twice" in outcome.err
+
+
+@pytest.mark.parametrize(
+    ("line", "decoders"),
+    [
+        ("mfp-rpa,scl --list-size 2,4", [{}, ("scl", {"list_size": 2}), ("scl", {"list_size": 4})]),
+        ("ensemble --decoder scl --views 4", [("ensemble", {"views": 4}), ("scl", {})]),
+        ("mfp-rpa,ml --bits 3 --bits float", [{"bits": 3}, {"bits": None}, ("ml", {})]),
+        ("mfp-rpa,sc --rule corrected --scale 2", [{"rule": "corrected", "scale": 2}, ("sc", {})]),
+        ("mfp-rpa,sc --rule corrected,exact", [{"rule": "corrected"}, ("sc", {"rule": "exact"})]),
+        ("mfp-rpa,rpa-sch --plan 9 --decay 3", [{"plan": "9"}, ("rpa-sch", {"decay": 3})]),
+        ("ensemble --agree none,2", [("ensemble", {}), ("ensemble", {"agree": 2})]),
+        ("mfp-rpa --acc-bits off,7 --fht-bits none", [{}, {"acc_bits": 7}]),
+    ],
+)
+def test_each_decoder_gets_its_own_options(fer, line, decoders):
+    outcome = fer(f"--ebn0 1 --errors 1 --json --decoder {line}")
+    named = [each if isinstance(each, tuple) else ("mfp-rpa", each) for each in decoders]
+    wanted = [adapt(make_decoder(name, m=5, r=2, **options)).label for name, options in named]
+    assert ([row["label"] for row in outcome.json], outcome.err) == (wanted, "")
+
+
+def test_k_srpa_has_a_best_scale(cli):
+    line = "fer -m 4 -r 2 --decoder k-srpa --bits 3 --scale auto --ebn0 3 --workers 1 --json"
+    [row] = cli(*line.split()).json
+    start, channel = make_decoder("k-srpa", m=4, r=2, bits=3), Channel(snr_db=3)
+    best = best_scaling(start, channel, workers=1)
+    assert row["label"] == adapt(best).label and best.format.scale < start.format.scale
+    with pytest.raises(InputError, match="no scale to choose"):
+        best_scaling(make_decoder("scl", m=4, r=2), channel, workers=1)
+
+
+@pytest.mark.parametrize(
+    ("line", "idle", "active"),
+    [
+        ("--decoder ensemble --views 4 --agree", 4, 3),
+        ("--decoder ensemble --stride 2 --views", 1, 2),
+        ("--rule corrected -r", 1, 2),
+        ("--early-exit --iterations", 1, 2),
+        ("-r 3 --gain 1 --plan", "3:2", "3:2+1"),
+        ("-r 3 --acc-bits 7 --plan", "4:4", "4:5"),
+        ("--fht-bits", 8, 7),
+    ],
+)
+def test_an_option_without_effect_gets_a_line(cli, line, idle, active):
+    plan = ("plan", "-m", 5, *line.split())
+    assert cli(*plan, idle).err.count("has no effect") == 1
+    assert "no effect" not in cli(*plan, active).err
+
+
+def test_a_sweep_names_only_the_values_without_effect_on_any_curve(fer):
+    outcome = fer("--ebn0 1 --errors 1 --decoder ensemble --views 2,4 --agree 3,9 --units 2")
+    assert outcome.code == 0 and outcome.err.count("has no effect") == 2
+    assert "agree 9 has no effect" in outcome.err and "--units has no effect" in outcome.err
 
 
 def test_a_design_file_and_another_decoder(fer):
@@ -113,6 +190,15 @@ def test_ranges_are_exact():
         ("--ebn0 1 --channel raleigh", "did you mean 'rayleigh'"),
         ("--ebn0 1 --errors 1.5", "errors must be"),
         ("--ebn0 1 --target-fer 0", "target_fer must be"),
+        ("--ebn0 1 --seed 1 --seed 2", "--seed: given twice"),
+        ("--ebn0 1 -m 4", "-m: given twice, as '5' and '4'"),
+        ("--ebn0 1 --reed --no-reed", "given twice, as on and off"),
+        ("--ebn0 1 --preset rm62", "did you mean 'rm6-2'"),
+        ("--ebn0 1 --decoder mfp-rpa,scl --views 4", "does not take views"),
+        ("--ebn0 1 --decoder ml,scl --bits 3,5", "does not take bits"),
+        ("--ebn0 1 --decoder sc,scl --rule corrected", "corrected"),
+        ("--ebn0 1 --decoder scl --scale auto", "scl does not take scale"),
+        ("--ebn0 1 --decoder k-srpa --float --scale auto", "fixed-point"),
         ("--ebn0 1 --out .", "not an ordinary file"),
     ],
 )
@@ -128,3 +214,13 @@ def test_saved_failures_replay_in_cosim(cli):
     design = path.with_suffix(".toml")
     result = cli("cosim", "--design", design, "--input", path, "--simulator", "icarus", "--json")
     assert (result.json["frames"], result.json["mismatches"]) == (12, 0)
+
+
+def test_kinds_with_different_codes_share_a_sweep(cli):
+    name = next(iter(STANDARDS))
+    line = f"fer --decoder masks,reed --code {name} -k 3 -m 3 --ebn0 0 --errors 1 --workers 1"
+    masks = make_decoder("masks", code=name, k=3)
+    labels = [row["label"] for row in cli(*line.split(), "--json").json]
+    assert labels == [adapt(each).label for each in (masks, make_decoder("reed", m=3))]
+    masks.save("d.toml")
+    assert "cannot decode" in cli("plan", "--design", "d.toml", "--decoder", "scl").err

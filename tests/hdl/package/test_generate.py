@@ -293,7 +293,7 @@ def test_the_encoder_equals_the_model_with_no_gaps(design, tmp_path):
 def test_bad_options_are_refused_before_any_work(cli, monkeypatch, options, message):
     monkeypatch.delattr(_generate, "decoder_frames")
     Path("file").touch()
-    outcome = cli("generate", "-o", "out", *options)
+    outcome = cli("generate", *([] if "-o" in options else ["-o", "out"]), *options)
     assert (outcome.code, outcome.err.count("\n"), os.listdir()) == (2, 1, ["file"])
     assert message in outcome.err
 

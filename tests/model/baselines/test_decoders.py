@@ -12,7 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from mfprpa.model import Code, Design, FrameDecoder, InputError, decode_reference, make_decoder
-from mfprpa.model._baselines._catalogue import DECODER_NAMES
+from mfprpa.model._baselines import DECODER_NAMES, taken_options
 from mfprpa.model._baselines._subspaces import every_subspace, subspace_count
 from mfprpa.model._decoding._fast import decode_fast
 from mfprpa.sim import Channel
@@ -333,7 +333,7 @@ def test_the_crc_overrules_correlation():
     assert not (with_crc & ~without).any()
 
 
-@pytest.mark.parametrize("name", DECODER_NAMES)
+@pytest.mark.parametrize("name", [each for each in DECODER_NAMES if "m" in taken_options(each)])
 def test_every_decoder_keeps_the_contract(name):
     decoder = make_decoder(name, m=5, r=3)
     assert isinstance(decoder, Design | FrameDecoder)

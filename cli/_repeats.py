@@ -1,0 +1,37 @@
+"""What happens when a flag is given twice. argparse would keep the last value, in silence."""
+
+import argparse
+from typing import Any
+
+from ..model._support import shown
+
+
+def _store_once(action: argparse.Action, namespace: argparse.Namespace, value: object) -> None:
+    given = f"{action.dest}_given"
+    if given in namespace and (earlier := getattr(namespace, action.dest)) != value:
+        both = "on and off" if action.nargs == 0 else f"{shown(earlier)} and {shown(value)}"
+        raise argparse.ArgumentError(action, f"given twice, as {both}; keep one")
+    vars(namespace).update({action.dest: value, given: True})
+
+
+class Once(argparse.Action):
+    """Refuses a second value. It also sets `NAME_given`, since a default may be typed too."""
+
+    def __call__(self, parser: Any, namespace: Any, values: Any, option_string: Any = None) -> None:
+        _store_once(self, namespace, values)
+
+
+class Switch(argparse.BooleanOptionalAction):
+    """`--name` or `--no-name`, but not both."""
+
+    def __call__(self, parser: Any, namespace: Any, values: Any, option_string: Any = None) -> None:
+        _store_once(self, namespace, option_string == self.option_strings[0])
+
+
+class Joined(argparse.Action):
+    """A list with commas, which each repeat of the flag extends."""
+
+    def __call__(self, parser: Any, namespace: Any, values: Any, option_string: Any = None) -> None:
+        given = f"{self.dest}_given"
+        earlier = f"{getattr(namespace, self.dest)}," if given in namespace else ""
+        vars(namespace).update({self.dest: earlier + values, given: True})
