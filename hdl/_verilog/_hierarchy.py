@@ -5,6 +5,7 @@ its edge. So each component is converted alone, and is an `Instance` in its pare
 therefore meet only through their ports.
 """
 
+import gc
 from typing import Any
 
 from amaranth.back import rtlil  # pyright: ignore[reportAttributeAccessIssue]
@@ -33,10 +34,18 @@ class _WithPorts(Elaboratable):
 
 def rtlil_modules(component: wiring.Component, name: str) -> list[str]:
     """The module `name`, and then those of its submodules as `name__path`."""
-    return _modules(Fragment.get(component, None), name)
+    # Amaranth keeps nearly every object that it makes, so the collector would only waste time.
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        return _modules(Fragment.get(component, None), name, separator="__")
+    finally:
+        if collecting:
+            gc.enable()
 
 
-def _modules(fragment: Any, name: str) -> list[str]:
+def _modules(fragment: Any, name: str, separator: str = "_") -> list[str]:
+    """`separator` joins a port's path. The top keeps Amaranth's own, as in `i__valid`."""
     sync: Any = ClockDomain("sync")
     fragment.add_domains(sync)
     clocking: _Ports = {"clk": (In, sync.clk), "rst": (In, sync.rst)}
@@ -53,17 +62,17 @@ def _modules(fragment: Any, name: str) -> list[str]:
         ports |= clocking
         wires = [("i" if flow == In else "o", port, x) for port, (flow, x) in ports.items()]
         fragment.subfragments[index] = Instance(f"{name}__{instance}", *wires), instance, source
-    ports = clocking | _ports(fragment.origins[0])
+    ports = clocking | _ports(fragment.origins[0], separator)
     for port, (_, signal) in ports.items():
         signal.name = port
     alone = _WithPorts(fragment, ports)
     return [rtlil.convert(alone, name=name, emit_src=False), *inner_modules]
 
 
-def _ports(interface: Any) -> _Ports:
+def _ports(interface: Any, separator: str = "_") -> _Ports:
     """Those that have bits."""
     return {
-        unreserved("_".join(map(str, path))): (member.flow, Value.cast(value))
+        unreserved(separator.join(map(str, path))): (member.flow, Value.cast(value))
         for path, member, value in interface.signature.flatten(interface)
         if len(Value.cast(value))
     }
