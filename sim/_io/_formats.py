@@ -40,7 +40,9 @@ def read_blocks(path: str | os.PathLike[str], request: Request) -> Blocks:
                 source = Source(gzip.GzipFile(fileobj=source.stream))
             found = _detected(source.start, suffix, request)
             kind = found if format == "auto" else RAW_FORMATS.get(format, format)
-            if format in RAW_FORMATS and found not in (kind, "text", "hex"):
+            if suffix in ("iq", "complex") and kind[0] == "r":
+                request.doubt(f"by its name it holds I and Q, but it is read as {format}")
+            elif format in RAW_FORMATS and found not in (kind, "text", "hex"):
                 names = {each: name for name, each in RAW_FORMATS.items()}
                 request.doubt(f"it seems to be {names.get(found, found)}, but is read as {format}")
             if kind in _READERS:

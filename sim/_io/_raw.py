@@ -29,7 +29,11 @@ def samples(source: Source, request: Request, kind: str, count: float = math.inf
         if kind[1] == "u" and not request.bits:
             # Offset binary has its zero at mid-scale.
             parts = parts - 2.0 ** (8 * parts.itemsize - 1)
-        yield (parts.astype(np.float64).view(complex) if kind[0] == "c" else parts)[:, 0]
+        if kind[0] == "c":
+            # Widening a signalling NaN would print a warning ahead of the error that names it.
+            with np.errstate(invalid="ignore"):
+                parts = parts.astype(np.float64).view(complex)
+        yield parts[:, 0]
 
 
 def items(source: Source, request: Request, dtype: np.dtype, count: float) -> Arrays:

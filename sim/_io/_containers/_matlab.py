@@ -13,8 +13,9 @@ from ._contents import NUMBERS, Item, matrix, other, read_chosen
 
 
 def read_mat(source: Source, request: Request) -> Blocks:
+    by_name = request.name.lower().endswith((".h5", ".hdf5")) and b"MATLAB" not in source.start
     with source.as_file() as file:
-        if b"\x89HDF\r\n" in source.start or request.name.lower().endswith((".h5", ".hdf5")):
+        if by_name or re.search(rb"^MATLAB 7\.3|\x89HDF\r\n", source.start):
             import h5py
 
             with h5py.File(file, "r") as contents:

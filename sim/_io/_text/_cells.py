@@ -8,8 +8,8 @@ from ....model._support import shown
 from .._input import Request
 
 # A spreadsheet's error cell starts with "#" too, and must not hide its frame.
-_ERROR_CELL = r"#(?:N/?[AVD]\b|[A-Z/0]+[!?]|=[A-Z]+\d+!)"
-_COMMENT = re.compile(rf"(?!{_ERROR_CELL})#|(?<![\d.])%|//|^\s*```")
+_ERROR_CELL = r"#(?:N/?[AVD]\b|[A-Z/0]+[!?]|=[A-Z]+\d+!|##+[,;\t][-+]?\d)"
+_COMMENT = re.compile(rf"(?<!#)(?!{_ERROR_CELL})#|(?<![\d.])%|//|^\s*```")
 _NUMBER = re.compile(r"[+-]?((\d+\.?\d*|\.\d+)([ed][+-]?\d+)?|inf|infinity|nan)", re.I | re.A)
 _NUMBER_LIKE = re.compile(
     rf"[+-]?(\.?\d|(inf|infinity|nan|n/?a|null|none|true|false)$)|{_ERROR_CELL}", re.I
@@ -69,7 +69,7 @@ def _split_quoted(text: str) -> list[str]:
 
 
 def is_decimal_comma(text: str) -> bool:
-    return re.fullmatch(r"[+-]?\d+,\d+([eE][+-]?\d+)?", text) is not None
+    return "," in text and re.fullmatch(r"[+-]?\d+,\d+([eE][+-]?\d+)?", text) is not None
 
 
 def looks_numeric(cell: str) -> bool:
@@ -100,7 +100,7 @@ class Numbers:
             self.bit_strings = are_bits and is_string and request.layout != "stream"
         if are_bits and (request.bits or self.bit_strings):
             return list(map(float, joined))
-        self.marks.update(mark for mark in ".," if mark in joined)
+        self.marks.update(filter(joined.__contains__, ".,"))
         if len(self.marks) > 1:
             fix = "use one decimal mark, one separator and no thousands marks"
             raise LineError(f"numbers hold both '.' and ',' by here; {fix}")

@@ -240,6 +240,12 @@ def test_uint8_and_complex64_by_format(read):
     assert not read.warnings
 
 
+@pytest.mark.parametrize("name", ["a.iq", "a.cf32", "a.u8"])
+def test_a_format_against_the_name_gets_a_warning(read, name):
+    read(LLRS.astype("<f4").tobytes(), name, format="float32")
+    assert len(read.warnings) == 1 and "read as float32" in read.warnings[0]
+
+
 DATA = STEPS.tobytes()
 
 
