@@ -15,10 +15,8 @@ from mfprpa.model._common._moves import CORRECTIONS, SCALES
 from mfprpa.model._rpa._parameters import OWN_WEIGHTS
 from mfprpa.sim import Goal
 from mfprpa.sim._parallel._pool import open_pool
-from mfprpa.sim._tune._hard_frames import HardFrames, Noise
-from mfprpa.sim._tune._prepare import gather_hard_frames
-from mfprpa.sim._tune._search import GENERATION, Search
-from mfprpa.sim._tune._space import Space, screen_design
+from mfprpa.sim._tune._measure import HardFrames, Noise, gather_hard_frames, screen_design
+from mfprpa.sim._tune._search import GENERATION, Search, Space
 
 GOAL = Goal(ebn0=3, max_fer=0.0045)
 SPACE = Space(start=Design(m=6, r=2), pins={"bits": 5}, search="all", hardware=False)

@@ -9,11 +9,12 @@ from pathlib import Path
 
 from ..hdl._synth import ESTIMATED_TARGETS
 from ..model import CheckError, Design, InputError
+from ..model._common import options_of
 from ..model._design import DECODERS, DEFAULT_DECODER, is_written_design
-from ..model._support import check_replaceable, write_whole
+from ..model._support import Json, check_replaceable, write_whole
 from ..sim import Goal, tune
 from ..sim._reports import is_our_page
-from ..sim._tune import design_file, facts, failure, report_page
+from ..sim._tune import decoders_of, design_file, facts, failure, report_page
 from ._options import add_design_options, add_force_option, option_layers, picked
 from ._output import labelled, print_result, tell
 from ._sweep_options import WORKER_OPTIONS, add_worker_options
@@ -28,7 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("goal").add_argument
     add("--ebn0", required=True, metavar="DB", help="where the error target applies")
     add("--max-fer", metavar="FER", help="the highest frame error rate allowed")
-    add("--max-loss", metavar="DB", help="or the highest loss against unpruned floating-point RPA")
+    add("--max-loss", metavar="DB", help="or the highest loss against the reference, in dB")
     add("--target", help=f"the device to fit: {', '.join(ESTIMATED_TARGETS)}")
     add("--min-throughput", metavar="MBPS", help="in coded Mb/s")
     add("--max-latency", metavar="US", help="in microseconds")
@@ -55,11 +56,11 @@ def run(args: argparse.Namespace) -> int:
     saved, flags = option_layers(args, check=False)
     # The search chooses whatever is not held.
     flags = {name: value for name, value in flags.items() if value != "auto"}
-    start = Design.from_options(saved, {name: flags[name] for name in "mr" if name in flags})
+    start = _start(saved, flags)
     goal = Goal(**picked(args, *Goal.__dataclass_fields__))
     out, report, state = _paths(args)
-    if args.decoder is None and start.decoder == DEFAULT_DECODER and start.r >= 2:
-        tell(f"searching {start.decoder} alone; --decoder {','.join(DECODERS)} searches them all")
+    if args.decoder is None and args.search == "all" and len(kinds := decoders_of(start.code)) > 1:
+        tell(f"searching {start.decoder} alone; --decoder {','.join(kinds)} searches them all")
     with _Status() as status:
         result = tune(
             start,
@@ -82,6 +83,16 @@ def run(args: argparse.Namespace) -> int:
     if not result.met:
         raise CheckError(failure(result))
     return 0
+
+
+def _start(saved: Json, flags: Json) -> Design:
+    """The stored design, on the code that the flags give and of a kind that they list."""
+    of_codes = {name for kind in DECODERS.values() for name in options_of(kind.code_type)}
+    layer = {name: value for name, value in flags.items() if name in of_codes}
+    kinds = flags["decoder"].split(",") if "decoder" in flags else []
+    if kinds and saved.get("decoder", DEFAULT_DECODER) not in kinds:
+        layer["decoder"] = kinds[0]
+    return Design.from_options(saved, layer)
 
 
 def _paths(args: argparse.Namespace) -> tuple[Path | None, Path | None, Path | None]:

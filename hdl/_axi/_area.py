@@ -55,7 +55,7 @@ def count_logic(design: Design, family: str) -> LogicCounts:
     count_input_buffer(counts, design.format, design.n, design.llrs_per_beat, times.beats)
     counts["fixed"] += 50
     counts.add_memory(design.k if design.output == "message" else design.n, times.frames_in_flight)
-    if design.output == "message" or not times._core.gives_codewords:
+    if times._core.needs_check:
         code_logic(design.code).count_check(counts)
     if design.framing == "tlast":
         counts["input"] += design.llrs_per_beat * 2 + design.id_bits + 10

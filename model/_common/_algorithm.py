@@ -1,6 +1,7 @@
 """What a kind of decoder offers. Nothing outside its own folder needs to know more of it."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from random import Random
@@ -9,11 +10,11 @@ from typing import Any, ClassVar, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from .._support import Json
+from .._support import InputError, Json
 from ._arithmetic import Llrs
 from ._code import Bits, BlockCode
 from ._format import NumberFormat
-from ._moves import SearchScope, format_move
+from ._moves import SearchScope, Yardsticks, format_move
 from ._options import check_options
 from ._reed_muller import Code
 
@@ -60,6 +61,8 @@ class Algorithm(ABC):
     """The options of the number format and the core that it does not take."""
     fods_are_alike: ClassVar[bool] = True
     """Whether all its FHTs have one size, so that FODs measure its work. Else operations do."""
+    core_choices: ClassVar[Mapping[str, Sequence[int]]] = {}
+    """Its own options of the core that `tune` may choose, with their values in rising order."""
 
     def __post_init__(self) -> None:
         check_options(self, floating=self.format.bits is None)
@@ -139,6 +142,16 @@ class Algorithm(ABC):
     def key_options(self) -> Json:
         """What the result key holds in place of options as stated. None leaves one out."""
         return {}
+
+    @classmethod
+    def yardsticks(cls, code: BlockCode) -> Yardsticks:
+        """What `tune` measures against. Only the first kind that decodes a code is asked."""
+        return Yardsticks()
+
+    def check_search(self, search: SearchScope) -> None:
+        """Raise `InputError` if `tune` cannot search this kind so."""
+        if search.factors:
+            raise InputError("only MFP-RPA has factors; drop --search factors, or --decoder")
 
     def starts(self, search: SearchScope) -> list[Json]:
         """Changes of options that give `tune` a spread of designs to begin with."""

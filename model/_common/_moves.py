@@ -1,7 +1,7 @@
-"""The steps of the design search that change the number format, whatever the decoder."""
+"""What the design search and a kind of decoder tell each other, and the steps that all share."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from random import Random
 
 from .._support import Json
@@ -22,6 +22,23 @@ class SearchScope:
     held: frozenset[str]
     factors: bool
     hardware: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class Yardsticks:
+    """The designs, as options, that a search on one code measures against.
+
+    A loss is counted from `reference` with the arithmetic `exact`, which reports call `name`. The
+    first of `screens` that is quick enough finds the hard frames, and the last is the quickest.
+    `paper` is the published design, if any. `steep` error curves allow a tighter screen.
+    """
+
+    name: str = "floating point"
+    exact: Json = field(default_factory=lambda: {"float": True})
+    reference: Json = field(default_factory=dict)
+    screens: Sequence[Json] = ({"float": True},)
+    paper: Json | None = None
+    steep: bool = False
 
 
 def format_move(format: NumberFormat, name: str, step: int, rng: Random) -> Json:

@@ -1,6 +1,6 @@
 """MFP-RPA: plans, schedules, the plain decoder and its moves for the design search."""
 
-from ._algorithm import GOOD_START, Rpa
+from ._algorithm import Rpa
 from ._parameters import OWN_WEIGHTS
 from ._plan import (
     DEFAULT_ITERATIONS,

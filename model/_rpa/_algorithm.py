@@ -1,8 +1,9 @@
 """MFP-RPA as a kind of decoder, and the first-order decoder that it is below order 2."""
 
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from random import Random
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,17 +11,20 @@ from numpy.typing import NDArray
 from .._common import (
     FLOAT,
     Algorithm,
+    BlockCode,
     BlockDecoder,
+    Code,
     Decoded,
     Llrs,
     SearchScope,
     Trace,
+    Yardsticks,
     along,
     hadamard,
     project,
     reed_decode,
 )
-from .._support import Json
+from .._support import InputError, Json
 from ._parameters import OWN_WEIGHTS, RpaParameters
 from ._plan import DEFAULT_ITERATIONS, Plan, default_factors, plan_operations
 from ._plan_moves import MOST_ITERATIONS, move_factors, move_plan
@@ -28,11 +32,13 @@ from ._reference import decode_schedule
 from ._saturation import SaturationTrace
 
 # The arithmetic that suits most codes. A search starts from it, and is free to leave it.
-GOOD_START = {"select": "cyclic", "rule": "corrected", "scale": 3, "gain": 1, "reed": True}
+_GOOD_START = {"select": "cyclic", "rule": "corrected", "scale": 3, "gain": 1, "reed": True}
 
 
 class Rpa(RpaParameters):
     """Multi-factor pruned recursive projection-aggregation. `docs/algorithm.md` defines it."""
+
+    core_choices: ClassVar[Mapping[str, Sequence[int]]] = {"interleave": (False, True)}
 
     @classmethod
     def build(cls, **fields: Any) -> Algorithm:
@@ -113,6 +119,24 @@ class Rpa(RpaParameters):
             "gain": self.gain or None,
         }
 
+    @classmethod
+    def yardsticks(cls, code: BlockCode) -> Yardsticks:
+        assert isinstance(code, Code)
+        return Yardsticks(
+            name="unpruned RPA",
+            exact={"float": True, "rule": "exact"},
+            reference={"prune": "1,1,1"},
+            screens=[_GOOD_START | {"prune": f"1/{2**k},1/3,1"} for k in range(1, 12)],
+            paper={} if code.r >= 2 else None,
+            steep=code.r > 2,
+        )
+
+    def check_search(self, search: SearchScope) -> None:
+        if search.factors and self.code.r < 2:
+            raise InputError(f"{self.code} has no factors to search; drop --search factors")
+        if search.factors and (self.prune is None or "prune" in search.pins):
+            raise InputError("--search factors chooses the plan: drop --plan and --prune")
+
     def starts(self, search: SearchScope) -> list[Json]:
         """Plans from very light to unpruned."""
         changes: list[Json] = []
@@ -122,9 +146,9 @@ class Rpa(RpaParameters):
             plain = {"rule": "min-sum", "reed": False, "gain": 0, "bits": 4, "scale": 1.5}
             # The first iteration gains most from more projections.
             steep = {"prune": (share, Fraction(1, 7), per_level), "correction": 3.25}
-            varied = [GOOD_START | each for each in (ladder, steep, ladder | plain)]
+            varied = [_GOOD_START | each for each in (ladder, steep, ladder | plain)]
             changes += [ladder] if search.factors else varied
-        return [*changes, ({} if search.factors else GOOD_START) | {"prune": "1,1,1"}]
+        return [*changes, ({} if search.factors else _GOOD_START) | {"prune": "1,1,1"}]
 
     def moves(self, search: SearchScope) -> list[str]:
         if search.factors:

@@ -6,10 +6,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from ...hdl import synthesise
-from ._cost import core_cost
 from ._goal import Goal
 from ._result import Candidate
-from ._search import Entry, Search
+from ._search import Entry, Search, core_cost
 
 # The first choice, then safer designs in case fresh noise finds it out: standard deviations below
 # the aim.

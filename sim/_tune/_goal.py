@@ -24,10 +24,10 @@ _RANGES = {
 class Goal:
     """An error rate at `ebn0` dB, and optionally limits on the core.
 
-    Give `max_fer`, or `max_loss` in dB against unpruned floating-point RPA. `min_throughput` is in
-    coded Mb/s and `max_latency` in microseconds, both at a clock of `freq` MHz. The objective is
-    `luts` when anything is asked of the core, and otherwise `fods`. A search that takes in
-    the ensemble counts `operations` in place of `fods`.
+    Give `max_fer`, or `max_loss` in dB against the code's reference decoder. `min_throughput` is
+    in coded Mb/s and `max_latency` in microseconds, both at a clock of `freq` MHz. The objective
+    is `luts` when anything is asked of the core, and otherwise `fods`, or `operations` for a
+    decoder whose FHTs differ in size.
 
     >>> Goal(ebn0=3, max_loss=0.1, min_throughput=100).objective
     'luts'

@@ -3,23 +3,20 @@
 import math
 import time
 from collections.abc import Callable
-from dataclasses import replace
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ...model import CheckError, Design, InputError
 from .._parallel import Pool
-from ._confirm import confirm
-from ._cost import best_core, cost_of, work_of
+from .._results import binomial_interval
+from . import _measure as measure
 from ._finalists import choose_finalists, synthesis_seconds
 from ._goal import Goal
-from ._hard_frames import HardFrames, Noise, Score, warm_up
-from ._loss import LossCurve, loss_curve, reference_drops
-from ._prepare import choose_margin, gather_hard_frames, too_few_errors
+from ._measure import HardFrames, LossCurve, Noise, Score
 from ._result import Candidate
-from ._search import GENERATION, Entry, Search
-from ._space import Space, has_reference, paper_design, reference_design
+from ._search import GENERATION, Entry, Search, Space, best_core, cost_of, work_of
 from ._state import State, save_state
-from ._work import block_seconds, frame_work
 
 # Shares of the time. The sample takes its own (`gather_hard_frames`), and the search what is left.
 _PROBE_SHARE = 0.3
@@ -34,32 +31,32 @@ _SAVE_SECONDS = 2
 _FRESH_FRAMES_A_RUN = 1 << 40
 
 
+@dataclass
 class Run:
     """The phases of one call, which share a clock and the stored state."""
 
-    def __init__(
-        self,
-        goal: Goal,
-        space: Space,
-        noise: Noise,
-        pool: Pool,
-        state: State,
-        path: Path | None,
-        seconds: float,
-        progress: Callable[[str], None],
-    ) -> None:
-        self.goal, self.space, self.pool, self.state, self.path = goal, space, pool, state, path
-        self.seconds, self.tell = seconds, progress
-        self.curve: LossCurve | None = None
+    goal: Goal
+    space: Space
+    noise: Noise
+    pool: Pool
+    state: State
+    path: Path | None
+    seconds: float
+    tell: Callable[[str], None]
+    curve: LossCurve | None = None
+    ml_bound: float | None = None
+
+    def __post_init__(self) -> None:
+        state, noise, pool = self.state, self.noise, self.pool
         # Starting workers and compiling the decoder are not charged to the time given.
         self.tell("starting")
-        for future in [pool.submit(warm_up, noise) for _ in range(pool.size)]:
+        for future in [pool.submit(measure.warm_up, noise) for _ in range(pool.size)]:
             future.result()
-        self.end = time.monotonic() + seconds
+        self.end = time.monotonic() + self.seconds
         if state.drawn:
-            self.tell(f"resuming after {len(state.tried):,} candidates, from {path}")
+            self.tell(f"resuming after {len(state.tried):,} candidates, from {self.path}")
         else:
-            state.margin = choose_margin(goal, noise, pool, self._after(_PROBE_SHARE))
+            state.margin = measure.choose_margin(self.goal, noise, pool, self._after(_PROBE_SHARE))
         self.hard_frames = HardFrames(replace(noise, margin=state.margin), pool)
 
     def _after(self, share: float) -> float:
@@ -74,12 +71,7 @@ class Run:
 
     def prepare(self, errors: int) -> None:
         """Fills the sample, and measures the reference and the paper's design on it."""
-        hard_frames, state, goal, code = (
-            self.hard_frames,
-            self.state,
-            self.goal,
-            self.space.start.code,
-        )
+        hard_frames, state, goal = self.hard_frames, self.state, self.goal
         hard_frames.restore(state.hard, state.drawn, state.screen_errors)
 
         def grown() -> None:
@@ -88,12 +80,16 @@ class Run:
             self._save()
             self._status(f"screening noise: {hard_frames.drawn:,} frames")
 
-        gather_hard_frames(hard_frames, goal, errors=errors, seconds=self.seconds, grown=grown)
-        if has_reference(self.space.start):
-            self._measure_reference()
+        measure.gather_hard_frames(hard_frames, goal, errors, self.seconds, grown)
+        if goal.max_fer:
+            lost = hard_frames.sample.ml_errors(self.noise.screen)
+            if binomial_interval(lost, hard_frames.drawn)[0] > goal.max_fer:
+                self.ml_bound = lost / hard_frames.drawn
+        if reference := measure.reference_design(self.space.start.code):
+            self._measure_reference(reference)
         if goal.max_loss is not None and self.curve is None:
-            raise too_few_errors(goal, hard_frames.drawn)
-        if code.r >= 2 and (paper := self._paper_design()):
+            raise measure.too_few_errors(goal, hard_frames.drawn)
+        if paper := self._paper_design():
             self._status("measuring the paper's design")
             scores = state.paper or [Score(design=paper)]
             state.paper = hard_frames.measure(scores, len(hard_frames), self._after(_PAPER_SHARE))
@@ -101,49 +97,39 @@ class Run:
 
     def _paper_design(self) -> Design | None:
         """With the core options that suit the goal, so that the comparison is fair."""
-        try:
-            design = paper_design(self.space.start.code, hardware=self.space.hardware)
-            affordable = block_seconds(design) < 2 * _PAPER_SHARE * self.seconds
-            return best_core(design, self.goal, ()).design if affordable else None
-        except InputError:
-            return None
+        code = self.space.start.code
+        if (options := measure.yardsticks(code).paper) is not None:
+            with suppress(InputError):
+                design = measure.yardstick(code, options, exact=not self.space.hardware)
+                if measure.block_seconds(design) < 2 * _PAPER_SHARE * self.seconds:
+                    return best_core(design, self.goal, ()).design
 
-    def _measure_reference(self) -> None:
-        hard_frames, state, design = (
-            self.hard_frames,
-            self.state,
-            reference_design(self.space.start.code),
-        )
-        drops = reference_drops(self.goal.max_loss)
+    def _measure_reference(self, design: Design) -> None:
+        hard_frames, state, screen = self.hard_frames, self.state, self.noise.screen
+        drops = measure.reference_drops(self.goal.max_loss)
         scores = state.reference or [Score(design=design, drop=drop) for drop in drops]
         started = time.monotonic()
-        like = Score(design=hard_frames.noise.screen, drop=drops[0])
+        like = Score(design=screen, drop=drops[0])
         [anchor] = hard_frames.measure([like], len(hard_frames), math.inf)
-        slower = frame_work(design) / frame_work(hard_frames.noise.screen)
-        seconds_a_frame = (time.monotonic() - started) / len(hard_frames) * slower * len(drops)
+        slower = measure.frame_work(design) / measure.frame_work(screen)
+        a_frame = (time.monotonic() - started) / len(hard_frames) * slower * len(drops)
         # With a FER as the goal the reference only labels the report, so it may be left out.
         needed = self.goal.max_loss is not None
-        if (
-            not needed
-            and _FEWEST_REFERENCE_FRAMES * seconds_a_frame > _REFERENCE_SHARE * self.seconds
-        ):
+        if not needed and _FEWEST_REFERENCE_FRAMES * a_frame > _REFERENCE_SHARE * self.seconds:
             return
         soft, hard = self._after(_REFERENCE_SHARE), self._after(3 * _REFERENCE_SHARE)
         frames = min(each.seen for each in scores)
         while True:
-            self.curve = loss_curve(hard_frames, scores, anchor)
+            self.curve = measure.loss_curve(hard_frames, scores, anchor)
             deadline = hard if needed and self.curve is None else soft
             if frames >= len(hard_frames) or time.monotonic() > deadline:
                 break
-            self._status(f"measuring unpruned RPA: {frames:,} of {len(hard_frames):,} hard frames")
+            self._status(f"measuring the reference: {frames:,} of {len(hard_frames):,} hard frames")
             # Small steps keep the points of the curve level with each other at a deadline.
             frames = min(frames + max(frames // 4, 64 * self.pool.size), len(hard_frames))
             state.reference = scores = hard_frames.measure(scores, frames, deadline)
 
-    def _search_deadline(self, search: Search, *, synth: bool) -> float:
-        return self._confirm_deadline(search, synth=synth) - _CONFIRM_SHARE * self.seconds
-
-    def _confirm_deadline(self, search: Search, *, synth: bool) -> float:
+    def _confirm_deadline(self, search: Search, synth: bool) -> float:
         luts = search.leader(search.aim).cost.luts if synth and search.front else None
         reserve = 2 * synthesis_seconds(luts) if luts else 0
         return self.end - min(reserve, _SYNTHESIS_SHARE * self.seconds)
@@ -161,8 +147,9 @@ class Run:
         entries, saved = search.untried(self.space.seeds(), 100, nearby=False), time.monotonic()
         try:
             while len(search.tried) < most:
-                entries = entries or search.propose(GENERATION)
-                deadline = self._search_deadline(search, synth=synth)
+                # Where no decoder can meet the goal, the first designs show how near one comes.
+                entries = entries or ([] if self.ml_bound else search.propose(GENERATION))
+                deadline = self._confirm_deadline(search, synth) - _CONFIRM_SHARE * self.seconds
                 if not entries or (search.front and time.monotonic() > deadline):
                     break
                 # The first design has no rival to be dropped against, and is always finished.
@@ -196,7 +183,7 @@ class Run:
         first = self.state.fresh
         self.state.fresh += _FRESH_FRAMES_A_RUN
         self._save()
-        confirmations = confirm(
+        confirmations = measure.confirm(
             [each.design for each in finalists],
             self.goal,
             self.hard_frames.noise,
@@ -204,9 +191,7 @@ class Run:
             self.pool,
             first=first,
             errors=errors,
-            deadline=max(
-                self._confirm_deadline(search, synth=synth), self._after(_LEAST_CONFIRM_SHARE)
-            ),
+            deadline=max(self._confirm_deadline(search, synth), self._after(_LEAST_CONFIRM_SHARE)),
             progress=lambda frames: self._status(f"confirming on fresh noise: {frames:,} frames"),
         )
         pairs = zip(finalists, confirmations, strict=True)
@@ -218,6 +203,5 @@ class Run:
         return Candidate(cost=entry.cost, frames=frames, frame_errors=errors, loss_db=loss)
 
     def paper(self) -> Candidate | None:
-        scores = [each for each in self.state.paper if each.seen]
-        entries = [Entry(cost_of(each.design, self.goal), each) for each in scores]
-        return self.candidate(entries[0]) if entries else None
+        score = next((each for each in self.state.paper if each.seen), None)
+        return score and self.candidate(Entry(cost_of(score.design, self.goal), score))

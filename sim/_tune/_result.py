@@ -5,9 +5,9 @@ from dataclasses import asdict, dataclass
 from ...hdl import SynthResult
 from ...model import Design
 from ...model._support import Json, JsonTable
-from ._confirm import Confirmation
-from ._cost import Cost
 from ._goal import Goal
+from ._measure import Confirmation
+from ._search import Cost
 
 FORMAT_VERSION = 1
 
@@ -59,6 +59,7 @@ class TuneResult(JsonTable):
 
     `binding` holds any of `fer`, `loss`, `device`, `throughput` and `latency`, or `time` when too
     few fresh frames were simulated to tell. `limit_db` is the error target as a loss, if known.
+    `ml_bound` is a lower bound on the FER of any decoder, if it rules the goal out.
     """
 
     goal: Goal
@@ -70,6 +71,7 @@ class TuneResult(JsonTable):
     limit_db: float | None
     candidates: int
     dropped_early: int
+    ml_bound: float | None = None
 
     @property
     def met(self) -> bool:
@@ -88,6 +90,7 @@ class TuneResult(JsonTable):
             "goal": asdict(self.goal),
             "met": self.met,
             "binding": self.binding,
+            "ml_bound": self.ml_bound,
             **self.best.to_json(),
             "candidates": self.candidates,
             "dropped_early": self.dropped_early,

@@ -19,8 +19,7 @@ from ...model._support import (
     real,
     write_whole,
 )
-from ._confirm import FIRST_FRESH_FRAME
-from ._hard_frames import Score
+from ._measure import FIRST_FRESH_FRAME, Score
 
 FORMAT_VERSION = 1
 _MAX_FILE_BYTES = 1 << 28

@@ -14,13 +14,12 @@ from ...model import Design, InputError
 from ...model._design import DECODERS, options_for
 from ...model._support import choice, integer, real
 from .._parallel import open_pool
-from ._cost import best_core
 from ._finalists import best_finalist, binding, synthesise_finalists
 from ._goal import Goal
-from ._hard_frames import Noise
+from ._measure import MAX_CANDIDATE_FODS, Noise, reference_design, screen_design, yardsticks
 from ._phases import Run
 from ._result import TuneResult
-from ._space import MAX_CANDIDATE_FODS, SEARCHES, Space, has_reference, screen_design
+from ._search import SEARCHES, Space, best_core
 from ._state import open_state
 
 
@@ -54,18 +53,11 @@ def tune(
     `seed`, `workers` and `scheduler` are as for `simulate`.
     """
     hold = dict(hold or {})
-    first, *others = _starts(start, hold, hold.pop("decoder", decoders))
-    if goal.objective == "fods" and not all(
-        each.algorithm.fods_are_alike for each in (first, *others)
-    ):
+    first, *others = starts = _starts(start, hold, hold.pop("decoder", decoders))
+    if goal.objective == "fods" and not all(each.algorithm.fods_are_alike for each in starts):
         goal = replace(goal, objective="operations")
-    space = Space(
-        start=first,
-        others=tuple(others),
-        pins=hold,
-        search=choice("search", search, SEARCHES),
-        hardware=goal.device is not None,
-    )
+    search = choice("search", search, SEARCHES)
+    space = Space(start=first, others=others, pins=hold, search=search, hardware=bool(goal.device))
     seconds = real("time", seconds, 1, 1e8)
     most = math.inf if candidates is None else integer("candidates", candidates, 1, 10**9)
     errors, seed = integer("errors", errors, 20, 10**6), integer("seed", seed, 0, 2**32 - 1)
@@ -82,12 +74,11 @@ def tune(
     name = hashlib.sha256(json.dumps(problem, sort_keys=True).encode()).hexdigest()[:16]
     path = None if state is None else Path(state) / f"{name}.json"
     noise = Noise(screen=screen, ebn0=goal.ebn0, seed=seed, margin=None)
-    with open_state(path, problem) as stored:
-        with open_pool(workers=workers, scheduler=scheduler) as pool:
-            run = Run(goal, space, noise, pool, stored, path, seconds, progress or quiet)
-            run.prepare(errors)
-            found = run.search(most, errors, synth=synth)
-            finalists = run.confirm(found, errors, synth=synth)
+    with open_state(path, problem) as kept, open_pool(workers=workers, scheduler=scheduler) as pool:
+        run = Run(goal, space, noise, pool, kept, path, seconds, progress or quiet)
+        run.prepare(errors)
+        found = run.search(most, errors, synth=synth)
+        finalists = run.confirm(found, errors, synth=synth)
     if synth and goal.device:
         finalists = synthesise_finalists(
             finalists, goal, route=route, deadline=run.end, progress=run.tell
@@ -103,6 +94,7 @@ def tune(
         limit_db=run.curve.loss(goal.max_fer) if run.curve and goal.max_fer else goal.max_loss,
         candidates=len(found.tried),
         dropped_early=found.dropped_early,
+        ml_bound=run.ml_bound,
     )
 
 
@@ -120,22 +112,16 @@ def _starts(start: Design, hold: Mapping[str, object], decoders: object) -> list
 
 def _check(space: Space, goal: Goal, *, synth: bool, route: bool) -> None:
     start = space.start
-    if space.search == "factors":
-        if start.r < 2:
-            raise InputError(f"{start.code} has no factors to search; drop --search factors")
-        if space.others or not start.plan.iterations:
-            raise InputError("only MFP-RPA has factors; drop --search factors, or --decoder")
-        if start.prune is None or "prune" in space.pins:
-            raise InputError("--search factors chooses the plan: drop --plan and --prune")
-    if start.fods > MAX_CANDIDATE_FODS and {"plan", "prune"} & set(space.pins):
-        raise InputError(f"a search takes plans of at most {MAX_CANDIDATE_FODS:,} FODs; prune more")
+    for each in (start, *space.others):
+        each.algorithm.check_search(space.scope)
+        if each.code != start.code:
+            raise InputError(f"{each.decoder} does not decode {start.code}; tune it by itself")
     if route and not (synth and goal.device and goal.device.routable):
         raise InputError("--route needs an ECP5 or iCE40 --target, and cannot go with --no-synth")
-    if goal.max_loss is not None and not has_reference(start):
-        raise InputError(
-            f"unpruned RPA on {start.code} is too slow to measure a loss against; use --max-fer"
-        )
-    refusal = InputError(f"no plan of {start.code} is small enough to search; tune a lower order")
+    if goal.max_loss is not None and not reference_design(start.code):
+        name = f"{yardsticks(start.code).name} on {start.code}"
+        raise InputError(f"{name} is too slow to measure a loss against; use --max-fer")
+    refusal = InputError(f"a search takes at most {MAX_CANDIDATE_FODS:,} FODs a frame; prune more")
     for design in space.seeds():
         try:
             if design.fods <= MAX_CANDIDATE_FODS:

@@ -1,6 +1,11 @@
+from unittest.mock import Mock
+
 import pytest
 
+from mfprpa.hdl._codes import CODE_LOGIC
+from mfprpa.hdl._cores import CORE_KINDS
 from mfprpa.model import Design
+from tests.test_new_kinds import SlicerKind, Twice, registered  # noqa: F401
 
 GOAL = ("tune", "-m", 5, "--ebn0", 3, "--max-fer", 0.02, "--errors", 200, "--workers", 1)
 SHORT = (*GOAL, "--candidates", 40, "--no-synth", "--json")
@@ -44,3 +49,25 @@ def test_units_and_beats_grow_together_to_a_throughput(cli):
 def test_what_means_nothing_to_the_ensemble_is_refused(cli, flags):
     outcome = cli(*GOAL, "--decoder", "ensemble", *flags)
     assert (outcome.code, outcome.err.count("\n")) == (2, 1)
+
+
+TWICE = ("tune", "--decoder", "twice", "--half", 5, "--ebn0", 8, "--errors", 100, "--workers", 1)
+
+
+def test_a_new_code_is_tuned_against_its_own_floating_point_decoder(cli):
+    result = cli(*TWICE, "--max-loss", 0.5, "--report", "r.html", "--json").json
+    best = Design.from_options(result["design"])
+    assert (best.n, result["paper"]) == (10, None) and best.bits < 5
+    assert result["confirmation"]["reference_errors"] >= 100
+
+
+def test_a_core_of_any_length_gets_a_beat_that_is_a_power_of_two(cli, monkeypatch):
+    monkeypatch.setitem(CORE_KINDS, "twice", SlicerKind)
+    monkeypatch.setitem(CODE_LOGIC, Twice, lambda code, depth: Mock(check_latency=1))
+    flags = ("--max-fer", 0.1, "--objective", "luts", "--no-synth")
+    assert cli(*TWICE, *flags, "--candidates", 10, "--json").json["luts"] > 0
+
+
+def test_kinds_of_different_codes_are_not_searched_together(cli):
+    outcome = cli(*GOAL, "--decoder", "mfp-rpa,twice")
+    assert outcome.code == 2 and "twice does not decode RM(5,2)" in outcome.err

@@ -22,11 +22,19 @@ from mfprpa.model import Code, Design, InputError
 from mfprpa.sim import Channel, Goal, tune
 from mfprpa.sim._link._trials import run_trials
 from mfprpa.sim._parallel._pool import open_pool
-from mfprpa.sim._tune._confirm import FIRST_FRESH_FRAME, judge
-from mfprpa.sim._tune._hard_frames import HardFrames, Noise, Score
-from mfprpa.sim._tune._loss import LossCurve
-from mfprpa.sim._tune._search import clearly_worse
-from mfprpa.sim._tune._space import Space, reference_design, screen_design
+from mfprpa.sim._tune import report_page
+from mfprpa.sim._tune._measure import (
+    FIRST_FRESH_FRAME,
+    HardFrames,
+    LossCurve,
+    Noise,
+    Score,
+    reference_design,
+    screen_design,
+)
+from mfprpa.sim._tune._measure._confirm import judge
+from mfprpa.sim._tune._search import Space
+from mfprpa.sim._tune._search._race import clearly_worse
 from mfprpa.sim._tune._state import load_state
 from tests.paths import DATA
 
@@ -161,6 +169,30 @@ def test_an_unreachable_fer_names_itself_and_writes_no_design(cli):
     assert outcome.code == 1 and "FER binds" in outcome.err
     assert "nearest" in outcome.out and "m = 5" in outcome.out
     assert not Path("best.toml").exists() and "FER binds" in Path("best.html").read_text()
+
+
+def test_a_fer_below_the_ml_bound_is_one_that_no_decoder_can_reach(cli):
+    outcome = cli(*SMALL, "--workers", 1, "--max-fer", 1e-3, "--json")
+    assert outcome.code == 1 and "no decoder can do it" in outcome.err
+    assert "--time" not in outcome.err
+    ml = cli(*"fer -m 5 --decoder ml --ebn0 3 --errors 100 --workers 1 --json".split())
+    assert 0.7 < json.loads(outcome.out)["ml_bound"] / ml.json[0]["fer"] < 1.3
+
+
+def test_a_poor_design_is_not_blamed_on_the_ml_bound(cli):
+    outcome = cli(*SMALL, "--workers", 1, "--candidates", 2, "--max-fer", 0.02, "--plan", 1)
+    assert "FER binds" in outcome.err and "no decoder" not in outcome.err
+
+
+@pytest.mark.parametrize(
+    ("goal", "name"),
+    [(Goal(ebn0=3, max_fer=0.03), "FER"), (Goal(ebn0=3, max_loss=0.1), "loss")],
+)
+def test_the_report_names_the_error_limit_among_the_misses(goal, name):
+    result = tune(Design(m=5, r=2), goal, candidates=15, errors=100, workers=1, synth=False)
+    misses = re.findall(r"<td>([^<]*)</td>\s*<td style", report_page(result))
+    over = [each.fer > 0.03 if goal.max_fer else each.loss_db > 0.1 for each in result.front]
+    assert misses[: len(over)] == [name if each else "-" for each in over] and len({*over}) == 2
 
 
 def test_a_fer_too_low_for_the_time_says_so(cli):

@@ -6,11 +6,11 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from random import Random
 
-from ...model import Design, InputError
+from ....model import Design, InputError
+from .._goal import Goal
+from .._measure import MAX_CANDIDATE_FODS, HardFrames, Score
 from ._cost import Cost, best_core, cost_of
-from ._goal import Goal
-from ._hard_frames import HardFrames, Score
-from ._space import MAX_CANDIDATE_FODS, Space
+from ._space import Space
 
 GENERATION = 12
 
@@ -85,9 +85,8 @@ class Search:
         self.front = pareto([*self.front, entry])
         if any(each is entry for each in self.front):
             cost = best_core(entry.cost.design, self.goal, self.space.held, nearby=True)
-            self.front = pareto(
-                [Entry(cost, replace(entry.score, design=cost.design)), *self.front]
-            )
+            better = Entry(cost, replace(entry.score, design=cost.design))
+            self.front = pareto([better, *self.front])
 
     def propose(self, most: int) -> list[Entry]:
         """New neighbours of the front, mostly of the part near the aim. Empty when none is left."""
@@ -126,11 +125,10 @@ class Search:
         return [max(len(self.hard_frames) >> k, 1) for k in range(halvings, -1, -1)]
 
     def _far_off(self, score: Score) -> bool:
-        worst = _WORST_OF_INTEREST * max(self.aim, self.front[-1].score.errors)
+        fewest = self.front[-1].score.errors
+        worst = _WORST_OF_INTEREST * max(self.aim, fewest)
         if self.hard_frames.noise.margin is not None:
-            worst = min(
-                worst, max(len(self.hard_frames) / 3, 1.5 * self.aim, self.front[-1].score.errors)
-            )
+            worst = min(worst, max(len(self.hard_frames) / 3, 1.5 * self.aim, fewest))
         return score.errors > worst * score.seen / len(self.hard_frames)
 
     def _hopeless(self, entry: Entry) -> bool:

@@ -1,12 +1,12 @@
 """A search's result in words, the same for the terminal and the report."""
 
-from ...model import Design
-from ...model._design import options_text
-from .._results import Table
-from ._confirm import Confirmation
-from ._cost import work_of
-from ._goal import Goal
-from ._result import Candidate, TuneResult
+from ....model import Design
+from ....model._design import options_text
+from ..._results import Table
+from .._goal import Goal
+from .._measure import Confirmation
+from .._result import Candidate, TuneResult
+from .._search import work_of
 
 
 def design_file(design: Design) -> str:
@@ -52,7 +52,7 @@ def _core_facts(best: Candidate, goal: Goal) -> dict[str, str]:
     routed = real and real.fmax_mhz
     clock = f"at {routed:g} MHz, routed" if routed else f"at an assumed {goal.freq:g} MHz"
     return {
-        "units": str(best.design.units),
+        "units": str(best.design.core.units),
         "LUTs": _luts(best),
         "throughput": f"{cost.mbps:.4g} Mb/s coded, {clock}",
         "latency": f"{cost.latency_us:.4g} us, {clock}",
@@ -65,7 +65,12 @@ def failure(result: TuneResult) -> str:
     assert fresh is not None
     reasons = []
     for name in result.binding:
-        if name == "time":
+        if name == "fer" and result.ml_bound:
+            detail = (
+                f"no decoder can do it: the ML bound at {goal.ebn0:g} dB is {result.ml_bound:.1e}, "
+                f"from {result.best.frames:,} frames; raise --max-fer or --ebn0"
+            )
+        elif name == "time":
             detail = f"{fresh.frames:,} fresh frames are too few to tell; raise --time"
         elif name in ("fer", "loss"):
             reached = f"{fresh.fer:.2e}" if name == "fer" else f"{fresh.loss_db:.3f} dB"
@@ -105,7 +110,9 @@ def figures(candidate: Candidate, goal: Goal) -> dict[str, str]:
         "FER": f"{candidate.fer:.2e}" if candidate.frame_errors else "-",
         "loss, dB": "-" if loss is None else f"{loss:z.2f}",
     }
-    return row | ({"misses": ", ".join(cost.misses) or "-"} if goal.device else {})
+    misses = ["FER"] * (candidate.fer > (goal.max_fer or 1))
+    misses += ["loss"] * (goal.max_loss is not None and (loss or 0) > goal.max_loss)
+    return row | {"misses": ", ".join([*misses, *cost.misses]) or "-"}
 
 
 def finalist_table(result: TuneResult) -> Table:

@@ -15,21 +15,51 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...model import Code, Design
-from ...model._common import Bits
-from ...model._decoding import decode_fast
-from .._link import Channel, draw_frames, run_trials
-from .._parallel import Pool, in_order
-from ._work import batch_frames, spans
+from ....model import Design
+from ....model._common import BLOCK, Bits, BlockCode
+from ....model._decoding import decode_fast
+from ..._link import Channel, draw_frames, run_trials
+from ..._parallel import Pool, in_order
+from ._yardsticks import yardstick, yardsticks
 
 MOST_LLRS = 1 << 24
+# LLRs times FODs in a batch: a fraction of a second, so that deadlines and Ctrl-C are prompt.
+_BATCH_WORK = 10**9
+_WORK_A_SECOND = 5 * 10**9
+_MOST_BATCH_LLRS = 1 << 21
+
+
+def frame_work(design: Design) -> int:
+    """Roughly in proportion to the time that a frame takes."""
+    arithmetic = 8 if design.format.rule == "exact" else 4 if design.bits is None else 1
+    return (design.algorithm.usual_work + 20 * design.n) * arithmetic
+
+
+def block_seconds(design: Design) -> float:
+    """A guess at the time of the smallest batch, which nothing can cut short."""
+    return BLOCK * frame_work(design) / _WORK_A_SECOND
+
+
+def batch_frames(*designs: Design) -> int:
+    """The frames of one batch for all these designs, by counted work, so that a run repeats."""
+    frames = min(_BATCH_WORK // sum(map(frame_work, designs)), _MOST_BATCH_LLRS // designs[0].n)
+    return max(frames // BLOCK, 1) * BLOCK
+
+
+def spans(first: int, *designs: Design) -> Iterator[tuple[int, int]]:
+    """(first frame, frames) without end. They start small, so that a short job is not overshot."""
+    most, done = batch_frames(*designs), 0
+    while True:
+        frames = min(most, max(done // 4 // BLOCK, 8) * BLOCK)
+        yield first + done, frames
+        done += frames
 
 
 @dataclass(frozen=True)
 class Sample:
     """Frames as received at `ebn0`, with their numbers in the stream of noise."""
 
-    code: Code
+    code: BlockCode
     ebn0: float
     numbers: NDArray[np.int64]
     codewords: Bits
@@ -53,6 +83,12 @@ class Sample:
         if not len(self):
             return np.zeros(0, bool)
         return np.asarray((decode_fast(design, llrs).words != self.codewords).any(axis=1))
+
+    def ml_errors(self, design: Design) -> int:
+        """How often the design finds a codeword likelier than the one sent: ML fails there too."""
+        words = decode_fast(design, self.llrs).words
+        advantage = ((self.codewords - words.astype(np.float32)) * self.llrs).sum(axis=1)
+        return int(self.code.is_codeword(words[advantage > 0]).sum())
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -169,8 +205,8 @@ class HardFrames:
 def warm_up(noise: Noise) -> None:
     """Has a worker load or compile the code that it will run."""
     replace(noise, margin=0).hard(0, 1)
-    exact = noise.screen.replace(float=True, rule="exact", prune="1/1000,1,1")
-    for design in (noise.screen, exact):
+    code = noise.screen.code
+    for design in (noise.screen, yardstick(code, yardsticks(code).screens[-1], exact=True)):
         noise.draw(0, 1).failures(design)
 
 

@@ -8,14 +8,13 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from ...model import Design
-from .._parallel import Pool, in_order
-from .._results import binomial_interval
-from ._goal import Goal
-from ._hard_frames import Noise
+from ....model import Design
+from ..._parallel import Pool, in_order
+from ..._results import binomial_interval
+from .._goal import Goal
+from ._hard_frames import Noise, spans
 from ._loss import FEWEST_ERRORS, LossCurve
-from ._space import reference_design
-from ._work import spans
+from ._yardsticks import reference_design
 
 # Frame numbers from here on are never drawn by a search.
 FIRST_FRESH_FRAME = 1 << 40
@@ -59,7 +58,9 @@ def confirm(
     for size, counts in in_order(pool, calls, deadline):
         frames, totals = frames + size, totals + counts
         progress(frames)
-        if (frames * goal.max_fer if goal.max_fer else totals[0, 1]) >= errors:
+        at_limit = frames * goal.max_fer if goal.max_fer else totals[0, 1]
+        # With twice the errors allowed, every design has missed already.
+        if at_limit >= errors or totals[:, 0].min() >= 2 * errors:
             break
     return [judge(goal, curve, frames, *map(int, row)) for row in totals]
 
@@ -71,10 +72,10 @@ def _count(
     sample = noise.draw(first, frames)
     failed = [sample.failures(design) for design in designs]
     reference = np.zeros(frames, bool)
-    if max_loss is not None:
+    if max_loss is not None and (slow := reference_design(sample.code)):
         # The slow reference is taken to be right on easy frames, which can only overstate a loss.
         hard = noise.hard(first, frames) | np.any(failed, axis=0)
-        reference[hard] = sample[hard].failures(reference_design(sample.code), max_loss)
+        reference[hard] = sample[hard].failures(slow, max_loss)
     counts = [(each.sum(), reference.sum(), (each & reference).sum()) for each in failed]
     return frames, np.array(counts)
 

@@ -6,17 +6,16 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-from ...model import CheckError
-from .._parallel import Pool, in_order
-from ._goal import Goal
-from ._hard_frames import MOST_LLRS, Batch, HardFrames, Noise
-from ._work import spans
+from ....model import CheckError
+from ..._parallel import Pool, in_order
+from .._goal import Goal
+from ._hard_frames import MOST_LLRS, Batch, HardFrames, Noise, spans
+from ._yardsticks import yardsticks
 
 FEWEST_ERRORS_TO_RANK = 20
 ENOUGH_ERRORS_TO_RANK = 150
 
 # The least margin in dB below the goal's limit, and the fewest hard frames for each error allowed.
-# Above order 2 frames are dear and curves are steep, so the screen is tighter.
 _WIDE_SCREEN, _TIGHT_SCREEN = (1.25, 15), (0.75, 7)
 _MOST_HARD_SHARE = 0.5
 _PROBE_ERRORS = 30
@@ -26,7 +25,7 @@ _PASSES = 250
 
 def choose_margin(goal: Goal, noise: Noise, pool: Pool, deadline: float) -> float | None:
     """How far below the goal's Eb/N0 to screen, or None if most frames are hard anyway."""
-    margin, hard_per_error = _WIDE_SCREEN if noise.screen.r <= 2 else _TIGHT_SCREEN
+    margin, hard_per_error = _TIGHT_SCREEN if yardsticks(noise.screen.code).steep else _WIDE_SCREEN
     margin, wanted = margin + (goal.max_loss or 0), hard_per_error * (goal.max_fer or 0)
     while wanted < _MOST_HARD_SHARE:
         screened, hard, frames = replace(noise, margin=margin), 0, 0
@@ -46,7 +45,7 @@ def choose_margin(goal: Goal, noise: Noise, pool: Pool, deadline: float) -> floa
 
 
 def gather_hard_frames(
-    hard_frames: HardFrames, goal: Goal, *, errors: int, seconds: float, grown: Callable[[], None]
+    hard_frames: HardFrames, goal: Goal, errors: int, seconds: float, grown: Callable[[], None]
 ) -> None:
     """Adds frames until the goal's limit amounts to `errors`, within a share of `seconds`.
 
@@ -67,10 +66,8 @@ def gather_hard_frames(
             kept, drawn, now = kept + len(batch.hard), drawn + batch.drawn, time.monotonic()
             a_pass = kept * (now - start) / drawn
             slow = now - start > 0.15 * seconds or a_pass > seconds / 2 / _PASSES
-            if (
-                at_limit() >= (min(errors, ENOUGH_ERRORS_TO_RANK) if slow else errors)
-                or kept >= most
-            ):
+            wanted = min(errors, ENOUGH_ERRORS_TO_RANK) if slow else errors
+            if at_limit() >= wanted or kept >= most:
                 break
             if now > added + 1:
                 hard_frames.add(batches)

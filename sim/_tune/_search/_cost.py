@@ -3,15 +3,15 @@
 import math
 from bisect import bisect_left
 from collections.abc import Collection
-from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 
-from ...hdl import estimate_luts, timing
-from ...hdl._axi import coded_mbps
-from ...model import Design, InputError
-from ...model._design import options_for
-from ._goal import Goal
+from ....hdl import estimate_luts, timing
+from ....hdl._axi import coded_mbps
+from ....model import Design, InputError
+from ....model._design import options_for
+from ....model._support import Json
+from .._goal import Goal
 
 _UNITS = (*(Fraction(1, 1 << k) for k in range(6, 0, -1)), 1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 64)
 
@@ -58,39 +58,36 @@ def best_core(design: Design, goal: Goal, held: Collection[str], *, nearby: bool
     """
     if goal.device is None:
         return cost_of(design, goal)
-    ladders = {
-        "units": _UNITS if design.r else (1,),
-        "llrs_per_beat": sorted({min(design.n, 1 << k) for k in range(3, 11)}),
-        "interleave": (False, True),
-    }
+    taken = options_for(design.decoder)
+    beats = sorted({1 << min(k, design.n.bit_length() - 1) for k in range(3, 11)})
+    ladders = {"units": _UNITS, "llrs_per_beat": beats, **design.algorithm.core_choices}
+    ladders = {name: each for name, each in ladders.items() if name in taken and name not in held}
     costs: dict[Design, Cost] = {}
-    refusal, best, settled = None, design, False
-    while not settled:
-        before = best
+    refusals: list[InputError] = []
+
+    def best_with(*changes: Json) -> Design:
+        for change in changes:
+            try:
+                core = best.replace(**change) if change else best
+                costs[core] = costs.get(core) or cost_of(core, goal)
+            except InputError as error:
+                refusals.append(error)
+        return min(costs, key=lambda core: costs[core].rank, default=design)
+
+    best, before = design, None
+    while best != before:
+        before, best = best, best_with({})
         for name, ladder in ladders.items():
-            values = [] if name in held or name not in options_for(design.decoder) else ladder
-            if nearby and values:
-                place = bisect_left(ladder, getattr(best, name))
-                values = ladder[max(place - 1, 0) : place + 2]
-            for core in [best, *(best.replace(**{name: value}) for value in values)]:
-                try:
-                    costs[core] = costs.get(core) or cost_of(core, goal)
-                except InputError as error:
-                    refusal = refusal or error
-            best = min(costs, key=lambda core: costs[core].rank, default=design)
-        if (
-            best in costs
-            and "throughput" in costs[best].misses
-            and not {"units", "llrs_per_beat"} & {*held}
-        ):
+            place = bisect_left(ladder, getattr(best, name))
+            values = ladder[max(place - 1, 0) : place + 2] if nearby else ladder
+            best = best_with(*({name: value} for value in values))
+        pair = ladders.keys() & {"units", "llrs_per_beat"}
+        if best in costs and "throughput" in costs[best].misses and len(pair) == 2:
             # Where the input and the units are level, neither helps alone.
-            with suppress(InputError):
-                core = best.replace(units=2 * best.units, llrs_per_beat=2 * best.llrs_per_beat)
-                costs[core] = cost_of(core, goal)
-                best = min(costs, key=lambda core: costs[core].rank)
-        settled, nearby = best == before, True
-    if refusal and not costs:
-        raise refusal
+            best = best_with({name: 2 * getattr(best, name) for name in pair})
+        nearby = True
+    if not costs:
+        raise refusals[0]
     return costs[best]
 
 
@@ -104,15 +101,10 @@ def core_cost(core: Design, goal: Goal, *, luts: int, mhz: float | None = None) 
         "throughput": (goal.min_throughput or 0) / mbps,
         "latency": latency / (goal.max_latency or math.inf),
     }
-    values = {
-        "fods": core.fods,
-        "operations": core.operations,
-        "luts": luts,
-        "throughput-per-lut": luts / mbps,
-    }
+    values = {"luts": luts, "throughput-per-lut": luts / mbps}
     return Cost(
         design=core,
-        value=values[str(goal.objective)],
+        value=values.get(str(goal.objective)) or getattr(core, str(goal.objective)),
         luts=luts,
         mbps=mbps,
         latency_us=latency,

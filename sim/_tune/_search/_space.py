@@ -1,21 +1,18 @@
 """The designs that a search may try: where it starts, and the neighbours of each design."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import cached_property
 from itertools import zip_longest
 from random import Random
 
-from ...model import Code, Design, InputError, preset_names
-from ...model._common import SearchScope
-from ...model._design import DEFAULT_DECODER, OPTIONS, options_for, preset_options
-from ...model._rpa import GOOD_START
+from ....model import Design, InputError, preset_names
+from ....model._common import SearchScope
+from ....model._design import DEFAULT_DECODER, OPTIONS, preset_options
 
 SEARCHES = ("all", "factors")
-MAX_CANDIDATE_FODS = 1_000_000
-MAX_REFERENCE_FODS = 1_500_000
+_USUAL = {"decoder": DEFAULT_DECODER}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,7 +23,7 @@ class Space:
     """
 
     start: Design
-    others: tuple[Design, ...] = ()
+    others: Sequence[Design] = ()
     pins: Mapping[str, object]
     search: str
     hardware: bool
@@ -50,14 +47,9 @@ class Space:
     def _seeds(self, start: Design) -> Iterator[Design]:
         """The start, the code's presets, and the spread that its kind of decoder offers."""
         yield start
-        changes: list[Mapping[str, object]] = []
-        for preset in map(preset_options, preset_names() if self.search == "all" else ()):
-            if (preset["m"], preset["r"], preset.get("decoder", DEFAULT_DECODER)) == (
-                start.m,
-                start.r,
-                start.decoder,
-            ):
-                changes.append(preset)
+        presets = map(preset_options, preset_names() if self.search == "all" else ())
+        own = start.code.to_options() | {"decoder": start.decoder}
+        changes = [each for each in presets if own.items() <= (_USUAL | each).items()]
         for change in (*changes, *start.algorithm.starts(self.scope)):
             with suppress(InputError):
                 yield self._changed(start, change)
@@ -74,44 +66,16 @@ class Space:
         return design
 
     def _changed(self, design: Design, change: Mapping[str, object]) -> Design:
-        held = self.held
+        held, correction = self.held, self.start.format.correction
         free = {name: value for name, value in change.items() if name not in held}
-        # These defaults follow other options, which a held value must not do.
-        following = {"frac", "scale", "gain"} & self.pins.keys() & {*options_for(design.decoder)}
-        free |= {name: self.pins[name] for name in following}
         changed = design.replace(**free)
-        if "iterations" in held and design.r >= 2 and changed.iterations != design.iterations:
-            raise InputError("the number of iterations is held")
-        if changed.rule != "corrected" and "correction" not in held:
+        # Some defaults follow other options, which a held value must not do.
+        for name in sorted(held & self.pins.keys()):
+            if getattr(changed, name, None) != getattr(design, name, None):
+                if free.keys() & OPTIONS[name].displaces:
+                    raise InputError(f"{name} is held")
+                changed = changed.replace(**{name: self.pins[name]})
+        if changed.format.rule != "corrected" and changed.format.correction != correction:
             # An unused constant would make one decoder look like many.
-            changed = changed.replace(correction=self.start.correction)
+            changed = changed.replace(correction=correction)
         return changed
-
-
-def reference_design(code: Code) -> Design:
-    """Unpruned floating-point RPA, which every loss is measured against."""
-    return Design(m=code.m, r=code.r, prune="1,1,1", bits=None, rule="exact")
-
-
-def has_reference(design: Design) -> bool:
-    try:
-        return reference_design(design.code).fods <= MAX_REFERENCE_FODS
-    except InputError:
-        return False
-
-
-def paper_design(code: Code, *, hardware: bool) -> Design:
-    """The paper's factors: in floating point as it has them, or as the default core."""
-    design = Design(m=code.m, r=code.r)
-    return design if hardware else design.replace(float=True, rule="exact")
-
-
-def screen_design(code: Code) -> Design:
-    """A quick decoder close to the reference, which tells hard frames from easy ones."""
-    for share in (Fraction(1, 2**k) for k in range(1, 12)):
-        prune = (share, Fraction(1, 3), 1)
-        with suppress(InputError):
-            design = Design.from_options({"m": code.m, "r": code.r, "prune": prune}, GOOD_START)
-            if design.fods <= MAX_CANDIDATE_FODS // 10:
-                return design
-    raise InputError(f"{code} takes too many FODs a frame to search; tune a lower order")
