@@ -2,10 +2,12 @@
 
 from ...model import Code
 from ...model._common import BlockCode
+from ...model._masks import MatrixCode
 from ._interface import CodeLogic, WordCheck
+from ._matrix import MatrixLogic
 from ._reed_muller import CodewordCheck, ReedMullerLogic, butterfly, butterfly_steps, coefficients
 
-CODE_LOGIC: dict[type[BlockCode], type[CodeLogic]] = {Code: ReedMullerLogic}
+CODE_LOGIC: dict[type[BlockCode], type[CodeLogic]] = {Code: ReedMullerLogic, MatrixCode: MatrixLogic}
 
 
 def code_logic(code: BlockCode, depth: int = 1) -> CodeLogic:

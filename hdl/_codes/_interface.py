@@ -33,6 +33,11 @@ class CodeLogic(ABC):
     code: BlockCode
     depth: int
 
+    @property
+    def period(self) -> int:
+        """After this many positions a word repeats itself."""
+        return self.code.n
+
     @abstractmethod
     def encoded(self, m: Module, message: Value) -> Value:
         """The model's `encode`, within the cycle."""
