@@ -124,7 +124,9 @@ def yardstick_rate(program: Path, design: Design, frames: int) -> float:
 def c_model_rate(design: Design, frames: int, folder: Path) -> Rate:
     program = build_c_model(design, Path(tempfile.mkdtemp(dir=folder)), ("-O3", "-march=native"))
     llrs = quantise(design, draw_frames(design, CHANNEL, seed=0, first=0, count=frames).llrs)
-    return timed(frames, partial(subprocess.check_output, [program], input=llrs.tobytes()))
+    sizes = np.full((frames, 2), (design.k, design.n), np.int32).view(np.int8)
+    given = np.column_stack([sizes, llrs]).tobytes()
+    return timed(frames, partial(subprocess.check_output, [program], input=given))
 
 
 def looping(design: Design, frames: int) -> Rate:

@@ -51,6 +51,8 @@ def run(args: argparse.Namespace) -> int:
         ebn0=args.ebn0,
         inputs=inputs,
         progress=tell,
+        # The file's own values were checked as they were read.
+        _check_inputs=False,
         **picked(args, *names),
     )
     print_result(args, result.to_json(), labelled(cosim_facts(result)))
@@ -87,6 +89,7 @@ def _inputs(args: argparse.Namespace, design: Design) -> NDArray[np.int8]:
     batches = [np.zeros((0, design.n), np.int8)]
     for llrs, raw in llrs_from(args, args.input, design.n, design):
         # Raw values reach the port as they are, for the core to saturate.
+        llrs, raw = (np.sign(llrs), True) if design.core.hard_input else (llrs, raw)
         batches.append(np.clip(llrs, -128, 127).astype(np.int8) if raw else quantise(design, llrs))
         if sum(map(len, batches)) >= wanted:
             break

@@ -1,6 +1,6 @@
 """The streaming encoder that matches a decoder."""
 
-from amaranth.hdl import Module, Signal
+from amaranth.hdl import Module, Mux, Signal
 from amaranth.lib.wiring import In, Out
 
 from ...model import Design
@@ -45,7 +45,11 @@ class Encoder(AxiComponent):
         source, sink = self._edges(m)
         valid = Signal(name="valid")
         message = Signal(design.k, name="message", reset_less=True)
-        word = Signal(design.n, name="word", reset_less=True)
+        logic, lanes = code_logic(design.code), design.llrs_per_beat
+        # A word that repeats itself circles in a register of one period.
+        word = Signal(
+            design.n if logic.period % lanes else logic.period, name="word", reset_less=True
+        )
         waiting, accept, send, load = (
             Signal(name=name) for name in ("waiting", "accept", "send", "load")
         )
@@ -56,14 +60,14 @@ class Encoder(AxiComponent):
             # Only one-beat frames need a ready that looks ahead to keep the output busy.
             source.ready.eq(~waiting | load if beats == 1 else ~waiting),
             sink.valid.eq(valid),
-            sink.payload.data.eq(word[: design.llrs_per_beat]),
+            sink.payload.data.eq(word[:lanes]),
         ]
         m.d.sync += [
             waiting.eq(accept | (waiting & ~load)),
             valid.eq(load | (valid & ~(send & sink.payload.last))),
         ]
 
-        codeword = code_logic(design.code).encoded(m, message)
+        codeword = logic.encoded(m, message)
         with m.If(accept):
             m.d.sync += message.eq(source.payload.data)
         with m.If(load):
@@ -72,11 +76,15 @@ class Encoder(AxiComponent):
             m.d.comb += sink.payload.last.eq(1)
         else:
             with m.Elif(send):
-                m.d.sync += word.eq(word.shift_right(design.llrs_per_beat))
+                move = word.shift_right if len(word) == design.n else word.rotate_right
+                m.d.sync += word.eq(move(lanes))
             beat = Signal(range(beats), name="beat")
             with m.If(send):
-                m.d.sync += beat.eq(beat + 1)
-            m.d.comb += sink.payload.last.eq(beat.all())
+                m.d.sync += beat.eq(Mux(sink.payload.last, 0, beat + 1))
+            m.d.comb += sink.payload.last.eq(beat == beats - 1)
+            if len(word) < design.n and design.n % lanes:
+                with m.If(sink.payload.last):
+                    m.d.comb += sink.payload.data[design.n % lanes :].eq(0)
 
         if design.id_bits:
             waiting_id = Signal(design.id_bits, name="waiting_id", reset_less=True)

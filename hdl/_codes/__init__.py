@@ -7,7 +7,10 @@ from ._interface import CodeLogic, WordCheck
 from ._matrix import MatrixLogic
 from ._reed_muller import CodewordCheck, ReedMullerLogic, butterfly, butterfly_steps, coefficients
 
-CODE_LOGIC: dict[type[BlockCode], type[CodeLogic]] = {Code: ReedMullerLogic, MatrixCode: MatrixLogic}
+CODE_LOGIC: dict[type[BlockCode], type[CodeLogic]] = {
+    Code: ReedMullerLogic,
+    MatrixCode: MatrixLogic,
+}
 
 
 def code_logic(code: BlockCode, depth: int = 1) -> CodeLogic:

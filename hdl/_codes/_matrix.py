@@ -47,7 +47,12 @@ class MatrixLogic(CodeLogic):
         rows = {f"bit {i}": columns >> i & 1 for i in range(code.k)}
         rows |= {"always": code.offset[: self.period]} if code.offset.any() else {}
         lines = (
-            textwrap.fill("".join(map(str, row)), 76, initial_indent=f"    {name:<8}", subsequent_indent=" " * 12)
+            textwrap.fill(
+                "".join(map(str, row)),
+                76,
+                initial_indent=f"    {name:<8}",
+                subsequent_indent=" " * 12,
+            )
             for name, row in rows.items()
         )
         repeats = f" Position j repeats position j mod {self.period}." * (self.period < code.n)

@@ -4,6 +4,7 @@ import textwrap
 from collections.abc import Sequence
 
 from ...model import Design
+from ...model._detection import detection_of
 from .._axi import timing
 from .._codes import code_logic
 from ._header import header
@@ -15,6 +16,7 @@ def c_model(design: Design, name: str) -> dict[str, str]:
     templates = new_templates()
     templates.filters["c_rows"] = _rows
     templates.globals.update(design=design, name=name, header=header(design, name, "C model"))
+    templates.globals.update(detection=detection_of(design))
     path, values = timing(design)._core.c_model()
     parts = templates.get_template("parts.c.j2").module
     sources = {

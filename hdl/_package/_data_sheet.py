@@ -2,9 +2,11 @@
 
 from ...model import Design
 from ...model._design import options_text
+from ...model._detection import detection_of
 from ...model._support import Json
 from .._axi import coded_mbps, timing
 from .._codes import code_logic
+from ._export import timing_bounds
 from ._measured import measured
 
 _CELL = 7
@@ -12,11 +14,12 @@ _GAP = None
 
 
 def sheet_values(design: Design, clock_mhz: float) -> Json:
-    times = timing(design)
+    times, detection = timing(design), detection_of(design)
     return {
         "options": options_text(design.to_options()),
+        "bounds": timing_bounds(design),
         "code": code_logic(design.code),
-        "algorithm": design.algorithm.facts(),
+        "algorithm": design.algorithm.facts() | (detection.facts() if detection else {}),
         "mbps": coded_mbps(design, times.cycles_per_frame, clock_mhz),
         "least": design.algorithm.least_magnitude,
         "always_codewords": times._core.gives_codewords,

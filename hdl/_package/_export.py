@@ -5,6 +5,7 @@ from amaranth.lib.wiring import In
 
 from ...model import Design
 from ...model._design import derived_facts
+from ...model._detection import detection_of
 from ...model._support import Json
 from .._axi import Decoder, Encoder, ports, timing, user_layout
 from .._verilog import DEFAULT_NAME, Port, check_name, to_verilog, with_ansi_ports
@@ -31,6 +32,7 @@ _PORT_ORDER: tuple[str, ...] = (
         "m_axis_tid",
         "s_axis_tdata",
     ),
+    *("s_axis_tkeep", "s_axis_tuser"),
 )
 
 
@@ -51,6 +53,19 @@ def _file(component: Decoder | Encoder, top: str, described: list[Port], head: s
     return head + with_ansi_ports(to_verilog(component._axi_only(), top), top, ordered)
 
 
+def timing_bounds(design: Design) -> Json:
+    """What holds for any frames, if the time depends on the data."""
+    times = timing(design)
+    if not times.latency_bounds:
+        return {}
+    return {
+        "least_latency_cycles": times.latency_bounds[0],
+        "greatest_latency_cycles": times.latency_bounds[1],
+        "worst_cycles_per_frame": times.worst_cycles_per_frame,
+        "frames_held": times.frames_in_flight,
+    }
+
+
 def manifest(design: Design, name: str = DEFAULT_NAME) -> Json:
     """What a program needs to know to use the core `name` of `design`, as plain JSON values."""
     check_name(name)
@@ -64,7 +79,9 @@ def manifest(design: Design, name: str = DEFAULT_NAME) -> Json:
         "latency_cycles": times.latency_cycles,
         "cycles_per_frame": times.cycles_per_frame,
         "fixed_timing": times.fixed,
+        **timing_bounds(design),
         "ready_low_in_reset": True,
+        **({"detection": each.to_json()} if (each := detection_of(design)) else {}),
         "tuser_fields": {
             name: {"offset": field.offset, "width": field.width}
             for name, field in user_layout(design)

@@ -13,13 +13,15 @@ from .._verilog import Port
 from ._vectors import Frame
 
 # Lowest first, as they lie in a line of a vector file.
-_FIELDS = ("tdata", "tlast", "tuser", "tid")
+_FIELDS = ("tdata", "tlast", "tuser", "tid", "tkeep")
 _USER_FIELDS = {
     "is_codeword": "the word is a codeword",
     "misframed": "tlast was early or missing",
+    "detected": "the word fits too well to be noise",
     "total": "the sum of the LLRs' magnitudes",
     "disagreement": "the part of it that the word contradicts",
 }
+_SIZED_FIELDS = {"misframed": "k or the length is out of range"}
 
 
 class Field(NamedTuple):
@@ -44,6 +46,9 @@ class PackagedModule:
     cycles_per_frame: int
     fixed_timing: bool
     frames_in_flight: int
+    slowest: int
+    """The most cycles that two frames can take to pass."""
+    realigns: bool = False
 
     @property
     def stalled_passes(self) -> int:
@@ -82,25 +87,33 @@ def hex_line(beat: Mapping[str, int], fields: list[Field]) -> str:
 def describe_decoder(design: Design, name: str, frames: list[Frame]) -> PackagedModule:
     core = timing(design)
     times = core.latency_cycles, core.cycles_per_frame, core.fixed, core.frames_in_flight
-    return PackagedModule("decoder", name, decoder_ports(design), frames, *times)
+    slowest = (core.latency_bounds or [core.latency_cycles])[-1] + 2 * core.worst_cycles_per_frame
+    realigns = design.framing == "tlast"
+    return PackagedModule("decoder", name, decoder_ports(design), frames, *times, slowest, realigns)
 
 
 def describe_encoder(encoder: Encoder, name: str, frames: list[Frame]) -> PackagedModule:
     times = encoder.latency_cycles, encoder.cycles_per_frame, True, 1
-    return PackagedModule("encoder", name, encoder_ports(encoder), frames, *times)
+    slowest = encoder.latency_cycles + 2 * encoder.cycles_per_frame
+    return PackagedModule("encoder", name, encoder_ports(encoder), frames, *times, slowest)
 
 
 def decoder_ports(design: Design) -> list[Port]:
     word = f"bit z is position z of the decoded word, for z up to {design.n - 1}"
     framing = "ends a frame" if design.framing == "tlast" else "checked, not used for framing"
+    lanes = "signed 8-bit LLR, lowest position in bits 7:0"
+    lanes = "hard bit, lowest position in bit 0" if design.core.hard_input else lanes
+    fields = _USER_FIELDS | _SIZED_FIELDS if design.core.per_frame else _USER_FIELDS
     user = [
-        f"bit {field.offset}: {_USER_FIELDS[name]}"
+        f"bit {field.offset}: {fields[name]}"
         if field.width == 1
-        else f"bits {field.offset + field.width - 1}:{field.offset}: {_USER_FIELDS[name]}"
+        else f"bits {field.offset + field.width - 1}:{field.offset}: {fields[name]}"
         for name, field in user_layout(design)
     ]
     meanings = {
-        "s_axis_tdata": f"{design.llrs_per_beat} x signed 8-bit LLR, lowest position in bits 7:0",
+        "s_axis_tdata": f"{design.llrs_per_beat} x {lanes}",
+        "s_axis_tkeep": "the LLRs that a frame's last beat has, from bit 0 up",
+        "s_axis_tuser": "the frame's k, taken with its last beat",
         "s_axis_tlast": f"high on a frame's last beat; {framing}",
         "s_axis_tid": "the frame's ID, taken with its last beat",
         "m_axis_tdata": _message_bits(design) if design.output == "message" else word,

@@ -2,9 +2,11 @@
 
 from ...model import Design, InputError
 from ...model._common import BlockCode
+from ...model._detection import detection_of
 from ...model._support import Json
 from .._axi import estimate_luts, timing
 from .._lib import symmetric
+from ._export import timing_bounds
 
 
 def summarise(design: Design) -> Json:
@@ -19,11 +21,14 @@ def summarise(design: Design) -> Json:
         "operations": design.operations,
         "widths": _widths(design),
     }
+    if detection := detection_of(design):
+        summary["detection"] = detection.to_json() | {"table": None}
     core = ("latency_cycles", "cycles_per_frame", "utilisation", "fixed_timing", "estimated_luts")
     try:
         times = timing(design)
     except InputError as error:
         return summary | dict.fromkeys(core) | {"no_core": str(error)}
+    summary |= timing_bounds(design)
     figures = (times.latency_cycles, times.cycles_per_frame, times.utilisation, times.fixed)
     return summary | dict(zip(core, (*figures, estimate_luts(design)), strict=True), no_core=None)
 
@@ -50,12 +55,20 @@ def design_facts(design: Design) -> dict[str, str]:
         rows["LLRs"] = f"{design.bits} bits, in steps of {step:.4g} up to +-{largest:.4g}"
         sums = list(summary["widths"].items())[1:]
         rows |= {name.replace("fht", "FHT"): f"{bits} bits" for name, bits in sums}
+    if detection := detection_of(design):
+        rows |= detection.facts()
     if summary["no_core"]:
         return rows | {"core": f"none: {summary['no_core']}"}
     nominal = "" if summary["fixed_timing"] else ", if no frame exits early"
     busy = f" (units {summary['utilisation']:.1%} busy)" if summary["utilisation"] else ""
-    return rows | {
+    rows |= {
         "cycles a frame": f"{summary['cycles_per_frame']:,}{busy}{nominal}",
         "latency": f"{summary['latency_cycles']:,} cycles{nominal}",
-        "area": f"about {round(summary['estimated_luts'], -1):,} LUTs on ECP5 (an estimate)",
     }
+    if "frames_held" in summary:
+        rows["at worst"] = (
+            "{worst_cycles_per_frame:,} cycles a frame; latency {least_latency_cycles:,} to "
+            "{greatest_latency_cycles:,}; holds {frames_held:,} frames"
+        ).format(**summary)
+    luts = round(summary["estimated_luts"], -1)
+    return rows | {"area": f"about {luts:,} LUTs on ECP5 (an estimate)"}

@@ -3,15 +3,26 @@
 import hashlib
 import math
 from dataclasses import dataclass
-from itertools import count, cycle
+from itertools import count
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from ...model import Design
 from ...model._common import Bits
 from ...model._decoding import decode_words
-from .._axi import user_values
+from ._port_model import (
+    Bytes,
+    FrameSize,
+    as_seen,
+    input_beats,
+    least_length,
+    model_words,
+    output_beats,
+    packed,
+    sized_beats,
+    sizes_out_of_range,
+)
 
 # Eb/N0 of the noisy frames in turn, as ratios: about 3, -3, 0 and 6 dB.
 _NOISE_LEVELS = (2.0, 0.5, 1.0, 4.0)
@@ -33,34 +44,65 @@ def decoder_frames(design: Design, noisy: int) -> list[Frame]:
     )
     labels = [f"a noisy codeword, decoded {'wrongly' if each else 'rightly'}" for each in failed]
     labels += ["a codeword at -128 and 127", "random bytes", "all zeros"]
-    beats = design.core.beats
-    proper = [0] * (beats - 1) + [1]
-    misframed = {
-        noisy: ("tlast missing", [0] * beats),
+    code, options = design.code, design.core
+    if options.per_frame:
+        return _sized_frames(design, llrs, labels)
+    proper = [0] * (options.beats - 1) + [1]
+    faults = {
+        noisy: ("tlast missing", [0] * len(proper)),
         noisy + 1: ("tlast early", [1, *proper[1:]]),
     }
     if design.framing == "tlast":
         lost = proper[1:] or proper
-        misframed = {noisy: ("an extra beat", [0, *proper]), noisy + 1: ("a beat lost", lost)}
+        faults = {noisy: ("an extra beat", [0, *proper]), noisy + 1: ("a beat lost", lost)}
         llrs[noisy + 1, len(lost) * design.llrs_per_beat :] = 0
 
-    frames, words = [], decode_words(design, llrs, raw=True)
-    for index, (label, word) in enumerate(zip(labels, words, strict=True)):
-        fault, lasts = misframed.get(index, ("", proper))
-        identity, data = _identity(design, index), cycle(llrs[index].reshape(beats, -1))
-        inputs = [
-            {"tid": identity, "tlast": last, "tdata": int.from_bytes(beat.tobytes(), "little")}
-            for beat, last in zip(data, lasts, strict=False)
-        ]
-        output = {
-            "tid": identity,
-            "tuser": int(user_values(design, llrs[index], word, lasts != proper)),
-            "tlast": 1,
-            "tdata": _packed(design.code.message(word) if design.output == "message" else word),
-        }
-        label += f", with {fault}" if lasts != proper else ""
-        frames.append(Frame(label, inputs, [output]))
+    llrs, inputs, misframed = as_seen(code, options, llrs), [], []
+    for index, frame in enumerate(llrs):
+        fault, lasts = faults.get(index, ("", proper))
+        beats = zip(input_beats(options, frame, len(lasts)), lasts, strict=True)
+        inputs.append([{"tlast": last, "tdata": packed(beat)} for beat, last in beats])
+        misframed.append(lasts != proper)
+        labels[index] += f", with {fault}" * misframed[-1]
+    return _with_outputs(design, labels, inputs, llrs, misframed)
+
+
+def _sized_frames(design: Design, llrs: Bytes, labels: list[str]) -> list[Frame]:
+    """The frames at full size, and then again: cut short, and out of range."""
+    code, options = design.code, design.core
+    sizes = [FrameSize(code.k, code.n)] * len(llrs)
+    for k in range(1, code.k + 1):
+        least = least_length(code, k)
+        sizes.append(FrameSize(k, least + (k - 1) * 7 % (code.n - least + 1)))
+    sizes += [*sizes_out_of_range(code, options.llrs_per_beat), sizes[0]]
+    labels += [
+        f"k = {each.k}, {each.length} LLRs" + ", flagged" * (not each.fits(code))
+        for each in sizes[len(llrs) :]
+    ]
+    llrs = as_seen(code, options, np.resize(llrs, (len(sizes), code.n)), sizes)
+    inputs = [sized_beats(code, options, *each) for each in zip(llrs, sizes, strict=True)]
+    return _with_outputs(design, labels, inputs, llrs, False, sizes)
+
+
+def _with_outputs(
+    design: Design,
+    labels: list[str],
+    inputs: list[list[dict[str, int]]],
+    llrs: Bytes,
+    misframed: ArrayLike,
+    sizes: list[FrameSize] | None = None,
+) -> list[Frame]:
+    words = model_words(design, _decoded, llrs, sizes)
+    frames, (data, users) = [], output_beats(design, llrs, words, misframed, sizes)
+    for index, (label, beats) in enumerate(zip(labels, inputs, strict=True)):
+        identity = {"tid": _identity(design, index)}
+        output = {"tuser": int(users[index]), "tlast": 1, "tdata": packed(data[index])}
+        frames.append(Frame(label, [beat | identity for beat in beats], [output | identity]))
     return frames
+
+
+def _decoded(design: Design, llrs: Bytes) -> Bits:
+    return decode_words(design, llrs, raw=True)
 
 
 def encoder_frames(design: Design, random: int) -> list[Frame]:
@@ -70,7 +112,8 @@ def encoder_frames(design: Design, random: int) -> list[Frame]:
     frames = []
     for index, (label, message) in enumerate(zip(labels, messages, strict=True)):
         identity = _identity(design, index)
-        beats = design.code.encode(message).reshape(-1, design.llrs_per_beat)
+        word, lanes = design.code.encode(message), design.llrs_per_beat
+        beats = [word[at : at + lanes] for at in range(0, design.n, lanes)]
         outputs = [
             {"tid": identity, "tlast": int(number == len(beats)), "tdata": _packed(beat)}
             for number, beat in enumerate(beats, 1)
@@ -90,7 +133,7 @@ def _drawn(design: Design, noisy: int, attempt: int) -> tuple[NDArray[np.int8], 
             np.zeros((1, design.n)),
         ]
     ).astype(np.int8)
-    words = decode_words(design, llrs[:noisy], raw=True)
+    words = _decoded(design, as_seen(design.code, design.core, llrs[:noisy]))
     return llrs, np.asarray((words != sent[:noisy]).any(axis=1))
 
 
@@ -101,7 +144,7 @@ def _received(design: Design, sent: Bits, label: str) -> np.ndarray:
     noise = (uniform - 12 * 127.5) / 256
     variance = 1 / (2 * design.code.rate * np.resize(_NOISE_LEVELS, (len(sent), 1)))
     llrs = 2 * (1 - 2.0 * sent + np.sqrt(variance) * noise) / variance
-    return np.clip(np.rint(llrs * design.scale), -128, 127)
+    return np.sign(llrs) if design.core.hard_input else np.rint(llrs * design.scale).clip(-128, 127)
 
 
 def _random_bytes(label: str, *shape: int) -> NDArray[np.uint8]:
@@ -120,4 +163,4 @@ def _identity(design: Design, index: int) -> int:
 
 
 def _packed(bits: Bits) -> int:
-    return int.from_bytes(np.packbits(bits, bitorder="little").tobytes(), "little")
+    return packed(np.packbits(bits, bitorder="little"))

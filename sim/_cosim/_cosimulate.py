@@ -11,14 +11,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...hdl import timing
+from ...hdl._package import Bytes
 from ...hdl._synth import Progress, quiet, working_folder
 from ...model import Design, InputError
 from ...model._common import prepare
+from ...model._decoding import InputCheck
 from ...model._support import Json, JsonTable, check_replaceable, integer, remember
-from ._dut import DeviceUnderTest, promised_cycles
+from ._cycles import promised_cycles
+from ._dut import DeviceUnderTest
 from ._judge import Mismatch
 from ._simulation import WAVE_FILE, Simulation, check_bench_folder, choose_simulator
-from ._stimuli import Bytes, Stimuli
+from ._stimuli import Stimuli
 
 FORMAT_VERSION = 1
 MAX_FRAMES = 100_000
@@ -33,8 +36,8 @@ _DEFAULT_CYCLES = 200_000
 class CosimResult(JsonTable):
     """`failure` says in one line what went wrong, and is None when the core passed.
 
-    `latency_cycles` and `cycles_per_frame` are measured: the latter needs three frames. With
-    `early_exit` they are those of the first noisy frame, and the mean over the noisy frames.
+    `latency_cycles` and `cycles_per_frame` are measured: the latter needs three frames. If the
+    time varies, they are those of the first noisy frame, and the mean over the noisy frames.
     `frame_errors` counts noisy frames that the model, too, does not decode to the sent word.
     """
 
@@ -74,6 +77,7 @@ def cosimulate(
     out: str | os.PathLike[str] | None = None,
     progress: Progress | None = None,
     force: bool = False,
+    _check_inputs: bool = True,
 ) -> CosimResult:
     """Run the design's Verilog, or the file `verilog`, under cocotb. Look at `failure`.
 
@@ -90,15 +94,16 @@ def cosimulate(
     frames = None if frames is None else integer("frames", frames, 1, MAX_FRAMES)
     seed = integer("seed", seed, 0, 2**63 - 1)
     given = None if inputs is None else _port_bytes(design, inputs, frames)
+    if given is not None and _check_inputs:
+        InputCheck(design, raw=True).look(given)
     if waves is not None and (Path(waves).is_dir() or not Path(waves).parent.is_dir()):
         raise InputError(f"cannot write {waves}: name a file in a folder that exists")
     if waves is not None:
         check_replaceable(waves, _is_our_waveform, force=force)
     check_bench_folder(out, force=force)
     core = None if verilog is None else DeviceUnderTest.load(design, verilog, top)
-    stimuli = Stimuli(
-        design, core.cycles if core else promised_cycles(design), seed=seed, ebn0=ebn0
-    )
+    cycles = core.cycles if core else promised_cycles(design)
+    stimuli = Stimuli(design.code, design.format, design.core, cycles, seed=seed, ebn0=ebn0)
     if given is not None:
         episodes = [stimuli.given("input frames", given)]
     else:

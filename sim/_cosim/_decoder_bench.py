@@ -39,7 +39,7 @@ class Bench:
         self.dut, self.job = dut, job
         self.fault: str | None = None
         self.records: list[Json] = []
-        self.record: Json = {"offered": [], "outputs": []}
+        self.record: Json = {"entered": [], "offered": [], "outputs": []}
         self.news = Event()
         self.received = 0
         self.source = AxiStreamSource(AxiStreamBus.from_prefix(dut, "s_axis"), dut.clk)
@@ -119,6 +119,16 @@ class Bench:
                 self.record["accepted"] = next_edge() - 1
                 return
 
+    async def note_entries(self) -> None:
+        """Note the edges that take a beat with tlast."""
+        dut = self.dut
+        while True:
+            await FallingEdge(dut.clk)
+            if idle := [port for port in (dut.s_axis_tready, dut.s_axis_tvalid) if port.value != 1]:
+                await ValueChange(idle[0])
+            elif dut.s_axis_tlast.value == 1:
+                self.record["entered"].append(next_edge())
+
     async def pause(self, side: AxiStreamSource | AxiStreamSink, count: int) -> None:
         side.pause = True
         await cycles(count)
@@ -151,7 +161,8 @@ class Bench:
         return True
 
     async def play(self, episode: Json) -> None:
-        self.record = {"accepted": None, "offered": [], "outputs": []}
+        self.record = {"accepted": None, "entered": [], "offered": [], "outputs": []}
+        self.record["start"] = next_edge()
         self.records.append(self.record)
         first_beat, stalls = cocotb.start_soon(self.note_first_beat()), []
         if episode["hold"]:
@@ -159,8 +170,8 @@ class Bench:
         if (seed := episode["stall_seed"]) is not None:
             for index, side in enumerate((self.source, self.sink)):
                 stalls.append(cocotb.start_soon(self.stall(side, seed + index, self.job["spans"])))
-        for data, ids in episode["packets"]:
-            self.source.send_nowait(AxiStreamFrame(bytes.fromhex(data), tid=ids))
+        for data, sidebands in episode["packets"]:
+            self.source.send_nowait(AxiStreamFrame(bytes.fromhex(data), **sidebands))
         if episode["skew"]:
             # The source needs an edge to offer its first beat.
             await self.reset_core(1 + episode["skew"])
@@ -201,6 +212,8 @@ async def decode_frames(dut: Any) -> None:
     await bench.reset()
     for watcher in (bench.watch_ready, bench.watch_output, bench.collect):
         cocotb.start_soon(watcher())
+    if job["note_entries"]:
+        cocotb.start_soon(bench.note_entries())
     for episode in job["episodes"]:
         if not bench.fault:
             await bench.play(episode)

@@ -4,19 +4,21 @@ import json
 import os
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
 
-from ...hdl import manifest, timing, verilog
+from ...hdl import manifest, verilog
 from ...hdl._synth import Progress, quiet
 from ...hdl._verilog import DEFAULT_NAME, read_modules
 from ...model import Design, InputError
 from ...model._common import Bits
 from ...model._design import read_options
 from ...model._support import Json, read_text, unknown, warn
-from ._judge import Verdict, judge, model_words
+from ._cycles import Bounds, Cycles, promised_cycles
+from ._episode import Episode
+from ._judge import Verdict, episode_words, judge
 from ._simulation import Simulation
-from ._stimuli import Cycles, Episode
+from ._stimuli import Stimuli
 
 MAX_VERILOG_BYTES = 1 << 29
 MAX_MANIFEST_BYTES = 1 << 20
@@ -51,11 +53,18 @@ class DeviceUnderTest:
             # A core from another release keeps the timing that it was sold with.
             if described == design and all(type(each) is int and each > 0 for each in promised):
                 cycles = replace(cycles, latency=promised[0], per_frame=promised[1])
+                bounds = {each.name: facts.get(each.name) for each in fields(Bounds)}
+                whole = all(type(each) is int for each in bounds.values())
+                cycles = replace(cycles, bounds=Bounds(**bounds) if whole else None)
         if old:
             problem = "is from mfprpa 0.1.0, whose cores lose a beat that is offered in reset"
             warn(f"{path} {problem}; that is not checked, so generate the core again")
             cycles = replace(cycles, ready_low_in_reset=False)
         return cls(design, text, _checked_top(design, text, top, path), cycles)
+
+    def stimuli(self, *, seed: int = 0, ebn0: float = 0) -> Stimuli:
+        design = self.design
+        return Stimuli(design.code, design.format, design.core, self.cycles, seed=seed, ebn0=ebn0)
 
     def duration(self, episodes: Sequence[Episode]) -> int:
         """About how many cycles the episodes take."""
@@ -77,9 +86,12 @@ class DeviceUnderTest:
         """Play the episodes. `words` are the model's, and `constants` drive any further inputs."""
         latency, per_frame = self.cycles.latency, self.cycles.per_frame
         job: Json = {
-            "episodes": [episode.to_job() for episode in episodes],
+            "episodes": [
+                episode.to_job(self.design.code, self.design.core) for episode in episodes
+            ],
             "constants": dict(constants or {}),
             "ready_low_in_reset": self.cycles.ready_low_in_reset,
+            "note_entries": self.cycles.bounds is not None,
             "patience": self.cycles.patience,
             "spans": [per_frame, per_frame, 2 * per_frame, latency + 2 * per_frame],
             "report_every": max(1, 5000 // per_frame),
@@ -87,15 +99,8 @@ class DeviceUnderTest:
         record = simulation.run(
             Path(__file__).with_name("_decoder_bench.py"), job, progress=progress
         )
-        words = model_words(self.design, episodes) if words is None else words
+        words = episode_words(self.design, episodes) if words is None else words
         return judge(self.design, self.cycles, episodes, words, record)
-
-
-def promised_cycles(design: Design) -> Cycles:
-    promised = timing(design)
-    return Cycles(
-        latency=promised.latency_cycles, per_frame=promised.cycles_per_frame, fixed=promised.fixed
-    )
 
 
 def manifest_beside(path: str | os.PathLike[str]) -> Path | None:

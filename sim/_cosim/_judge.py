@@ -7,12 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from ...hdl._axi import user_layout, user_values
+from ...hdl._axi import user_layout
+from ...hdl._package import Bytes, FrameSize, model_words, output_beats
 from ...model import Design
 from ...model._common import Bits
 from ...model._decoding import decode_plain
 from ...model._support import Json
-from ._stimuli import NOISY, Bytes, Cycles, Episode
+from ._cycles import Bounds, Cycles
+from ._episode import Episode
+from ._stimuli import NOISY
 
 _BATCH = 1024
 # The first output of a burst finds the core idle, so two gaps after it need four frames.
@@ -62,12 +65,18 @@ class Verdict:
         return self.faults[0] if self.faults else None
 
 
-def model_words(design: Design, episodes: Sequence[Episode]) -> list[Bits]:
+def episode_words(design: Design, episodes: Sequence[Episode]) -> list[Bits]:
     """The plain decoder's word for each frame of each episode."""
-    llrs: Bytes = np.concatenate([episode.llrs for episode in episodes])
-    batches = [llrs[start : start + _BATCH] for start in range(0, len(llrs), _BATCH)]
-    words = np.concatenate([decode_plain(design, each, raw=True).words for each in batches])
+    llrs = np.concatenate([episode.llrs for episode in episodes])
+    whole = FrameSize(design.k, design.n)
+    sizes = [size for each in episodes for size in each.sizes or [whole] * len(each.llrs)]
+    words = model_words(design, _plain_words, llrs, sizes if design.core.per_frame else None)
     return np.split(words, np.cumsum([len(episode.llrs) for episode in episodes])[:-1])
+
+
+def _plain_words(design: Design, llrs: Bytes) -> Bits:
+    batches = [llrs[start : start + _BATCH] for start in range(0, len(llrs), _BATCH)]
+    return np.concatenate([decode_plain(design, each, raw=True).words for each in batches])
 
 
 def judge(
@@ -86,6 +95,8 @@ def judge(
         _compare(design, episode, expected, outputs, verdict)
         if episode.unstalled and episode.reset_after is None:
             _check_timing(cycles, episode, each, verdict)
+        if cycles.bounds and (broken := _broken_bound(cycles.bounds, episode, each)):
+            verdict.faults.append(f"{broken} ({episode.name})")
     if record["fault"]:
         during = episodes[len(seen) - 1].name if seen else "power-up"
         verdict.faults.append(f"{record['fault']}, during: {during}")
@@ -97,11 +108,9 @@ def judge(
 def _compare(
     design: Design, episode: Episode, words: Bits, outputs: list[list[Any]], verdict: Verdict
 ) -> None:
-    data = design.code.message(words) if design.output == "message" else words
-    packed = np.packbits(data, axis=-1, bitorder="little")
-    users = user_values(design, episode.llrs, words, episode.framing_errors)
+    packed, users = output_beats(design, episode.llrs, words, episode.framing_errors, episode.sizes)
     widths = {
-        "m_axis_tdata": data.shape[-1],
+        "m_axis_tdata": design.k if design.output == "message" else design.n,
         "m_axis_tuser": user_layout(design).size,
         "m_axis_tid": design.id_bits,
     }
@@ -117,7 +126,7 @@ def _compare(
                 width = max(widths[port], has.bit_length())
                 verdict.first_mismatch = Mismatch(
                     frame=verdict.frames,
-                    stimulus=episode.name,
+                    stimulus=episode.name + (f", {episode.sizes[index]}" if episode.sizes else ""),
                     port=port,
                     position=((has ^ wanted) & -(has ^ wanted)).bit_length() - 1,
                     expected=f"{wanted:0{width}b}"[::-1],
@@ -126,7 +135,7 @@ def _compare(
                 )
         if counted:
             verdict.stimuli[episode.name] = verdict.stimuli.get(episode.name, 0) + 1
-            if episode.sent is not None:
+            if episode.sent is not None and not episode.sizes:
                 verdict.frame_errors += bool((words[index] != episode.sent[index]).any())
 
 
@@ -151,3 +160,23 @@ def _check_timing(cycles: Cycles, episode: Episode, seen: Json, verdict: Verdict
         verdict.faults.append(
             f"a frame took {wrong[0]} cycles, not the promised {cycles.per_frame} ({episode.name})"
         )
+
+
+def _broken_bound(bounds: Bounds, episode: Episode, seen: Json) -> str | None:
+    if episode.framing_errors.any() or episode.skew:
+        return None
+    if (
+        held := sum(each <= seen["start"] + episode.hold for each in seen["entered"])
+    ) > bounds.frames_held:
+        return f"the core took {held} frames, and promises to hold {bounds.frames_held}"
+    if not episode.unstalled:
+        return None
+    # Latency counts from a first beat, but only the last one ever has to wait.
+    starts = [each - episode.tlast.shape[1] + 1 for each in seen["entered"]]
+    least, greatest = bounds.least_latency_cycles, bounds.greatest_latency_cycles
+    for index, (start, end) in enumerate(zip(starts, seen["offered"], strict=False)):
+        if not least <= end - start <= greatest:
+            return f"a latency is {end - start} cycles, not the promised {least} to {greatest}"
+        if end - starts[0] > greatest + index * bounds.worst_cycles_per_frame:
+            return f"frames took more than the promised {bounds.worst_cycles_per_frame} cycles each"
+    return None

@@ -1,110 +1,35 @@
-"""What the decoder's bench sends: episodes of frames, each starting on an idle core."""
+"""The episodes that the decoder's bench is given."""
 
-from dataclasses import dataclass
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from amaranth.utils import ceil_log2
-from numpy.typing import NDArray
 
-from ...model import Design, quantise
-from ...model._common import Bits
-from ...model._support import Json
+from ...hdl._package import Bytes, FrameSize, as_seen, least_length, sizes_out_of_range
+from ...model._common import Bits, BlockCode, CoreOptions, NumberFormat, to_format
 from .._link import Channel
-
-Bytes = NDArray[np.int8]
+from ._cycles import Cycles
+from ._episode import Episode
 
 CORNERS = 10
 NOISY = "noisy codewords"
 
 
-@dataclass(frozen=True, kw_only=True)
-class Cycles:
-    """The timing that a core promises."""
-
-    latency: int
-    per_frame: int
-    fixed: bool = True
-    ready_low_in_reset: bool = True
-
-    @property
-    def in_flight(self) -> int:
-        """More frames than the core's pipeline holds."""
-        return self.latency // self.per_frame + 2
-
-    @property
-    def overfilling(self) -> int:
-        """More frames than the output queue holds: a power of two, and two in its registers."""
-        return (1 << ceil_log2(self.in_flight)) + 3
-
-    @property
-    def patience(self) -> int:
-        """A core that gives nothing for this many cycles has hung."""
-        return 4 * (self.latency + self.per_frame) + 100
-
-
-@dataclass(frozen=True, kw_only=True)
-class Episode:
-    """Frames sent in one manner. With no stalls and no hold, they go back to back."""
-
-    name: str
-    llrs: Bytes
-    ids: list[int]
-    # The tlast of each beat of each frame.
-    tlast: NDArray[np.bool_]
-    # The beats that each frame is sent in, where a core realigns on tlast and `tlast` is not used.
-    lengths: list[int] | None = None
-    # The codewords behind the LLRs, if there are any.
-    sent: Bits | None = None
-    stall_seed: int | None = None
-    # The output is stalled for this many cycles from the start.
-    hold: int = 0
-    # A reset cuts the episode short after this many cycles.
-    reset_after: int | None = None
-    # The core stays in reset for this many cycles after the source has started.
-    skew: int = 0
-    # Cycles of silence at the end, in which nothing more may come out.
-    quiet: int = 0
-
-    @property
-    def framing_errors(self) -> NDArray[np.bool_]:
-        if self.lengths is not None:
-            return np.not_equal(self.lengths, self.tlast.shape[1])
-        return self.tlast[:, :-1].any(axis=1) | ~self.tlast[:, -1]
-
-    @property
-    def unstalled(self) -> bool:
-        return self.stall_seed is None and not self.hold and self.lengths is None
-
-    def to_job(self) -> Json:
-        manner = {key: vars(self)[key] for key in ("stall_seed", "hold", "reset_after", "skew")}
-        return manner | {"packets": self._packets(), "frames": len(self.llrs), "quiet": self.quiet}
-
-    def _packets(self) -> list[tuple[str, int | list[int]]]:
-        """cocotbext-axi raises tlast at the end of a packet, so packets end where tlast is."""
-        n = self.llrs.shape[1]
-        per_beat = n // self.tlast.shape[1]
-        if self.lengths is not None:
-            return [
-                (np.resize(llrs, length * per_beat).tobytes().hex(), identity)
-                for llrs, length, identity in zip(self.llrs, self.lengths, self.ids, strict=True)
-            ]
-        data, packets = self.llrs.tobytes(), []
-        ends = ((np.flatnonzero(self.tlast) + 1) * per_beat).tolist()
-        for start, end in zip([0, *ends], ends, strict=False):
-            ids = self.ids[start // n]
-            if start // n != (end - 1) // n:
-                ids = [self.ids[position // n] for position in range(start, end)]
-            packets.append((data[start:end].hex(), ids))
-        return packets
-
-
 class Stimuli:
-    """A seeded source of episodes for one design."""
+    """A seeded source of episodes for a core of `code`, `format` and `options`."""
 
-    def __init__(self, design: Design, cycles: Cycles, *, seed: int, ebn0: float) -> None:
-        self.design, self.cycles = design, cycles
-        self._variance = Channel(snr_db=ebn0).variance(design.code.rate)
+    def __init__(
+        self,
+        code: BlockCode,
+        format: NumberFormat,
+        options: CoreOptions,
+        cycles: Cycles,
+        *,
+        seed: int = 0,
+        ebn0: float = 0,
+    ) -> None:
+        self._code, self._format, self._options, self.cycles = code, format, options, cycles
+        self._variance = Channel(snr_db=ebn0).variance(code.rate)
         self._random = np.random.default_rng(seed)
 
     @property
@@ -115,8 +40,9 @@ class Stimuli:
             "corners": CORNERS,
             "stalls": 4,
             "reset": 2,
-            "tlast": 4,
+            "tlast": 16 if self._options.per_frame else 4,
             "hold": min(self.cycles.in_flight + 3, 64),
+            "varied": 0 if self.cycles.fixed else 4 * min(self.cycles.in_flight + 2, 64),
         }
 
     @property
@@ -137,7 +63,8 @@ class Stimuli:
             "corners": left // 5,
             "stalls": left // 5,
             "reset": left // 20,
-            "tlast": left // 20,
+            "tlast": left // (3 if self._options.per_frame else 20),
+            "varied": 0 if self.cycles.fixed else left // 4,
         }
         for name, count in (extra | {"noisy": left - sum(extra.values())}).items():
             counts[name] += count
@@ -145,30 +72,41 @@ class Stimuli:
         # The first frames after power-up would hide a wrong initial value if they were all zero.
         episodes = [self.noisy(NOISY, counts["noisy"])]
         episodes.append(self.given("corner values", self._corners(counts["corners"])))
-        episodes.append(self.noisy("random stalls", counts["stalls"], stall_seed=self._seed()))
+        episodes.append(
+            self.noisy(
+                "random stalls",
+                counts["stalls"],
+                stall_seed=self._seed(),
+                sizes=self._sizes(counts["stalls"]),
+            )
+        )
         for index in range(counts["reset"]):
-            beats = self.design.n // self.design.llrs_per_beat
+            beats = self._options.beats
             # The first reset falls inside a frame's beats, the others anywhere in a busy core.
             span = self.cycles.latency + 2 * self.cycles.per_frame if index else beats // 2 + 1
             cycle = int(self._random.integers(1, span + 1)) + 1
             episodes += self.reset_at(cycle, stalled=index % 3 == 2, skew=index % 4)
         episodes.append(self.wrong_tlast(counts["tlast"]))
         episodes.append(self.long_stall(counts["hold"]))
+        if counts["varied"]:
+            episodes += self.varied(counts["varied"])
         return [episode for episode in episodes if len(episode.llrs)]
 
     def given(self, name: str, llrs: Bytes, **manner: Any) -> Episode:
-        tlast = np.zeros((len(llrs), self.design.n // self.design.llrs_per_beat), bool)
+        tlast = np.zeros((len(llrs), self._options.beats), bool)
         tlast[:, -1] = True
-        ids = self._random.integers(1 << self.design.id_bits, size=len(llrs), dtype=np.uint64)
+        ids = self._random.integers(1 << self._options.id_bits, size=len(llrs), dtype=np.uint64)
         # An odd few cycles more, so that episodes start at different phases of the core's timing.
-        quiet = self.cycles.latency + int(self._random.integers(8))
+        quiet = self.cycles.slowest + int(self._random.integers(8))
         manner = {"tlast": tlast, "quiet": quiet} | manner
+        llrs = as_seen(self._code, self._options, llrs, manner.get("sizes"))
         return Episode(name=name, llrs=llrs, ids=ids.tolist(), **manner)
 
     def noisy(self, name: str, frames: int, **manner: Any) -> Episode:
-        sent = self._codewords(frames)
+        sent = self._codewords(frames, manner.get("sizes"))
         received = self._random.normal(1 - 2.0 * sent, self._variance**0.5)
-        llrs = quantise(self.design, 2 * received / self._variance)
+        llrs = to_format(self._format, 2 * received / self._variance)
+        llrs = np.sign(received).astype(np.int8) if self._options.hard_input else llrs
         return self.given(name, llrs, sent=sent, **manner)
 
     def reset_at(self, cycle: int, *, stalled: bool = False, skew: int = 0) -> list[Episode]:
@@ -178,13 +116,15 @@ class Stimuli:
         hold = cycle + 1 if stalled else 0
         return [
             self.noisy("before a reset", enough, reset_after=cycle, hold=hold, quiet=0),
-            self.noisy("after a reset", 1, skew=skew),
+            self.noisy("after a reset", 1, skew=skew, sizes=self._sizes(1) if cycle % 2 else None),
         ]
 
     def wrong_tlast(self, frames: int) -> Episode:
         """Frames with tlast missing, early, or both, among good ones. The last is good."""
-        beats = self.design.n // self.design.llrs_per_beat
-        if self.design.framing == "tlast":
+        beats = self._options.beats
+        if self._options.per_frame:
+            return self.noisy("frames of every size", frames, sizes=self._sizes(frames))
+        if self._options.framing == "tlast":
             drawn = self._random.integers(1, 2 * beats + 2, frames).tolist()
             planned = [beats, beats + 1, beats, max(1, beats - 1), 2 * beats]
             return self.packets([[*planned, drawn[i]][i % 6] for i in reversed(range(frames))])
@@ -202,23 +142,62 @@ class Stimuli:
         """Frames of these numbers of beats, for a core that realigns. It fills up with zeros."""
         episode = self.noisy("lost and extra beats", len(lengths), lengths=lengths, **manner)
         for llrs, length in zip(episode.llrs, lengths, strict=True):
-            llrs[length * self.design.llrs_per_beat :] = 0
-        return episode
+            llrs[length * self._options.llrs_per_beat :] = 0
+        return replace(episode, llrs=as_seen(self._code, self._options, episode.llrs))
 
     def long_stall(self, frames: int, *, times: int = 1) -> Episode:
         """The output stalls until the core is full and has stood still, and then drains."""
         waiting = max(frames, self.cycles.in_flight + 2)
-        hold = self.cycles.latency + waiting * self.cycles.per_frame + 8
+        hold = self.cycles.slowest + waiting * self.cycles.per_frame + 8
         return self.noisy("long output stall", frames, hold=times * hold)
+
+    def varied(self, frames: int) -> list[Episode]:
+        """For a core whose time depends on the data: streams of easy frames, noise, and both."""
+        random, limit, each = self._random, self._format.limit, (frames - 1) // 4
+        shares = {"easy frames": [0], "noise alone": [1], "easy and hard frames": [0.5]}
+        chances = {name: share * each for name, share in shares.items()}
+        chances["one hard frame first"] = [1, *[0] * frames][: frames - 1 - 3 * each]
+
+        def stream(name: str, hard: list[float], **manner: int) -> Episode:
+            easy = (1 - 2 * self._codewords(len(hard)).astype(np.int8)) * limit
+            noise = random.integers(-limit, limit + 1, easy.shape, np.int8)
+            return self.given(
+                name, np.where(random.random((len(hard), 1)) < np.c_[hard], noise, easy), **manner
+            )
+
+        filling = self.cycles.slowest + self.cycles.in_flight * self._options.beats
+        full = [0.5] * (self.cycles.in_flight + 2)
+        return [
+            *(stream(*item) for item in chances.items()),
+            stream("before a reset", full, reset_after=filling, hold=filling + 1, quiet=0),
+            self.noisy("after a reset of a full core", 1),
+        ]
+
+    def _sizes(self, frames: int) -> list[FrameSize] | None:
+        """For a per-frame core: any k and length, often at a limit; every third out of range."""
+        if not self._options.per_frame:
+            return None
+        random, code, sizes = self._random, self._code, []
+        faults = sizes_out_of_range(code, self._options.llrs_per_beat)
+        start = int(random.integers(len(faults)))
+        for index in range(frames):
+            least = least_length(code, k := int(random.integers(1, code.k + 1)))
+            length = random.choice([least, code.n, *random.integers(least, code.n + 1, 3)])
+            wrong = faults[(start + index // 3) % len(faults)]
+            sizes.append(wrong if index % 3 == 1 else FrameSize(k, int(length)))
+        return sizes
 
     def _seed(self) -> int:
         return int(self._random.integers(1 << 31))
 
-    def _codewords(self, frames: int) -> Bits:
-        return self.design.code.encode(self._random.integers(2, size=(frames, self.design.k)))
+    def _codewords(self, frames: int, sizes: list[FrameSize] | None = None) -> Bits:
+        messages = self._random.integers(2, size=(frames, self._code.k))
+        for message, size in zip(messages, sizes or (), strict=False):
+            message[size.k :] = 0
+        return self._code.encode(messages)
 
     def _corners(self, frames: int) -> Bytes:
-        random, limit, shape = self._random, self.design.limit, (frames, self.design.n)
+        random, limit, shape = self._random, self._format.limit, (frames, self._code.n)
         signs, others = 1 - 2 * self._codewords(2 * frames).astype(int).reshape(2, *shape)
         edges = np.clip([limit - 1, limit, limit + 1, 127], 0, 127)
         sizes = random.integers(1, limit + 1, (frames, 1))
@@ -234,7 +213,7 @@ class Stimuli:
                 random.choice([*edges, *-edges, -128], shape),
                 # Strong but wrong in places, so that large sums still decide bits.
                 np.where(
-                    random.random(shape) < self.design.code.distance / self.design.n / 2,
+                    random.random(shape) < self._code.distance / self._code.n / 2,
                     -signs,
                     signs,
                 )
@@ -244,6 +223,6 @@ class Stimuli:
             ]
         )
         llrs = kinds[np.arange(frames) % len(kinds), np.arange(frames)]
-        constants = np.array([0, -128, 127]).repeat(self.design.n).reshape(3, -1)
+        constants = np.array([0, -128, 127]).repeat(self._code.n).reshape(3, -1)
         # These go early, so that even a short run has them.
         return np.concatenate([llrs[:2], constants, llrs[2:]])[:frames].astype(np.int8)

@@ -58,16 +58,20 @@ def prove_stream(core: DeviceUnderTest, *, seconds: int = SECONDS) -> list[Proof
     if not design.id_bits:
         raise InputError("the proofs follow a frame by its ID; add --id-bits 1")
     modules = read_modules(core.verilog)
+    inputs = modules[core.top].inputs
     macros = {
         "CORE": core.top,
-        "IN_BITS": modules[core.top].inputs["s_axis_tdata"],
+        "IN_BITS": inputs["s_axis_tdata"],
         "OUT_BITS": modules[core.top].outputs["m_axis_tdata"],
         "USER_BITS": modules[core.top].outputs["m_axis_tuser"],
         "REALIGNS": int(design.framing == "tlast"),
         "ID_BITS": design.id_bits,
-        "BEATS": design.n // design.llrs_per_beat,
+        "BEATS": design.core.beats,
+        "PER_FRAME": int(design.per_frame),
+        "LANES": design.llrs_per_beat,
+        **{f"HAS_{each.upper()}": 1 for each in ("user", "keep") if f"s_axis_t{each}" in inputs},
         "CAPACITY": cycles.in_flight + 2,
-        "DEADLINE": cycles.latency + cycles.per_frame + 2,
+        "DEADLINE": cycles.slowest + cycles.per_frame + 2,
     }
     # With early exit the data steers the schedule. Leaving every verdict of the codeword check
     # to the solver covers more cases than can happen, and takes the data path out of the proof.

@@ -6,13 +6,21 @@ from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import IO
 
 import numpy as np
 from numpy.typing import NDArray
 
-from mfprpa.hdl._axi import user_values
+from mfprpa.hdl._package import (
+    FrameSize,
+    as_seen,
+    input_beats,
+    least_length,
+    model_words,
+    output_beats,
+)
 from mfprpa.hdl._synth import Progress, quiet, working_folder
 from mfprpa.model import CheckError, quantise
 from mfprpa.model._decoding import decode_words
@@ -52,10 +60,20 @@ def long_run(
     with working_folder(None) as folder:
         progress("compiling with Verilator")
         (folder / "core.v").write_text(core.verilog)
-        main = Path(__file__).parent / "data" / "stream.cpp"
+        sized, lanes = int(design.per_frame), design.llrs_per_beat
+        source = (Path(__file__).parent / "data" / "stream.cpp").read_text()
+        main = folder / "stream.cpp"
+        main.write_text(
+            f"#define HAS_USER {sized}\n#define HAS_KEEP {sized & (lanes > 1)}\n{source}"
+        )
         optimise = "-O2" if frames * core.cycles.per_frame > 10**7 else "-O1"
         program = verilate(folder, ["core.v"], core.top, main, optimise=optimise, progress=progress)
-        sizes = (design.n, design.llrs_per_beat, width, core.cycles.patience)
+        sizes = (
+            -(-lanes // 8) if design.hard_input else lanes,
+            -(-lanes // 8),
+            width,
+            core.cycles.patience,
+        )
         pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
         process = subprocess.Popen([program, *map(str, sizes)], **pipes)  # type: ignore[arg-type]
         assert process.stdin and process.stdout and process.stderr
@@ -89,15 +107,34 @@ def long_run(
 def _batches(
     core: DeviceUnderTest, frames: int, seed: int
 ) -> Iterator[tuple[bytes, NDArray[np.uint8], int]]:
-    design = core.design
+    design, code, options = core.design, core.design.code, core.design.core
     for index, first in enumerate(range(0, frames, _BATCH)):
         channel = Channel(snr_db=EBN0S[index % len(EBN0S)])
         count = min(_BATCH, frames - first)
         drawn = draw_frames(design, channel, seed=seed, first=first, count=count)
-        llrs = quantise(design, drawn.llrs)
-        words = decode_words(design, llrs, raw=True)
-        data = design.code.message(words) if design.output == "message" else words
-        users = user_values(design, llrs, words, False)[:, None].view(np.uint8)
-        parts = [np.packbits(data, axis=1, bitorder="little"), users]
-        errors = int((words != drawn.codewords).any(axis=1).sum())
-        yield llrs.tobytes(), np.column_stack(parts), errors
+        sent, llrs, sizes = drawn.codewords, drawn.llrs, None
+        ks, lengths = np.full(count, design.k), np.full(count, design.n)
+        if design.per_frame:
+            random = np.random.default_rng([seed, index])
+            ks = random.integers(1, design.k + 1, count)
+            lengths = random.integers([least_length(code, k) for k in ks.tolist()], design.n + 1)
+            sizes = list(map(FrameSize, ks.tolist(), lengths.tolist()))
+            sent = code.encode(drawn.messages * (np.arange(design.k) < ks[:, None]))
+            llrs = np.where(sent != drawn.codewords, -llrs, llrs)
+        llrs = np.sign(llrs).astype(np.int8) if design.hard_input else quantise(design, llrs)
+        seen = as_seen(code, options, llrs, sizes)
+        words = model_words(design, partial(decode_words, raw=True), seen, sizes)
+        data, users = output_beats(design, seen, words, False, sizes)
+        expected = np.column_stack([data, users[:, None].view(np.uint8)])
+        errors = int((words != sent).any(axis=1).sum())
+        yield _records(options, llrs, ks, lengths), expected, errors
+
+
+def _records(options, llrs, ks, lengths) -> bytes:
+    """The beats, as `data/stream.cpp` reads them."""
+    positions = np.arange(options.beats * options.llrs_per_beat).reshape(options.beats, -1)
+    kept = positions < lengths[:, None, None]
+    last = positions[:, -1] >= lengths[:, None] - 1
+    fields = [input_beats(options, llrs).view(np.uint8), last, last * ks[:, None]]
+    fields.append(np.packbits(kept, axis=-1, bitorder="little"))
+    return np.dstack(fields).astype(np.uint8)[kept[..., 0]].tobytes()

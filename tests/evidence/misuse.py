@@ -4,15 +4,9 @@ from itertools import product
 
 import numpy as np
 
+from mfprpa.hdl._package import FrameSize, sizes_out_of_range
 from mfprpa.hdl._synth import Progress, quiet, working_folder
-from mfprpa.sim._cosim import (
-    DeviceUnderTest,
-    Episode,
-    Simulation,
-    Stimuli,
-    Verdict,
-    choose_simulator,
-)
+from mfprpa.sim._cosim import DeviceUnderTest, Episode, Simulation, Verdict, choose_simulator
 
 # Up to this many beats a frame, every pattern of tlast is sent.
 _MOST_EXHAUSTIVE_BEATS = 8
@@ -20,9 +14,22 @@ _MOST_EXHAUSTIVE_BEATS = 8
 
 def misuse_episodes(core: DeviceUnderTest, *, seed: int = 0) -> list[Episode]:
     design, cycles = core.design, core.cycles
-    stimuli, episodes = Stimuli(design, cycles, seed=seed, ebn0=0), []
-    beats = design.n // design.llrs_per_beat
-    if design.framing == "tlast":
+    stimuli, episodes = core.stimuli(seed=seed), []
+    beats = design.core.beats
+    if design.per_frame:
+        # Every size after every other, to beyond the limits.
+        sizes = [
+            FrameSize(k, length) for k in range(design.k + 2) for length in range(1, design.n + 3)
+        ]
+        sizes = sizes[:: len(sizes) // 24 + 1] + sizes_out_of_range(
+            design.code, design.llrs_per_beat
+        )
+        pairs = [each for pair in product(sizes, repeat=2) for each in pair]
+        for manner in ({}, {"stall_seed": seed}):
+            episodes.append(
+                stimuli.noisy("frames of every size", len(pairs), sizes=pairs, **manner)
+            )
+    elif design.framing == "tlast":
         # Every length after every other, up to that of two frames and a beat.
         lengths = sorted({*range(1, min(2 * beats + 2, 10)), *range(max(1, beats - 1), beats + 2)})
         pairs = [each for pair in product(lengths, repeat=2) for each in pair]
@@ -33,7 +40,7 @@ def misuse_episodes(core: DeviceUnderTest, *, seed: int = 0) -> list[Episode]:
         episodes.append(stimuli.noisy("wrong tlast", len(patterns), tlast=patterns))
     episodes.append(stimuli.wrong_tlast(60))
     # By then the core is in its steady state, or full, and further cycles only repeat.
-    for cycle in range(1, cycles.latency + 2 * cycles.per_frame + 4):
+    for cycle in range(1, cycles.slowest + 2 * cycles.per_frame + 4):
         episodes += stimuli.reset_at(cycle, skew=cycle % 3)
         episodes += stimuli.reset_at(cycle, stalled=True)
     stall = stimuli.long_stall(cycles.overfilling + 5, times=100)

@@ -13,9 +13,8 @@ from mfprpa.sim._cosim import (
     DEFAULT_FRAMES,
     DeviceUnderTest,
     Simulation,
-    Stimuli,
     choose_simulator,
-    model_words,
+    episode_words,
 )
 
 from .checker import Outcome
@@ -57,9 +56,9 @@ def mutate(
 
     Each survivor is then model-checked against the core. `only` picks mutants by number.
     """
-    suites = [Stimuli(core.design, core.cycles, seed=0, ebn0=DEFAULT_EBN0).suite(n) for n in frames]
+    suites = [core.stimuli(ebn0=DEFAULT_EBN0).suite(n) for n in frames]
     runs = [
-        (size, suite, model_words(core.design, suite))
+        (size, suite, episode_words(core.design, suite))
         for size, suite in zip(frames, suites, strict=True)
     ]
     # Most faults show in the first episode, and the rest need not be simulated then.

@@ -2,11 +2,14 @@
 // is broken. The core starts in any state, with one cycle of reset, which
 // stands for a reset at any later time too.
 //
-// Macros: CORE, IN_BITS, OUT_BITS, USER_BITS, ID_BITS, BEATS, REALIGNS, CAPACITY and DEADLINE.
+// Macros: CORE, IN_BITS, OUT_BITS, USER_BITS, ID_BITS, BEATS, REALIGNS, CAPACITY, DEADLINE,
+// PER_FRAME and LANES; and HAS_USER and HAS_KEEP, if the core has those inputs.
 module rules(
   input clk, in_valid, in_last, out_ready, follow,
   input [`IN_BITS-1:0] in_data,
   input [`ID_BITS-1:0] in_id,
+  input [7:0] in_user,
+  input [`LANES-1:0] in_keep,
   output ready_in_reset, unsteady, invented, overfull, withheld, blocked, mislabelled, witness
 );
   wire in_ready, out_valid, out_last;
@@ -27,12 +30,18 @@ module rules(
     .clk(clk), .rst(rst),
     .s_axis_tdata(in_data), .s_axis_tvalid(in_valid), .s_axis_tready(in_ready),
     .s_axis_tlast(in_last), .s_axis_tid(id),
+`ifdef HAS_USER
+    .s_axis_tuser(in_user),
+`endif
+`ifdef HAS_KEEP
+    .s_axis_tkeep(in_keep),
+`endif
     .m_axis_tdata(out_data), .m_axis_tvalid(out_valid), .m_axis_tready(out_ready),
     .m_axis_tlast(out_last), .m_axis_tuser(out_user), .m_axis_tid(out_id));
 
   wire active = !rst;
   wire taken = in_valid && in_ready, last_beat = beat == `BEATS - 1;
-  wire closes = last_beat || `REALIGNS && in_last;
+  wire closes = `PER_FRAME ? in_last : last_beat || `REALIGNS && in_last;
   wire enters = taken && closes && !surplus, leaves = out_valid && out_ready;
   wire [`OUT_BITS+`ID_BITS+`USER_BITS-1:0] payload = {out_data, out_id, out_user};
 
@@ -53,9 +62,9 @@ module rules(
     refused <= pending == 0 && in_valid && !in_ready ? refused + 1 : 0;
     if (taken && surplus) surplus <= !in_last;
     else if (taken) begin
-      beat <= closes ? 0 : beat + 1;
+      beat <= closes ? 0 : `PER_FRAME ? 1 : beat + 1;
       misframed <= wrong_last && !closes;
-      surplus <= `REALIGNS && last_beat && !in_last;
+      surplus <= `REALIGNS && !`PER_FRAME && last_beat && !in_last;
       first_id <= id;
     end
     if (enters && follow && !following && !done) begin
@@ -78,7 +87,7 @@ module rules(
   assign withheld = active && silent > `DEADLINE;
   assign blocked = active && refused > `DEADLINE;
   assign mislabelled = active && following && ahead == 0 && out_valid
-                       && {out_id, out_user[1]} != label;
+                       && {out_id, `PER_FRAME ? label[0] : out_user[1]} != label;
   // Not a rule: it must be reachable, or the proofs above would be about a core that does nothing.
   assign witness = active && done && stalled && leaves;
 endmodule

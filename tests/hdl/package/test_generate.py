@@ -248,7 +248,7 @@ def test_the_encoder_equals_the_model_with_no_gaps(design, tmp_path):
     messages = np.random.default_rng(4).integers(0, 2, (frames, width))
     (tmp_path / "in.txt").write_text("\n".join("".join(map(str, row[::-1])) for row in messages))
     (tmp_path / "encoder.v").write_text(
-        to_verilog(encoder, "encoder")
+        to_verilog(encoder._axi_only(), "encoder")
         + f"""module bench;
         reg clk = 0; always #1 clk = ~clk;
         reg [{width - 1}:0] messages [0:{frames - 1}]; initial $readmemb("in.txt", messages);

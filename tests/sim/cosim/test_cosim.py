@@ -12,9 +12,8 @@ from mfprpa.hdl import manifest, timing, verilog
 from mfprpa.hdl._verilog._source import read_modules
 from mfprpa.model import Design, InputError
 from mfprpa.sim import cosimulate
-from mfprpa.sim._cosim import _verilator
+from mfprpa.sim._cosim import Cycles, Stimuli, _verilator
 from mfprpa.sim._cosim._simulation import choose_simulator
-from mfprpa.sim._cosim._stimuli import Cycles, Stimuli
 from tests.hdl.faults import never_full
 
 TINY = Design(m=3, r=2, plan="3,1", bits=3, llrs_per_beat=2, id_bits=2, pipeline="shallow")
@@ -38,6 +37,10 @@ def altered(inner, extra="", **changes):
     wires = [f".{name}({changes.get(name, name)})" for name in module.inputs]
     wires += [f".{name}(good_{name})" for name in module.outputs]
     return "\n".join([inner, *lines, f"inner core({', '.join(wires)});", "endmodule\n"])
+
+
+def parts(design):
+    return design.code, design.format, design.core
 
 
 def write_core(text, top, **facts):
@@ -245,14 +248,17 @@ def test_quality_and_realignment_are_checked(tmp_path, changes, message):
 @given(st.integers(1, 300), st.sampled_from([1, 4, 16]), st.integers(0, 99))
 def test_the_suite_delivers_the_frames_asked_for(frames, llrs_per_beat, seed):
     design = Design(m=4, r=2, llrs_per_beat=llrs_per_beat)
-    episodes = Stimuli(design, Cycles(latency=40, per_frame=16), seed=seed, ebn0=0).suite(frames)
+    episodes = Stimuli(
+        *parts(design), Cycles(latency=40, per_frame=16, fixed=bool(seed % 2)), seed=seed
+    ).suite(frames)
     assert sum(len(each.llrs) for each in episodes if each.reset_after is None) == frames
     for each in episodes:
-        assert "".join(data for data, _ in each.to_job()["packets"]) == each.llrs.tobytes().hex()
+        packets = each.to_job(design.code, design.core)["packets"]
+        assert "".join(data for data, _ in packets) == each.llrs.tobytes().hex()
 
 
 def test_the_corner_frames_hold_the_extremes():
-    stimuli = Stimuli(Design(), Cycles(latency=400, per_frame=115), seed=0, ebn0=0)
+    stimuli = Stimuli(*parts(Design()), Cycles(latency=400, per_frame=115), seed=0, ebn0=0)
     [corners] = [each for each in stimuli.suite(stimuli.full_set) if each.name == "corner values"]
     contents = [set(frame) for frame in corners.llrs.tolist()]
     for wanted in ({0}, {-128}, {127}, {-128, 127}, {-1, 0, 1}, {-15, 0, 15}):
@@ -260,7 +266,7 @@ def test_the_corner_frames_hold_the_extremes():
 
 
 def test_the_corner_frames_hold_noise_of_every_strength():
-    stimuli = Stimuli(Design(bits=4), Cycles(latency=400, per_frame=115), seed=0, ebn0=0)
+    stimuli = Stimuli(*parts(Design(bits=4)), Cycles(latency=400, per_frame=115), seed=0, ebn0=0)
     [corners] = [each for each in stimuli.suite(2000) if each.name == "corner values"]
     contents = [set(frame) for frame in corners.llrs.tolist()]
     for size in range(1, 8):
