@@ -13,6 +13,7 @@ import fit_area
 
 from mfprpa.hdl._package import measured_cores
 from mfprpa.model import Design, preset_names
+from mfprpa.model._masks import STANDARDS
 from mfprpa.model._support import Json
 from mfprpa.sim import Loss, Point, Reproduction, losses, read_results, reproduce
 from mfprpa.sim._paper._published import published_points
@@ -99,7 +100,7 @@ def presets() -> Rows:
         for each in results("ml-bound")
     ]
     needed = {each.curve[0].code: each.snr_db for each in losses(bounds, target_fer=1e-3)}
-    for name in preset_names():
+    for name in (each for each in preset_names() if each not in STANDARDS):
         design, ebn0 = Design.preset(name), measured_cores()[f"preset-{name}"]["fer"]["ebn0_db"]
         shape, gap = str(design.plan) or design.views, ebn0 - needed[design.code]
         yield f"`{name}`", shape, f"{design.scale:g}", design.operations, f"{gap:z.2f}"

@@ -26,7 +26,7 @@ def working_ebn0(code: BlockCode, fer: float = 1e-3) -> float:
 
 def warn_of_clipping(design: Design, ebn0: float | None = None, *, fading: bool = False) -> None:
     """`ebn0` is the highest of interest. Past any useful error rate, nothing counts."""
-    if design.bits is None:
+    if design.bits is None or design.core.hard_input:
         return
     code = design.code
     ebn0 = working_ebn0(code) if ebn0 is None else min(ebn0, working_ebn0(code, 1e-6) + 10 * fading)

@@ -31,7 +31,7 @@ def test_clipping_is_named(cli, arguments):
 
 
 def test_sound_designs_get_no_warning(cli):
-    assert [cli("plan", "--preset", name).err for name in preset_names()] == [""] * 13
+    assert {cli("plan", "--preset", name).err for name in preset_names()} == {""}
     assert cli("fer", "--bits", "3,4,5,float", "--ebn0", "1.5:3:0.5", *QUICK).err == ""
     assert cli("fer", "-m", 4, "--frac", "0,1,2", "--ebn0", 7, *QUICK).err == ""
     assert cli("fer", "-m", 4, "--channel", "bsc", "--ebn0", 7, *QUICK).err == ""

@@ -2,6 +2,7 @@ import pytest
 
 from mfprpa.model import Design, InputError, preset_names
 from mfprpa.model._design._presets import preset_options
+from mfprpa.model._masks import STANDARDS
 from mfprpa.sim import Channel, cosimulate, read_results, simulate
 from mfprpa.sim._link._trials import run_trials
 from mfprpa.sim._paper._published import published_points
@@ -16,7 +17,7 @@ def preset(name):
 
 
 def test_the_presets_are_named_by_their_codes_and_beat_the_paper_on_work():
-    assert preset_names() == sorted(NAMES + ENSEMBLES)
+    assert preset_names() == sorted([*NAMES, *ENSEMBLES, *STANDARDS])
     for design, name in zip(map(preset, NAMES), NAMES, strict=True):
         assert name == f"rm{design.m}-{design.r}" and design.bits <= 5
         assert design.fods < Design(m=design.m, r=design.r).fods
@@ -46,6 +47,19 @@ def test_a_preset_keeps_up_with_the_papers_factors_in_floating_point(name, ebn0,
         for each in (ours, theirs)
     ]
     assert 400 < errors[0] <= 1.1 * errors[1]
+
+
+@pytest.mark.parametrize("name", STANDARDS)
+def test_a_standards_preset_keeps_up_with_floating_point(name):
+    ours = preset(name)
+    # A hard decision on Gaussian noise is the binary symmetric channel, on the same frames.
+    ideal = Channel(snr_db=2, kind="bsc" if ours.hard_input else "awgn")
+    errors = [
+        run_trials(design, channel, seed=3, first=0, count=20_000).failed.sum()
+        for design, channel in ((ours, Channel(snr_db=2)), (ours.replace(bits=None), ideal))
+    ]
+    assert ours.code.name == name and errors[1] > 300
+    assert errors[0] == pytest.approx(errors[1], rel=0.2)
 
 
 @pytest.mark.slow
