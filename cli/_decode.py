@@ -30,11 +30,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    layers, output = option_layers(args), "codeword"
+    layers, output = option_layers(args), None
     for layer in layers:
         # Every decoder can give messages, including those that take no design options.
-        output = choice("output", layer.pop("output", output), OUTPUTS)
+        if "output" in layer:
+            output = choice("output", layer.pop("output"), OUTPUTS)
     decoder = decoder_from(*layers)
+    output = output or getattr(adapt(decoder).design, "output", "codeword")
     batches = _decoded(args, decoder)
     if args.details:
         found = (details_of(decoder, llrs, words, raw=raw) for llrs, raw, words in batches)

@@ -11,6 +11,7 @@ from .._design import (
     DEFAULT_DECODER,
     OPTIONS,
     Design,
+    kind_for_code,
     options_for,
     overridden,
     warn_of_idle,
@@ -165,8 +166,9 @@ PARAMETERS = (
 
 
 def decoder_name(saved: Json, given: Json) -> str:
-    """The decoder that the options `given` name, or else those `saved`, or else the default."""
-    name = str(given.get("decoder", saved.get("decoder", DEFAULT_DECODER)))
+    """The decoder that the options `given` name, or else those `saved`, or else the code's."""
+    options = given if "decoder" in given else overridden(saved, given)
+    name = str(options.get("decoder", kind_for_code(options) or DEFAULT_DECODER))
     return name if ":" in name else choice("decoder", name, [*DECODERS, *_BASELINES])
 
 

@@ -210,6 +210,8 @@ def _out_of_range(design: Design, sizes: Values, raw: bool) -> str | None:
     scale, least = 1 if raw else design.scale, design.algorithm.least_magnitude or 1
     quartile, median, upper = (sizes[len(sizes) * part // 4] * scale for part in (1, 2, 3))
     if max(upper, 0.5) >= least - 0.5 and median >= 0.5:
+        if design.core.hard_input:
+            return None
         if quartile < 4 * design.limit or upper < 2 * quartile or upper > 1e6 * design.limit:
             return None
         problem = "nearly all values saturate, which leaves only their signs"

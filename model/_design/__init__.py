@@ -14,5 +14,13 @@ from ._design import (
 )
 from ._file import is_written_design, options_text, read_stored
 from ._presets import preset_names, preset_options, preset_path
-from ._table import DECODERS, DEFAULT_DECODER, OPTIONS, options_for, overridden, takers
+from ._table import (
+    DECODERS,
+    DEFAULT_DECODER,
+    OPTIONS,
+    kind_for_code,
+    options_for,
+    overridden,
+    takers,
+)
 from ._warnings import warn_if_useless, warn_of_idle, warn_of_ignored

@@ -15,6 +15,8 @@ from ._design import Design
 
 # In dB, beyond the loss of the same width at its best scale.
 _NOTABLE = 0.25
+# Below this, as with many repeats, LLRs may be too weak for the usual steps.
+_LOW_RATE = 1 / 32
 _tail = np.vectorize(lambda x: math.erfc(x / math.sqrt(2)) / 2)
 
 
@@ -26,7 +28,12 @@ def working_ebn0(code: BlockCode, fer: float = 1e-3) -> float:
 
 def warn_of_clipping(design: Design, ebn0: float | None = None, *, fading: bool = False) -> None:
     """`ebn0` is the highest of interest. Past any useful error rate, nothing counts."""
-    if design.bits is None or design.core.hard_input:
+    if design.bits is None:
+        return
+    if design.core.hard_input:
+        # Near the largest scale, the quantiser itself keeps only the sign.
+        if ebn0 is not None and design.scale < 256 * design.limit:
+            warn("the core takes hard bits, but soft ones are simulated; give --channel bsc")
         return
     code = design.code
     ebn0 = working_ebn0(code) if ebn0 is None else min(ebn0, working_ebn0(code, 1e-6) + 10 * fading)
@@ -40,6 +47,13 @@ def warn_of_clipping(design: Design, ebn0: float | None = None, *, fading: bool 
             f"near {ebn0:.2g} dB that, not the width, sets the loss (an estimated "
             f"{own - min(wider):.1f} dB); give --scale auto"
         )
+    elif code.rate < _LOW_RATE:
+        finer = (_loss(design.limit, design.scale * 2**k, esn0, fading) for k in range(1, 8))
+        if (lost := own - min(finer)) > _NOTABLE:
+            warn(
+                f"{code} has LLRs so weak that steps of {1 / design.scale:.3g} lose an estimated "
+                f"{lost:.1f} dB near {ebn0:.2g} dB; give --scale auto"
+            )
 
 
 def _loss(limit: int, scale: float, esn0: float, fading: bool) -> float:

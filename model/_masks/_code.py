@@ -38,12 +38,12 @@ class MatrixCode(BlockCode):
     # fmt: off
     code: str = option(
         "NAME", f"{', '.join(STANDARDS)}, or a file with a generator matrix", None,
-        lambda _, value, __: name_or_rows(value), usual="none", displaces=("k", "length"))
+        lambda _, value, __: name_or_rows(value), usual="RM(m, r)", displaces=("k", "length"))
     k: int = option(  # pyright: ignore[reportIncompatibleMethodOverride]
-        "K", "message bits: the code's first K rows", None, _kept_rows, usual="all")
+        "K", "message bits: the code's first K rows", None, _kept_rows, usual="all", sweep="list")
     length: int = option(
         "E", f"bits sent: the word is repeated or cut, up to {MAX_LENGTH:,}", None,
-        whole(1, MAX_LENGTH), usual="the code's")
+        whole(1, MAX_LENGTH), usual="the code's", sweep="list")
     # fmt: on
 
     def __post_init__(self) -> None:

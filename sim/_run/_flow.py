@@ -73,7 +73,8 @@ def run_flow(
     seed = integer("seed", seed, 0, MAX_SEED)
     wanted = _affordable_fer(design) if target_fer is None else checked_target(target_fer)
     stop = checked_stop(errors, max_frames, seconds, wanted if ebn0 is None else None)
-    channels = [Channel(snr_db=snr) for snr in (_DEFAULT_SNRS if ebn0 is None else ebn0)]
+    kind = "bsc" if design.core.hard_input else "awgn"
+    channels = [Channel(kind=kind, snr_db=snr) for snr in (_DEFAULT_SNRS if ebn0 is None else ebn0)]
     folder, tell = Path(folder), progress or quiet
     check_replaceable(folder / "design.toml", is_written_design, force=force)
     check_replaceable(folder / "fer.png", is_our_figure, force=force)
@@ -95,7 +96,7 @@ def run_flow(
                 variants[index] = best
         design = next(each for each in variants if each.bits == design.bits)
         if not auto:
-            usual = Channel(snr_db=working_ebn0(design.code, wanted))
+            usual = Channel(kind=kind, snr_db=working_ebn0(design.code, wanted))
             warn_about([design], [usual] if ebn0 is None else channels)
         points = run_sweep(
             variants,
@@ -155,7 +156,8 @@ def width_variants(design: Design, widths: Sequence[int]) -> list[Design]:
     """
     assert design.bits is not None
     options, variants = design.to_options(), []
-    for bits in sorted({*widths, design.bits}):
+    # Hard bits have no width to choose.
+    for bits in sorted({*(() if design.core.hard_input else widths), design.bits}):
         more, changes = bits - design.bits, dict[str, object](bits=bits)
         if "frac" in options:
             changes["frac"] = min(12, max(-8, options["frac"] + more))

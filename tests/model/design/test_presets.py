@@ -51,7 +51,7 @@ def test_a_preset_keeps_up_with_the_papers_factors_in_floating_point(name, ebn0,
 
 @pytest.mark.parametrize("name", STANDARDS)
 def test_a_standards_preset_keeps_up_with_floating_point(name):
-    ours = preset(name)
+    ours = preset(name).replace(length=None)
     # A hard decision on Gaussian noise is the binary symmetric channel, on the same frames.
     ideal = Channel(snr_db=2, kind="bsc" if ours.hard_input else "awgn")
     errors = [
@@ -59,7 +59,7 @@ def test_a_standards_preset_keeps_up_with_floating_point(name):
         for design, channel in ((ours, Channel(snr_db=2)), (ours.replace(bits=None), ideal))
     ]
     assert ours.code.name == name and errors[1] > 300
-    assert errors[0] == pytest.approx(errors[1], rel=0.2)
+    assert errors[0] == pytest.approx(errors[1], rel=0.1)
 
 
 @pytest.mark.slow

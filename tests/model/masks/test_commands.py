@@ -1,0 +1,65 @@
+"""A code given as data, through the commands."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from mfprpa.model import Design, make_decoder
+from mfprpa.sim import Channel, read_results
+from mfprpa.sim._link import draw_frames
+
+QUICK = ("--workers", 1, "--max-frames", 640)
+
+
+@pytest.mark.parametrize("name", ["3gpp-32", "dvb-s2-pls", "hqc-x3"])
+def test_messages_come_back_through_encode_and_decode(cli, name):
+    flags = ("--preset", name, "-k", 5, "--length", 77)
+    Path("sent.txt").write_text("10110\n01001\n00000\n")
+    assert cli("encode", *flags, "sent.txt", "-o", "words.txt").code == 0
+    found = cli("decode", *flags, "words.txt", "--hard")
+    assert (found.out, found.err) == ("10110\n01001\n00000\n", "")
+
+
+def test_fer_counts_every_bit_sent_and_resumes_without_the_matrix_file(cli):
+    # Any repetition code has the error rate of one uncoded bit at the same Eb/N0.
+    Path("one.txt").write_text("1\n")
+    sweep = ("--float", "--ebn0", 3, "--errors", 1500, "--workers", 1, "-o", "fer.csv")
+    points = cli("fer", "--code", "one.txt", "--length", "1,7,64", *sweep, "--json").json
+    assert [each["fer"] for each in points] == [pytest.approx(0.02288, rel=0.1)] * 3
+    Path("one.txt").unlink()
+    assert {each.code.n for each in read_results("fer.csv")} == {1, 7, 64}
+    assert (
+        cli("fer", "--code", 1, "--length", 7, *sweep, "--json").json[0]["key"] == points[1]["key"]
+    )
+
+
+@pytest.mark.parametrize("kind", ["awgn", "bsc", "rayleigh"])
+def test_the_last_bit_of_an_odd_length_gets_noise_like_the_rest(kind):
+    channel = Channel(kind=kind, snr_db=0, snr="esn0")
+    drawn = draw_frames(
+        Design(code="3gpp-32", k=2, length=5), channel, seed=1, first=0, count=20_000
+    )
+    wrong = ((drawn.llrs < 0) != drawn.codewords).mean(axis=0)
+    assert wrong == pytest.approx(0.1464 if kind == "rayleigh" else 0.0786, abs=0.01)
+    noise = drawn.llrs * (1 - 2.0 * drawn.codewords)
+    assert np.abs(np.corrcoef(noise.T) - np.eye(5)).max() < 0.03
+
+
+def test_a_code_overrides_a_preset_of_another_kind_in_a_sweep(cli):
+    sweep = ("--preset", "rm6-2", "--code", "lte-20", "-k", "3,5", "--ebn0", 2, *QUICK, "--json")
+    assert [each["label"].split(", ")[:2] for each in cli("fer", *sweep).json] == [
+        [f"lte-20 (20,{k})", "masks"] for k in (3, 5)
+    ]
+    assert make_decoder("masks", code="lte-20", k=3) == Design(code="lte-20", k=3)
+
+
+def test_a_simulation_that_would_mislead_gets_a_warning(cli):
+    def warning(*flags):
+        return cli("fer", *flags, "--ebn0", 4, *QUICK).err
+
+    assert "so weak" in warning("--code", "3gpp-32", "--length", 8192)
+    assert "clips" in warning("--code", "lte-20")
+    assert "--channel bsc" in warning("--preset", "hqc-x3", "--scale", 1)
+    assert warning("--code", "3gpp-32", "--length", 8192, "--scale", 32) == ""
+    assert warning("--preset", "hqc-x5") == warning("--code", "hqc-x5") == ""
