@@ -1,7 +1,6 @@
 """What happens when a flag is given twice. argparse would keep the last value, in silence."""
 
 import argparse
-from typing import Any
 
 from ..model._support import shown
 
@@ -17,21 +16,39 @@ def _store_once(action: argparse.Action, namespace: argparse.Namespace, value: o
 class Once(argparse.Action):
     """Refuses a second value. It also sets `NAME_given`, since a default may be typed too."""
 
-    def __call__(self, parser: Any, namespace: Any, values: Any, option_string: Any = None) -> None:
+    def __call__(
+        self,
+        parser: object,
+        namespace: argparse.Namespace,
+        values: object,
+        option_string: str | None = None,
+    ) -> None:
         _store_once(self, namespace, values)
 
 
 class Switch(argparse.BooleanOptionalAction):
     """`--name` or `--no-name`, but not both."""
 
-    def __call__(self, parser: Any, namespace: Any, values: Any, option_string: Any = None) -> None:
+    def __call__(
+        self,
+        parser: object,
+        namespace: argparse.Namespace,
+        values: object,
+        option_string: str | None = None,
+    ) -> None:
         _store_once(self, namespace, option_string == self.option_strings[0])
 
 
 class Joined(argparse.Action):
     """A list with commas, which each repeat of the flag extends."""
 
-    def __call__(self, parser: Any, namespace: Any, values: Any, option_string: Any = None) -> None:
+    def __call__(
+        self,
+        parser: object,
+        namespace: argparse.Namespace,
+        values: object,
+        option_string: str | None = None,
+    ) -> None:
         given = f"{self.dest}_given"
         earlier = f"{getattr(namespace, self.dest)}," if given in namespace else ""
-        vars(namespace).update({self.dest: earlier + values, given: True})
+        vars(namespace).update({self.dest: f"{earlier}{values}", given: True})

@@ -11,7 +11,7 @@ from ..model._support import Json
 from ..sim._fer import DEFAULT_ERRORS, DEFAULT_MAX_FRAMES, chosen_decoder
 from ..sim._results import loss_table
 from ..sim._run import DEFAULT_SECONDS, DEFAULT_WIDTHS, run_flow
-from ._options import Noted, add_design_options, add_force_option, option_layers, picked
+from ._options import add_design_options, add_force_option, option_layers, picked
 from ._output import labelled, print_result, tell
 from ._repeats import Joined
 from ._sweep_options import WORKER_OPTIONS, add_worker_options, parse_snrs
@@ -49,7 +49,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--seconds", default=DEFAULT_SECONDS, metavar="T", help="a point (default %(default)s)")
     add_worker_options(group)
     add = parser.add_argument_group("hardware").add_argument
-    add("--name", default=DEFAULT_NAME, action=Noted, metavar="TOP", help="default %(default)s")
+    add("--name", default=DEFAULT_NAME, metavar="TOP", help="default %(default)s")
     add("--frames", metavar="N", help="frames to co-simulate (default: as for cosim)")
     add("--simulator", metavar="S", help="verilator (default, given a C++ compiler) or icarus")
     add("--target", default=DEFAULT_TARGET, help=f"{', '.join(TARGETS)} (default %(default)s)")

@@ -8,7 +8,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._common import FLOAT, Code, Decoded, Llrs, prepare
+from .._common import FLOAT, Code, Decoded, Llrs, prepare, weigh_known_bits
 from .._rpa import MAX_FODS
 from .._support import InputError
 
@@ -20,6 +20,7 @@ class BuiltInDecoder(ABC):
     # How much slower than a design's kernels it runs an operation.
     _slowdown = 3
     _batch = 4096
+    _adds_votes = False
 
     def __init__(self, code: Code, name: str, **settings: object) -> None:
         """`settings` are everything beside the code that can change a decoded bit."""
@@ -44,6 +45,7 @@ class BuiltInDecoder(ABC):
 
     def decode(self, llrs: ArrayLike, /) -> Decoded:
         given = prepare(self.code, self.format, llrs, raw=False)
+        given = weigh_known_bits(self.format, given, as_votes=self._adds_votes)
         decoded = in_batches(self._decode, given.reshape(-1, self.code.n), self._batch)
         return Decoded(decoded.words.reshape(given.shape), decoded.fods.reshape(given.shape[:-1]))
 

@@ -3,31 +3,53 @@
 An array of n values a frame is flat, with position z of every lane at `z * LANES`.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import DTypeLike
 
+from .._common import FLOAT
 from .._simd import (
-    VECTOR_BYTES,
     Kernel,
     Memory,
     Value,
     Variable,
     aligned,
+    first_order,
+    first_order_plan,
+    flipped,
     full,
+    lanes_of,
     loop,
     maximum,
+    min_sum,
     minimum,
     step,
+    transform,
     when,
     where,
 )
 
 # Two registers a row: one's arithmetic hides the other's latency.
-LANES = VECTOR_BYTES // 2
+_REGISTERS = 2
+LANES = _REGISTERS * lanes_of(np.float32)
 
-_SIGN = -(1 << 31)
+
+class Workspace(NamedTuple):
+    """What `first_order` needs. Inside a step, the arrays are `Memory`."""
+
+    plan: Memory
+    llrs: Memory
+    spectrum: Memory
+    words: Memory
+    winner: Memory
+
+
+def workspace(m: int) -> Workspace:
+    """For first-order decodings of 2^m points."""
+    llrs = rows(2 << m)
+    arrays = first_order_plan(FLOAT, m, 1), llrs, llrs, rows(2 << m, np.int32), rows(1, np.int32)
+    return Workspace._make(arrays)
 
 
 def rows(count: int, dtype: DTypeLike = np.float32) -> np.ndarray:
@@ -51,7 +73,7 @@ def _put(memory: Memory, z: Value | int, value: Value) -> None:
 
 def _turned(value: Value, by: Value) -> Value:
     """`value`, negated where the top bit of `by` is set."""
-    return (value.view(np.int32) ^ by.view(np.int32) & _SIGN).view(np.float32)
+    return flipped(value, by.view(np.int32))
 
 
 def _llr_of(t: Value) -> Value:
@@ -67,47 +89,20 @@ def _llr_of(t: Value) -> Value:
     return _turned(octaves.astype(np.float32) * np.log(2).item() + rest * series, t)
 
 
-def _transform(values: Memory, m: Value) -> None:
-    """The Walsh-Hadamard transform in place, two stages at a time."""
-    for stage in loop(0, m - 1, 2):
-        span = 1 << stage
-        for index in loop(0, 1 << m - 2):
-            z = index + (index & -span) * 3
-            a, b, c, d = (_get(values, z + span * i) for i in range(4))
-            a, b, c, d = a + b, a - b, c + d, c - d
-            for i, value in enumerate([a + c, b + d, a - c, b - d]):
-                _put(values, z + span * i, value)
-    with when(m & 1 == 1):
-        half = 1 << m - 1
-        for z in loop(0, half):
-            a, b = _get(values, z), _get(values, z + half)
-            _put(values, z, a + b)
-            _put(values, z + half, a - b)
-
-
-def _first_order(values: Memory, m: Value) -> None:
-    """Replace LLRs by their most likely first-order codeword, in the sign bits."""
-    _transform(values, m)
-    peak, best = Variable(_get(values, 0)), Variable(full(0, np.int32, LANES))
-    for u in loop(1, 1 << m):
-        value = _get(values, u)
-        better = abs(value) > abs(peak.value)
-        peak.value, best.value = where(better, value, peak.value), where(better, u, best.value)
-    _put(values, 0, where(peak.value < 0, peak.value, 1))
-    for bit in loop(0, m):
-        flip = best.value << 31 - bit
-        for z in loop(0, 1 << bit):
-            _put(values, z + (1 << bit), _turned(_get(values, z), flip))
-
-
 def _vote(
-    exact: bool, values: Memory, places: Memory, m: Value, members: Value, *out: Memory
+    exact: bool,
+    values: Memory,
+    places: Memory,
+    m: Value,
+    members: Value,
+    work: Workspace,
+    *out: Memory,
 ) -> None:
-    work, total = out
-    words, before = work, work + (LANES << m)
+    before, total = out
+    projected, words = work.llrs + (LANES << m), work.words + (LANES << m)
 
     def xor(a: Value, b: Value) -> Value:
-        return a * b if exact else _turned(_turned(minimum(abs(a), abs(b)), a), b)
+        return a * b if exact else min_sum(a, b)
 
     def llr(value: Value) -> Value:
         return _llr_of(value) if exact else value
@@ -118,8 +113,8 @@ def _vote(
         for j in loop(first + 1, first + members):
             _put(before, j, so_far.value)
             so_far.value = xor(so_far.value, _get(values, places[j]))
-        _put(words, coset, llr(so_far.value))
-    _first_order(words, m)
+        _put(projected, coset, llr(so_far.value))
+    first_order(work.plan, m, work, saturates=False, registers=_REGISTERS)
 
     for coset in loop(0, 1 << m):
         first, sign = coset * members, _get(words, coset)
@@ -151,25 +146,28 @@ def vote(
     dimension: int,
     exact: int,
     places: np.ndarray,
-    work: np.ndarray,
+    before: np.ndarray,
+    work: Workspace,
     total: np.ndarray,
 ) -> None:
     """Project onto the cosets of each subspace, decode at first order, and add up the votes.
 
     `values` are LLRs, or tanh(L/2) when `exact`. A row of `bases` is a basis of the whole space
-    that starts with one of the subspace. `places` is n zeros and `work` 2n rows, for scratch.
+    that starts with one of the subspace. `places` is n zeros and `before` n rows, for scratch.
     """
     m = bases.shape[1]
     for row in range(len(bases)):
         for bit in range(m):
             for j in range(1 << bit):
                 places[j + (1 << bit)] = places[j] ^ bases[row, bit]
-        _vote_by_rule(exact, values, places, m - dimension, 1 << dimension, work, total)
+        _vote_by_rule(exact, values, places, m - dimension, 1 << dimension, work, before, total)
 
 
 @step
-def _search_cosets(llrs: Memory, m: Value, monomials: Memory, count: Value, *out: Memory) -> None:
-    spectrum, chosen = out
+def _search_cosets(
+    llrs: Memory, m: Value, monomials: Memory, count: Value, work: Workspace, chosen: Memory
+) -> None:
+    spectrum = work.llrs + (LANES << m)
     largest, best = Variable(full(-1, np.float32, LANES)), Variable(full(0, np.int32, LANES))
     # In Gray-code order, one generator row changes from each coset to the next.
     for number in loop(0, 1 << count):
@@ -178,7 +176,7 @@ def _search_cosets(llrs: Memory, m: Value, monomials: Memory, count: Value, *out
             value = _turned(_get(llrs, z), full((z & changed == changed), np.int32, LANES))
             _put(llrs, z, value)
             _put(spectrum, z, value)
-        _transform(spectrum, m)
+        transform(work.plan, m, work, saturates=False, registers=_REGISTERS)
         peak = Variable(largest.value)
         for u in loop(0, 1 << m):
             peak.value = maximum(peak.value, abs(_get(spectrum, u)))
@@ -189,13 +187,13 @@ def _search_cosets(llrs: Memory, m: Value, monomials: Memory, count: Value, *out
 
 @Kernel
 def best_coset(
-    llrs: np.ndarray, m: int, monomials: np.ndarray, spectrum: np.ndarray, chosen: np.ndarray
+    llrs: np.ndarray, m: int, monomials: np.ndarray, work: Workspace, chosen: np.ndarray
 ) -> None:
     """Each lane's most likely coset of the first-order code, as a bit mask over `monomials`.
 
-    There must be at least one monomial. `llrs` and `spectrum` are overwritten.
+    There must be at least one monomial. `llrs` are overwritten.
     """
-    _search_cosets(llrs, m, monomials, len(monomials), spectrum, chosen)
+    _search_cosets(llrs, m, monomials, len(monomials), work, chosen)
 
 
 @step

@@ -32,11 +32,11 @@ class LikelihoodDecoder(BuiltInDecoder):
         )
 
     def _search_cosets(self, llrs: Llrs) -> Bits:
-        from ._lane_kernels import best_coset, rows, to_lanes
+        from ._lane_kernels import best_coset, rows, to_lanes, workspace
 
         monomials = np.array([s for s in self.code.monomials if s.bit_count() > 1], np.int64)
         chosen = rows(1, np.int32)
-        best_coset(to_lanes(llrs), self.code.m, monomials, rows(self.code.n), chosen)
+        best_coset(to_lanes(llrs), self.code.m, monomials, workspace(self.code.m), chosen)
         coefficients = np.zeros(llrs.shape, np.uint8)
         coefficients[:, monomials] = chosen[: len(llrs), None] >> np.arange(len(monomials)) & 1
         leader = xor_butterfly(coefficients)

@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from .._common import Code, Decoded, Llrs
+from .._common import Code, Decoded, Llrs, NumberFormat
 from .._support import integer
 from ._base import BuiltInDecoder
 from ._list_steps import BRANCH, recursion_steps
@@ -25,9 +25,9 @@ class ListDecoder(BuiltInDecoder):
     def __init__(self, code: Code, *, list_size: object, rule: str) -> None:
         longest = min(MAX_LIST_SIZE, MAX_LIST_VALUES // code.n)
         self.list_size = integer("list_size", list_size, 1, longest)
-        self._exact = rule == "exact"
         label = "SC" if self.list_size == 1 else f"SCL-{self.list_size}"
         super().__init__(code, f"{label}, {rule}", kind="scl", size=self.list_size, rule=rule)
+        self.format = NumberFormat(bits=None, rule=rule)
         # Short batches keep Ctrl-C quick: a compiled kernel cannot be interrupted.
         self._batch = max(1, (1 << 22) // (code.n * self.list_size))
 
@@ -49,5 +49,5 @@ class ListDecoder(BuiltInDecoder):
         from ._list_kernel import decode_lists
 
         size = min(self.list_size, 2**self.code.k)
-        words = decode_lists(llrs, recursion_steps(self.code), size, self._exact)
+        words = decode_lists(llrs, recursion_steps(self.code), size, self.format.rule == "exact")
         return Decoded(words, np.zeros(len(llrs), np.int64))

@@ -46,6 +46,8 @@ class SparseDecoder(BuiltInDecoder):
     `arithmetic` gives the number format, rule, iterations, seed and Reed's pass.
     """
 
+    _adds_votes = True
+
     def __init__(
         self,
         code: Code,

@@ -62,6 +62,7 @@ class _SubspaceDecoder(BuiltInDecoder):
     """Iterates on the votes of `_bases()`. `arithmetic` gives the rule, gain and stops."""
 
     _batch = 1024
+    _adds_votes = True
 
     def __init__(
         self, code: Code, label: str, arithmetic: Design, dimension: int, subspaces: int
@@ -71,6 +72,7 @@ class _SubspaceDecoder(BuiltInDecoder):
             code, name, kind=label, design=arithmetic.key, rounds=arithmetic.iterations
         )
         self.arithmetic, self.dimension, self.subspaces = arithmetic, dimension, subspaces
+        self.format = arithmetic.format
         self.inner: Design | _SubspaceDecoder | None = None
         self.fods = arithmetic.iterations * subspaces
 
@@ -104,10 +106,10 @@ class _SubspaceDecoder(BuiltInDecoder):
         return Decoded(words, fods)
 
     def _first_order_votes(self, llrs: Llrs) -> tuple[Llrs, int | NDArray[np.int64]]:
-        from ._lane_kernels import LANES, rows, to_lanes, vote
+        from ._lane_kernels import LANES, rows, to_lanes, vote, workspace
 
         exact, bases, n = int(self.arithmetic.rule == "exact"), self._bases(), self.code.n
-        scratch = np.zeros(n, np.int64), rows(2 * n)
+        scratch = np.zeros(n, np.int64), rows(n), workspace(self.code.m - self.dimension)
         values, total = np.tanh(llrs / 2) if exact else llrs, np.empty_like(llrs)
         for first in range(0, len(llrs), LANES):
             part = values[first : first + LANES]
@@ -119,7 +121,7 @@ class _SubspaceDecoder(BuiltInDecoder):
         return total, self.subspaces
 
     def _votes(self, llrs: Llrs) -> tuple[Llrs, int | NDArray[np.int64]]:
-        xor = partial(project, self.arithmetic.format)
+        xor = partial(project, self.format)
         assert self.inner is not None
         decode = adapt(self.inner).decode
         total, fods = np.zeros_like(llrs), np.zeros(len(llrs), np.int64)

@@ -63,6 +63,8 @@ class Algorithm(ABC):
     """Whether all its FHTs have one size, so that FODs measure its work. Else operations do."""
     core_choices: ClassVar[Mapping[str, Sequence[int]]] = {}
     """Its own options of the core that `tune` may choose, with their values in rising order."""
+    adds_votes: ClassVar[bool] = False
+    """Whether it decides each bit by adding up other bits' LLRs. See `weigh_known_bits`."""
 
     def __post_init__(self) -> None:
         check_options(self, floating=self.format.bits is None)

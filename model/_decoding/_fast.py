@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._common import BLOCK, Decoded, prepare
+from .._common import BLOCK, Decoded, prepare, weigh_known_bits
 from .._design import Design
 from .._support import usable_cores
 
@@ -59,7 +59,7 @@ def decode_fast(
 
 
 def _prepared(design: Design, frames: np.ndarray, raw: bool) -> np.ndarray:
-    """`prepare`, with short cuts for the usual array types."""
+    """What the kernels take, with short cuts for the usual array types."""
     from .._simd import quantise_fast
 
     if design.bits is not None:
@@ -67,4 +67,5 @@ def _prepared(design: Design, frames: np.ndarray, raw: bool) -> np.ndarray:
             return np.clip(frames, -design.limit, design.limit).astype(np.int8, copy=False)
         if not raw and frames.dtype in (np.float32, np.float64) and not np.isnan(frames.min()):
             return quantise_fast(design.format, frames)
-    return prepare(design.code, design.format, frames, raw=raw)
+    given = prepare(design.code, design.format, frames, raw=raw)
+    return weigh_known_bits(design.format, given, as_votes=design.algorithm.adds_votes)

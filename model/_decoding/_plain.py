@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._common import Decoded, Llrs, Trace, prepare, to_format
+from .._common import Decoded, Llrs, Trace, prepare, to_format, weigh_known_bits
 from .._design import Design
 
 
@@ -14,6 +14,7 @@ def quantise(design: Design, llrs: ArrayLike) -> Llrs:
 
 def plain_frames(design: Design, given: Llrs) -> Llrs:
     """LLRs in the format, as the plain decoders take them."""
+    given = weigh_known_bits(design.format, given, as_votes=design.algorithm.adds_votes)
     return given.reshape(-1, design.n).astype(np.float32 if design.bits is None else np.int32)
 
 

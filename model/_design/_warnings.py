@@ -56,7 +56,7 @@ def warn_of_idle(stated: Iterable[tuple[object, Mapping[str, object]]]) -> None:
 def _idle_options(design: Design) -> dict[str, str]:
     """The options whose value changes nothing in this design, and why."""
     idle = {}
-    if design.agree and design.agree >= design.views:
+    if design.agree and design.views and design.agree >= design.views:
         idle["agree"] = f"a frame has only {design.views} view(s) to agree"
     if design.views == 1:
         idle["stride"] = "there is one view"

@@ -39,6 +39,7 @@ class Rpa(RpaParameters):
     """Multi-factor pruned recursive projection-aggregation. `docs/algorithm.md` defines it."""
 
     core_choices: ClassVar[Mapping[str, Sequence[int]]] = {"interleave": (False, True)}
+    adds_votes = True
 
     @classmethod
     def build(cls, **fields: Any) -> Algorithm:
@@ -189,6 +190,8 @@ class Rpa(RpaParameters):
 
 class FirstOrder(Rpa):
     """Order 1, where one FHT is maximum-likelihood, and order 0, the sign of the sum."""
+
+    adds_votes = False
 
     def facts(self) -> dict[str, str]:
         method = "the largest Hadamard coefficient" if self.code.r else "the sign of the sum"

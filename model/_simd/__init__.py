@@ -11,6 +11,7 @@ from ._first_order import (
     butterflies,
     first_order,
     first_order_plan,
+    transform,
 )
 from ._rules import CORRECTED, EXACT, MIN_SUM, corrected, correction_of, exact, flipped, min_sum
 from ._vectors import Memory, Value, Variable, clip, full, loop, maximum, minimum, step, when, where

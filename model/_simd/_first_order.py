@@ -60,9 +60,11 @@ def first_order_plan(format: NumberFormat, m: int, r: int) -> np.ndarray:
     return np.array(plan + [0] * (PLAN_LENGTH - len(plan)), np.int64)
 
 
-def first_order(plan: Memory, m: Value, work: Workspace, *, saturates: bool) -> None:
-    """Emit the decoding of 2^m of `work.llrs`, which it destroys, into `work.words`."""
-    lanes = lanes_of(work.llrs.dtype)
+def transform(
+    plan: Memory, m: Value, work: Workspace, *, saturates: bool, registers: int = 1
+) -> None:
+    """Emit the plan's passes over 2^m of `work.llrs`. In floating point, they are the whole FHT."""
+    lanes = registers * lanes_of(work.llrs.dtype)
     size = lanes << m
     llrs, fixed = work.llrs + size, work.llrs.dtype.kind == "i"
     routes = {NARROW: (llrs, llrs)}
@@ -82,17 +84,29 @@ def first_order(plan: Memory, m: Value, work: Workspace, *, saturates: bool) -> 
                             limits = [limit] * (count - 1) + [last_limit]
                             _pass(source, target, size, lanes << first, limits)
 
+
+def first_order(
+    plan: Memory, m: Value, work: Workspace, *, saturates: bool, registers: int = 1
+) -> None:
+    """Emit the decoding of 2^m of `work.llrs`, which it destroys, into `work.words`.
+
+    A row fills that many vector `registers`.
+    """
+    transform(plan, m, work, saturates=saturates, registers=registers)
+    lanes = registers * lanes_of(work.llrs.dtype)
+    size = lanes << m
+    llrs, fixed = work.llrs + size, work.llrs.dtype.kind == "i"
     search, is_wide = plan[0], plan[1]
     for wide, source in enumerate([llrs, work.spectrum] if fixed else [llrs]):
         with when(is_wide == wide):
             if fixed:
                 with when(search == _MERGED_SEARCH):
-                    _search(work, source, size, merged=True)
+                    _search(work, source, size, lanes, merged=True)
             with when(search == _PLAIN_SEARCH):
-                _search(work, source, size, merged=False)
+                _search(work, source, size, lanes, merged=False)
             with when(search == _SIGN_OF_SUM):
                 work.winner.store(0, (source.load(0, lanes) < 0).astype(work.winner.dtype) & 1)
-    _write_word(work, m)
+    _write_word(work, m, lanes)
 
 
 def butterflies(values: list[Value], stage: int) -> list[Value]:
@@ -120,13 +134,13 @@ def _pass(
             target.store(place, value)
 
 
-def _search(work: Workspace, source: Memory, size: Value, *, merged: bool) -> None:
+def _search(work: Workspace, source: Memory, size: Value, row: int, *, merged: bool) -> None:
     """Find each lane's largest coefficient: first the group of rows it is in, then the row.
 
     A merged search does the lowest FHT stages too. The very lowest is needed in the winning
     group alone, because max(|a + b|, |a - b|) = |a| + |b|.
     """
-    row, wide, index_type = lanes_of(work.llrs.dtype), work.spectrum.dtype, work.winner.dtype
+    wide, index_type = work.spectrum.dtype, work.winner.dtype
     lanes, group = lanes_of(wide), 1 << _MERGED_STAGES if merged else 4
     for part in loop(0, row, lanes):
         best = Variable(full(-1, wide, lanes))
@@ -155,9 +169,8 @@ def _search(work: Workspace, source: Memory, size: Value, *, merged: bool) -> No
         work.winner.store(part, winner.value + within)
 
 
-def _write_word(work: Workspace, m: Value) -> None:
+def _write_word(work: Workspace, m: Value, lanes: int) -> None:
     """Each bit of the winning index doubles the word: a copy, inverted where the bit is set."""
-    lanes = lanes_of(work.llrs.dtype)
     words, winner = work.words + (lanes << m), work.winner.load(0, lanes)
     negative, low, high = (((winner & 1 << bit) != 0).astype(words.dtype) for bit in range(3))
     for i, bits in enumerate([negative, negative ^ low, negative ^ high, negative ^ low ^ high]):

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
-from typing import Any, TypeVar
+from typing import Protocol, Self, TypeVar, cast
 
 from ...model import InputError
 from ...model._decoding import AnyDecoder, adapt
@@ -108,7 +108,11 @@ def _descend(design: Scaled, steps: Sequence[float], errors: Callable[[Scaled], 
     return best
 
 
-def _scaled(design: Any, octave: float) -> Any:
-    if float(octave).is_integer():
-        return design.replace(frac=int(octave))
-    return design.replace(scale=float(f"{2**octave:.3g}"))
+class _Replaceable(Protocol):
+    def replace(self, **changes: object) -> Self: ...
+
+
+def _scaled(design: Scaled, octave: float) -> Scaled:
+    whole = float(octave).is_integer()
+    change = {"frac": int(octave)} if whole else {"scale": float(f"{2**octave:.3g}")}
+    return cast(Scaled, cast(_Replaceable, design).replace(**change))
