@@ -1,18 +1,16 @@
 """A design's test for a sent word, with thresholds that are worked out on first use."""
 
-import math
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._common import Algorithm, Bits, Llrs
 from .._design import Design
-from .._support import Json
+from .._support import Json, warn
+from ._bound import EXACT_LENGTH, bound, hoeffding
 from ._energy_test import FRACTION_BITS, ONE, correlation_and_energy, passes
-
-LONGEST_COLUMN = 512
+from ._simulated import simulated
 
 
 @dataclass(frozen=True)
@@ -28,52 +26,79 @@ class Detection:
     def largest(self) -> int:
         """No threshold is above this. It needs no calibration, so it can size the hardware."""
         code = self.algorithm.code
-        return self._bound(code.k, code.n)
+        if self.algorithm.gives_codewords:
+            return hoeffding(self.false_alarm, code.k, code.n)
+        return ONE * code.n
 
-    def _bound(self, k: int, n: int) -> int:
-        return min(ONE * n, math.ceil(2 * ONE * (k * math.log(2) - math.log(self.false_alarm))))
+    @property
+    def threshold(self) -> int:
+        """For the design's own k and n. It warns if no frame can pass."""
+        self.warn_if_blind()
+        return self._threshold(self.algorithm.code.k, self.algorithm.code.n)
 
     @property
     def table_shape(self) -> tuple[int, int] | None:
         """That of `table`, or None unless k and the length come with each frame."""
         code = self.algorithm.code
-        return (code.k, min(code.n, LONGEST_COLUMN)) if self.per_frame else None
+        return (code.k, min(code.n, EXACT_LENGTH + 1)) if self.per_frame else None
 
-    @cached_property
-    def threshold(self) -> int:
-        """For the design's own k and n."""
-        return self.largest
-
-    @cached_property
+    @property
     def table(self) -> NDArray[np.int64]:
         """The thresholds `[k - 1, length - 1]`. The last column also serves longer frames."""
-        rows, columns = self.table_shape or (0, 0)
-        return np.array([[self._bound(k + 1, n + 1) for n in range(columns)] for k in range(rows)])
+        rows, columns = (range(1, each + 1) for each in self.table_shape or (0, 0))
+        return np.array([[self._threshold(k, n) for n in columns] for k in rows])
 
     def detected(self, llrs: Llrs, words: Bits, k: int | None = None) -> NDArray[np.bool_]:
-        """The verdicts on `words[..., length]`. `k` and the length may be below the design's."""
-        threshold = self.threshold
-        if self.table_shape:
-            column = min(llrs.shape[-1], LONGEST_COLUMN) - 1
-            threshold = self.table[(k or self.algorithm.code.k) - 1, column]
+        """The verdicts on `words[..., length]`. Per frame, `k` and the length may be lower."""
+        threshold = self._threshold(k or self.algorithm.code.k, llrs.shape[-1])
+        if threshold >= ONE * llrs.shape[-1]:
+            # In floating point, rounding could otherwise let a perfect frame through.
+            return np.zeros(llrs.shape[:-1], bool)
         return passes(*correlation_and_energy(llrs, words), threshold)
 
+    def warn_if_blind(self) -> None:
+        code = self.algorithm.code
+        if self._threshold(code.k, code.n) >= ONE * code.n:
+            sure = "" if self.algorithm.gives_codewords else ", or words that are codewords (--reed)"
+            warn(
+                f"no frame of {code} will be detected, since noise gives a perfect word more often "
+                f"than {self.false_alarm:g}; use a larger false-alarm, or a code of lower rate{sure}"
+            )
+
     def to_json(self) -> Json:
-        """What a manifest holds."""
+        """What a manifest holds. The `method` is bound, simulation or fit."""
+        method, description = "bound", "a bound over all codewords"
+        if not self.algorithm.gives_codewords:
+            run = simulated(self.algorithm, self.hard_input, self.false_alarm)
+            method = "fit" if run.fitted else "simulation"
+            description = "a fit to the tail of " * run.fitted + f"{run.frames:,} frames of noise"
         return {
             "false_alarm": self.false_alarm,
             "fraction_bits": FRACTION_BITS,
             "threshold": self.threshold,
-            "table": self.table.tolist() if self.table_shape else None,
-            "method": "bound",
-            "description": "a bound over all codewords",
+            "table": self.table.tolist() if self.per_frame else None,
+            "method": method,
+            "description": description,
         }
 
     def facts(self) -> dict[str, str]:
         """Lines for `plan`, the data sheet and the reports, by label."""
-        stated = self.to_json()
-        value = f"{self.threshold}/{ONE} for false alarms of {self.false_alarm:g}"
-        return {"detection threshold": f"{value}, from {stated['description']}"}
+        code, stated = self.algorithm.code, self.to_json()
+        value = f"{stated['threshold']}/{ONE}"
+        if self.per_frame:
+            value = f"by k and length ({value} at {code.k} and {code.n})"
+        chance = f"for false alarms of {self.false_alarm:g}"
+        return {"detection threshold": f"{value} {chance}, from {stated['description']}"}
+
+    def _threshold(self, k: int, n: int) -> int:
+        algorithm = self.algorithm
+        limit = None if algorithm.format.bits is None else algorithm.format.limit
+        threshold = bound(limit, self.hard_input, self.false_alarm, k, n)
+        if algorithm.gives_codewords or threshold >= ONE * n:
+            return threshold
+        # The bound stays as a floor: it sees the narrow peaks between the simulated levels.
+        run = simulated(algorithm, self.hard_input, self.false_alarm)
+        return min(max(threshold, run.threshold), ONE * n)
 
 
 def detection_of(design: Design) -> Detection | None:
@@ -81,7 +106,4 @@ def detection_of(design: Design) -> Detection | None:
     if (chance := design.core.false_alarm) is None:
         return None
     options = design.to_options()
-    return _shared(design.algorithm, chance, "per_frame" in options, "hard_input" in options)
-
-
-_shared = lru_cache(maxsize=256)(Detection)
+    return Detection(design.algorithm, chance, "per_frame" in options, "hard_input" in options)
