@@ -52,7 +52,7 @@ class CoreOptions:
     # Not marked `core`, since it changes what a simulation counts, and so belongs in the key.
     false_alarm: float | None = option(
         "P", "tell whether a word was sent, passing noise with this chance: 1e-6 to 0.1", None,
-        between(1e-6, 0.1), usual="no test", sweep="list")
+        between(1e-6, 0.1), sweep="list")
     per_frame: bool = switch(
         "take k and the length with each frame, up to -k and --length; implies message output "
         "and tlast framing", core=True)

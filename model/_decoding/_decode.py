@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .._common import FLOAT, OUTPUTS, Bits, Decoded, Llrs, Trace, prepare, quality_figures
 from .._design import Design, frame_design
+from .._detection import detection_of
 from .._support import InputError, choice, html_table, integer, real
 from ._adapter import AnyDecoder, adapt
 from ._fast import decode_fast
@@ -139,12 +140,23 @@ class Details:
         totals = design and design.algorithm.soft_output(plain_frames(design, self._llrs))
         return None if totals is None else totals.reshape(self._llrs.shape)
 
+    @cached_property
+    def detected(self) -> NDArray[np.bool_] | None:
+        """Whether each frame seems to hold a word, not noise alone. None without `false_alarm`."""
+        if (detection := self._design and detection_of(self._design)) is None:
+            return None
+        detection.warn_if_blind()
+        return detection.detected(self._llrs, self.words)
+
     def _repr_html_(self) -> str:
         messages = self.messages.reshape(-1, self.messages.shape[-1])[:_SHOWN_FRAMES]
-        figures = (np.ravel(each) for each in (self.is_codeword, self.total, self.disagreement))
+        columns = {"codeword": self.is_codeword, "total": self.total}
+        columns |= {"disagreement": self.disagreement}
+        columns |= {} if self.detected is None else {"detected": self.detected}
+        figures = map(np.ravel, columns.values())
         rows = zip(("".join(map(str, each)) for each in messages), *figures, strict=False)
         title = f"{len(messages)} of {np.size(self.total):,} frames"
-        return html_table(("message", "codeword", "total", "disagreement"), rows, title)
+        return html_table(("message", *columns), rows, title)
 
 
 def decode_details(

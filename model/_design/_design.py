@@ -286,7 +286,10 @@ def read_design(path: str | os.PathLike[str]) -> tuple[Json, object]:
 
 def decoder_options(design: Design) -> Json:
     """The design's options without those that only shape the core."""
-    return {name: value for name, value in design.to_options().items() if not OPTIONS[name].core}
+    # Hard bits have a detection threshold of their own.
+    counted = ("hard_input",) if design.core.false_alarm else ()
+    options = design.to_options().items()
+    return {name: value for name, value in options if name in counted or not OPTIONS[name].core}
 
 
 def notes(design: Design, *, without: Collection[str] = ()) -> str:

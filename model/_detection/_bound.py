@@ -11,6 +11,7 @@ from statistics import NormalDist
 import numpy as np
 from numpy.typing import NDArray
 
+from .._common import largest_magnitude
 from ._energy_test import ONE
 
 LOUDEST = 0.4
@@ -75,20 +76,23 @@ def tails(noise: Noise, lengths: range, floor: float) -> Iterator[NDArray[np.flo
             yield passed[::-1].cumsum()[::-1]
 
 
-def bound(limit: int | None, hard: bool, false_alarm: float, k: int, n: int) -> int:
-    """The threshold for 2^k words of `n` LLRs up to `limit`, which is None in floating point."""
-    if limit is None:
-        return _unquantised([math.ldexp(false_alarm, -k)], n).item()
-    if k > SHORT_MESSAGE:
-        found = _long_message(limit, hard, false_alarm, k, n)
+def bound(bits: int | None, hard: bool, false_alarm: float, k: int, n: int) -> int:
+    """The threshold for 2^k words of `n` LLRs, of that many `bits` or in floating point."""
+    target, found = math.ldexp(false_alarm, -k), [hoeffding(false_alarm, k, n)]
+    # All wider formats share their tables.
+    limit = min(largest_magnitude(bits or 8), _WIDEST + 1)
+    if bits is None and not hard:
+        found.append(_unquantised([target], n).item())
+    elif k > SHORT_MESSAGE:
+        found.append(_long_message(limit, hard, false_alarm, k, n))
     elif n <= EXACT_LENGTH:
-        found = _short_table(limit, hard, false_alarm, 1 << (n - 1).bit_length())[k - 1, n - 1]
-    else:
+        table = _short_table(limit, hard, false_alarm, 1 << (n - 1).bit_length())
+        found.append(int(table[k - 1, n - 1]))
+    if n > EXACT_LENGTH:
         # Thresholds rise with the length, towards that of a Gaussian correlation. That of hard bits
         # moves in steps of 2, which can add a fifth to its tail.
-        target = math.ldexp(false_alarm, -k) / (1.2 if hard else 1)
-        return min(math.ceil(ONE * NormalDist().inv_cdf(target) ** 2), ONE * n)
-    return min(int(found), hoeffding(false_alarm, k, n))
+        found.append(math.ceil(ONE * NormalDist().inv_cdf(target / (1.2 if hard else 1)) ** 2))
+    return min(found)
 
 
 def hoeffding(false_alarm: float, k: int, n: int) -> int:
@@ -132,7 +136,7 @@ def _unquantised(targets: list[float], n: int) -> NDArray[np.int64]:
 
     if n == 1:
         return np.full(len(targets), ONE)
-    thresholds = np.arange(hoeffding(max(min(targets), 5e-324), 0, n))
+    thresholds = np.arange(hoeffding(min(targets), 0, n))
     return _first_below(betainc((n - 1) / 2, 0.5, 1 - thresholds / (ONE * n)) / 2, targets)
 
 

@@ -59,10 +59,12 @@ class Detection:
     def warn_if_blind(self) -> None:
         code = self.algorithm.code
         if self._threshold(code.k, code.n) >= ONE * code.n:
-            sure = "" if self.algorithm.gives_codewords else ", or words that are codewords (--reed)"
+            sure = (
+                "" if self.algorithm.gives_codewords else ", or words that are codewords (--reed)"
+            )
             warn(
                 f"no frame of {code} will be detected, since noise gives a perfect word more often "
-                f"than {self.false_alarm:g}; use a larger false-alarm, or a code of lower rate{sure}"
+                f"than {self.false_alarm:g}; raise false-alarm, or use a code of lower rate{sure}"
             )
 
     def to_json(self) -> Json:
@@ -92,8 +94,7 @@ class Detection:
 
     def _threshold(self, k: int, n: int) -> int:
         algorithm = self.algorithm
-        limit = None if algorithm.format.bits is None else algorithm.format.limit
-        threshold = bound(limit, self.hard_input, self.false_alarm, k, n)
+        threshold = bound(algorithm.format.bits, self.hard_input, self.false_alarm, k, n)
         if algorithm.gives_codewords or threshold >= ONE * n:
             return threshold
         # The bound stays as a floor: it sees the narrow peaks between the simulated levels.
@@ -105,5 +106,4 @@ def detection_of(design: Design) -> Detection | None:
     """None without the option `false_alarm`."""
     if (chance := design.core.false_alarm) is None:
         return None
-    options = design.to_options()
-    return Detection(design.algorithm, chance, "per_frame" in options, "hard_input" in options)
+    return Detection(design.algorithm, chance, design.core.per_frame, design.core.hard_input)

@@ -87,7 +87,7 @@ def _levels(algorithm: Algorithm, hard: bool) -> list[Llrs]:
 
 
 def _scores(algorithm: Algorithm, level: Llrs, frames: float, label: str) -> NDArray[np.int64]:
-    """For at least that many frames of noise, the least threshold that each fails, highest first."""
+    """For about that many frames of noise, the least threshold that each fails, highest first."""
     from .._simd import from_blocks, to_blocks
 
     n, decoder, scores = algorithm.code.n, algorithm.block_decoder(), []

@@ -16,7 +16,10 @@ KEPT_FAILURES = 1000
 
 @dataclass(frozen=True)
 class Batch:
-    """The outcome of `count` frames. The arrays have one entry for each failing frame."""
+    """The outcome of `count` frames. The arrays have one entry for each failing frame.
+
+    Only `missed` differs: it lists the frames that were not detected, if the decoder has a test.
+    """
 
     first: int
     count: int
@@ -24,6 +27,7 @@ class Batch:
     bit_errors: NDArray[np.int64]
     ml_failed: NDArray[np.bool_]
     fods_so_far: NDArray[np.int64]
+    missed: NDArray[np.int64] | None
     fods: int
     cpu_seconds: float
     wall_seconds: float
@@ -43,6 +47,7 @@ def run_batch(decoder: AnyDecoder, channel: Channel, seed: int, first: int, coun
         bit_errors=trials.bit_errors[skipped:][failed].astype(np.int64),
         ml_failed=trials.ml_failed[skipped:][failed],
         fods_so_far=fods[failed],
+        missed=None if trials.missed is None else np.flatnonzero(trials.missed[skipped:]) + first,
         fods=int(fods[-1]),
         cpu_seconds=time.thread_time() - cpu_start,
         wall_seconds=time.perf_counter() - wall_start,
@@ -62,6 +67,13 @@ def extended(point: Point, batch: Batch, errors: int) -> Point:
     kept = point._failures
     if len(kept) == point.frame_errors:
         kept += tuple(failures[: KEPT_FAILURES - len(kept)].tolist())
+    if batch.missed is not None:
+        missed = batch.missed[batch.missed < frames]
+        point = replace(
+            point,
+            frames_missed=(point.frames_missed or 0) + len(missed),
+            missed_or_wrong=(point.missed_or_wrong or 0) + len(np.union1d(missed, failures)),
+        )
     return replace(
         point,
         frames=frames,

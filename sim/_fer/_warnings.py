@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 
 from ...model import Design
 from ...model._design import warn_if_useless, warn_of_clipping
+from ...model._detection import detection_of
 from .._link import Channel
 
 
@@ -12,6 +13,8 @@ def warn_about(decoders: Iterable[object], channels: Sequence[Channel]) -> None:
     """Of designs that differ only in scale, the widest is judged: the rest clip on purpose."""
     widest: dict[str, Design] = {}
     for design in decoders:
+        if isinstance(design, Design) and (detection := detection_of(design)):
+            detection.warn_if_blind()
         if isinstance(design, Design) and design.bits and not warn_if_useless(design):
             kind = f"{design.code} {design.bits}"
             widest[kind] = min(design, widest.get(kind, design), key=lambda each: each.scale)

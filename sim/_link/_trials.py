@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from ...model import InputError
 from ...model._common import BLOCK, Bits, Blocks
 from ...model._decoding import AnyDecoder, adapt
+from ...model._detection import Detection, detection_of
 from ...model._support import integer
 from ._channel import Channel
 
@@ -34,13 +35,15 @@ class Trials:
     """Arrays with one entry a frame.
 
     `bit_errors` counts message bits, or only the payload's under an outer code. `ml_failed` marks
-    an output that is a codeword more likely than the sent one.
+    an output that is a codeword more likely than the sent one. `missed` marks a frame that was not
+    detected, and is None unless the decoder is a design with `false_alarm`.
     """
 
     failed: NDArray[np.bool_]
     bit_errors: NDArray[np.int32]
     fods: NDArray[np.int64]
     ml_failed: NDArray[np.bool_]
+    missed: NDArray[np.bool_] | None
 
 
 class _Chunk(NamedTuple):
@@ -74,7 +77,10 @@ def run_trials(
     from ._coding import score_blocks
 
     count, adapter = _checked_count(first, count), adapt(decoder)
-    trials = Trials(*(np.empty(count, kind) for kind in (bool, np.int32, np.int64, bool)))
+    detection = adapter.design and detection_of(adapter.design)
+    missed = np.empty(count if detection else 0, bool)
+    counts = (np.empty(count, kind) for kind in (bool, np.int32, np.int64, bool))
+    trials = Trials(*counts, missed=missed if detection else None)
     for chunk in _chunks(decoder, channel, seed, int(first), count):
         words, trials.fods[chunk.span] = adapter.decode_blocks(chunk.llrs, chunk.frames)
         scores = score_blocks(
@@ -83,7 +89,17 @@ def run_trials(
         results = (trials.failed, trials.bit_errors, trials.ml_failed)
         for result, score in zip(results, scores, strict=True):
             result[chunk.span] = score[: chunk.frames]
+        if detection:
+            missed[chunk.span] = ~_detected(detection, chunk.llrs, words)[: chunk.frames]
     return trials
+
+
+def _detected(detection: Detection, llrs: Blocks, words: Blocks) -> NDArray[np.bool_]:
+    from ...model._simd import quantise_fast
+
+    format = detection.algorithm.format
+    seen = quantise_fast(format, llrs) if format.bits else llrs
+    return detection.detected(seen.swapaxes(1, 2), words.swapaxes(1, 2)).ravel()
 
 
 def _checked_count(first: int, count: int) -> int:

@@ -18,6 +18,7 @@ from ._intervals import binomial_interval, bounded_mean_interval
 # those counts show how two curves' errors go together, which narrows the interval of a loss.
 GROUPS = 32
 
+MISSED = ("frames_missed", "missed_or_wrong")
 SNR_NAMES = {"ebn0": "Eb/N0", "esn0": "Es/N0"}
 CHANNEL_NAMES = {"awgn": "AWGN", "bsc": "BSC", "rayleigh": "Rayleigh"}
 
@@ -28,6 +29,9 @@ class Point:
 
     `ml_errors` are the frames that a maximum-likelihood decoder would also lose. `fods` is the
     total of first-order decodings, `seconds` the CPU time. Intervals are two-sided, at 95 %.
+
+    For a design with `false_alarm`, `frames_missed` were not detected, whatever their words, and
+    `missed_or_wrong` adds the other frame errors. Without the option both are None.
     """
 
     label: str = field(compare=False)
@@ -42,6 +46,8 @@ class Point:
     bit_errors: int = 0
     ml_errors: int = 0
     fods: int = 0
+    frames_missed: int | None = None
+    missed_or_wrong: int | None = None
     seconds: float = field(default=0.0, compare=False)
     _groups: tuple[int, ...] = field(default=(0,) * GROUPS, repr=False)
     # The numbers of the first failing frames. Result files do not hold them.
@@ -98,6 +104,7 @@ class Point:
         rows = {SNR_NAMES[self.channel.snr]: f"{self.snr_db:g} dB", "frames": f"{self.frames:,}"}
         rows |= {"errors": f"{self.frame_errors:,}", "FER": f"{self.fer:.2e}"}
         rows |= {"95 % interval": f"{low:.2e} to {high:.2e}"}
+        rows |= {} if self.frames_missed is None else {"missed": f"{self.frames_missed:,}"}
         return html_table(rows, [rows.values()], self.label)
 
 
@@ -130,8 +137,19 @@ def point_json(point: Point) -> Json:
         "ml_bound": point.ml_bound,
         "mean_fods": point.mean_fods,
         "mean_operations": point.mean_operations,
+        **missed_counts(point),
         "key": point.key,
     }
+
+
+def missed_counts(point: Point) -> dict[str, int]:
+    """By name. Empty unless the design has `false_alarm`."""
+    counts = {name: getattr(point, name) for name in MISSED}
+    return {} if point.frames_missed is None else counts
+
+
+def detects(design: Design | None) -> bool:
+    return design is not None and design.core.false_alarm is not None
 
 
 def digest(*parts: object) -> str:
@@ -141,6 +159,7 @@ def digest(*parts: object) -> str:
 
 def empty_point(decoder: AnyDecoder, channel: Channel, seed: int) -> Point:
     adapter = adapt(decoder)
+    missed = 0 if detects(adapter.design) else None
     return Point(
         label=adapter.label,
         decoder_key=digest(decoder.key),
@@ -149,6 +168,8 @@ def empty_point(decoder: AnyDecoder, channel: Channel, seed: int) -> Point:
         message_bits=adapter.payload_bits,
         channel=channel,
         seed=seed,
+        frames_missed=missed,
+        missed_or_wrong=missed,
     )
 
 

@@ -15,7 +15,7 @@ from pathlib import Path
 
 from ...model import InputError, InputWarning
 from ...model._support import NewerFormatError, detect_encoding, locked, read_text, write_whole
-from ._point import Point, curve_key
+from ._point import MISSED, Point, curve_key, missed_counts
 from ._rows import COLUMNS, READ_COLUMNS, as_text, from_row, to_row
 from ._tables import Points
 
@@ -93,7 +93,8 @@ class ResultFile:
             self._contents, self._text = _parse(text, self._path), text
 
     def _render(self, contents: _Contents) -> str:
-        extra_columns = {name: None for cells in contents.extras.values() for name in cells}
+        further = (*map(missed_counts, contents.points.values()), *contents.extras.values())
+        extra_columns = {name: None for cells in further for name in cells}
         text = io.StringIO()
         csv.writer(text, lineterminator="\n").writerows([each] for each in contents.remarks)
         writer = csv.DictWriter(text, [*COLUMNS, *extra_columns], lineterminator="\n")
@@ -126,7 +127,7 @@ def _parse(text: str, path: str | os.PathLike[str]) -> _Contents:
     (_, header), *records = _records(lines[start:], delimiter, start, path)
     names = [_column_name(cell) for cell in header]
     for line, cells in records:
-        row = dict.fromkeys(READ_COLUMNS, "") | dict(zip(names, cells, strict=False))
+        row = dict.fromkeys((*READ_COLUMNS, *MISSED), "") | dict(zip(names, cells, strict=False))
         is_last = line == records[-1][0]
         if _column_name(row["check"]) == "check":
             continue
@@ -140,7 +141,9 @@ def _parse(text: str, path: str | os.PathLike[str]) -> _Contents:
         except NewerFormatError:
             raise
         except InputError as error:
-            if is_last and len(cells) < len(header) and len(row["check"]) < len("h") + 16:
+            # The counts of missed frames come after the check that guards them.
+            cut = len(row["check"]) < len("h") + 16 or "false_alarm" in row["options"].lower()
+            if is_last and len(cells) < len(header) and cut:
                 warnings.warn(f"{path}, line {line} is cut short and is left out", ResultWarning, 2)
                 continue
             raise InputError(
@@ -151,7 +154,7 @@ def _parse(text: str, path: str | os.PathLike[str]) -> _Contents:
         contents.extras.setdefault(point.key, {}).update(
             (title or f"column {number + 1}", cell)
             for number, (title, name, cell) in enumerate(zip(header, names, cells, strict=False))
-            if cell and name not in COLUMNS
+            if cell and name not in COLUMNS and name not in missed_counts(point)
         )
     return contents
 

@@ -10,7 +10,7 @@ from ...model._decoding import adapt
 from ...model._design import code_from, decoder_options
 from ...model._support import check_version, shown
 from .._link import Channel
-from ._point import GROUPS, Point, digest
+from ._point import GROUPS, Point, detects, digest, missed_counts
 
 FORMAT_VERSION = 1
 
@@ -56,6 +56,8 @@ def to_row(point: Point) -> dict[str, str]:
         "key": point.key,
         "bits": "" if design is None else design.bits or "float",
         **{name: f"{rate:.4e}" for name, rate in zip(COLUMNS[-6:], rates, strict=True)},
+        # Files gain these columns with their first point that counts them.
+        **missed_counts(point),
     }
     return {name: str(value) for name, value in row.items()}
 
@@ -84,6 +86,8 @@ def from_row(row: Mapping[str, str], path: object) -> Point:
         ml_errors=_whole(row, "ml_errors"),
         fods=round(_real(row, "mean_fods") * frames),
         seconds=_real(row, "seconds"),
+        frames_missed=_whole(row, "frames_missed") if detects(design) else None,
+        missed_or_wrong=_whole(row, "missed_or_wrong") if detects(design) else None,
         _groups=tuple(map(int, groups)),
     )
     if len(groups) != GROUPS or row["check"] != _check(point):
@@ -94,6 +98,7 @@ def from_row(row: Mapping[str, str], path: object) -> Point:
 def _check(point: Point) -> str:
     """Guards everything that a resumed run builds on."""
     counts = point.frames, point.frame_errors, point.bit_errors, point.ml_errors, *point._groups
+    counts += tuple(missed_counts(point).values())
     return digest(point.key, point.design and point.design.key, point.message_bits, *counts)
 
 

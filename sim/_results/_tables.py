@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from ...model._support import html_table
 from ._loss import Loss
-from ._point import SNR_NAMES, Point, short_labels
+from ._point import SNR_NAMES, Point, missed_counts, short_labels
 
 
 @dataclass(frozen=True)
@@ -50,6 +50,8 @@ def point_table(points: Sequence[Point], *, brief: bool = False) -> Table:
     header = ["decoder", snr_name(points), "frames", "errors", "FER", "95 % interval"]
     rows, alike = [], [not each.design or each.design.algorithm.fods_are_alike for each in points]
     work = ["FODs"] * any(alike) + ["operations"] * (not all(alike))
+    missing = any(map(missed_counts, points))
+    header += ["missed", "missed or wrong"] * missing
     for label, point, has_fods in zip(labels, points, alike, strict=True):
         low, high = point.fer_interval
         row = [
@@ -60,6 +62,10 @@ def point_table(points: Sequence[Point], *, brief: bool = False) -> Table:
             _rate(point.fer, high),
             f"{low:.2e} to {high:.2e}" if low else f"0 to {high:.2e}",
         ]
+        if missing:
+            counts = missed_counts(point).values()
+            row += [f"{each:,} ({_percent(each / max(point.frames, 1))})" for each in counts]
+            row += ["-"] * (2 - len(counts))
         if not brief:
             row += [
                 _rate(point.ber, point.ber_interval[1]),
