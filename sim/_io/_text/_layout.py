@@ -58,7 +58,7 @@ def arranged(first: Rows, batches: Iterator[Rows], request: Request) -> Blocks:
         first = first.extended(batches, length + 1)
     elif layout != "stream" and width != length and (layout or width != 1):
         other = "columns or stream" if width % length else "stream"
-        fix = f"check -m and -r, or give --layout {other} if a line is not one frame"
+        fix = f"check -m and -r, or --code; or give --layout {other} if a line is not one frame"
         problem = f"{width:,} values, but {request.expected}; {fix}"
         raise request.error(problem, f"line {first.lines[0]}")
     starts = first.values[first.counts.cumsum() - first.counts][: max(8, length)]
@@ -82,6 +82,8 @@ def _columns(rows: Rows, skipped: int, request: Request) -> Block:
     if height != length:
         found = "one row too many" if height > length else f"the columns end after {height} rows"
         line = rows.lines[: length + 1][-1]
-        raise request.error(f"{found}, but {request.expected}; check -m and -r", f"line {line}")
+        raise request.error(
+            f"{found}, but {request.expected}; check -m and -r, or --code", f"line {line}"
+        )
     values = rows.values.reshape(length, width)[:, skipped:].T.ravel()
     return Block(values, lambda at: rows.place(at % length * width + at // length + skipped))
