@@ -14,7 +14,7 @@ from ..model._support import integer
 from ..sim import cosimulate
 from ..sim._cosim import DEFAULT_EBN0, MAX_FRAMES, cosim_facts, manifest_beside, save_mismatch
 from ._frame_options import add_file_options, llrs_from
-from ._options import Noted, add_design_options, add_force_option, option_layers, picked
+from ._options import add_design_options, add_force_option, option_layers, picked
 from ._output import labelled, print_result, tell, warn
 from ._scaled_design import scaled_decoder
 
@@ -26,13 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--verilog", metavar="FILE", help="check this file; a manifest beside it gives the design")
     add("--top", "--name", metavar="NAME", help="the top module (default: found in the file)")
     add("--input", metavar="FILE", help="send these LLRs in place of the built-in stimuli")
-    add(
-        "--ebn0",
-        default=DEFAULT_EBN0,
-        action=Noted,
-        metavar="DB",
-        help="of noisy frames (default 0)",
-    )
+    add("--ebn0", default=DEFAULT_EBN0, metavar="DB", help="of noisy frames (default 0)")
     add("--seed", default=0, metavar="S", help="seed of the stimuli (default 0)")
     add("--waves", metavar="FILE", help="write a VCD waveform")
     add("-o", "--out", metavar="DIR", help="keep the build, the logs and a failing frame here")

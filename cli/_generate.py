@@ -7,7 +7,7 @@ from ..hdl import generate
 from ..hdl._package import DEFAULT_CLOCK_MHZ, FILES
 from ..hdl._verilog import DEFAULT_NAME
 from ..model._decoding import adapt
-from ._options import Noted, add_design_options, add_force_option, option_layers, picked
+from ._options import add_design_options, add_force_option, option_layers, picked
 from ._output import labelled, print_result
 from ._scaled_design import add_ebn0_option, scaled_decoder
 
@@ -18,7 +18,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--name",
         metavar="TOP",
         default=DEFAULT_NAME,
-        action=Noted,
         help=f"the top module, and the start of every file name (default {DEFAULT_NAME})",
     )
     parser.add_argument(

@@ -8,9 +8,6 @@ from ..model._design import OPTIONS, preset_path, read_design, takers, warn_of_i
 from ..model._support import Json, warn
 from ._repeats import Joined, Once, Switch
 
-Noted = Once
-"""For a flag whose `NAME_given` is read."""
-
 _SWEEP_ACTIONS = {"list": Joined, "repeat": "append", None: Once}
 
 
@@ -29,6 +26,8 @@ def add_design_options(
     sweep: bool = False,
 ) -> None:
     """`others` adds the decoders that have no design. `auto` and `sweep` allow what they name."""
+    if sweep:
+        parser.set_defaults(is_sweep=True)
     source = parser.add_argument_group("design")
     source, action = (source, "append") if sweep else (source.add_mutually_exclusive_group(), Once)
     source.add_argument(

@@ -72,13 +72,11 @@ def test_repeated_flags_add_to_the_sweep(cli):
     ]
 
 
-@pytest.mark.parametrize(
-    "line",
-    ["plan --preset rm6-2 --preset rm7-2", "plan --bits 3 --bits 4", "plot a -o a.png -o b.png"],
-)
-def test_a_repeat_that_cannot_be_honoured_is_refused(cli, line):
-    outcome = cli(*line.split())
+def test_other_commands_refuse_a_second_design_and_warn_of_an_override(cli):
+    outcome = cli("plan", "--preset", "rm6-2", "--preset", "rm7-2")
     assert outcome.code == 2 and "given twice" in outcome.err
+    outcome = cli("plan", "--bits", 4, "--bits", 6, "--json")
+    assert outcome.json["design"]["bits"] == 6 and "--bits is given twice" in outcome.err
 
 
 @pytest.mark.parametrize(
