@@ -10,6 +10,8 @@ from difflib import get_close_matches
 from importlib import import_module
 from typing import Any, NoReturn
 
+from mfprpa import __version__
+
 from ..model import CheckError, InputError
 from ..model._support import ToolError
 from ._output import warnings_as_lines
@@ -44,19 +46,11 @@ class _Parser(argparse.ArgumentParser):
         raise InputError(f"{message}; see {self.prog} --help")
 
 
-class _Version(argparse.Action):
-    def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
-        from importlib.metadata import version
-
-        print(f"mfprpa {version('mfprpa')}")
-        parser.exit()
-
-
 def _dispatch(argv: Sequence[str]) -> int:
     parser = _Parser(
         prog="mfprpa", description="Near-ML Reed-Muller decoders, from model to verified Verilog."
     )
-    parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
+    parser.add_argument("--version", action="version", version=f"mfprpa {__version__}")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
     parsers = {
         name: commands.add_parser(name, help=summary, description=summary)

@@ -5,10 +5,11 @@ the macros `table(Table)`, `facts(dict)` and `figure(uri, caption)` from `parts.
 """
 
 import base64
-from importlib.metadata import version
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from matplotlib.figure import Figure
+
+from mfprpa import __version__
 
 from ._plots import figure_bytes
 
@@ -23,7 +24,7 @@ def render_page(template: str, *, title: str, **values: object) -> str:
         keep_trailing_newline=True,
     )
     page = environment.get_template(template)
-    return page.render(title=title, version=version("mfprpa"), **values)
+    return page.render(title=title, version=__version__, **values)
 
 
 def figure_uri(figure: Figure) -> str:

@@ -21,6 +21,7 @@ from mfprpa.hdl._verilog import read_modules
 from mfprpa.hdl._verilog._convert import LINT_WAIVERS, to_verilog
 from mfprpa.hdl._verilog._hierarchy import rtlil_modules
 from mfprpa.model import Design
+from tests.marks import slow_if
 from tests.paths import ROOT
 
 KINDS = {
@@ -88,7 +89,7 @@ def check_style(text, top):
         assert not [wire for wire in wires if mentions[wire] < 2], "a wire that nothing reads"
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", slow_if(KINDS, "views3", "order3", "units", "cyclic"))
 def test_every_tool_accepts_the_core(kind, tmp_path):
     generate(KINDS[kind], tmp_path, name=kind, vectors=3)
     tops = (kind, f"{kind}_encoder")

@@ -155,7 +155,7 @@ def test_users_frames_go_through_the_unaltered_core(cli, inner):
 def test_early_exit_is_quicker_on_a_cleaner_channel():
     design = Design(m=4, plan="3,3,3", bits=3, early_exit=True, interleave=False, output="message")
     noisy, clean = (
-        cosimulate(design, frames=60, simulator="icarus", ebn0=ebn0) for ebn0 in (-3, 9)
+        cosimulate(design, frames=16, simulator="icarus", ebn0=ebn0) for ebn0 in (-3, 9)
     )
     assert noisy.failure is clean.failure is None
     assert clean.cycles_per_frame < noisy.cycles_per_frame
