@@ -4,4 +4,4 @@ from ._area import estimate_luts, timing
 from ._decoder import Decoder, ports
 from ._encoder import Encoder
 from ._timing import coded_mbps
-from ._user import user_layout, user_values
+from ._user import user_layout

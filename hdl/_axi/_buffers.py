@@ -1,25 +1,25 @@
 """The buffers between the streams, which may stall, and the core, which cannot."""
 
-from amaranth.hdl import Cat, Module, Mux, ShapeLike, Signal, Value
+from amaranth.hdl import Cat, Module, ShapeLike, Signal, Value
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from ...model._common import NumberFormat
 from .._lib import (
     FETCH_CYCLES,
+    ArrivalPort,
     FramePort,
     LogicCounts,
     Ring,
+    arrival_port,
     burst,
     delayed,
     delayed_flag,
     frame_port,
     llr_array,
     log2,
-    named,
     select,
     symmetric,
-    twos_complement,
 )
 
 
@@ -39,59 +39,34 @@ def count_input_buffer(
 
 
 class InputBuffer(wiring.Component):
-    """Gathers `n` signed bytes from `i`, `given` a beat, and replays them on `o` in `beats`.
+    """Gathers `n` LLRs in `format` from `i`, `given` a beat, and replays them on `o` in `beats`.
 
-    A frame's last beat waits for `o.ready` and for `room`. `o.start` is high as that beat is taken,
-    and `misframed` then tells whether `last` was early or missing. `arrived` is high with each
-    beat's LLRs on `arrival`, saturated to `format`.
+    `beat` numbers the beat that `i` takes.
     """
 
-    i: stream.Interface
+    i: ArrivalPort
+    beat: Signal
     o: FramePort
-    room: Signal
-    misframed: Signal
-    arrived: Signal
-    arrival: data.View
 
     def __init__(self, format: NumberFormat, n: int, given: int, beats: int) -> None:
         self._format, self._n, self._given, self._beats = format, n, given, beats
-        beat = data.StructLayout({"llrs": data.ArrayLayout(8, given), "last": 1})
-        ports = {"i": In(stream.Signature(beat)), "o": Out(frame_port(format, n // beats))}
-        ports |= {"arrived": Out(1), "arrival": Out(llr_array(format, given))}
-        super().__init__({"room": In(1), "misframed": Out(1), **ports})
+        ports = {"i": In(arrival_port(format, given)), "beat": In(range(n // given))}
+        super().__init__({**ports, "o": Out(frame_port(format, n // beats))})
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
         given, lanes = self._given, self._n // self._beats
-        beats_in, (widest, depth) = self._n // given, _frame_memory(self._n, given, self._beats)
-
-        count, closing = (
-            Signal(range(beats_in), name="count"),
-            Signal(name="closing", init=int(beats_in == 1)),
-        )
-        early_last = Signal(name="early_last")
-        taken = named(m, self.i.valid & self.i.ready, "taken")
-        m.d.comb += [
-            self.i.ready.eq(~closing | self.o.ready & self.room),
-            self.o.start.eq(taken & closing),
-        ]
-        m.d.comb += self.misframed.eq(early_last | ~self.i.payload.last)
-        with m.If(taken):
-            m.d.sync += [count.eq(count + 1), closing.eq(count == (beats_in - 2) % beats_in)]
-            m.d.sync += early_last.eq(~closing & (early_last | self.i.payload.last))
+        widest, depth = _frame_memory(self._n, given, self._beats)
+        m.d.comb += [self.o.start.eq(self.i.start), self.i.ready.eq(self.o.ready)]
 
         m.submodules.frames = frames = Ring(llr_array(self._format, widest), depth)
-        arriving = Cat(self._saturated(self.i.payload.llrs[z]) for z in range(given))
-        # A register that always follows the input keeps the handshake off a wide enable.
-        line = [delayed(m, arriving, 1, "arriving")]
-        arrived = delayed_flag(m, taken, 1, "arrived")
-        m.d.comb += [self.arrived.eq(arrived), self.arrival.eq(line[0])]
+        line, arrived = [Value.cast(self.i.llrs)], delayed_flag(m, self.i.taken, 1, "arrived")
         for index in range(1, widest // given):
-            line.append(Signal(len(arriving), name=f"gathered_{index}", reset_less=True))
+            line.append(Signal(len(line[0]), name=f"gathered_{index}", reset_less=True))
             with m.If(arrived):
                 m.d.sync += line[-1].eq(line[-2])
         m.d.comb += frames.pushed.eq(Cat(*reversed(line)))
-        complete = taken & count[: log2(widest // given)].all()
+        complete = self.i.taken & self.beat[: log2(widest // given)].all()
         m.d.comb += frames.push.eq(delayed_flag(m, complete, 1, "complete"))
 
         due = delayed_flag(m, self.o.start, FETCH_CYCLES - 2, "due")
@@ -102,12 +77,6 @@ class InputBuffer(wiring.Component):
         parts = [popped[at : at + width] for at in range(0, len(popped), width)]
         m.d.comb += self.o.llrs.eq(select(delayed(m, part, 1, "part"), parts))
         return m
-
-    def _saturated(self, byte: Value) -> Value:
-        width, negative = self._format.limit.bit_length(), byte[-1]
-        low, high = byte[:width], byte[width:]
-        beyond = Mux(negative, ~high.all() | ~low.any(), high.any())
-        return Cat(twos_complement(low, negative)[:width] | beyond.replicate(width), negative)
 
 
 class OutputBuffer(wiring.Component):

@@ -5,14 +5,18 @@ from typing import cast
 from amaranth.hdl import Module, ResetSignal, Signal, Value
 from amaranth.lib import data, stream, wiring
 
-_FIELDS = ("data", "last", "user", "id")
+_FIELDS = ("data", "last", "user", "id", "keep")
+
+
+def whole_bytes(bits: int) -> int:
+    return -(-bits // 8) * 8
 
 
 class AxiComponent(wiring.Component):
     """Drive either the `s_axis_*` ports or the stream `i`, and either `m_axis_*` or `o`.
 
-    A payload has the fields `data`, `last`, `user` and `id`, of the ports that exist. What is not
-    driven stays 0, so the two ways in are simply ORed.
+    A payload has the fields `data`, `last`, `user`, `id` and `keep`, of the ports that exist. What
+    is not driven stays 0, so the two ways in are simply ORed.
     """
 
     s_axis_tdata: Signal
@@ -20,6 +24,8 @@ class AxiComponent(wiring.Component):
     s_axis_tready: Signal
     s_axis_tlast: Signal
     s_axis_tid: Signal
+    s_axis_tuser: Signal
+    s_axis_tkeep: Signal
     m_axis_tdata: Signal
     m_axis_tvalid: Signal
     m_axis_tready: Signal

@@ -5,12 +5,15 @@ from functools import lru_cache
 from typing import Any
 
 from ...model import Design, InputError
-from .._blocks import quality_latency
+from ...model._detection import detection_of
+from .._blocks import ScoredQuality, detector_latency, quality_latency
 from .._codes import code_logic
 from .._cores import CORE_KINDS, CoreKind
 
 # Cycles from a finished word to `m_axis_tvalid`.
 OUTPUT_CYCLES = 3
+# Frames with a small k follow each other closely. The smallest LUT RAM holds this many.
+_SHORT_FRAMES = 16
 
 
 @dataclass(frozen=True)
@@ -55,12 +58,13 @@ def shell_timing(design: Design) -> Timing:
     kind = CORE_KINDS[design.decoder](design.algorithm, options)
     kind.check()
     core = kind.timing()
-    quality = options.quality * quality_latency(options.depth, options.n, options.llrs_per_beat)
-    after = max(finishing_cycles(kind), quality) + OUTPUT_CYCLES
-    around, bounds = options.beats - 1 + after, core.bounds
+    after = max(finishing_cycles(kind), _figure_cycles(design, kind)) + OUTPUT_CYCLES
+    around, bounds = options.beats - 1 + design.per_frame + after, core.bounds
     in_flight = (core.latency + after) // core.period + 1 + (not core.fixed)
     if bounds:
         in_flight = bounds.capacity + after // kind.shortest_period + 1
+    if design.per_frame:
+        in_flight = max(in_flight, _SHORT_FRAMES)
     return Timing(
         latency_cycles=core.latency + around,
         cycles_per_frame=core.period,
@@ -75,8 +79,28 @@ def shell_timing(design: Design) -> Timing:
 
 
 def finishing_cycles(kind: CoreKind) -> int:
-    logic = code_logic(kind.algorithm.code, kind.options.depth)
-    return logic.check_latency if kind.needs_check else 1
+    if not kind.needs_check:
+        return 1
+    return code_logic(kind.algorithm.code, kind.options.depth).check_latency
+
+
+def _figure_cycles(design: Design, kind: CoreKind) -> int:
+    """From the core's result to the last of its figures."""
+    options = kind.options
+    if kind.direct:
+        scored, quality = 0, options.quality * ScoredQuality.latency
+    else:
+        quality = quality_latency(options.depth, options.n, options.llrs_per_beat)
+        scored, quality = quality + 1, quality * options.quality
+    if detection := detection_of(design):
+        return max(quality, scored + detector_latency(detection, least_spacing(design, kind)))
+    return quality
+
+
+def least_spacing(design: Design, kind: CoreKind) -> int:
+    """The fewest cycles between two words of the core."""
+    core = kind.timing()
+    return core.period if core.fixed and not design.per_frame else kind.word_spacing
 
 
 def coded_mbps(design: Design, cycles_per_frame: int, mhz: float) -> float:

@@ -1,6 +1,6 @@
 """The quality figures of a word."""
 
-from amaranth.hdl import Module, Signal, Value
+from amaranth.hdl import Cat, Module, Signal, Value
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
@@ -17,6 +17,8 @@ from .._lib import (
     llr_array,
     log2,
     named,
+    sum_trees,
+    symmetric,
     word_port,
 )
 
@@ -92,6 +94,54 @@ class Quality(wiring.Component):
             m.d.sync += figure.eq(so_far + part)
         m.d.comb += self.figures.eq(figures)
         m.d.comb += self.done.eq(delayed_flag(m, first, self._beats, "done"))
+        return m
+
+
+class ScoredQuality(wiring.Component):
+    """`quality_figures` of the model, for words whose correlation is known. It keeps no LLRs.
+
+    `push` takes a beat of `lanes` `llrs` in `format`, and `last` with it ends a frame of up to `n`.
+    Up to `frames` may wait. `valid` takes the oldest one's `correlation`, at least `lead` cycles
+    after its last beat. `done` is high with its `figures`, `latency` cycles later, with `depth`
+    steps of logic between registers.
+    """
+
+    push: Signal
+    last: Signal
+    llrs: data.View
+    valid: Signal
+    correlation: Signal
+    done: Signal
+    figures: data.View
+
+    latency = 2
+
+    def __init__(self, format: NumberFormat, depth: int, n: int, lanes: int, frames: int) -> None:
+        self._depth, self._frames, self._limit = depth, frames, lanes * format.limit
+        self.lead = cycles_for(depth, log2(lanes)) + 2
+        ports = {"push": In(1), "last": In(1), "llrs": In(llr_array(format, lanes))}
+        ports |= {"valid": In(1), "correlation": In(symmetric(n * format.limit))}
+        super().__init__({**ports, "done": Out(1), "figures": Out(quality_layout(format, n))})
+
+    def elaborate(self, platform: object) -> Module:
+        m, lanes = Module(), len(self.llrs)
+        pipe = Pipeline(m, self._depth, log2(lanes))
+        magnitudes = [self.llrs[z].magnitude for z in range(lanes)]
+        [part] = sum_trees(pipe, "total", [magnitudes], self._limit)
+        closing = delayed_flag(m, self.push & self.last, pipe.elapsed, "closing")
+        first = Signal(name="first", init=1)
+        total = Signal(len(self.figures.total), name="total", reset_less=True)
+        with m.If(delayed_flag(m, self.push, pipe.elapsed, "adding")):
+            m.d.sync += first.eq(closing)
+            m.d.sync += total.eq((total & (~first).replicate(len(total))) + part)
+
+        m.submodules.totals = totals = Ring(len(total), self._frames)
+        m.d.comb += [totals.push.eq(delayed_flag(m, closing, 1, "summed")), totals.pushed.eq(total)]
+        m.d.comb += totals.pop.eq(self.valid)
+        total = Value.cast(totals.popped)
+        against = (total - delayed(m, self.correlation, 1, "correlation"))[1 : len(total) + 1]
+        m.d.comb += self.figures.eq(delayed(m, Cat(total, against), 1, "figures"))
+        m.d.comb += self.done.eq(delayed_flag(m, self.valid, self.latency, "done"))
         return m
 
 

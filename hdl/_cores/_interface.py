@@ -11,9 +11,20 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ...model import InputError
-from ...model._common import Algorithm, CoreOptions, NumberFormat
+from ...model._common import Algorithm, BlockCode, CoreOptions, NumberFormat
 from ...model._support import Json
-from .._lib import FramePort, LogicCounts, WordPort, frame_port, word_port
+from .._lib import (
+    FETCH_CYCLES,
+    ArrivalPort,
+    FramePort,
+    LogicCounts,
+    MessagePort,
+    WordPort,
+    arrival_port,
+    frame_port,
+    message_port,
+    word_port,
+)
 
 
 class Core(wiring.Component, ABC):
@@ -27,6 +38,25 @@ class Core(wiring.Component, ABC):
 
     def __init__(self, format: NumberFormat, n: int, beats: int, **more: wiring.Member) -> None:
         super().__init__({"i": In(frame_port(format, n // beats)), "o": Out(word_port(n)), **more})
+
+    @abstractmethod
+    def elaborate(self, platform: object) -> Module: ...
+
+
+class DirectCore(wiring.Component, ABC):
+    """Takes the beats of each frame of `code` from `i` as they arrive, and keeps what it needs.
+
+    Each frame's message and score leave `o` in the same order. The LLRs are in `format`, and come
+    `lanes` a beat. With `per_frame`, k and the length may be less than the code's. A frame out of
+    range gives some result, and harms no other. Nothing can stall it, and reset empties it.
+    """
+
+    i: ArrivalPort
+    o: MessagePort
+
+    def __init__(self, code: BlockCode, format: NumberFormat, lanes: int, per_frame: bool) -> None:
+        frames = arrival_port(format, lanes, code.k * per_frame)
+        super().__init__({"i": In(frames), "o": Out(message_port(format, code.n, code.k))})
 
     @abstractmethod
     def elaborate(self, platform: object) -> Module: ...
@@ -69,16 +99,23 @@ class CoreKind(ABC):
     options: CoreOptions
     gives_codewords: ClassVar[bool] = False
     """Whether every word is a codeword."""
+    direct: ClassVar[bool] = False
+    """Whether it builds a `DirectCore`, whose frames the shell need not keep."""
 
     @property
     def needs_check(self) -> bool:
         """Whether words pass through the block that checks them and recovers their messages."""
-        return self.options.output == "message" or not self.gives_codewords
+        return not self.direct and (self.options.output == "message" or not self.gives_codewords)
+
+    @property
+    def needs_quality(self) -> bool:
+        """Whether the shell makes the quality figures. They also give a word's correlation."""
+        return self.options.quality or (bool(self.options.false_alarm) and not self.direct)
 
     @property
     def word_spacing(self) -> int:
         """The fewest cycles from one word to the next that the blocks behind the core can take."""
-        return self.options.beats if self.options.quality else 1
+        return self.options.beats if self.needs_quality else 1
 
     @property
     def shortest_period(self) -> int:
@@ -89,6 +126,16 @@ class CoreKind(ABC):
         """The timing of each of its levels, outermost first, if it is built in levels."""
         return []
 
+    @property
+    def least_latency(self) -> int:
+        """No result follows its frame's start sooner than this."""
+        return FETCH_CYCLES
+
+    @property
+    def least_lengths(self) -> list[int]:
+        """If k and the length come with each frame: the shortest frame for each k from 1."""
+        return []
+
     @abstractmethod
     def check(self) -> None:
         """Raise `InputError` if the core cannot be built. Nothing else is called before this."""
@@ -97,7 +144,7 @@ class CoreKind(ABC):
     def timing(self) -> CoreTiming: ...
 
     @abstractmethod
-    def build(self, frames_in_flight: int) -> Core: ...
+    def build(self, frames_in_flight: int) -> Core | DirectCore: ...
 
     @abstractmethod
     def count_logic(self, counts: LogicCounts, frames_in_flight: int) -> None:

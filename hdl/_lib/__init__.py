@@ -15,6 +15,25 @@ from ._logic import (
     twos_complement,
 )
 from ._logic_counts import LogicCounts
-from ._pipeline import Pipeline, burst, countdown, cycles_for, delayed, delayed_flag, named
-from ._ports import FETCH_CYCLES, FramePort, WordPort, frame_port, word_port
+from ._pipeline import (
+    Pipeline,
+    burst,
+    countdown,
+    cycles_for,
+    delayed,
+    delayed_flag,
+    named,
+    sum_trees,
+)
+from ._ports import (
+    FETCH_CYCLES,
+    ArrivalPort,
+    FramePort,
+    MessagePort,
+    WordPort,
+    arrival_port,
+    frame_port,
+    message_port,
+    word_port,
+)
 from ._storage import Ring, delays_in_memory, long_delay, ram, rom

@@ -1,9 +1,9 @@
 """Pipeline registers and delay lines. Only control registers have a reset."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
-from amaranth.hdl import Module, Mux, ShapeLike, Signal, Value
+from amaranth.hdl import Const, Module, Mux, ShapeLike, Signal, Value
 
 
 def cycles_for(depth: int, steps: int) -> int:
@@ -42,6 +42,24 @@ class Pipeline:
     @property
     def _registered(self) -> bool:
         return (self._steps - self._taken) % self._every == 0
+
+
+def sum_trees(
+    pipe: Pipeline, name: str, groups: Sequence[Sequence[Value]], limit: int
+) -> list[Value]:
+    """The sum of each group, in a step for each halving of the longest. None may pass `limit`."""
+    while max(map(len, groups)) > 1:
+        pairs = [[group[at : at + 2] for at in range(0, len(group), 2)] for group in groups]
+        sums = [sum(pair[1:], start=pair[0]) for group in pairs for pair in group]
+        stepped = iter(pipe.step(name, (_narrowed(each, limit) for each in sums)))
+        groups = [[next(stepped) for _ in group] for group in pairs]
+    return [group[0] if group else Const(0, 1) for group in groups]
+
+
+def _narrowed(value: Value, limit: int) -> Value:
+    if value.shape().signed:
+        return value[: limit.bit_length() + 1].as_signed()
+    return value[: limit.bit_length()]
 
 
 def named(m: Module, value: Value, name: str) -> Signal:

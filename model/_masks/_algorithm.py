@@ -70,8 +70,5 @@ class Masks(Algorithm):
     def sum_limits(self) -> dict[str, int]:
         return {"score": self.format.limit * self.code.n}
 
-    def model_only(self) -> str | None:
-        return "the decoder masks has no core yet"
-
     def starts(self, search: SearchScope) -> list[Json]:
         return [{"scale": 2}, {"bits": 4, "scale": 1}, {"bits": 3, "scale": 0.5}]

@@ -1,8 +1,10 @@
 import numpy as np
 import pytest
-from amaranth.hdl import Cat
+from amaranth.hdl import Cat, Module
+from amaranth.lib.wiring import connect
 
 from mfprpa.hdl._axi._buffers import InputBuffer, OutputBuffer
+from mfprpa.hdl._axi._intake import CountingIntake
 from mfprpa.hdl._lib._ports import FETCH_CYCLES
 from mfprpa.model._common._format import NumberFormat
 from tests.hdl.bench import simulate
@@ -11,22 +13,26 @@ from tests.hdl.bench import simulate
 @pytest.mark.parametrize(("given", "beats"), [(1, 1), (2, 4), (8, 8), (8, 1)])
 def test_the_input_buffer_saturates_and_replays_each_frame(given, beats):
     format, random = NumberFormat(bits=4), np.random.default_rng(0)
-    block = InputBuffer(format, 8, given, beats)
+    top, intake = Module(), CountingIntake(format, 8, given, 0)
+    top.submodules += [intake, block := InputBuffer(format, 8, given, beats)]
+    connect(top, intake.o, block.i)
+    top.d.comb += block.beat.eq(intake.beat)
     frames = random.choice([-128, -9, -8, -7, -1, 0, 3, 7, 8, 127], (6, 8))
 
     async def bench(ctx):
         waiting, due, replayed = list(frames.reshape(-1, given)), set(), []
         for cycle in range(300):
             offered = len(waiting) > 0 and random.random() < 0.7
-            ctx.set(block.i.valid, offered)
-            ctx.set(block.room, random.random() < 0.7)
+            ctx.set(intake.i.valid, offered)
+            ctx.set(intake.room, random.random() < 0.7)
             ctx.set(block.o.ready, cycle + FETCH_CYCLES not in due)
             if offered:
                 last = (len(waiting) - 1) % (8 // given) == 0
-                ctx.set(block.i.payload, {"llrs": (waiting[0] & 255).tolist(), "last": int(last)})
-                waiting = waiting[ctx.get(block.i.ready) :]
+                data = int.from_bytes(waiting[0].astype(np.int8).tobytes(), "little")
+                ctx.set(intake.i.payload, {"data": data, "last": int(last)})
+                waiting = waiting[ctx.get(intake.i.ready) :]
             if ctx.get(block.o.start):
-                assert ctx.get(block.room & block.o.ready & ~block.misframed)
+                assert ctx.get(intake.room & block.o.ready & ~intake.misframed)
                 due |= {cycle + FETCH_CYCLES + beat for beat in range(beats)}
             if cycle in due:
                 llrs = (ctx.get(block.o.llrs[z]) for z in range(8 // beats))
@@ -34,7 +40,7 @@ def test_the_input_buffer_saturates_and_replays_each_frame(given, beats):
             await ctx.tick()
         assert replayed == np.clip(frames, -7, 7).ravel().tolist()
 
-    simulate(block, bench)
+    simulate(top, bench)
 
 
 @pytest.mark.parametrize("depth", [1, 2, 5])

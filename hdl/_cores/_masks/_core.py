@@ -1,0 +1,118 @@
+"""The core: repeats, masks, transforms, and the best of them."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
+from amaranth.lib import data
+
+from ..._blocks import FhtPeak
+from ..._lib import Pipeline, delayed, delayed_flag, long_delay, named
+from .._interface import DirectCore
+from ._layout import Layout
+from ._masker import Masker
+from ._repeats import Repeats
+from ._sequencer import Sequencer, round_layout
+
+
+class _Candidate(NamedTuple):
+    """The larger key wins, and the earlier candidate on a tie."""
+
+    key: Value
+    message: Value
+
+
+class MaskCore(DirectCore):
+    """`best_messages` of the model and their correlations, as `layout` arranges it.
+
+    A frame may start every `period` cycles, and its result follows by `layout.latency`. With
+    `per_frame`, both are less for a k that has fewer masks.
+    """
+
+    def __init__(self, layout: Layout, period: int) -> None:
+        self._layout, self._period = layout, period
+        algorithm = layout.algorithm
+        lanes = layout.options.llrs_per_beat
+        super().__init__(algorithm.code, algorithm.format, lanes, layout.options.per_frame)
+
+    def elaborate(self, platform: object) -> Module:
+        m, layout, frames = Module(), self._layout, self.i
+        m.submodules.repeats = repeats = Repeats(layout)
+        m.submodules.sequencer = sequencer = Sequencer(layout, self._period)
+        m.d.comb += [repeats.taken.eq(frames.taken), repeats.start.eq(frames.start)]
+        m.d.comb += [repeats.llrs.eq(frames.llrs), frames.ready.eq(sequencer.ready)]
+        m.d.comb += [sequencer.start.eq(frames.start), sequencer.k.eq(frames.k)]
+        peaks = self._peaks(m, repeats.terms, sequencer)
+
+        waiting = 1 + layout.until_peak
+        round = long_delay(m, Value.cast(sequencer.round), waiting, "round")
+        round = data.View(round_layout(layout), round)
+        pipe = Pipeline(m, layout.options.depth, layout.ranking_steps)
+        ranked = [self._ranked(peak, round.masks[unit]) for unit, peak in enumerate(peaks)]
+        candidates = _carried(pipe, ranked)
+        while len(candidates) > 1:
+            pairs = (candidates[at : at + 2] for at in range(0, len(candidates), 2))
+            candidates = _carried(pipe, [_better(m, pair) for pair in pairs])
+        [best] = candidates
+
+        valid = delayed_flag(m, sequencer.begun, waiting + pipe.elapsed, "ranked")
+        if layout.most_rounds > 1:
+            first, last = delayed(m, Cat(round.first, round.last), pipe.elapsed, "ends")
+            best = _best_of_rounds(m, best, valid, first)
+            valid = delayed_flag(m, valid & last, 1, "valid")
+        score = best.key[-len(peaks[0].peak) :]
+        m.d.comb += self.o.score.eq(score.as_signed() if best.key.shape().signed else score)
+        m.d.comb += [self.o.valid.eq(valid), self.o.message.eq(best.message)]
+        return m
+
+    def _peaks(self, m: Module, terms: data.View, sequencer: Sequencer) -> list[FhtPeak]:
+        layout, peaks = self._layout, []
+        masking = layout.until_peak - layout.fht.latency
+        beat = delayed(m, sequencer.beat, 1, "beat")
+        fht_beat = delayed(m, beat, masking, "fht_beat")
+        rows = delayed(m, sequencer.rows, 1 + masking, "rows")
+        signed = delayed(m, sequencer.signed, 1 + masking, "sign")
+        for unit in range(layout.units):
+            m.submodules[f"masker_{unit}"] = masker = Masker(layout)
+            m.submodules[f"fht_{unit}"] = fht = FhtPeak(layout.fht)
+            m.d.comb += [masker.mask.eq(sequencer.round.masks[unit]), masker.beat.eq(beat)]
+            m.d.comb += [masker.terms.eq(terms), fht.values.eq(masker.values)]
+            m.d.comb += [fht.beat.eq(fht_beat), fht.rows.eq(rows), fht.signed.eq(signed)]
+            peaks.append(fht)
+        return peaks
+
+    def _ranked(self, fht: FhtPeak, mask: Value) -> _Candidate:
+        split = self._layout.split
+        k = split.code.k
+        rank = _sum_of_rows(Cat(fht.index, mask), split.linear + split.mask_rows, k)
+        key = fht.peak if split.in_order else Cat(~rank, fht.peak)
+        key = key.as_signed() if fht.peak.shape().signed else key
+        return _Candidate(key, rank ^ _sum_of_rows(fht.negative, [split.sign], k))
+
+
+def _sum_of_rows(bits: Value, rows: Sequence[int], width: int) -> Value:
+    """The XOR of the `rows` that `bits` choose."""
+    columns = ([bits[i] for i, row in enumerate(rows) if row >> at & 1] for at in range(width))
+    return Cat(Cat(column).xor() if column else Const(0, 1) for column in columns)
+
+
+def _carried(pipe: Pipeline, candidates: list[_Candidate]) -> list[_Candidate]:
+    keys = pipe.step("key", (each.key for each in candidates))
+    messages = pipe.also("message", (each.message for each in candidates))
+    return [_Candidate(*each) for each in zip(keys, messages, strict=True)]
+
+
+def _better(m: Module, rivals: list[_Candidate]) -> _Candidate:
+    if len(rivals) == 1:
+        return rivals[0]
+    early, late = rivals
+    later = named(m, (early.key - late.key)[-1], "later")
+    return _Candidate(Mux(later, late.key, early.key), Mux(later, late.message, early.message))
+
+
+def _best_of_rounds(m: Module, candidate: _Candidate, valid: Value, first: Value) -> _Candidate:
+    key = Signal(candidate.key.shape(), name="best_key", reset_less=True)
+    message = Signal(len(candidate.message), name="best_message", reset_less=True)
+    with m.If(valid & (first | (key - candidate.key)[-1])):
+        m.d.sync += [key.eq(candidate.key), message.eq(candidate.message)]
+    return _Candidate(key, message)

@@ -1,0 +1,70 @@
+"""The core of masks as a kind of core."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+from ....model._masks import Masks
+from ....model._support import Json
+from ..._lib import LogicCounts
+from .._interface import CoreKind, CoreTiming, DirectCore
+from ._area import count_core
+from ._core import MaskCore
+from ._layout import Layout
+
+_DETECTOR_CYCLES = 6
+
+
+@dataclass(frozen=True)
+class MasksKind(CoreKind):
+    """`units` is masks a clock. Below 1, a mask passes through a narrower FHT in beats."""
+
+    algorithm: Masks
+    gives_codewords = True
+    direct = True
+
+    def check(self) -> None:
+        self.check_units(self.algorithm.split.points, self.algorithm.split.masks)
+
+    @cached_property
+    def layout(self) -> Layout:
+        return Layout(self.algorithm, self.options, self.word_spacing)
+
+    @property
+    def word_spacing(self) -> int:
+        # The detector is built for this spacing, and is smaller the wider it is.
+        rounds = -(-self.algorithm.split.masks // self.options.units)
+        return (
+            min(max(rounds, self.options.beats), _DETECTOR_CYCLES)
+            if self.options.false_alarm
+            else 1
+        )
+
+    @property
+    def least_latency(self) -> int:
+        return self.layout.latency(self.layout.ks[0])
+
+    @property
+    def least_lengths(self) -> list[int]:
+        ks = self.layout.ks if self.options.per_frame else ()
+        return [self.algorithm.code.least_length(k) for k in ks]
+
+    def timing(self) -> CoreTiming:
+        layout = self.layout
+        period = max(layout.most_rounds * layout.folds, self.shortest_period)
+        busy = layout.split.masks / self.options.units
+        return CoreTiming(
+            beats=self.options.beats,
+            period=period,
+            latency=layout.latency(layout.ks[-1]),
+            busy=busy,
+        )
+
+    def build(self, frames_in_flight: int) -> DirectCore:
+        return MaskCore(self.layout, self.timing().period)
+
+    def count_logic(self, counts: LogicCounts, frames_in_flight: int) -> None:
+        count_core(counts, self.layout)
+
+    def c_model(self) -> tuple[Path, Json]:
+        return Path(__file__).parent / "data" / "masks.c.j2", {}
