@@ -11,6 +11,7 @@ from mfprpa.sim._reports import COLOURS, MARKERS, new_figure, own_style, save_fi
 
 def draw_plots(folder: Path) -> None:
     _cores(folder / "cores.svg")
+    plot(results("codes"), folder / "codes.svg", title="The standards' codes")
     short = [each for each in results("clipped-rm42") if each.design.bits in (3, 5)]
     short += [each for each in results("widths-rm42") if each.design.bits in (3, 5, None)]
     plot(short, folder / "clipping.svg", title="RM(4,2): the default scale, and the best")

@@ -106,6 +106,13 @@ def presets() -> Rows:
         yield f"`{name}`", shape, f"{design.scale:g}", design.operations, f"{gap:z.2f}"
 
 
+@table("`3gpp-32`, k = 11", "ns a word")
+def masks_speed() -> Rows:
+    found = stored("masks-speed")
+    yield "brute force in C, `-O3 -march=native`", f"{found['brute_force_ns']:.0f}"
+    yield f"the fast decoder, {found['ratio']:.1f} times as fast", f"{found['fast_ns']:.0f}"
+
+
 @table("code", "Eb/N0", "the paper", "MFP-RPA preset", "ensemble preset")
 def presets_paper() -> Rows:
     ours = {

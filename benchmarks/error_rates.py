@@ -36,6 +36,16 @@ SWEEPS = {
         "--errors 1000 --min-fer 1e-3"
         for m, r in _CODES
     ],
+    "codes": [
+        f"--code {design} --ebn0 0:9:0.5 --errors 300 --min-fer 1e-4"
+        for design in (
+            *(f"3gpp-32 -k {k} --scale 2" for k in (3, 11)),
+            "lte-20 --scale 1.5",
+            "umts-tfci --length 30 --scale 2",
+            "dvb-s2-pls --bits 8 --scale 16",
+            *(f"hqc-x{copies} --bits 2 --scale 4096 --channel bsc" for copies in (3, 5)),
+        )
+    ],
     "long-codes": [
         "-m 8 -r 4 --decoder ensemble --views 255 --scale 1.5 --ebn0 2.5,3 --errors 200",
         "-m 9 -r 3 --decoder ensemble --views 511 --scale 3 --ebn0 1.5,2 --errors 200",

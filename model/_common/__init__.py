@@ -16,7 +16,7 @@ from ._exact import LINEAR_FROM, exact_magnitude, falloff, log1p, polynomial
 from ._format import FLOAT, MAX_SUM_BITS, RULES, NumberFormat, largest_magnitude
 from ._galois import powers, turned
 from ._known_bits import weigh_known_bits
-from ._moves import SearchScope, Yardsticks, along
+from ._moves import SCALES, SearchScope, Yardsticks, along
 from ._options import (
     Option,
     between,

@@ -1,17 +1,21 @@
 """Masks over a first-order code, as a kind of decoder."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from .._common import (
+    SCALES,
     Algorithm,
     BlockDecoder,
     Decoded,
     Llrs,
     SearchScope,
     Trace,
+    along,
     first_order_operations,
+    largest_magnitude,
 )
 from .._support import Json
 from ._code import MatrixCode
@@ -71,4 +75,10 @@ class Masks(Algorithm):
         return {"score": self.format.limit * self.code.n}
 
     def starts(self, search: SearchScope) -> list[Json]:
-        return [{"scale": 2}, {"bits": 4, "scale": 1}, {"bits": 3, "scale": 0.5}]
+        """Each width, with a range of an LLR's mean and deviation at an Eb/N0 of about 4 dB."""
+        mean = 10 * self.code.rate
+        reach = mean + math.sqrt(2 * mean)
+        return [
+            {"bits": bits, "scale": along(SCALES, largest_magnitude(bits) / reach, 0)}
+            for bits in (4, 3, 5, 2, 6)
+        ]

@@ -11,7 +11,7 @@ from typing import cast
 
 from ...hdl._synth import quiet
 from ...model import Design, InputError
-from ...model._design import DECODERS, options_for
+from ...model._design import DECODERS, options_for, overridden
 from ...model._support import choice, integer, real
 from .._parallel import open_pool
 from ._finalists import best_finalist, binding, synthesise_finalists
@@ -53,6 +53,9 @@ def tune(
     `seed`, `workers` and `scheduler` are as for `simulate`.
     """
     hold = dict(hold or {})
+    if hold.get("hard_input", start.core.hard_input):
+        # Any other format would be judged on soft values that the core never sees.
+        hold = overridden(hold, {"bits": 2, "scale": 4096})
     first, *others = starts = _starts(start, hold, hold.pop("decoder", decoders))
     if goal.objective == "fods" and not all(each.algorithm.fods_are_alike for each in starts):
         goal = replace(goal, objective="operations")

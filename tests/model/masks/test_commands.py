@@ -63,3 +63,23 @@ def test_a_simulation_that_would_mislead_gets_a_warning(cli):
     assert "--channel bsc" in warning("--preset", "hqc-x3", "--scale", 1)
     assert warning("--code", "3gpp-32", "--length", 8192, "--scale", 32) == ""
     assert warning("--preset", "hqc-x5") == warning("--code", "hqc-x5") == ""
+
+
+def test_tune_searches_the_format_but_never_gives_hard_bits_a_soft_one(cli):
+    goal = (
+        "--ebn0",
+        3,
+        "--max-fer",
+        0.15,
+        "--candidates",
+        8,
+        "--errors",
+        20,
+        "--workers",
+        1,
+        "--json",
+    )
+    soft = cli("tune", "--code", "3gpp-32", "-k", 7, "--length", 40, *goal).json["design"]
+    assert (soft["code"], soft["k"], soft["length"]) == ("3gpp-32", 7, 40) and soft["bits"] < 5
+    hard = cli("tune", "--code", "hqc-x3", "--hard-input", *goal).json["design"]
+    assert (hard["bits"], hard["scale"]) == (2, 4096)
