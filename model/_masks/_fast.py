@@ -127,7 +127,7 @@ def _decode_tile(tables: _Tables, work: Memory, llrs: Memory, words: Memory, lan
 
 
 def _lowest(work: Memory) -> Value:
-    lowest = -np.inf if work.dtype.kind == "f" else np.iinfo(work.dtype).min
+    lowest = -np.inf if work.dtype.kind == "f" else -(1 << 8 * work.dtype.itemsize - 1)
     return full(lowest, work.dtype, lanes_of(work.dtype))
 
 

@@ -16,7 +16,7 @@ _ROWS = re.compile(r"[01]+(,[01]+)*")
 _COMMENT = re.compile(r"(#|%|//).*")
 _BETWEEN = re.compile(r"""[\s,;|\[\](){}"']+""")
 # As NumPy and MATLAB save a matrix of floats.
-_FLOAT_BIT = re.compile(r"([01])\.0*([eE][+-]?0+)?")
+_FLOAT_BIT = re.compile(r"^([01])\.0*([eE][+-]?0+)?$")
 
 
 def name_or_rows(given: object) -> str:
@@ -55,19 +55,12 @@ def _from_array(given: object) -> str:
 def _checked(source: str, unit: str, lines: Iterable[tuple[int, str]]) -> str:
     rows: list[str] = []
     for number, line in lines:
-        place, row = f"{source}, {unit} {number}", ""
-        for cell in _BETWEEN.split(line):
-            if bit := _FLOAT_BIT.fullmatch(cell):
-                cell = bit[1]
-            if cell.strip("01"):
+        for row in _rows_on(line, place := f"{source}, {unit} {number}"):
+            if rows and len(row) != len(rows[0]):
                 raise InputError(
-                    f"{place}: {shown(cell)} is not 0 or 1; write a row of the generator matrix "
-                    "on each line, and start comments with #"
+                    f"{place} has {len(row)} bits, but the first row has {len(rows[0])}"
                 )
-            row += cell
-        if row and rows and len(row) != len(rows[0]):
-            raise InputError(f"{place} has {len(row)} bits, but the first row has {len(rows[0])}")
-        rows += [row] * bool(row)
+            rows.append(row)
     if not rows:
         raise InputError(f"{source} holds no rows; write a row of 0 and 1 on each line")
     if len(rows) > MAX_ROWS or len(rows[0]) > MAX_COLUMNS:
@@ -77,3 +70,23 @@ def _checked(source: str, unit: str, lines: Iterable[tuple[int, str]]) -> str:
             f"{MAX_ROWS} rows of {MAX_COLUMNS:,}{turned}"
         )
     return ",".join(rows)
+
+
+def _rows_on(line: str, place: str) -> list[str]:
+    """One row, or several as in [[1, 0], [0, 1]] or [1 0; 0 1] or 10,01."""
+    rows: list[str] = []
+    for separator in "];,":
+        rows = [row for part in line.split(separator) if (row := _bits(part, place))]
+        if len(rows) > 1 and all(len(row) > 1 for row in rows):
+            return rows
+    return ["".join(rows)] if rows else []
+
+
+def _bits(text: str, place: str) -> str:
+    cells = [_FLOAT_BIT.sub(r"\1", cell) for cell in _BETWEEN.split(text)]
+    if wrong := [cell for cell in cells if cell.strip("01")]:
+        raise InputError(
+            f"{place}: {shown(wrong[0])} is not 0 or 1; write a row of the generator matrix on "
+            "each line, and start comments with #"
+        )
+    return "".join(cells)
