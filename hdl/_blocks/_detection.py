@@ -23,6 +23,7 @@ from .._lib import (
 
 # A table of up to this many input bits is smaller than the adders of a square.
 _TABULATED_BITS = 4
+_BLOCK_RAM_BITS = 2**14
 
 
 def _square_steps(format: NumberFormat) -> int:
@@ -283,12 +284,21 @@ class Detector(wiring.Component):
         for k, row in enumerate(table.tolist(), 1):
             for length, entry in enumerate(row, 1):
                 entries[(k % (1 << row_bits) << column_bits) + length % (1 << column_bits)] = entry
-        shape = range(self._detection.largest + 1)
-        m.submodules.thresholds = memory = Memory(shape=shape, depth=len(entries), init=entries)
         length: Value = self.length
         if columns < self._detection.algorithm.code.n:
             length = Mux(length >= columns, columns, length)
-        read = memory.read_port()
-        address = Cat(length[:column_bits], self.k[:row_bits])
-        m.d.comb += read.addr.eq(delayed(m, address, 1, "address"))
-        return read.data
+        address = delayed(m, Cat(length[:column_bits], self.k[:row_bits]), 1, "address")
+        # Each part fits one block RAM. Yosys would split by address, and the multiplexer behind
+        # the slow read would then set the clock.
+        bits, step = self._detection.largest.bit_length(), _BLOCK_RAM_BITS // len(entries)
+        parts = []
+        for low in range(0, bits, step):
+            width = min(step, bits - low)
+            init = [each >> low & (1 << width) - 1 for each in entries]
+            m.submodules[f"thresholds_{low}"] = part = Memory(
+                shape=width, depth=len(init), init=init
+            )
+            read = part.read_port()
+            m.d.comb += read.addr.eq(address)
+            parts.append(read.data)
+        return Cat(*parts)

@@ -52,6 +52,7 @@ def test_the_verdict_is_exact_on_both_sides_of_the_threshold(largest, period):
         ({"m": 5, "r": 1, "bits": 2}, 1, 2, 16),
         ({"code": "3gpp-32", "k": 4, "length": 32, "per_frame": True}, 8, 1, 4),
         ({"code": "3gpp-32", "k": 3, "length": 20, "per_frame": True}, 1, 3, 3),
+        ({"code": "3gpp-32", "length": 400, "per_frame": True}, 32, 2, 12),
     ],
 )
 def test_the_detector_equals_the_model_at_its_full_rate(options, lanes, depth, period):
@@ -63,7 +64,7 @@ def test_the_detector_equals_the_model_at_its_full_rate(options, lanes, depth, p
         if detection.per_frame:
             k, n = (int(random.integers(1, each + 1)) for each in (k, n))
             sizes = {"k": k, "length": n}
-        noisy = limit * level * (1 + random.normal(0, 0.7, n) / (0.2 + level))
+        noisy = limit * level * (min(1, (32 / n) ** 0.5) + random.normal(0, 0.7 / (0.2 + level), n))
         llrs, word = np.clip(np.rint(noisy), -limit, limit).astype(np.int8), np.zeros(n, np.uint8)
         cycle = max(cycle, asked - 6 * period)
         for start in range(0, n, lanes):
