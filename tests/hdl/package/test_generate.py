@@ -209,9 +209,7 @@ def test_a_presets_data_sheet_has_its_measured_figures(tmp_path):
     ), "run benchmarks/hardware_table.py"
 
 
-@pytest.mark.parametrize(
-    "name", [name for name in preset_names() if not Design.preset(name).algorithm.model_only()]
-)
+@pytest.mark.parametrize("name", preset_names())
 def test_every_preset_is_measured_as_it_stands(name):
     design, figures = Design.preset(name), measured_cores()[f"preset-{name}"]
     assert Design.from_options(figures["design"]) == design
