@@ -52,7 +52,7 @@ def test_the_verdict_is_exact_on_both_sides_of_the_threshold(largest, period):
         ({"m": 5, "r": 1, "bits": 2}, 1, 2, 16),
         ({"code": "3gpp-32", "k": 4, "length": 32, "per_frame": True}, 8, 1, 4),
         ({"code": "3gpp-32", "k": 3, "length": 20, "per_frame": True}, 1, 3, 3),
-        ({"code": "3gpp-32", "length": 400, "per_frame": True}, 32, 2, 12),
+        ({"code": "3gpp-32", "k": 5, "length": 300, "bits": 2, "per_frame": True}, 32, 2, 9),
     ],
 )
 def test_the_detector_equals_the_model_at_its_full_rate(options, lanes, depth, period):
