@@ -3,7 +3,8 @@
     python benchmarks/fit_area.py            # synthesises the designs not yet on record, then fits
     python benchmarks/fit_area.py --afresh   # after a change to the RTL: synthesises all again
 
-The runs are kept in area_runs.json beside this file, and the weights in hdl/_axi/data/.
+The runs are kept in area_runs.json beside this file, and the weights in hdl/_axi/data/. A run that
+was not packed has only its LUTs. To bring in a new kind of core, add a few designs to CHOSEN.
 """
 
 import argparse
@@ -11,7 +12,7 @@ import json
 import sys
 from collections.abc import Iterator
 from fractions import Fraction
-from itertools import count, islice
+from itertools import count, islice, product
 from pathlib import Path
 from random import Random
 from typing import Any
@@ -19,22 +20,36 @@ from typing import Any
 import numpy as np
 from scipy.optimize import nnls
 
-from mfprpa.hdl import timing, verilog
-from mfprpa.hdl._axi._area import FAMILIES, FORMAT_VERSION, WEIGHTS_FILE, count_logic
+from mfprpa.hdl import synthesise, timing
+from mfprpa.hdl._axi._area import (
+    FAMILIES,
+    FORMAT_VERSION,
+    UNWEIGHTED,
+    WEIGHTS_FILE,
+    count_logic,
+    kept,
+    weigh,
+)
 from mfprpa.hdl._package import measured_cores
-from mfprpa.hdl._synth._build import synthesise_netlist
-from mfprpa.hdl._synth._targets import TARGETS
-from mfprpa.hdl._synth._tools import quiet, working_folder
 from mfprpa.model import Design, InputError
 from mfprpa.model._design import options_for
 from mfprpa.model._support import write_whole
 from mfprpa.sim._results import Table
 
 RUNS_FILE = Path(__file__).with_name("area_runs.json")
-DEVICES = {"ecp5": "ecp5-85k", "ice40": "ice40-hx8k"}
-TOLERANCE = 0.16
-HEADER = ("family", "fitted", "held out", "their LUTs", "mean error", "worst error")
-PARTS = list(json.loads(WEIGHTS_FILE.read_text())["weights"]["ecp5"])
+DEVICES = {"ecp5": "ecp5-12k", "ice40": "ice40-up5k"}
+MEASURED = ("target", "luts", "packed_luts", "ffs", "brams")
+TOLERANCE = 0.15
+HEADER = ("family", "figure", "fitted", "held out", "their sizes", "mean error", "worst error")
+# Each figure's label, and its names in a run and in an estimate.
+FIGURES = (
+    ("LUTs", "luts", "luts"),
+    ("logic cells", "packed_luts", "cells"),
+    ("flip-flops", "ffs", "ffs"),
+    ("block RAMs", "brams", "brams"),
+)
+
+Run = dict[str, Any]
 
 # How many small random designs of each kind are fitted, and how many are held out.
 DRAWN = {
@@ -55,9 +70,32 @@ FULL_SIZE = {
     },
     "ice40": {"rm6-2-folded": False, "rm6-2-ensemble-folded": True},
 }
+FULL = "m=6 r=3 decoder=ensemble views=4 scale=1.5 stride=11 output=message quality=true"
+# Single designs, as (family, held out, options).
+CHOSEN = [
+    # Near a limit of DEVICES: of the logic cells, the block RAMs or the flip-flops.
+    ("ice40", True, f"{FULL} units=1/16 llrs_per_beat=16"),
+    ("ice40", True, "m=6 r=3 prune=1/8,1/4,1/2 units=1/8"),
+    ("ice40", True, "m=6 r=2 prune=1/8,1/4,1/2 bits=7 units=1/8"),
+    ("ecp5", True, "m=9 r=4 prune=1/16,1/4,1/2 bits=8 units=1/32 pipeline=shallow quality=true"),
+    ("ecp5", True, "m=9 r=2 prune=1/8,1/4,1/2 bits=6 units=1/64"),
+    # The advice for the first of those.
+    ("ice40", True, f"{FULL} units=1/16 llrs_per_beat=16 bits=4"),
+    ("ice40", True, f"{FULL} units=1/16 llrs_per_beat=16 pipeline=medium"),
+    ("ice40", True, f"{FULL} units=1/16 llrs_per_beat=8"),
+    # Drawn from those that only just get a yes.
+    ("ice40", True, "m=6 r=2 prune=1/8,1/4,1/2 select=cyclic bits=3 units=1/16 pipeline=shallow"),
+    ("ice40", True, "m=6 r=3 decoder=ensemble views=4 bits=3 units=1/4"),
+    ("ice40", True, "m=7 r=3 prune=1/8,1/4,1/2 bits=3 units=1/16"),
+    ("ice40", True, "m=6 r=3 decoder=ensemble views=4 bits=4 units=1/8"),
+    ("ecp5", True, "m=8 r=3 prune=1/8,1/4,1/2 select=cyclic bits=3 units=1/32 quality=true"),
+    ("ecp5", True, "m=7 r=3 decoder=ensemble views=4 bits=6 units=1/64 id_bits=32"),
+]  # fmt: skip
 
 # How hard a weight is drawn to its prior, against the relative error of one run.
 STIFFNESS = 0.1
+# The logic cells of a LUT, of a flip-flop behind logic, and of a bare one.
+PACKING_PRIORS = {"ecp5": [1.15, 0.0, 0.0], "ice40": [1.0, 0.4, 1.0]}
 
 
 def random_designs(family: str, decoder: str) -> Iterator[Design]:
@@ -103,37 +141,34 @@ def random_designs(family: str, decoder: str) -> Iterator[Design]:
             yield design
 
 
-def planned_runs(family: str) -> list[dict[str, Any]]:
+def chosen_design(options: str) -> Design:
+    return Design.from_options(dict(each.split("=") for each in options.split()))
+
+
+def planned_runs(family: str) -> list[Run]:
     designs = []
     for decoder, (fitted, held_out) in DRAWN[family].items():
         drawn = islice(random_designs(family, decoder), fitted + held_out)
         designs += [(each, number >= fitted) for number, each in enumerate(drawn)]
+    designs += [(chosen_design(options), held) for own, held, options in CHOSEN if own == family]
     return [
         {"family": family, "held_out": held_out, "design": design.to_options()}
         for design, held_out in designs
     ]
 
 
-def reference_runs() -> list[dict[str, Any]]:
+def reference_runs() -> list[Run]:
     cores = measured_cores()
     return [
         {"family": family, "held_out": held_out, "design": cores[name]["design"]}
-        | {"luts": cores[name]["routed"]["luts"]}
+        | {key: cores[name]["routed"][key] for key in MEASURED}
         for family, names in FULL_SIZE.items()
         for name, held_out in names.items()
         if "routed" in cores[name]
     ]
 
 
-def yosys_luts(design: Design, family: str) -> int:
-    """The `luts` of `synthesise`, without the time that it spends on packing."""
-    target = TARGETS[DEVICES[family]]
-    with working_folder(None) as folder:
-        core, _ = synthesise_netlist(verilog(design, name="core"), "core", target, folder, quiet)
-    return core.area().luts
-
-
-def measure(afresh: bool, families: list[str]) -> list[dict[str, Any]]:
+def measure(afresh: bool, families: list[str]) -> list[Run]:
     runs = json.loads(RUNS_FILE.read_text())["runs"] if RUNS_FILE.exists() else []
     planned = [run for family in FAMILIES for run in planned_runs(family)]
     runs = [
@@ -147,55 +182,86 @@ def measure(afresh: bool, families: list[str]) -> list[dict[str, Any]]:
             if any(run.items() <= each.items() for each in runs):
                 continue
             design = Design.from_options(run["design"])
-            luts = yosys_luts(design, family)
-            print(f"{family}: {luts:,} LUTs, {design}", file=sys.stderr, flush=True)
-            runs.append(run | {"luts": luts})
+            real = synthesise(design, target=DEVICES[family], route=False)
+            print(f"{family}: {real.luts:,} LUTs, {design}", file=sys.stderr, flush=True)
+            runs.append(run | {key: getattr(real, key) for key in (*MEASURED, "fits")})
             lines = ",\n".join(map(json.dumps, runs))
-            write_whole(RUNS_FILE, f'{{"version": {FORMAT_VERSION}, "runs": [\n{lines}\n]}}\n')
+            write_whole(RUNS_FILE, f'{{"version": 1, "runs": [\n{lines}\n]}}\n')
     return runs
 
 
-def shares(runs: list[dict[str, Any]]) -> np.ndarray:
-    """Each run's counts over its real area: the right weights take every row to 1."""
-    counts = [count_logic(Design.from_options(run["design"]), run["family"]) for run in runs]
-    rows = [[each.get(part, 0) for part in PARTS] for each in counts]
-    return np.array(rows) / np.array([run["luts"] for run in runs])[:, None]
+def counted(runs: list[Run]) -> list[Run]:
+    """The runs, each with its `counts` and its pipeline's `depth`."""
+    designs = [Design.from_options(run["design"]) for run in runs]
+    return [
+        run | {"counts": count_logic(design, run["family"]), "depth": design.core.depth}
+        for run, design in zip(runs, designs, strict=True)
+    ]
 
 
-def fit(rows: np.ndarray, prior: np.ndarray) -> np.ndarray:
-    """Least relative error, with no negative weight. Parts that few runs hold stay near `prior`."""
-    prior = prior / np.mean(rows @ prior)
-    system = np.vstack([rows, STIFFNESS * np.eye(len(PARTS))])
-    return nnls(system, np.concatenate([np.ones(len(rows)), STIFFNESS * prior]))[0].round(4)
+def column(runs: list[Run], key: str) -> np.ndarray:
+    return np.array([run[key] for run in runs])[:, None]
 
 
-def fit_families(runs: list[dict[str, Any]]) -> dict[str, np.ndarray]:
-    """ECP5 has the most runs, so its weights are the prior of the others."""
-    weights = {}
-    for family in FAMILIES:
-        fitted = [run for run in runs if run["family"] == family and not run["held_out"]]
-        prior = weights.get("ecp5", np.ones(len(PARTS)))
-        weights[family] = fit(shares(fitted), prior) if fitted else prior
-    return weights
+def fit(rows: np.ndarray, wanted: np.ndarray, prior: np.ndarray) -> np.ndarray:
+    """Least squares, with no negative weight. Parts that few runs hold stay near `prior`."""
+    prior = prior * np.mean(wanted) / np.mean(rows @ prior)
+    system = np.vstack([rows, STIFFNESS * np.eye(len(prior))])
+    return nnls(system, np.concatenate([wanted, STIFFNESS * prior]))[0].round(4)
 
 
-def held_out_errors(
-    runs: list[dict[str, Any]], weights: dict[str, np.ndarray]
-) -> tuple[list[list[str]], float]:
-    """A row for each family, and the worst error of all."""
-    rows, worst = [], 0.0
+def fit_families(runs: list[Run]) -> dict[str, Any]:
+    """The weights for the least relative error. ECP5's are the prior of the other family's LUTs."""
+    runs = counted([run for run in runs if not run["held_out"]])
+    parts = sorted({part for run in runs for part in run["counts"]} - {*UNWEIGHTED})
+
+    def sizes(runs: list[Run], names: list[str] = parts) -> np.ndarray:
+        return np.array([[run["counts"].get(name, 0) for name in names] for run in runs])
+
+    def named(weights: np.ndarray) -> dict[str, float]:
+        return dict(zip(parts, weights.tolist(), strict=True))
+
+    luts, cells, prior = {}, {}, np.ones(len(parts))
+    packed = [run for run in runs if "ffs" in run]
     for family in FAMILIES:
         own = [run for run in runs if run["family"] == family]
-        held = [run for run in own if run["held_out"]]
-        errors, sizes = np.abs(shares(held) @ weights[family] - 1), [run["luts"] for run in held]
-        counts = [
-            family,
-            str(len(own) - len(held)),
-            str(len(held)),
-            f"{min(sizes):,} to {max(sizes):,}",
-        ]
-        rows.append([*counts, f"{errors.mean():.1%}", f"{errors.max():.1%}"])
-        worst = max(worst, errors.max())
+        prior = fit(sizes(own) / column(own, "luts"), np.ones(len(own)), prior)
+        luts[family], own = named(prior), [run for run in own if run in packed]
+        bare = sizes(own, ["registers"])
+        rows = np.hstack([column(own, "luts"), column(own, "ffs") - bare, bare])
+        rows /= column(own, "packed_luts")
+        cells[family] = fit(rows, np.ones(len(own)), np.array(PACKING_PRIORS[family])).tolist()
+
+    # The families have the same flip-flops, but for those of memories, which are counted outright.
+    wanted = 1 - (sizes(packed, ["registers"]) / column(packed, "ffs")).ravel()
+    prior, tried = np.array([float(part != "memory") for part in parts]), []
+    for exponent in np.linspace(0, 1, 21).round(2).tolist():
+        left = [[kept(part, run["depth"] ** exponent) for part in parts] for run in packed]
+        rows = sizes(packed) * np.array(left) / column(packed, "ffs")
+        weights = fit(rows, wanted, prior)
+        tried.append((np.linalg.norm(rows @ weights - wanted), exponent, named(weights)))
+    _, exponent, ffs = min(tried)
+    return {"luts": luts, "cells": cells, "ffs": ffs, "depth_exponent": exponent}
+
+
+def held_out_errors(runs: list[Run], weights: dict[str, Any]) -> tuple[list[list[str]], float]:
+    """A row for each family and figure, and the worst error that TOLERANCE limits."""
+    runs, rows, worst = counted(runs), [], 0.0
+    for family, (label, key, name) in product(FAMILIES, FIGURES):
+        own = [run for run in runs if run["family"] == family and key in run]
+        # Block RAMs are counted outright, so no run has had a say in them.
+        held = [run for run in own if run["held_out"] or key == "brams"]
+        real = column(held, key).ravel()
+        estimates = [getattr(weigh(run["counts"], run["depth"], weights), name) for run in held]
+        errors = np.abs(estimates - real)
+        if key == "brams":
+            texts = [f"{errors.mean():.1f}", str(errors.max())]
+        else:
+            texts = [f"{np.mean(errors / real):.1%}", f"{np.max(errors / real):.1%}"]
+            # An estimate of packing that is too high only makes the verdict of fit more careful.
+            worst = max(worst, np.max((errors if key == "luts" else real - estimates) / real))
+        sizes = f"{real.min():,} to {real.max():,}"
+        rows.append([family, label, str(len(own) - len(held)), str(len(held)), sizes, *texts])
     return rows, worst
 
 
@@ -208,8 +274,7 @@ def main() -> int:
     weights = fit_families(runs)
     rows, worst = held_out_errors(runs, weights)
     print(Table("Error on the held-out designs", HEADER, rows).text())
-    named = {name: dict(zip(PARTS, each.tolist(), strict=True)) for name, each in weights.items()}
-    stored = {"version": FORMAT_VERSION, "weights": named}
+    stored = {"version": FORMAT_VERSION, **weights}
     write_whole(WEIGHTS_FILE, json.dumps(stored, indent=1) + "\n")
     return int(worst > TOLERANCE)
 

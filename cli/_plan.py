@@ -14,7 +14,10 @@ from ._scaled_design import add_ebn0_option, scaled_decoder
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("--target", help=f"estimate the area on this device: {', '.join(ESTIMATED_TARGETS)}")
+    add(
+        "--target",
+        help=f"judge the fit on this device: {', '.join(ESTIMATED_TARGETS)}",
+    )
     add("-o", "--out", metavar="FILE", help="also save the design as a TOML file")
     add_force_option(parser)
     add_ebn0_option(parser)

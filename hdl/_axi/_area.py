@@ -6,19 +6,33 @@
 import json
 from functools import cache, lru_cache
 from pathlib import Path
+from typing import NamedTuple
 
 from ...model import Design, InputError
-from ...model._support import choice
+from ...model._support import Json, choice
 from .._blocks import count_quality
 from .._codes import code_logic
 from .._lib import LogicCounts
 from ._buffers import count_input_buffer
 from ._timing import Timing, shell_timing
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 MAX_LUTS = 2_000_000
 FAMILIES = ("ecp5", "ice40")
 WEIGHTS_FILE = Path(__file__).parent / "data" / "area_weights.json"
+# The counts that are no logic, and take no weight.
+UNWEIGHTED = ("registers", "brams")
+# The flip-flops of these parts hold state, so a shallower pipeline keeps them all.
+_STATE = ("accumulator", "control", "counters", "fixed", "frame", "hold", "input", "words")
+
+
+class AreaEstimate(NamedTuple):
+    """As `synthesise` counts them. `cells` are its `packed_luts`."""
+
+    luts: int
+    cells: int
+    ffs: int
+    brams: int
 
 
 def timing(design: Design) -> Timing:
@@ -35,8 +49,12 @@ def estimate_luts(design: Design, family: str = "ecp5") -> int:
 
     Raises `InputError` if the design has no core.
     """
+    return estimate_area(design, family).luts
+
+
+def estimate_area(design: Design, family: str) -> AreaEstimate:
     family = choice("family", family, FAMILIES)
-    if (luts := _estimate(design, "ecp5")) > MAX_LUTS:
+    if (luts := _estimate(design, "ecp5").luts) > MAX_LUTS:
         raise InputError(
             f"this core would take an estimated {round(luts, -3):,} LUTs, past the limit of "
             f"{MAX_LUTS:,}; use fewer units"
@@ -45,16 +63,34 @@ def estimate_luts(design: Design, family: str = "ecp5") -> int:
 
 
 @lru_cache(maxsize=64)
-def _estimate(design: Design, family: str) -> int:
-    weights = _weights()[family]
-    return round(sum(weights[part] * size for part, size in count_logic(design, family).items()))
+def _estimate(design: Design, family: str) -> AreaEstimate:
+    return weigh(count_logic(design, family), design.core.depth, _weights())
+
+
+def weigh(counts: LogicCounts, depth: int, weights: Json) -> AreaEstimate:
+    """`depth` steps of logic lie between registers. A part that no run has held weighs 1."""
+    logic = [part for part in counts if part not in UNWEIGHTED]
+    luts = sum(weights["luts"][counts.family].get(part, 1) * counts[part] for part in logic)
+    fewer, bare = depth ** weights["depth_exponent"], counts["registers"]
+    piped = sum(weights["ffs"].get(part, 1) * counts[part] * kept(part, fewer) for part in logic)
+    packing = zip(weights["cells"][counts.family], (luts, piped, bare), strict=True)
+    cells = sum(share * count for share, count in packing)
+    return AreaEstimate(*map(round, (luts, cells, piped + bare, counts["brams"])))
+
+
+def kept(part: str, fewer: float) -> float:
+    """The share of a part's flip-flops that stay in a pipeline with `fewer` times fewer."""
+    return 1 if part in _STATE else 1 / fewer
 
 
 def count_logic(design: Design, family: str) -> LogicCounts:
     times, counts = shell_timing(design), LogicCounts(family)
     count_input_buffer(counts, design.format, design.n, design.llrs_per_beat, times.beats)
     counts["fixed"] += 50
-    counts.add_memory(design.k if design.output == "message" else design.n, times.frames_in_flight)
+    word = design.k if design.output == "message" else design.n
+    counts.add_memory(word + 2 + design.id_bits, times.frames_in_flight)
+    counts.add_memory(1 + design.id_bits, times.frames_in_flight)
+    counts["registers"] += 2 * word + design.id_bits
     if times._core.needs_check:
         code_logic(design.code).count_check(counts)
     if design.framing == "tlast":
@@ -66,7 +102,7 @@ def count_logic(design: Design, family: str) -> LogicCounts:
 
 
 @cache
-def _weights() -> dict[str, dict[str, float]]:
+def _weights() -> Json:
     stored = json.loads(WEIGHTS_FILE.read_text())
     assert stored["version"] == FORMAT_VERSION
-    return stored["weights"]
+    return stored

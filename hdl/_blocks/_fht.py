@@ -68,8 +68,10 @@ def count_fht(
             beats << stage >= points,
         )
         counts["serial_butterfly" if serial else "butterfly"] += 3 * bits if serial else bits
+        counts["registers"] += serial * (copies << stage + 1) * (bits // lanes - 1)
         counts["saturation"] += 1.5 * bits * _saturates(format, stage, points)
     width = symmetric(2 * format.fht_limit(stages - 1)).width
+    counts["registers"] += copies * beats * log2(beats)
     counts["merge"] += merged * lanes * width
     counts["arg_max"] += (lanes >> merged) * 4 * width
 

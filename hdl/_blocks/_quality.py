@@ -39,6 +39,7 @@ def count_quality(
     counts["quality"] += n + lanes * (3 * format.limit.bit_length() + 6)
     counts.add_memory(llr_array(format, lanes).size, (frames + 1) * n // lanes)
     counts.add_memory(quality_layout(format, n).size, frames)
+    counts["registers"] += llr_array(format, lanes).size + quality_layout(format, n).size
 
 
 class Quality(wiring.Component):

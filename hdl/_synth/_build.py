@@ -85,13 +85,11 @@ def build(
     tool = f"nextpnr-{target.family}"
     progress(f"packing {result.area.luts:,} LUTs with {tool}")
     usage = _nextpnr(target, folder, "pack", ["--pack-only"], progress)["utilization"]
-    # On iCE40 every flip-flop takes a logic cell, and the wrapper's LUTs share those.
-    overhead = wrapper.ffs if target.family == "ice40" else wrapper.luts
     packed = usage[_LOGIC_CELL[target.family]]["used"]
     result = replace(
         result,
         tools=result.tools | {tool: tool_version(tool)},
-        packed_luts=packed - overhead,
+        packed_luts=packed - target.cells_of(wrapper.luts, wrapper.ffs),
         misfit=_misfit(target, usage),
         larger_target=_larger_target(target, packed, result.area),
     )
@@ -153,11 +151,10 @@ def _nextpnr(target: Target, folder: Path, step: str, flags: list[str], progress
 
 
 def _misfit(target: Target, usage: dict[str, dict[str, int]]) -> str | None:
-    rated = {"logic cells": target.luts, "flip-flops": target.luts, "block RAMs": target.brams}
     over = []
     for cell, counts in usage.items():
         resource = _RESOURCES.get(cell, f"{cell} cells")
-        used, available = counts["used"], rated.get(resource) or counts["available"]
+        used, available = counts["used"], target.resources.get(resource) or counts["available"]
         if used > available:
             share = f" ({used / available - 1:.0%})" if available else ""
             over.append(

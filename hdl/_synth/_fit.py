@@ -1,35 +1,74 @@
-"""Whether a core will fit a device, from the area estimate alone."""
+"""Whether a core will fit a device, and what would shrink it, from the area estimate alone."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 from ...model import Design, InputError
+from ...model._common import PIPELINES
 from ...model._support import Json
-from .._axi import estimate_luts
+from .._axi import AreaEstimate, estimate_area, timing
 from ._targets import TARGETS, Target, find_target
+from ._wrapper import wrapper_area
 
 ESTIMATED_TARGETS = [name for name, target in TARGETS.items() if target.routable]
+
+# The share of each resource that is sure to fit. Logic has been estimated an eighth too low, and a
+# full device does not route. Block RAMs are counted outright.
+_SAFE_SHARES = {"logic cells": 0.8, "flip-flops": 0.8, "block RAMs": 0.9}
+# A smaller gain may be only the estimate's error.
+_LEAST_GAIN = 0.04
 
 
 @dataclass(frozen=True)
 class Fit:
+    """`needs` gives, for each resource, how much the core takes with `synth`'s wrapper."""
+
     device: Target
-    luts: int
+    area: AreaEstimate
+    needs: dict[str, int]
+
+    @property
+    def shares(self) -> dict[str, float]:
+        return {name: used / self.device.resources[name] for name, used in self.needs.items()}
+
+    @property
+    def fullest(self) -> str:
+        return max(self.needs, key=lambda name: self.shares[name] / _SAFE_SHARES[name])
+
+    @property
+    def load(self) -> float:
+        """The fullest resource, against as much of it as is sure to fit."""
+        return self.shares[self.fullest] / _SAFE_SHARES[self.fullest]
 
     @property
     def fits(self) -> bool:
-        return self.luts <= self.device.usable_luts
+        return self.load <= 1
+
+    @property
+    def verdict(self) -> str:
+        if max(self.shares.values()) <= 1:
+            return "yes" if self.fits else "perhaps"
+        far = any(share * _SAFE_SHARES[name] > 1 for name, share in self.shares.items())
+        return "no" if far else "probably not"
+
+    def __str__(self) -> str:
+        name = self.fullest
+        return (
+            f"about {self.shares[name]:.0%} of the {self.device.resources[name]:,} {name}, "
+            f"where {_SAFE_SHARES[name]:.0%} is sure to fit"
+        )
 
     def to_json(self) -> Json:
-        return {"target": self.device.name, "estimated_luts": self.luts, "fits": self.fits}
+        area = {f"estimated_{name}": count for name, count in self.area._asdict().items()}
+        return {"target": self.device.name, **area, "fits": self.fits, "verdict": self.verdict}
 
     def facts(self) -> dict[str, str]:
-        device, verdict = self.device, "yes"
-        if not self.fits:
-            verdict = "no" if self.luts > (device.luts or 0) else "probably not"
+        luts, cells, ffs, brams = self.area
         return {
-            "area": f"about {round(self.luts, -1):,} LUTs on {device.name} (an estimate)",
-            "fits": f"{verdict}: about {device.usable_luts:,.0f} of its {device.luts:,} LUTs "
-            "can be used; only synth counts block RAMs",
+            "area": f"about {round(luts, -1):,} LUTs on {self.device.name} (an estimate)",
+            "packed": f"about {round(cells, -1):,} logic cells, {round(ffs, -1):,} flip-flops "
+            f"and {brams:,} block RAM{'s' * (brams != 1)}",
+            "fits": f"{self.verdict}: {self}",
         }
 
 
@@ -37,4 +76,24 @@ def estimate_fit(design: Design, target: str) -> Fit:
     device = find_target(target)
     if device.name not in ESTIMATED_TARGETS:
         raise InputError(f"{device.name} has no area estimate; run synth --target {device.name}")
-    return Fit(device, estimate_luts(design, device.family))
+    area, wrapper = estimate_area(design, device.family), wrapper_area(design)
+    cells = area.cells + device.cells_of(wrapper.luts, wrapper.ffs)
+    needs = {"logic cells": cells, "flip-flops": area.ffs + wrapper.ffs, "block RAMs": area.brams}
+    return Fit(device, area, needs)
+
+
+def shrinking_changes(design: Design, target: str) -> dict[str, Json]:
+    """Changes of options, by flag, that clearly relieve the fullest resource and add no logic."""
+    core, bits, beat = design.core, (design.bits or 0) - 1, design.core.llrs_per_beat // 2
+    changes = timing(design)._core.smaller()
+    changes |= {f"--bits {bits}": {"bits": bits}} if bits >= 3 else {}
+    changes |= {f"--pipeline {each}": {"pipeline": each} for each in PIPELINES[core.depth :][:1]}
+    changes[f"--llrs-per-beat {beat}"] = {"llrs_per_beat": beat}
+    before, kept = estimate_fit(design, target), {}
+    for flag, change in changes.items():
+        with suppress(InputError):
+            after = estimate_fit(design.replace(**change), target)
+            no_more = after.area.cells <= before.area.cells and after.area.ffs <= before.area.ffs
+            if no_more and after.load <= (1 - _LEAST_GAIN) * before.load:
+                kept[flag] = change
+    return kept

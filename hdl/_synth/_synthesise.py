@@ -10,6 +10,7 @@ from .._axi import coded_mbps, timing
 from .._package import verilog
 from .._verilog import DEFAULT_NAME
 from ._build import Build, CriticalPath, build, check_build_folder
+from ._fit import shrinking_changes
 from ._netlist import Area
 from ._targets import DEFAULT_TARGET, Target, find_target
 from ._tools import Progress, quiet, tool_command, working_folder
@@ -139,7 +140,7 @@ def synthesise(
 def explain_failure(design: Design, target: Target, built: Build, freq: float | None) -> str | None:
     if built.misfit:
         fixes = [f"--target {built.larger_target}"] if built.larger_target else []
-        fixes += _smaller(design)
+        fixes += list(shrinking_changes(design, target.name)) or ["a shorter code"]
         return f"the core does not fit {target.name}: {built.misfit}; try {_one_of(fixes)}"
     if freq and built.fmax_mhz and built.fmax_mhz < freq:
         fixes = ["--pipeline deep"] if design.pipeline != "deep" else []
@@ -149,21 +150,6 @@ def explain_failure(design: Design, target: Target, built: Build, freq: float | 
             f"{1 - built.fmax_mhz / freq:.1%} short of {freq:g} MHz; try {_one_of(fixes)}"
         )
     return None
-
-
-def _smaller(design: Design) -> list[str]:
-    changes = timing(design)._core.smaller()
-    if design.bits and design.bits > 3:
-        changes[f"--bits {design.bits - 1}"] = {"bits": design.bits - 1}
-    fixes = []
-    for flag, change in changes.items():
-        try:
-            timing(changed := design.replace(**change))
-        except InputError:
-            continue
-        if changed != design:
-            fixes.append(flag)
-    return fixes or ["a shorter code"]
 
 
 def _one_of(choices: list[str]) -> str:

@@ -6,10 +6,6 @@ from types import MappingProxyType
 
 from ...model._support import choice
 
-# A full device does not route, and packing adds to Yosys's count: about a fifth on ECP5, and far
-# more on iCE40, where a flip-flop without a LUT of its own still takes a logic cell.
-_USABLE_SHARE = {"ecp5": 0.75, "ice40": 0.5}
-
 
 @dataclass(frozen=True)
 class Target:
@@ -26,9 +22,14 @@ class Target:
         return bool(self.device_flags)
 
     @property
-    def usable_luts(self) -> float:
-        """The most that an estimate may be, for the core to fit."""
-        return _USABLE_SHARE[self.family] * self.luts if self.luts else float("inf")
+    def resources(self) -> dict[str, int]:
+        """What it is rated for. Each logic cell has one LUT and one flip-flop."""
+        cells = self.luts or 0
+        return {"logic cells": cells, "flip-flops": cells, "block RAMs": self.brams or 0}
+
+    def cells_of(self, luts: int, ffs: int) -> int:
+        """The logic cells of a shift register. On iCE40 each flip-flop takes one, with its LUT."""
+        return ffs if self.family == "ice40" else luts
 
     @property
     def lut_inputs(self) -> int:

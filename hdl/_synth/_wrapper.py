@@ -5,7 +5,13 @@ all paths start and end at a flip-flop. The core keeps its hierarchy: nothing of
 away, and its cells are counted apart from the wrapper's.
 """
 
+from amaranth.hdl import Shape
+from amaranth.lib.wiring import In
+
+from ...model import Design
+from .._axi import ports
 from .._verilog import Module
+from ._netlist import Area
 
 WRAPPER = "wrapper"
 INSTANCE = "core"
@@ -14,12 +20,21 @@ INSTANCE = "core"
 _OUTPUTS_PER_STAGE = 3
 
 
+def wrapper_area(design: Design) -> Area:
+    given, taken = 1, 0  # The reset is an input too.
+    for port in ports(design).values():
+        width = Shape.cast(port.shape).width
+        given, taken = (given + width, taken) if port.flow == In else (given, taken + width)
+    stages = -(-taken // _OUTPUTS_PER_STAGE)
+    return Area(luts=stages, ffs=given + stages)
+
+
 def wrapper_verilog(top: str, core: Module) -> str:
     inputs = {name: width for name, width in core.inputs.items() if name != "clk"}
     connections = [".clk(clk)"] if "clk" in core.inputs else []
-    for vector, ports in (("inputs", inputs), ("outputs", core.outputs)):
+    for vector, widths in (("inputs", inputs), ("outputs", core.outputs)):
         low = 0
-        for name, width in ports.items():
+        for name, width in widths.items():
             connections.append(f".{name}({vector}[{low + width - 1}:{low}])")
             low += width
     given, taken = sum(inputs.values()), sum(core.outputs.values())

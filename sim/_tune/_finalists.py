@@ -75,11 +75,7 @@ def synthesise_finalists(
             result.append(each)
             continue
         real = synthesise(each.design, target=goal.device.name, route=route, progress=progress)
-        cost = core_cost(each.design, goal, luts=real.luts, mhz=real.fmax_mhz)
-        # The tools now say whether it fits, in place of the margin left for an estimate.
-        misses = {name: ratio for name, ratio in cost.misses.items() if name != "device"}
-        if real.fits is False:
-            misses["device"] = max(1.0, (real.packed_luts or real.luts) / (goal.device.luts or 1))
-        result.append(replace(each, cost=replace(cost, misses=misses), synthesis=real))
-        passed = passed or (None if misses else each)
+        cost = core_cost(each.design, goal, real)
+        result.append(replace(each, cost=cost, synthesis=real))
+        passed = passed or (None if cost.misses else each)
     return result

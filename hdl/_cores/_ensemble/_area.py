@@ -15,6 +15,7 @@ def count_core(counts: LogicCounts, timing: ViewTiming) -> None:
         counts[part] += timing.units * size
     frame = root.sums.array(root.code.n).size
     counts["frame"] += frame * (1 + root.replayed + 0.7 * (1 - 1 / root.beats))
+    counts["registers"] += frame * (1 - 1 / timing.beats) + root.latency
     if root.replayed:
         count_delay_line(counts, frame // timing.beats, root.waiting)
     counts["words"] += timing.units * (root.code.n + 2 * root.score_bits)
@@ -46,4 +47,5 @@ def _count_split(counts: LogicCounts, node: Node) -> None:
         count_delay_line(counts, pairs * pair_layout(node).size, node.waiting)
     counts["sums"] += pairs * (node.sums.shape.width + node.u.sums.shape.width + 2)
     count_delayed_codeword(counts, node.v.code, node.depth, node.finishing)
+    counts["registers"] += (node.waiting + node.pairing) * (node.u.beats > 1)
     counts["words"] += half * (1 + (node.u.beats > 1))

@@ -39,6 +39,9 @@ def count_delay_line(counts: LogicCounts, bits: int, cycles: int) -> None:
         if delays_in_memory(width := min(_SLICE, bits - at), stored, _MOST_FLIP_FLOPS):
             counts.add_memory(width, stored - 1)
             counts["counters"] += 2 * stored.bit_length()
+            counts["registers"] += width * (1 + cycles - stored)
+        else:
+            counts["registers"] += width * cycles
 
 
 def _message_cycles(code: Code, depth: int, cycles: int) -> int:
@@ -62,3 +65,5 @@ def count_delayed_codeword(counts: LogicCounts, code: Code, depth: int, cycles: 
     if waiting := _message_cycles(code, depth, cycles):
         count_delay_line(counts, code.k, waiting)
         counts["words"] += code.k + code.n * code.r
+    else:
+        counts["registers"] += code.n * cycles

@@ -1,11 +1,14 @@
 """The parts of the MFP-RPA core, for the area estimate."""
 
+from amaranth.utils import ceil_log2
+
 from ....model._common import CoreOptions
 from ....model._rpa import Rpa
 from ..._blocks import count_fht, count_projection
 from ..._codes import code_logic
 from ..._lib import LogicCounts, delays_in_memory, log2, symmetric
 from ._accumulator import MOST_BEATS_IN_REGISTERS, is_narrowed
+from ._ram_path import pending_steps
 from ._timing import Level
 
 
@@ -17,6 +20,8 @@ def count_levels(
     if level.exits:
         code_logic(rpa.code).count_check(counts)
         counts.add_memory(rpa.code.n, frames_in_flight)
+        counts.add_memory(frames_in_flight.bit_length(), frames_in_flight)
+        counts["registers"] += 2 * rpa.code.n
         counts["control"] += 100
     if level.inner:
         count_levels(counts, rpa, options, level.inner, frames_in_flight)
@@ -40,6 +45,7 @@ def _level(counts: LogicCounts, rpa: Rpa, options: CoreOptions, level: Level) ->
     else:
         _register_path(counts, rpa, options, level, total)
 
+    counts["registers"] += level.lanes * bits + level.n
     count_projection(counts, rpa.format, level.units * lanes // 2 // fold)
 
     votes = lanes * level.units
@@ -61,7 +67,8 @@ def _directions(counts: LogicCounts, rpa: Rpa, level: Level) -> None:
     steps = sum(each.steps for each in level.slots)
     if rpa.select == "unique" and level.m < rpa.code.m:
         steps = rpa.fods // level.units
-    # A long table goes to block RAM.
+    # Each step holds four flags, and each unit's direction and mute.
+    counts.add_rom(4 + level.units * (level.m + 1) + (level.m if level.inner else 0), steps)
     if steps <= 256:
         counts["tables"] += steps * level.units * level.m / 10
 
@@ -80,12 +87,16 @@ def _register_path(
     else:
         pairing = 1.25 * (level.m - 1)
         counts["network"] += level.units * n * (bits * (pairing + level.m) + pairing)
+        counts["registers"] += 2 * n * bits
         _directions(counts, rpa, level)
     if any(not each.final for each in level.slots):
         counts["choice"] += (views * n - level.lanes) * total * 0.7
     wait = level.to_partners - level.beats + 1
+    line = level.to_partners + level.beats - 1
     if delays_in_memory(level.lanes * bits, wait):
         counts.add_memory(level.lanes * bits, wait - 1)
+        line -= wait - 1
+    counts["registers"] += level.lanes * bits * line
 
 
 def _ram_path(counts: LogicCounts, rpa: Rpa, level: Level, total: int) -> None:
@@ -98,3 +109,7 @@ def _ram_path(counts: LogicCounts, rpa: Rpa, level: Level, total: int) -> None:
     counts.add_memory(lanes * bits, level.beats << level.bank_bits, read_ports=3)
     if level.beats > MOST_BEATS_IN_REGISTERS:
         counts.add_memory(lanes * total, level.beats)
+    else:
+        counts["registers"] += lanes * total * level.beats
+    counts["registers"] += lanes * bits + level.n
+    counts.add_memory(3 + level.m + ceil_log2(len(level.slots)), pending_steps(level))

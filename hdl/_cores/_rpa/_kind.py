@@ -15,7 +15,7 @@ from .._leaf import LeafKind
 from ._area import count_levels
 from ._c_tables import schedule_tables
 from ._core import LevelCore
-from ._reed import Reed, ReedCore, reed_latency
+from ._reed import Reed, ReedCore, count_reed, reed_latency
 from ._step_table import StepTable
 from ._timing import Level, best_level
 
@@ -109,7 +109,7 @@ class _ReedPass(CoreKind, ABC):
 
     def count_logic(self, counts: LogicCounts, frames_in_flight: int) -> None:
         super().count_logic(counts, frames_in_flight)
-        counts["reed"] += self.algorithm.code.n * (self.algorithm.code.m + 4)
+        count_reed(counts, self.algorithm.code, self.options.depth)
 
 
 class _RpaWithReed(_ReedPass, RpaKind): ...

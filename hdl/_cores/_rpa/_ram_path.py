@@ -23,6 +23,16 @@ from ._datapath import Datapath
 from ._network import Network
 from ._scheduler import Stepper, of_slot
 from ._step_table import StepTable
+from ._timing import Level
+
+
+def pending_steps(level: Level) -> int:
+    """The most projections that the inner core may hold."""
+    job_timings = level.inner_timings.values()
+    depth = max((level.path.issue + each.latency) // each.period + 2 for each in job_timings)
+    if len(job_timings) > 1:
+        depth += level.overhang // min(each.period for each in job_timings) + 1
+    return depth
 
 
 class RamPath(Datapath):
@@ -102,11 +112,7 @@ class RamPath(Datapath):
         fields = {name: step[name] for name in ("first", "last", "own")}
         fields |= {"direction": step.directions[0], "slot": stepper.slot}
         layout = data.StructLayout({name: len(value) for name, value in fields.items()})
-        job_timings = level.inner_timings.values()
-        depth = max((level.path.issue + each.latency) // each.period + 2 for each in job_timings)
-        if len(job_timings) > 1:
-            depth += self._level.overhang // min(each.period for each in job_timings) + 1
-        m.submodules.pending = pending = Ring(layout, depth)
+        m.submodules.pending = pending = Ring(layout, pending_steps(level))
         m.d.comb += pending.push.eq(stepper.valid & (stepper.beat == 0))
         m.d.comb += [pending.pushed.eq(Cat(*fields.values())), pending.pop.eq(self._inner.o.valid)]
         return pending.popped

@@ -7,6 +7,7 @@ from amaranth.lib.wiring import In, Out, connect, flipped
 from ....model import Code
 from ....model._common import NumberFormat
 from ..._lib import (
+    LogicCounts,
     Pipeline,
     WordPort,
     cycles_for,
@@ -34,6 +35,11 @@ def _program(code: Code, depth: int) -> list[int | None]:
         program += [s for s in code.monomials if s.bit_count() == degree]
         program += [None] * cycles_for(depth, _steps(code))
     return program
+
+
+def count_reed(counts: LogicCounts, code: Code, depth: int) -> None:
+    counts["reed"] += code.n * (code.m + 4)
+    counts.add_rom(1 + 2 * code.m, len(_program(code, depth)))
 
 
 def reed_latency(code: Code, depth: int) -> int:

@@ -1,5 +1,6 @@
 """A search's result in words, the same for the terminal and the report."""
 
+from ....hdl._synth import estimate_fit
 from ....model import Design
 from ....model._design import options_text
 from ..._results import Table
@@ -84,12 +85,9 @@ def failure(result: TuneResult) -> str:
         elif name == "latency":
             detail = f"the nearest design takes {cost.latency_us:.4g} us; raise --max-latency"
         else:
-            assert goal.device is not None
-            real = result.best.synthesis
-            detail = (real and real.failure) or (
-                f"the nearest design needs about {cost.luts:,} LUTs, and {goal.target} has room "
-                f"for {goal.device.usable_luts:,.0f}; choose a larger --target"
-            )
+            real, fit = result.best.synthesis, estimate_fit(cost.design, str(goal.target))
+            detail = real and real.failure
+            detail = detail or f"the nearest design takes {fit}; choose a larger --target"
         reasons.append(f"{'FER' if name == 'fer' else name} binds ({detail})")
     return f"no design found meets the goal: {'; '.join(reasons)}"
 

@@ -6,8 +6,9 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from fractions import Fraction
 
-from ....hdl import estimate_luts, timing
+from ....hdl import SynthResult, timing
 from ....hdl._axi import coded_mbps
+from ....hdl._synth import estimate_fit
 from ....model import Design, InputError
 from ....model._design import options_for
 from ....model._support import Json
@@ -48,7 +49,7 @@ def cost_of(design: Design, goal: Goal) -> Cost:
     """The estimate with the design's own core options. Raises InputError if it has no core."""
     if goal.device is None:
         return Cost(design=design, value=getattr(design, str(goal.objective)), misses={})
-    return core_cost(design, goal, luts=estimate_luts(design, goal.device.family))
+    return core_cost(design, goal)
 
 
 def best_core(design: Design, goal: Goal, held: Collection[str], *, nearby: bool = False) -> Cost:
@@ -91,13 +92,15 @@ def best_core(design: Design, goal: Goal, held: Collection[str], *, nearby: bool
     return costs[best]
 
 
-def core_cost(core: Design, goal: Goal, *, luts: int, mhz: float | None = None) -> Cost:
-    """The cost of one core, from its area and its clock: the goal's, unless it was routed."""
+def core_cost(core: Design, goal: Goal, real: SynthResult | None = None) -> Cost:
+    """The cost of one core, by the estimate and the goal's clock where `real` has no figure."""
     assert goal.device and goal.freq
-    cycles, mhz = timing(core), mhz or goal.freq
+    cycles, fit = timing(core), estimate_fit(core, goal.device.name)
+    luts, mhz = (real or fit.area).luts, (real and real.fmax_mhz) or goal.freq
     mbps, latency = coded_mbps(core, cycles.cycles_per_frame, mhz), cycles.latency_cycles / mhz
     ratios = {
-        "device": luts / goal.device.usable_luts,
+        # The tools say whether it fits, in place of the margin left for an estimate.
+        "device": (0 if real.fits else max(fit.load, 1.01)) if real else fit.load,
         "throughput": (goal.min_throughput or 0) / mbps,
         "latency": latency / (goal.max_latency or math.inf),
     }

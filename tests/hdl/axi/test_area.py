@@ -1,46 +1,97 @@
 import json
+import re
 import runpy
+from itertools import product
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from mfprpa.hdl import estimate_luts, synthesise
-from mfprpa.hdl._axi._area import FAMILIES, WEIGHTS_FILE
+from mfprpa.hdl._axi._area import FAMILIES, WEIGHTS_FILE, estimate_area
+from mfprpa.hdl._package import measured_cores
+from mfprpa.hdl._synth import TARGETS, estimate_fit
+from mfprpa.hdl._synth._fit import shrinking_changes
 from mfprpa.model import Design, InputError
 from tests.paths import ROOT
 
-BENCHMARKS = ROOT / "benchmarks"
-
-
-def recorded(family, *, held_out):
-    runs = json.loads((BENCHMARKS / "area_runs.json").read_text())["runs"]
-    runs += runpy.run_path(str(BENCHMARKS / "fit_area.py"))["reference_runs"]()
-    return [run for run in runs if (run["family"], run["held_out"]) == (family, held_out)]
+SCRIPT = runpy.run_path(str(ROOT / "benchmarks" / "fit_area.py"))
+RUNS = json.loads(SCRIPT["RUNS_FILE"].read_text())["runs"] + SCRIPT["reference_runs"]()
+PACKED = [run for run in RUNS if "fits" in run] + [
+    core["routed"] | {"design": core["design"]}
+    for core in measured_cores().values()
+    if "routed" in core
+]
+CROWDED = Design.preset("rm6-3-ensemble").replace(units="1/16", quality=True, output="message")
 
 
 @pytest.mark.parametrize("held_out", [True, False])
 @pytest.mark.parametrize("family", FAMILIES)
-def test_the_estimate_is_within_16_percent_of_every_recorded_run(family, held_out):
-    runs = recorded(family, held_out=held_out)
+def test_the_estimate_is_within_15_percent_of_every_recorded_run(family, held_out):
+    runs = [run for run in RUNS if (run["family"], run["held_out"]) == (family, held_out)]
     assert len(runs) >= 10
     for run in runs:
         estimate = estimate_luts(Design.from_options(run["design"]), family)
-        assert estimate == pytest.approx(run["luts"], rel=0.16), run
+        assert estimate == pytest.approx(run["luts"], rel=0.15), run
+
+
+def test_packing_is_never_estimated_much_too_low():
+    for run in PACKED:
+        area = estimate_area(Design.from_options(run["design"]), TARGETS[run["target"]].family)
+        assert 0.85 < area.cells / run["packed_luts"] < 1.25, run
+        assert 0.85 < area.ffs / run["ffs"] < 1.25, run
+        assert 0 <= area.brams - run["brams"] <= 1, run
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_the_verdict_is_never_yes_for_a_core_that_does_not_pack_nor_no_for_one_that_does(family):
+    devices, verdicts = [each for each in TARGETS.values() if each.family == family], []
+    for run, device in product(PACKED, devices):
+        if TARGETS[run["target"]].family == family:
+            verdict = estimate_fit(Design.from_options(run["design"]), device.name).verdict
+            fits = max(run["packed_luts"], run["ffs"]) <= device.luts
+            fits &= run["brams"] <= device.brams
+            # On the device that it was packed for, the wrapper has been counted too.
+            fits &= run.get("fits", True) or device.name != run["target"]
+            assert verdict != ("no" if fits else "yes"), (device.name, run)
+            verdicts.append(verdict)
+    assert {*verdicts} == {"yes", "perhaps", "probably not", "no"}
 
 
 def test_the_weights_are_the_fit_to_the_other_runs():
-    script = runpy.run_path(str(BENCHMARKS / "fit_area.py"))
-    runs = [run for family in FAMILIES for run in recorded(family, held_out=False)]
-    shipped = json.loads(WEIGHTS_FILE.read_text())["weights"]
-    for family, weights in script["fit_families"](runs).items():
-        assert list(shipped[family].values()) == pytest.approx(weights.tolist(), abs=1e-3)
+    shipped, fitted = json.loads(WEIGHTS_FILE.read_text()), SCRIPT["fit_families"](RUNS)
+    assert shipped["ffs"] == pytest.approx(fitted["ffs"], abs=1e-3)
+    assert shipped["depth_exponent"] == fitted["depth_exponent"]
+    for figure, family in product(("luts", "cells"), FAMILIES):
+        assert shipped[figure][family] == pytest.approx(fitted[figure][family], abs=1e-3)
 
 
 def test_the_estimate_still_fits_the_rtl():
     design = Design(m=5, r=2, plan="13,5", bits=4, select="cyclic", rule="corrected")
-    real = synthesise(design, target="ecp5-25k", route=False).luts
-    assert estimate_luts(design) == pytest.approx(real, rel=0.15), "run fit_area.py --afresh"
+    real = synthesise(design, target="ecp5-25k", route=False)
+    figures = (real.luts, real.packed_luts, real.ffs, real.brams)
+    estimate = tuple(estimate_area(design, "ecp5"))
+    assert estimate == pytest.approx(figures, rel=0.15), "run fit_area.py --afresh"
+
+
+def test_each_change_advised_has_been_seen_to_shrink_the_core():
+    cells = {Design.from_options(run["design"]): run["packed_luts"] for run in PACKED}
+    advice = shrinking_changes(CROWDED, "ice40-up5k")
+    assert len(advice) >= 2 and "--units 1/32" not in advice
+    for change in advice.values():
+        assert cells[CROWDED.replace(**change)] < cells[CROWDED]
+
+
+def test_plan_counts_the_cells_that_flip_flops_take(cli):
+    flags = "--preset rm6-3-ensemble --units 1/16 --quality --output message --target ice40-up5k"
+    result = cli("plan", *flags.split(), "--json").json
+    assert result["estimated_luts"] < 5280 / 2 and not result["fits"]
+    assert re.search("fits +probably not: .* logic cells", cli("plan", *flags.split()).out)
+
+
+def test_plan_counts_block_rams(cli):
+    flags = "-m 6 -r 3 --prune 1/8,1/4,1/2 --units 1/8 --target ice40-up5k"
+    assert re.search("fits +probably not: .* 30 block RAMs", cli("plan", *flags.split()).out)
 
 
 @settings(max_examples=25)

@@ -15,7 +15,7 @@ from mfprpa.hdl._synth._netlist import Area, Netlist
 from mfprpa.hdl._synth._synthesise import explain_failure
 from mfprpa.hdl._synth._targets import TARGETS
 from mfprpa.hdl._synth._tools import ToolError, quiet, run_program, run_yosys
-from mfprpa.hdl._synth._wrapper import wrapper_verilog
+from mfprpa.hdl._synth._wrapper import wrapper_area, wrapper_verilog
 from mfprpa.hdl._verilog._source import Module, read_modules
 from mfprpa.model import Design
 
@@ -88,6 +88,7 @@ def test_a_misfit_says_by_how_much_and_leaves_no_stale_report(tmp_path, monkeypa
     assert (result.fits, result.fmax_mhz, result.coded_mbps) == (False, None, None)
     used, over = re.search(r"needs (\d+) logic cells of 50, (\d+) \(", result.failure).groups()
     assert int(used) - 50 == int(over)
+    assert int(used) - result.packed_luts == wrapper_area(design).ffs
     assert "--bits 3" in result.failure
     assert not (tmp_path / "route.json").exists()
 
@@ -97,6 +98,7 @@ def test_advice_names_only_changes_that_can_be_built():
     advice = explain_failure(Design(units=3), TARGETS["ecp5-25k"], built, None)
     assert "--target ecp5-45k, --units 1, --select cyclic" in advice
     least = Design(m=3, r=2, units="1/2", select="cyclic", interleave=False, bits=3)
+    least = least.replace(pipeline="shallow", llrs_per_beat=1)
     advice = explain_failure(least, TARGETS["ecp5-85k"], replace(built, larger_target=None), None)
     assert advice.endswith("try a shorter code")
 

@@ -215,6 +215,13 @@ def test_an_unreachable_core_names_the_limit(cli, flags, binds):
     assert result["binding"] == [binds] and result["confirmation"]["meets"]
 
 
+def test_without_synthesis_a_core_of_few_luts_and_many_flip_flops_is_refused(cli):
+    held = "--decoder ensemble --bits 5 --units 1/16 --llrs-per-beat 16 --quality --output message"
+    goal = "-m 6 -r 3 --ebn0 2 --max-fer 0.4 --target ice40-up5k --errors 20 --candidates 2"
+    outcome = cli("tune", *f"{held} {goal} --no-synth --workers 1".split())
+    assert outcome.code == 1 and re.search("device binds .* logic cells", outcome.err)
+
+
 def test_units_follow_the_throughput_and_the_objective(cli):
     def best(*flags):
         return cli(*QUICK, "--max-fer", 0.03, "--no-synth", *flags, "--json").json
