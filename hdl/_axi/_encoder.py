@@ -5,7 +5,7 @@ from amaranth.lib.wiring import In, Out
 
 from ...model import Design
 from .._codes import code_logic
-from ._streams import AxiComponent
+from ._streams import AxiComponent, whole_bytes
 
 
 class Encoder(AxiComponent):
@@ -28,10 +28,10 @@ class Encoder(AxiComponent):
         identity = {"s_axis_tid": In(design.id_bits), "m_axis_tid": Out(design.id_bits)}
         super().__init__(
             {
-                "s_axis_tdata": In(_whole_bytes(design.k)),
+                "s_axis_tdata": In(whole_bytes(design.k)),
                 "s_axis_tvalid": In(1),
                 "s_axis_tready": Out(1),
-                "m_axis_tdata": Out(_whole_bytes(design.llrs_per_beat)),
+                "m_axis_tdata": Out(whole_bytes(design.llrs_per_beat)),
                 "m_axis_tvalid": Out(1),
                 "m_axis_tready": In(1),
                 "m_axis_tlast": Out(1),
@@ -95,7 +95,3 @@ class Encoder(AxiComponent):
             with m.If(load):
                 m.d.sync += sending_id.eq(waiting_id)
         return m
-
-
-def _whole_bytes(bits: int) -> int:
-    return -(-bits // 8) * 8

@@ -1,6 +1,6 @@
 import subprocess
 import sys
-from dataclasses import fields, replace
+from dataclasses import replace
 
 import pytest
 
@@ -9,6 +9,7 @@ from mfprpa.hdl._cores._rpa._accumulator import Accumulator
 from mfprpa.hdl._verilog._convert import to_verilog
 from mfprpa.model import CheckError, Design
 from mfprpa.model._common import NumberFormat
+from mfprpa.model._design import OPTIONS
 from mfprpa.sim import cosimulate
 from mfprpa.sim._cosim._dut import DeviceUnderTest
 from tests.evidence import formal
@@ -19,6 +20,7 @@ from tests.evidence.mutation import Mutant, caught_share, mutate
 from tests.evidence.netlist import netlist_core
 from tests.evidence.survivors import examine
 from tests.evidence.walk import CORNERS, walk
+from tests.marks import slow_if
 from tests.paths import ROOT
 from tests.sim.cosim.test_cosim import altered
 
@@ -45,7 +47,7 @@ def outcomes(proofs):
     return {proof.rule: proof.outcome for proof in proofs}
 
 
-@pytest.mark.parametrize("index", [0, 1, 2, 3, 8, *range(len(CORNERS) - 4, len(CORNERS) + 3)])
+@pytest.mark.parametrize("index", slow_if(range(len(CORNERS) + 3), *range(1, 8), *range(9, 14), 15))
 def test_a_few_steps_of_the_walk(index):
     [design] = walk(1, first=index)
     result = cosimulate(design, frames=36, simulator="icarus")
@@ -54,9 +56,10 @@ def test_a_few_steps_of_the_walk(index):
 
 def test_the_walk_varies_every_option_that_hardware_has():
     designs = list(walk(200))
-    constant = {f.name for f in fields(Design) if len({getattr(d, f.name) for d in designs}) == 1}
+    names = OPTIONS.keys() - {"float"}
+    constant = {name for name in names if len({getattr(d, name) for d in designs}) == 1}
     assert constant == {"select_seed", "syndrome_stop", "theta", "agree"}
-    assert {design.r for design in designs} == {0, 1, 2, 3, 4}
+    assert {design.r for design in designs} == {0, 1, 2, 3, 4, None}
     assert {design.bits for design in designs} == set(range(2, 9))
     for r in (2, 3, 4):
         assert {(d.units > 1) - (d.units < 1) for d in designs if d.r == r} >= {0, 1}
@@ -96,7 +99,9 @@ def test_misuse_harms_no_later_frame(changes):
     assert verdict.stimuli["after a reset"] > 2 * tiny.cycles.latency
 
 
-@pytest.mark.parametrize("changes", [{}, {"decoder": "ensemble", "views": 2, "framing": "tlast"}])
+@pytest.mark.parametrize(
+    "changes", slow_if([{}, {"decoder": "ensemble", "views": 2, "framing": "tlast"}], {})
+)
 def test_the_stream_rules_hold(changes):
     proofs = prove_stream(DeviceUnderTest.generate(TINY.replace(**changes)))
     assert [proof.outcome for proof in proofs] == ["proved"] * 7
@@ -118,6 +123,7 @@ def test_every_stream_proof_can_fail(first_order, changes, rules):
     assert {rule for rule in found if found[rule] == "fails"} >= rules
 
 
+@pytest.mark.slow
 def test_a_bounded_stand_in_searches_deep_enough_to_fail(first_order, monkeypatch):
     real = formal.answer
 
@@ -151,6 +157,7 @@ def test_mutants_are_caught(first_order):
     assert caught_share(mutants) == 1
 
 
+@pytest.mark.slow
 def test_the_model_checker_tells_a_missed_fault_from_no_fault(first_order, tmp_path):
     mutants = mutate(first_order, 6, frames=[1], simulator="icarus", seconds=60, out=tmp_path)
     assert "missed" in {mutant.fate for mutant in mutants}
@@ -182,6 +189,7 @@ def test_the_synthesised_netlist_equals_the_model(tiny, tmp_path, target):
     assert (result.frames, result.failure) == (60, None)
 
 
+@pytest.mark.slow
 def test_the_script_runs():
     command = [sys.executable, SCRIPT, "walk", "--designs", "1"]
     done = subprocess.run(command, capture_output=True, text=True, check=True)

@@ -33,6 +33,10 @@ CORNERS: tuple[Json, ...] = (
     {"m": 4, "r": 2, "decoder": "ensemble", "views": 15, "stride": 14, "units": 4, "bits": 8},
     {"m": 5, "r": 3, "decoder": "ensemble", "views": 2, "units": "1/16", "quality": True},
     {"m": 6, "r": 4, "decoder": "ensemble", "views": 3, "units": 2, "bits": 2, "framing": "tlast"},
+    {"code": "1", "bits": 2},
+    {"code": "3gpp-32", "k": 7, "length": 45, "bits": 3, "per_frame": True, "id_bits": 2},
+    {"code": "umts-tfci", "k": 7, "length": 30, "units": "1/4", "bits": 3, "quality": True},
+    {"code": "110100,011010,111001", "length": 15, "hard_input": True, "output": "message"},
 )
 
 
@@ -47,21 +51,36 @@ def walk(count: int, *, seed: int = 0, first: int = 0) -> Iterator[Design]:
 
 def _draw(generator: random.Random, most_bits: int) -> Design:
     r = generator.choice([0, 1, 1, *[2] * 10, *[3] * 5, 4, 4])
-    decoder = generator.choice(
-        [each for each in [*DECODERS, DEFAULT_DECODER] if "m" in options_for(each)]
-    )
+    decoder = generator.choice([*DECODERS, DEFAULT_DECODER])
     while True:
         drawn: Json = _options(generator, r) | {"decoder": decoder}
+        if "code" in options_for(decoder):
+            drawn = _matrix_options(generator, drawn)
         options = {name: drawn[name] for name in options_for(decoder) if name in drawn}
-        if (options["bits"] << options["m"]) * (r + options["units"]) > most_bits:
+        if "m" in options and (drawn["bits"] << drawn["m"]) * (r + drawn["units"]) > most_bits:
             continue
         try:
             design = Design(**options)
             timing(design)
         except InputError:
             continue
-        if design.fods * design.n <= _MOST_WORK * (1 if design.plan.iterations else 2):
+        # An iteration waits for the one before, which takes about as long again.
+        if design.fods * design.n * (1 + bool(design.iterations)) <= 2 * _MOST_WORK:
             return design
+
+
+def _matrix_options(generator: random.Random, drawn: Json) -> Json:
+    """A standard's code or a random one, whole, cut or repeated, with the core's options drawn."""
+    pick, between = generator.choice, generator.randint
+    width, k = between(1, 24), between(1, 8)
+    rows = [f"{generator.getrandbits(width):0{width}b}" for _ in range(k)]
+    if generator.random() < 0.5:
+        rows[between(0, k - 1)] = "1" * width
+    code = pick([",".join(rows)] * 4 + ["3gpp-32", "lte-20", "umts-tfci", "dvb-s2-pls"])
+    drawn = drawn | {"code": code, "k": k, "length": pick([None, between(1, 40), between(1, 99)])}
+    if (mode := generator.random()) < 0.35:
+        return drawn | {"per_frame": True, "output": "message", "framing": "tlast"}
+    return drawn | {"hard_input": mode > 0.8}
 
 
 def _options(generator: random.Random, r: int) -> Json:
@@ -91,6 +110,9 @@ def _options(generator: random.Random, r: int) -> Json:
         **sometimes(0.2, reed=True),
         **sometimes(0.25, early_exit=True),
         "views": views,
+        **sometimes(0.3, agree=between(1, views)),
+        **sometimes(0.3, accept=between(0, 40) / 256),
+        **sometimes(0.15, false_alarm=pick([0.3, 0.1, 0.01])),
         "stride": between(1, 2**m - 2),
         "units": pick([1, 1, 1, folded, folded, folded, 2, between(2, 4), min(most, 8)]),
         "llrs_per_beat": 2 ** between(0, m),

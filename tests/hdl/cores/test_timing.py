@@ -46,6 +46,8 @@ def check_timing(design):
     wanted = [promised.latency_cycles + frame * promised.cycles_per_frame for frame in range(3)]
 
     async def bench(ctx):
+        # Power-up counts as a reset, so the core is ready one cycle later.
+        await ctx.tick()
         ctx.set(Cat(decoder.s_axis_tvalid, decoder.m_axis_tready), 3)
         offered = []
         for cycle in range(wanted[-1] + 1):
