@@ -49,12 +49,15 @@ SMALL_CORES: list[dict[str, Any]] = [
     {"m": 3, "r": 2, "plan": "4,2", "units": 2, "early_exit": True, "interleave": False},
     {"m": 3, "r": 2, "plan": "2", "interleave": False, "reed": True, "output": "message"},
     {"m": 4, "r": 3, "plan": "2:1+1", "interleave": False, "llrs_per_beat": 16},
+    {"code": "1111,0101,0011,0001", "length": 7, "per_frame": True, "llrs_per_beat": 2},
+    {"code": "110100,011010,111001", "length": 9, "hard_input": True, "units": "1/2"},
 ]
 # Simulation also takes a core that is too deep to prove.
 MISUSED_CORES: list[dict[str, Any]] = [
     *SMALL_CORES,
     {"m": 4, "r": 3, "plan": "2:2+1", "interleave": False, "reed": True, "output": "message"},
     {"m": 5, "r": 3, "decoder": "ensemble", "views": 2, "units": "1/4", "quality": True},
+    {"code": "3gpp-32", "k": 7, "length": 40, "per_frame": True, "false_alarm": 0.1},
 ]
 SMALL_OPTIONS = {"bits": 2, "llrs_per_beat": 4, "id_bits": 1, "pipeline": "shallow"}
 LEAST_CAUGHT = 0.95

@@ -25,12 +25,19 @@ info_mbps mbps_per_klut critical_path tools failure""".split()
 
 # Only these are also mapped to a Xilinx 7-series.
 XILINX = ("preset-rm7-2", "preset-rm7-2-ensemble", "preset-rm8-3", "preset-rm8-3-ensemble")
+XILINX += ("preset-dvb-s2-pls",)
 # The least coded Mb/s, the least per kLUT, and the most cycles of latency.
 GOALS = {
     "preset-rm7-2-ensemble": (2200, 135, 100),
     "preset-rm8-3-ensemble": (280, 7.5, 400),
     "rm7-2-ensemble-two-units": (4000, 0, 100),
     "rm6-2-ensemble-folded": (50, 0, 1000),
+}
+# The step that measures it, the most LUTs, the most cycles a frame, and the least words a second.
+BUDGETS = {
+    "preset-3gpp-32": ("routed", 5500, 32, 4.5e6),
+    "preset-dvb-s2-pls": ("xc7", 1000, 64, 0),
+    "preset-hqc-x3": ("routed", 3000, 16, 0),
 }
 
 
@@ -77,12 +84,19 @@ def tell(name: str, line: str) -> None:
     print(f"{name}: {line}", file=sys.stderr, flush=True)
 
 
-def problem(name: str, routed: Json) -> str | None:
-    if routed["failure"] or name not in GOALS:
-        return routed["failure"]
-    mbps, per_klut, latency = GOALS[name]
-    met = routed["coded_mbps"] >= mbps and routed["mbps_per_klut"] >= per_klut
-    return None if met and routed["latency_cycles"] <= latency else f"misses {GOALS[name]}"
+def problem(name: str, steps: Json) -> str | None:
+    if not (routed := steps.get("routed")) or routed["failure"]:
+        return routed and routed["failure"]
+    if name in GOALS:
+        mbps, per_klut, latency = GOALS[name]
+        met = routed["coded_mbps"] >= mbps and routed["mbps_per_klut"] >= per_klut
+        return None if met and routed["latency_cycles"] <= latency else f"misses {GOALS[name]}"
+    if name in BUDGETS and (figures := steps.get(BUDGETS[name][0])):
+        _, luts, cycles, words = BUDGETS[name]
+        met = figures["luts"] <= luts and routed["cycles_per_frame"] <= cycles
+        quick = routed["fmax_mhz"] * 1e6 >= words * routed["cycles_per_frame"]
+        return None if met and quick else f"misses {BUDGETS[name]}"
+    return None
 
 
 def main() -> int:
@@ -97,9 +111,7 @@ def main() -> int:
         for step in args.steps:
             if name in XILINX or step != "xc7":
                 measure(name, everything[name], step, args.workers)
-        if (routed := measured_cores().get(name, {}).get("routed")) and (
-            why := problem(name, routed)
-        ):
+        if why := problem(name, measured_cores().get(name, {})):
             tell(name, why)
             failed = True
     return int(failed)

@@ -27,6 +27,7 @@ from tests.sim.cosim.test_cosim import altered
 SCRIPT = ROOT / "benchmarks" / "evidence.py"
 TINY = Design(m=3, r=2, plan="2", bits=2, llrs_per_beat=4, id_bits=1, pipeline="shallow")
 FIRST_ORDER = Design(m=2, r=1, bits=2, llrs_per_beat=1, id_bits=1, pipeline="shallow")
+PER_FRAME = {"code": "1111,0101,0011", "length": 7, "per_frame": True, "llrs_per_beat": 2}
 
 
 @pytest.fixture(scope="module")
@@ -74,6 +75,13 @@ def test_the_long_run_passes_a_good_core(tiny):
     assert result.cycles == tiny.cycles.latency + 2999 * tiny.cycles.per_frame + 1
 
 
+def test_the_long_run_varies_k_and_the_length():
+    core = DeviceUnderTest.generate(Design(**PER_FRAME, bits=3, false_alarm=0.1))
+    result = long_run(core, 2000)
+    assert (result.frames, result.mismatches) == (2000, 0)
+    assert result.frame_errors > 0
+
+
 COUNT = "reg [15:0] n = 0; always @(posedge clk) n <= n + good_m_axis_tvalid;"
 
 
@@ -90,7 +98,7 @@ def test_the_long_run_notices_a_hang(tiny):
 
 
 @pytest.mark.parametrize(
-    "changes", [{}, {"decoder": "ensemble", "framing": "tlast", "quality": True}]
+    "changes", [{}, {"decoder": "ensemble", "framing": "tlast", "quality": True}, PER_FRAME]
 )
 def test_misuse_harms_no_later_frame(changes):
     tiny = DeviceUnderTest.generate(TINY.replace(**changes))
@@ -100,7 +108,10 @@ def test_misuse_harms_no_later_frame(changes):
 
 
 @pytest.mark.parametrize(
-    "changes", slow_if([{}, {"decoder": "ensemble", "views": 2, "framing": "tlast"}], {})
+    "changes",
+    slow_if(
+        [{}, {"decoder": "ensemble", "views": 2, "framing": "tlast"}, PER_FRAME], {}, PER_FRAME
+    ),
 )
 def test_the_stream_rules_hold(changes):
     proofs = prove_stream(DeviceUnderTest.generate(TINY.replace(**changes)))
