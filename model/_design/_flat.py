@@ -52,6 +52,9 @@ class FlatOptions(ABC):
     id_bits: int
     framing: str
     quality: bool
+    false_alarm: float | None
+    per_frame: bool
+    hard_input: bool
 
     def __init__(
         self, *, m: object = Code.m, r: object = Code.r, decoder: object = DEFAULT_DECODER,

@@ -6,7 +6,7 @@ transformed again, and searched for the place of its peak.
 
 from collections.abc import Callable
 from functools import lru_cache, reduce
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -41,19 +41,19 @@ class _Tables(NamedTuple):
     row lists the FHT's own rows, which `_scatter` fills.
     """
 
-    n: Any
-    period: Any
-    points: Any
-    masks: Any
-    sign: Any
-    crowded: Any
-    in_order: Any
-    columns: Any
-    offset: Any
-    inputs: Any
-    mask_ranks: Any
-    index_ranks: Any
-    sources: Any
+    n: Value
+    period: Value
+    points: Value
+    masks: Value
+    sign: Value
+    crowded: Value
+    in_order: Value
+    columns: Memory
+    offset: Memory
+    inputs: Memory
+    mask_ranks: Memory
+    index_ranks: Memory
+    sources: Memory
 
 
 @lru_cache(16)
@@ -65,7 +65,8 @@ def _tables(split: Split, lanes: int) -> _Tables:
         negated = parity(mask_ranks[:, None] & code.columns[:period]).astype(np.int32)
         sources[:-1, split.inputs] = points + np.arange(period) + period * negated
     sources[-1] = np.arange(points)
-    return _Tables(
+    # Outside a step, the tuple holds arrays and numbers.
+    return cast(Any, _Tables)(
         *(code.n, period, points, split.masks, split.sign),
         *(int(split.crowding > 1), int(split.in_order)),
         *(code.columns, code.offset, split.inputs * lanes),
@@ -80,8 +81,9 @@ class MaskBlockDecoder:
         dtype = np.float32
         if format.bits is not None:
             dtype = np.int16 if format.limit * split.code.n < 2**15 else np.int32
-        self._tables = tables = _tables(split, lanes_of(dtype))
-        self._work = aligned((tables.points + 2 * tables.period + 1, lanes_of(dtype)), dtype)
+        self._tables, self._masks = _tables(split, lanes_of(dtype)), split.masks
+        rows = max(split.points, _FIRST * _LAST) + 2 * split.code.period + 1
+        self._work = aligned((rows, lanes_of(dtype)), dtype)
 
     def cancel(self) -> None:
         """No call is long enough to need it."""
@@ -89,7 +91,7 @@ class MaskBlockDecoder:
     def decode(self, llrs: Blocks, count: int) -> tuple[Blocks, NDArray[np.int64]]:
         words = aligned(llrs.shape, np.uint8)
         _decode_tiles(self._tables, self._work, llrs, words, count)
-        return words, np.full(count, self._tables.masks, np.int64)
+        return words, np.full(count, self._masks, np.int64)
 
 
 @Kernel

@@ -21,10 +21,11 @@ class Bounds:
 
 @dataclass(frozen=True, kw_only=True)
 class Cycles:
-    """`latency` and `per_frame` are exact if `fixed`, and otherwise nominal."""
+    """`latency` and `per_frame` are nominal unless `fixed`. It has room for `queue` frames."""
 
     latency: int
     per_frame: int
+    queue: int = 0
     fixed: bool = True
     bounds: Bounds | None = None
     ready_low_in_reset: bool = True
@@ -36,10 +37,8 @@ class Cycles:
 
     @property
     def in_flight(self) -> int:
-        """More frames than the core's pipeline holds."""
-        return max(
-            self.latency // self.per_frame + 2, self.bounds.frames_held if self.bounds else 0
-        )
+        """No fewer frames than the core can hold."""
+        return max(self.latency // self.per_frame + 2, self.queue)
 
     @property
     def overfilling(self) -> int:
@@ -57,6 +56,7 @@ def promised_cycles(design: Design) -> Cycles:
     return Cycles(
         latency=promised.latency_cycles,
         per_frame=promised.cycles_per_frame,
+        queue=promised.frames_in_flight,
         fixed=promised.fixed,
         bounds=Bounds(**bounds) if bounds else None,
     )
