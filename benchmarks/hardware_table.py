@@ -72,7 +72,7 @@ def measure(name: str, design: Design, step: str, workers: int | None) -> None:
 
 def error_rates(design: Design, workers: int | None) -> Json:
     """Where the FER crosses the target, and each point's Eb/N0, errors and frames."""
-    channels = [Channel(snr_db=step / 4) for step in range(4, 32)]
+    channels = [Channel(snr_db=step / 4) for step in range(4, 48)]
     errors = 1000 if design.operations < 10**6 else 300 if design.operations < 10**7 else 100
     points = simulate(design, channels, errors=errors, min_fer=TARGET_FER, workers=workers)
     [loss] = losses(points, target_fer=TARGET_FER)
