@@ -284,10 +284,10 @@ class Detector(wiring.Component):
         for k, row in enumerate(table.tolist(), 1):
             for length, entry in enumerate(row, 1):
                 entries[(k % (1 << row_bits) << column_bits) + length % (1 << column_bits)] = entry
-        length: Value = self.length
+        column: Value = self.length
         if columns < self._detection.algorithm.code.n:
-            length = Mux(length >= columns, columns, length)
-        address = delayed(m, Cat(length[:column_bits], self.k[:row_bits]), 1, "address")
+            column = Mux(column >= columns, columns, column)
+        address = delayed(m, Cat(column[:column_bits], self.k[:row_bits]), 1, "address")
         # Each part fits one block RAM. Yosys would split by address, and the multiplexer behind
         # the slow read would then set the clock.
         bits, step = self._detection.largest.bit_length(), _BLOCK_RAM_BITS // len(entries)

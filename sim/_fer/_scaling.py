@@ -43,9 +43,9 @@ def search_scaling(
         raise InputError(f"{adapter.label} takes real LLRs, so it has no scale to choose")
     if adapter.design and (chance := adapter.design.core.false_alarm):
         # The test changes no error, and each scale might need its own calibration.
-        plain = design.replace(false_alarm=None)
+        plain = adapter.design.replace(false_alarm=None)
         best, channel = search_scaling(plain, channels, option=option, seed=seed, pool=pool)
-        return best.replace(false_alarm=chance), channel
+        return cast(Scaled, best.replace(false_alarm=chance)), channel
     budget = Stop(PILOT_ERRORS, max(64, min(PILOT_FRAMES, PILOT_FODS // max(adapter.fods, 1))))
     pilot = None
     for channel in sorted(channels, key=lambda channel: channel.snr_db):

@@ -86,7 +86,11 @@ def test_the_chance_for_one_word_equals_a_count_of_all_frames(n, limit, deviatio
 
 
 @pytest.mark.parametrize(
-    ("deviation", "limit", "longest"), [(0.33, 3, 64), (0.66, 4, 64), (2.2, 7, 40), (6, 15, 10)]
+    ("deviation", "limit", "longest"),
+    [
+        *((0.33, 3, 64), (0.66, 4, 64), (2.2, 7, 40), (6, 15, 10)),
+        *(pytest.param(each, 15, 32, marks=pytest.mark.slow) for each in (3.75, 6)),
+    ],
 )
 def test_the_bound_holds_between_its_levels_and_for_wider_formats(deviation, limit, longest):
     tails = _bound.tails(_bound.quantised(deviation, limit), range(1, longest + 1), 1e-15)
