@@ -185,6 +185,15 @@ def _largest(detection: Detection) -> tuple[int, int, int]:
     return n * limit, n * limit**2, detection.largest
 
 
+def _table_parts(width: int, depth: int) -> list[range]:
+    """The bits of each part that fits one block RAM.
+
+    Yosys would split by address, and the multiplexer behind the slow read would set the clock.
+    """
+    step = _BLOCK_RAM_BITS // depth
+    return [range(low, min(low + step, width)) for low in range(0, width, step)]
+
+
 def detector_lead(detection: Detection, depth: int, lanes: int) -> int:
     """The least number of cycles from a frame's last beat to its correlation."""
     energy = energy_latency(detection.algorithm.format, depth, lanes)
@@ -211,6 +220,11 @@ def count_detector(
     counts["quality"] += stages * (width * (5 if steps > 1 else 4) + steps)
     looked_up = threshold.bit_length() if detection.table_shape else 0
     counts.add_memory(energy.bit_length() + looked_up, frames)
+    counts["registers"] += 3 * looked_up + stages * (correlation * energy).bit_length()
+    if detection.table_shape:
+        depth = 1 << sum(map(ceil_log2, detection.table_shape))
+        for part in _table_parts(looked_up, depth):
+            counts.add_rom(len(part), depth)
 
 
 class Detector(wiring.Component):
@@ -288,16 +302,11 @@ class Detector(wiring.Component):
         if columns < self._detection.algorithm.code.n:
             column = Mux(column >= columns, columns, column)
         address = delayed(m, Cat(column[:column_bits], self.k[:row_bits]), 1, "address")
-        # Each part fits one block RAM. Yosys would split by address, and the multiplexer behind
-        # the slow read would then set the clock.
-        bits, step = self._detection.largest.bit_length(), _BLOCK_RAM_BITS // len(entries)
         parts = []
-        for low in range(0, bits, step):
-            width = min(step, bits - low)
-            init = [each >> low & (1 << width) - 1 for each in entries]
-            m.submodules[f"thresholds_{low}"] = part = Memory(
-                shape=width, depth=len(init), init=init
-            )
+        for bits in _table_parts(self._detection.largest.bit_length(), len(entries)):
+            init = [each >> bits.start & (1 << len(bits)) - 1 for each in entries]
+            part = Memory(shape=len(bits), depth=len(init), init=init)
+            m.submodules[f"thresholds_{bits.start}"] = part
             read = part.read_port()
             m.d.comb += read.addr.eq(address)
             parts.append(read.data)
