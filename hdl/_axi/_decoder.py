@@ -54,7 +54,13 @@ class Decoder(AxiComponent):
         # A frame starts only if its word is sure of a place in the output buffer.
         in_flight = Signal(range(capacity + 1), name="in_flight")
         m.d.sync += in_flight.eq(in_flight + intake.o.start - (sink.valid & sink.ready))
-        m.d.comb += intake.room.eq(in_flight != capacity)
+        room = in_flight != capacity
+        if design.per_frame:
+            # There it enables a whole beat's register, so it is a cycle late in coming back.
+            room = delayed_flag(
+                m, room & ~(intake.o.start & (in_flight == capacity - 1)), 1, "room"
+            )
+        m.d.comb += intake.room.eq(room)
 
         words = self._results(m, core, intake)
         figures = figure_queues(m, design, self._timing, intake, core)

@@ -138,9 +138,9 @@ class PacketIntake(wiring.Component):
         # Positions count from 0, so that the last one's is just its beat and its lane.
         ends = keep & ~Cat(keep[1:], 0)
         lane = (Cat(ends[z] for z in range(lanes) if z >> bit & 1) for bit in range(log2(lanes)))
-        end = held("end", Cat(*(each.any() for each in lane), count))
+        end = held("last_position", Cat(*(each.any() for each in lane), count))
         least = [0, *(each - 1 for each in self._least)]
-        least = held("least_end", lookup(k, least + [0] * ((1 << len(k)) - len(least))))
+        least = held("least_position", lookup(k, least + [0] * ((1 << len(k)) - len(least))))
         is_run = keep[0] & ~(keep[1:] & ~keep[:-1]).any()
         known = held("known", is_run & given.user.any() & (given.user <= len(self._least)))
         m.d.comb += self.misframed.eq(~known | (end < least) | (end >= self._n))

@@ -64,7 +64,7 @@ def shell_timing(design: Design) -> Timing:
     if bounds:
         in_flight = bounds.capacity + after // kind.shortest_period + 1
     if design.per_frame:
-        in_flight = max(in_flight, _SHORT_FRAMES)
+        in_flight = max(in_flight + 1, _SHORT_FRAMES)
     return Timing(
         latency_cycles=core.latency + around,
         cycles_per_frame=core.period,

@@ -61,7 +61,7 @@ class Sequencer(wiring.Component):
 
         # The first unit's mask, above the beat.
         count = Signal(range((layout.most_rounds - 1) * units * folds + folds), name="count")
-        end = of_frame("end", lambda k: (layout.rounds(k) - 1) * units * folds + folds - 1)
+        end = of_frame("last_count", lambda k: (layout.rounds(k) - 1) * units * folds + folds - 1)
         active, beat, mask = Signal(name="active"), count[: log2(folds)], count[log2(folds) :]
         m.d.sync += active.eq(due | active & (count != end))
         m.d.sync += count.eq(Mux(due, 0, count + Mux(active, units, 0)))
