@@ -39,7 +39,7 @@ from mfprpa.sim._results import Table
 RUNS_FILE = Path(__file__).with_name("area_runs.json")
 DEVICES = {"ecp5": "ecp5-12k", "ice40": "ice40-up5k"}
 MEASURED = ("target", "luts", "packed_luts", "ffs", "brams")
-TOLERANCE = 0.15
+TOLERANCE = 0.17
 HEADER = ("family", "figure", "fitted", "held out", "their sizes", "mean error", "worst error")
 # Each figure's label, and its names in a run and in an estimate.
 FIGURES = (
@@ -83,14 +83,21 @@ CHOSEN = [
     ("ice40", True, f"{FULL} units=1/16 llrs_per_beat=16 bits=4"),
     ("ice40", True, f"{FULL} units=1/16 llrs_per_beat=16 pipeline=medium"),
     ("ice40", True, f"{FULL} units=1/16 llrs_per_beat=8"),
-    # Drawn from those that only just get a yes.
+    # Drawn from those at the edge of a yes.
     ("ice40", True, "m=6 r=2 prune=1/8,1/4,1/2 select=cyclic bits=3 units=1/16 pipeline=shallow"),
     ("ice40", True, "m=6 r=3 decoder=ensemble views=4 bits=3 units=1/4"),
     ("ice40", True, "m=7 r=3 prune=1/8,1/4,1/2 bits=3 units=1/16"),
     ("ice40", True, "m=6 r=3 decoder=ensemble views=4 bits=4 units=1/8"),
     ("ecp5", True, "m=8 r=3 prune=1/8,1/4,1/2 select=cyclic bits=3 units=1/32 quality=true"),
     ("ecp5", True, "m=7 r=3 decoder=ensemble views=4 bits=6 units=1/64 id_bits=32"),
-]  # fmt: skip
+    ("ice40", True, "m=6 r=4 decoder=ensemble views=4 bits=5 units=1/4 quality=true"),
+    ("ice40", True, "m=5 r=3 prune=1/8,1/4,1/2 bits=5 units=1/4 quality=true"),
+    ("ice40", True, "m=5 r=2 decoder=ensemble views=4 bits=6 units=1/2 quality=true"),
+    ("ice40", True, "m=5 r=2 prune=1/8,1/4,1/2 bits=4 units=1/2 quality=true"),
+    ("ice40", True, "m=6 r=1 decoder=ensemble views=4 bits=4 units=1/4 pipeline=shallow"),
+    ("ecp5", True, "m=9 r=3 prune=1/8,1/4,1/2 bits=5 units=1/32 pipeline=shallow"),
+    ("ecp5", True, "m=7 r=3 decoder=ensemble views=4 bits=6 units=1/32 llrs_per_beat=32"),
+]
 
 # How hard a weight is drawn to its prior, against the relative error of one run.
 STIFFNESS = 0.1

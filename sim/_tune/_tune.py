@@ -117,8 +117,6 @@ def _check(space: Space, goal: Goal, *, synth: bool, route: bool) -> None:
     start = space.start
     for each in (start, *space.others):
         each.algorithm.check_search(space.scope)
-        if each.code != start.code:
-            raise InputError(f"{each.decoder} does not decode {start.code}; tune it by itself")
     if route and not (synth and goal.device and goal.device.routable):
         raise InputError("--route needs an ECP5 or iCE40 --target, and cannot go with --no-synth")
     if goal.max_loss is not None and not reference_design(start.code):

@@ -70,4 +70,4 @@ def test_a_core_of_any_length_gets_a_beat_that_is_a_power_of_two(cli, monkeypatc
 
 def test_kinds_of_different_codes_are_not_searched_together(cli):
     outcome = cli(*GOAL, "--decoder", "mfp-rpa,twice")
-    assert outcome.code == 2 and "twice does not decode RM(5,2)" in outcome.err
+    assert outcome.code == 2 and "twice does not take m" in outcome.err
