@@ -264,7 +264,7 @@ class Detector(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m, detection = Module(), self._detection
         format, n = detection.algorithm.format, detection.algorithm.code.n
-        m.submodules.energy = energy = Energy(format, self._depth, n, len(self.llrs))
+        m.submodules.squares = energy = Energy(format, self._depth, n, len(self.llrs))
         m.d.comb += [energy.push.eq(self.push), energy.last.eq(self.last)]
         m.d.comb += energy.llrs.eq(self.llrs)
 
