@@ -79,7 +79,7 @@ CHOSEN = [
     ("ice40", True, "m=6 r=2 prune=1/8,1/4,1/2 bits=7 units=1/8"),
     ("ecp5", True, "m=9 r=4 prune=1/16,1/4,1/2 bits=8 units=1/32 pipeline=shallow quality=true"),
     ("ecp5", True, "m=9 r=2 prune=1/8,1/4,1/2 bits=6 units=1/64"),
-    # The advice for the first of those.
+    # Ways to shrink the first of those. A shallower pipeline does not.
     ("ice40", True, f"{FULL} units=1/16 llrs_per_beat=16 bits=4"),
     ("ice40", True, f"{FULL} units=1/16 llrs_per_beat=16 pipeline=medium"),
     ("ice40", True, f"{FULL} units=1/16 llrs_per_beat=8"),

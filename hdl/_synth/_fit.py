@@ -15,8 +15,9 @@ ESTIMATED_TARGETS = [name for name, target in TARGETS.items() if target.routable
 # The share of each resource that is sure to fit. Logic has been estimated an eighth too low, and a
 # full device does not route. Block RAMs are counted outright.
 _SAFE_SHARES = {"logic cells": 0.8, "flip-flops": 0.8, "block RAMs": 0.9}
-# A smaller gain may be only the estimate's error.
-_LEAST_GAIN = 0.04
+# A smaller gain may be only the estimate's error. Less of that cancels between two structures,
+# which an option chooses by name, than between two sizes.
+_LEAST_GAIN, _LEAST_GAIN_BY_NAME = 0.04, 0.08
 
 
 @dataclass(frozen=True)
@@ -87,13 +88,17 @@ def shrinking_changes(design: Design, target: str) -> dict[str, Json]:
     core, bits, beat = design.core, (design.bits or 0) - 1, design.core.llrs_per_beat // 2
     changes = timing(design)._core.smaller()
     changes |= {f"--bits {bits}": {"bits": bits}} if bits >= 3 else {}
-    changes |= {f"--pipeline {each}": {"pipeline": each} for each in PIPELINES[core.depth :][:1]}
     changes[f"--llrs-per-beat {beat}"] = {"llrs_per_beat": beat}
     before, kept = estimate_fit(design, target), {}
+    # A shallower pipeline saves flip-flops that mostly share a cell with a LUT, and so few cells.
+    if before.fullest == "flip-flops":
+        changes |= {f"--pipeline {x}": {"pipeline": x} for x in PIPELINES[core.depth :][:1]}
     for flag, change in changes.items():
         with suppress(InputError):
             after = estimate_fit(design.replace(**change), target)
             no_more = after.area.cells <= before.area.cells and after.area.ffs <= before.area.ffs
-            if no_more and after.load <= (1 - _LEAST_GAIN) * before.load:
+            named = any(isinstance(value, str) for value in change.values())
+            gain = _LEAST_GAIN_BY_NAME if named else _LEAST_GAIN
+            if no_more and after.load <= (1 - gain) * before.load:
                 kept[flag] = change
     return kept

@@ -82,6 +82,19 @@ def test_each_change_advised_has_been_seen_to_shrink_the_core():
         assert cells[CROWDED.replace(**change)] < cells[CROWDED]
 
 
+def test_a_shallower_pipeline_is_advised_only_against_too_many_flip_flops():
+    design = Design(m=9, r=2, prune="1/8,1/4,1/2", bits=6, units="1/64")
+    assert "--pipeline medium" in shrinking_changes(design, "ecp5-12k")
+    assert "--pipeline medium" not in shrinking_changes(Design(m=5, r=2), "ice40-up5k")
+
+
+def test_another_structure_is_not_advised_for_a_gain_within_the_error():
+    # Estimated 6 % smaller with cyclic selection, it packs into 5,232 cells in place of 5,186.
+    options = {"select": "unique", "rule": "corrected", "own_weight": 4, "acc_bits": 8}
+    options |= {"prune": "1/2,1/2,3/4", "reed": True, "units": "1/4", "output": "message"}
+    assert list(shrinking_changes(Design(m=5, r=3, **options), "ice40-up5k")) == ["--bits 4"]
+
+
 def test_plan_counts_the_cells_that_flip_flops_take(cli):
     flags = "--preset rm6-3-ensemble --units 1/16 --quality --output message --target ice40-up5k"
     result = cli("plan", *flags.split(), "--json").json
