@@ -17,6 +17,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--no-route", action="store_true", help="area only: much quicker, and no Fmax")
     add("--freq", metavar="MHZ", help="a clock to meet; missing it exits with 1")
     add("--seed", default=1, metavar="S", help="the placer's seed (default 1)")
+    add(
+        "--seeds",
+        default=1,
+        metavar="N",
+        help="route with N seeds from that one, and keep the best",
+    )
     add("--breakdown", action="store_true", help="show the area of each block")
     add("-o", "--out", metavar="DIR", help="keep the scripts, logs and reports in this folder")
     add_ebn0_option(parser)
@@ -25,7 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    settings = picked(args, "target", "freq", "seed", "out", "force")
+    settings = picked(args, "target", "freq", "seed", "seeds", "out", "force")
     decoder = scaled_decoder(*option_layers(args), args.ebn0, mind_clipping=False)
     design = adapt(decoder).require_design("leave out --decoder")
     result = synthesise(design, route=not args.no_route, progress=tell, **settings)

@@ -3,17 +3,19 @@
 import json
 import os
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from ...model._support import Json, ToolError, check_folder, starting_with
+from ...model._support import check_folder, starting_with
 from .._package import has_header
 from .._verilog import read_modules
-from . import _recipes
+from . import _recipes, _route
 from ._netlist import SOURCE_FILE, Area, Netlist
+from ._route import CriticalPath, best_seed, critical_path, nextpnr
 from ._targets import TARGETS, Target
-from ._tools import Progress, run_tool, run_yosys, tool_version
-from ._wrapper import INSTANCE, WRAPPER, wrapper_verilog
+from ._tools import Progress, run_yosys, tool_version
+from ._wrapper import WRAPPER, wrapper_verilog
 
 _OUTPUTS = ("netlist.json", "pack.json", "pack.log", "route.json", "route.log", "synth.json")
 _SOURCES = {
@@ -30,17 +32,6 @@ _RESOURCES = {
     "DP16KD": "block RAMs",
     "ICESTORM_RAM": "block RAMs",
 }
-_NO_ROOM = re.compile(r"legal placement|unable to place|failed to (route|expand|find)", re.I)
-
-
-@dataclass(frozen=True)
-class CriticalPath:
-    """The slowest path, between two registers named as in the RTL."""
-
-    start: str
-    end: str
-    logic_ns: float
-    routing_ns: float
 
 
 @dataclass(frozen=True)
@@ -55,6 +46,7 @@ class Build:
     misfit: str | None = None
     larger_target: str | None = None
     fmax_mhz: float | None = None
+    fmax_by_seed: dict[int, float | None] = field(default_factory=dict)
     critical_path: CriticalPath | None = None
 
 
@@ -70,7 +62,7 @@ def build(
     *,
     route: bool,
     freq: float | None,
-    seed: int,
+    seeds: Sequence[int],
     progress: Progress,
 ) -> Build:
     for name in _OUTPUTS:
@@ -84,7 +76,7 @@ def build(
 
     tool = f"nextpnr-{target.family}"
     progress(f"packing {result.area.luts:,} LUTs with {tool}")
-    usage = _nextpnr(target, folder, "pack", ["--pack-only"], progress)["utilization"]
+    usage = nextpnr(target, folder, "pack", ["--pack-only"], progress)["utilization"]
     packed = usage[_LOGIC_CELL[target.family]]["used"]
     result = replace(
         result,
@@ -96,17 +88,12 @@ def build(
     if result.misfit or not route:
         return result
 
-    progress(f"placing and routing on {target.name}")
-    aim = ["--freq", f"{freq or _recipes.DEFAULT_AIM_MHZ:g}", "--timing-allow-fail"]
-    try:
-        report = _nextpnr(target, folder, "route", [*aim, "--seed", str(seed)], progress)
-    except ToolError as error:
-        if not _NO_ROOM.search(str(error)):
-            raise
+    found = _route.route(target, folder, seeds, freq, progress)
+    if (fmax := found[best_seed(found)]) is None:
         share = packed / (target.luts or packed)
         return replace(result, misfit=f"at {share:.0%} of its logic cells it cannot be laid out")
-    fmax = min(clock["achieved"] for clock in report["fmax"].values())
-    return replace(result, fmax_mhz=round(fmax, 2), critical_path=_critical_path(report, core))
+    path = critical_path(json.loads((folder / "route.json").read_bytes()), core)
+    return replace(result, fmax_mhz=fmax, fmax_by_seed=found, critical_path=path)
 
 
 def synthesise_netlist(
@@ -134,22 +121,6 @@ def synthesise_netlist(
     return Netlist(netlists[top], modules, top), Netlist(netlists[WRAPPER], {}, WRAPPER).area()
 
 
-def _nextpnr(target: Target, folder: Path, step: str, flags: list[str], progress: Progress) -> Json:
-    def heartbeat(log: str, seconds: int) -> None:
-        left = re.findall(r"^Info: +\d+ \|.*\|.*\| +(\d+)\|", log[-2000:], re.M)
-        doing = "routing" if "Routing.." in log or "Running router" in log else "placing"
-        progress(f"  {doing}, {seconds} s" + (f": {int(left[-1]):,} arcs left" if left else ""))
-
-    arguments = [
-        *target.device_flags,
-        *_recipes.nextpnr_flags(target.family),
-        *("--json", "netlist.json", "--top", WRAPPER, "--report", f"{step}.json"),
-        *flags,
-    ]
-    run_tool(f"nextpnr-{target.family}", arguments, folder, log=f"{step}.log", heartbeat=heartbeat)
-    return json.loads((folder / f"{step}.json").read_bytes())
-
-
 def _misfit(target: Target, usage: dict[str, dict[str, int]]) -> str | None:
     over = []
     for cell, counts in usage.items():
@@ -174,23 +145,3 @@ def _larger_target(target: Target, packed: int, area: Area) -> str | None:
     ]
     roomy.sort(key=lambda each: (each.family != target.family, each.luts))
     return roomy[0].name if roomy else None
-
-
-def _critical_path(report: Json, core: Netlist) -> CriticalPath | None:
-    def register(cell: str) -> str:
-        if not cell.startswith(f"{INSTANCE}."):
-            return "(a port)"
-        name = cell.removeprefix(f"{INSTANCE}.")
-        # The packer adds a suffix to the name of the cell that it starts from.
-        unpacked = re.sub(r"(_DFFLC|_LC|_RAM|\$[A-Z][A-Z0-9_]*)$", "", name)
-        return core.register(name) or core.register(unpacked) or name
-
-    for each in report.get("critical_paths", ()):
-        if "<async>" not in (each["from"], each["to"]):
-            # The skew of the clock is listed as a step from the end to the start.
-            steps = [step for step in each["path"] if step["type"] != "clk-skew"]
-            routing = sum(step["delay"] for step in steps if step["type"] == "routing")
-            logic = sum(step["delay"] for step in steps) - routing
-            start, end = (register(step["to"]["cell"]) for step in (steps[0], steps[-1]))
-            return CriticalPath(start, end, round(logic, 2), round(routing, 2))
-    return None

@@ -25,6 +25,11 @@ def synth_facts(result: SynthResult) -> dict[str, str]:
     if result.routed:
         rows["latency"] += f", {result.latency_us:,.2f} us"
         rows["Fmax"] = f"{result.fmax_mhz:.1f} MHz"
+        if (count := len(result.fmax_by_seed)) > 1:
+            rows["Fmax"] += (
+                f" with seed {result.seed}, the best of {count}; "
+                f"median {result.median_fmax_mhz:.1f}, least {result.least_fmax_mhz:.1f}"
+            )
         rows["throughput"] = (
             f"{result.coded_mbps:,.2f} Mb/s coded, {result.info_mbps:,.2f} Mb/s of information"
         )

@@ -2,21 +2,25 @@
 
 import json
 import os
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
+from statistics import median
 
 from ...model import Design, InputError
 from ...model._support import Json, JsonTable, integer, real, write_whole
 from .._axi import coded_mbps, timing
 from .._package import verilog
 from .._verilog import DEFAULT_NAME
-from ._build import Build, CriticalPath, build, check_build_folder
+from ._build import Build, build, check_build_folder
 from ._fit import shrinking_changes
 from ._netlist import Area
+from ._route import CriticalPath, best_seed
 from ._targets import DEFAULT_TARGET, Target, find_target
 from ._tools import Progress, quiet, tool_command, working_folder
 
 FORMAT_VERSION = 1
-_MEASURED = ("packed_luts", "fmax_mhz", "critical_path", "blocks", "cells", "tools")
+MAX_SEEDS = 1000
+_MEASURED = ("packed_luts", "fmax_mhz", "fmax_by_seed", "critical_path", "blocks", "cells", "tools")
+_DERIVED = "coded_mbps info_mbps mbps_per_klut latency_us least_fmax_mhz median_fmax_mhz".split()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,6 +48,21 @@ class SynthResult(JsonTable):
     tools: dict[str, str]
     seed: int
     failure: str | None
+    fmax_by_seed: dict[int, float | None] = field(default_factory=dict)
+
+    @property
+    def least_fmax_mhz(self) -> float | None:
+        """Of the seeds that routed. `fmax_mhz` is the best."""
+        return self.fmax_mhz and min(
+            filter(None, self.fmax_by_seed.values()), default=self.fmax_mhz
+        )
+
+    @property
+    def median_fmax_mhz(self) -> float | None:
+        """Of the same."""
+        return self.fmax_mhz and median(
+            [*filter(None, self.fmax_by_seed.values())] or [self.fmax_mhz]
+        )
 
     @property
     def routed(self) -> bool:
@@ -72,16 +91,14 @@ class SynthResult(JsonTable):
 
     def to_json(self) -> Json:
         """Plain values, as `synth --json` prints them."""
-        rates = {
-            name: (value := getattr(self, name)) and round(value, 4)
-            for name in ("coded_mbps", "info_mbps", "mbps_per_klut", "latency_us")
-        }
+        rates = {name: (value := getattr(self, name)) and round(value, 4) for name in _DERIVED}
         return {
             "version": FORMAT_VERSION,
             **vars(self),
             "design": self.design.to_options(),
             "critical_path": self.critical_path and asdict(self.critical_path),
             "blocks": {name: asdict(area) for name, area in self.blocks.items()},
+            "fmax_by_seed": {str(seed): fmax for seed, fmax in self.fmax_by_seed.items()},
             "routed": self.routed,
             **rates,
         }
@@ -94,6 +111,7 @@ def synthesise(
     route: bool = True,
     freq: float | None = None,
     seed: int = 1,
+    seeds: int = 1,
     out: str | os.PathLike[str] | None = None,
     progress: Progress | None = None,
     force: bool = False,
@@ -101,15 +119,17 @@ def synthesise(
     """Build the core of `design` for the device `target`. Look at the result's `failure`.
 
     Without `route` it stops at the area. `freq` is a clock in MHz that the core must meet, and
-    `seed` is the placer's. The scripts, logs and reports stay in the folder `out`, where only
+    `seed` is the placer's. With more `seeds`, those after it are routed too, until one meets
+    `freq`, and the best is kept. The scripts, logs and reports stay in the folder `out`, where only
     `force` replaces files that mfprpa did not write. `progress` gets a line for each step.
     """
     device, progress = find_target(target), progress or quiet
     seed = integer("seed", seed, 0, 2**31 - 1)
+    tried = range(seed, seed + integer("seeds", seeds, 1, min(MAX_SEEDS, 2**31 - seed)))
     freq = None if freq is None else real("freq", freq, 1, 2000)
-    if freq is not None and not (route and device.routable):
+    if (freq or tried[1:]) and not (route and device.routable):
         fix = "drop --no-route" if device.routable else "choose an ECP5 or iCE40 target"
-        raise InputError(f"only a routed core can be checked against --freq; {fix}")
+        raise InputError(f"{'--freq' if freq else '--seeds'} is for a routed core; {fix}")
     # A wrong setting is refused now, not after minutes of synthesis.
     tool_command("yosys")
     if device.routable:
@@ -120,7 +140,14 @@ def synthesise(
         progress(f"generating {design}")
         text = verilog(design, name=DEFAULT_NAME)
         built = build(
-            text, DEFAULT_NAME, device, folder, route=route, freq=freq, seed=seed, progress=progress
+            text,
+            DEFAULT_NAME,
+            device,
+            folder,
+            route=route,
+            freq=freq,
+            seeds=tried,
+            progress=progress,
         )
         result = SynthResult(
             design=design,
@@ -130,7 +157,7 @@ def synthesise(
             cycles_per_frame=cycles.cycles_per_frame,
             latency_cycles=cycles.latency_cycles,
             **{name: getattr(built, name) for name in _MEASURED},
-            seed=seed,
+            seed=best_seed(built.fmax_by_seed) if built.fmax_by_seed else seed,
             failure=explain_failure(design, device, built, freq),
         )
         write_whole(folder / "synth.json", json.dumps(result.to_json(), indent=2) + "\n")
@@ -144,7 +171,7 @@ def explain_failure(design: Design, target: Target, built: Build, freq: float | 
         return f"the core does not fit {target.name}: {built.misfit}; try {_one_of(fixes)}"
     if freq and built.fmax_mhz and built.fmax_mhz < freq:
         fixes = ["--pipeline deep"] if design.pipeline != "deep" else []
-        fixes += ["another --seed", "a lower --freq"]
+        fixes += ["more --seeds", "a lower --freq"]
         return (
             f"timing missed on {target.name}: {built.fmax_mhz:g} MHz is "
             f"{1 - built.fmax_mhz / freq:.1%} short of {freq:g} MHz; try {_one_of(fixes)}"

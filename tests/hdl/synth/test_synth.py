@@ -9,9 +9,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from mfprpa.hdl import synthesise, timing
-from mfprpa.hdl._synth import _targets
-from mfprpa.hdl._synth._build import Build, _critical_path, build
+from mfprpa.hdl._synth import _route, _targets
+from mfprpa.hdl._synth._build import Build, build
 from mfprpa.hdl._synth._netlist import Area, Netlist
+from mfprpa.hdl._synth._route import critical_path
 from mfprpa.hdl._synth._synthesise import explain_failure
 from mfprpa.hdl._synth._targets import TARGETS
 from mfprpa.hdl._synth._tools import ToolError, quiet, run_program, run_yosys
@@ -40,7 +41,7 @@ endmodule
 
 @pytest.mark.parametrize("target", ["ecp5-12k", "ice40-hx8k", "xc7"])
 def test_only_the_cores_own_cells_are_counted(tmp_path, target):
-    options = {"route": False, "freq": None, "seed": 1, "progress": quiet}
+    options = {"route": False, "freq": None, "seeds": [1], "progress": quiet}
     built = build(KNOWN, "known", TARGETS[target], tmp_path, **options)
     assert built.area == Area(luts=24, ffs=32)
     assert built.blocks == {"(top)": Area(ffs=8), "left": Area(luts=24, ffs=24)}
@@ -52,7 +53,9 @@ def test_only_the_cores_own_cells_are_counted(tmp_path, target):
 
 
 def test_routes_in_a_folder_with_spaces_and_keeps_the_reports(cli):
-    outcome = cli("synth", *TINY, "--target", "ice40-up5k", "--freq", 5, "-o", "a b/c", "--json")
+    outcome = cli(
+        "synth", *TINY, "--target", "ice40-up5k", "--seed", 4, "--seeds", 3, "-o", "a b/c", "--json"
+    )
     result, design = outcome.json, Design(m=2, r=1, bits=3)
     report = json.loads(Path("a b/c/route.json").read_text())
     [clock] = report["fmax"].values()
@@ -68,6 +71,29 @@ def test_routes_in_a_folder_with_spaces_and_keeps_the_reports(cli):
         assert sum(block[kind] for block in result["blocks"].values()) == result[kind]
     assert json.loads(Path("a b/c/synth.json").read_text()) == result
     assert "placing and routing" in outcome.err
+    found = sorted(result["fmax_by_seed"].values())
+    assert found == [result[f"{each}fmax_mhz"] for each in ("least_", "median_", "")]
+    assert list(result["fmax_by_seed"]) == ["4", "5", "6"] and found[0] < found[-1]
+    assert result["fmax_by_seed"][str(result["seed"])] == result["fmax_mhz"]
+    assert not [path for path in Path("a b/c").iterdir() if path.is_dir()]
+
+
+@pytest.mark.parametrize(
+    ("freq", "tried", "best"), [(None, 5, 4), (95, 3, 3), (80, 1, 1), (200, 5, 4)]
+)
+def test_seeds_stop_at_the_first_that_meets_the_clock(tmp_path, monkeypatch, freq, tried, best):
+    fmax = {1: 90, 2: None, 3: 100, 4: 120, 5: 110}
+
+    def nextpnr(target, folder, step, flags, progress):
+        (folder / f"{step}.log").write_text(flags[-1])
+        if fmax[int(flags[-1])] is None:
+            raise ToolError("nextpnr failed: Unable to find legal placement")
+        return {"fmax": {"clk": {"achieved": fmax[int(flags[-1])]}}}
+
+    monkeypatch.setattr(_route, "nextpnr", nextpnr)
+    found = _route.route(TARGETS["ecp5-12k"], tmp_path, list(fmax), freq, quiet)
+    assert found == dict(list(fmax.items())[:tried])
+    assert [path.read_text() for path in tmp_path.iterdir()] == [str(best)]
 
 
 def test_missed_timing_exits_1_with_the_figures(cli):
@@ -196,5 +222,5 @@ def test_the_clocks_skew_is_not_the_start_of_the_critical_path():
     steps = [("clk-skew", "end"), ("clk-to-q", "start"), ("routing", "end"), ("setup", "end")]
     path = [{"type": kind, "delay": 1, "to": {"cell": f"core.{cell}"}} for kind, cell in steps]
     report = {"critical_paths": [{"from": "clk", "to": "clk", "path": path}]}
-    found = _critical_path(report, Netlist({"cells": {}, "netnames": {}}, {}, "top"))
+    found = critical_path(report, Netlist({"cells": {}, "netnames": {}}, {}, "top"))
     assert (found.start, found.end, found.logic_ns) == ("start", "end", 2)
