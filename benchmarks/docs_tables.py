@@ -7,6 +7,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import cache
+from itertools import groupby
 from pathlib import Path
 
 import fit_area
@@ -17,6 +18,7 @@ from mfprpa.model._masks import STANDARDS
 from mfprpa.model._support import Json
 from mfprpa.sim import Loss, Point, Reproduction, losses, read_results, reproduce
 from mfprpa.sim._paper._published import published_points
+from mfprpa.sim._results import binomial_interval
 
 ROOT = Path(__file__).resolve().parent.parent
 RESULTS = ROOT / "docs" / "results"
@@ -180,27 +182,36 @@ def narrow_sums() -> Rows:
             yield ", ".join(words) or "none", _loss(loss), _rate(loss.curve[-1])
 
 
-@table("preset", "T", "noise accepted", "right words rejected", "wrong words rejected")
-def quality() -> Rows:
-    found = stored("quality")
-    for name, counts in found["presets"].items():
-        for index, threshold in enumerate(found["thresholds"], 1):
-            noise, right, wrong = (
-                counts[kind][index] / counts[kind][0] for kind in ("noise", "right", "wrong")
-            )
-            yield (
-                f"`{name}`",
-                threshold,
-                *(f"{100 * each:.3g}%" for each in (1 - noise, right, wrong)),
-            )
+@table(
+    "design", "P", "threshold", "method", "frames a level", "passed at the worst level",
+    "at 0.6 and 1 of full scale",
+)  # fmt: skip
+def false_alarms() -> Rows:
+    for each in stored("detection")["noise"]:
+        flags = (
+            f"{'-' * min(len(name), 2)}{name.replace('_', '-')} {value}"
+            for name, value in each["options"].items()
+        )
+        worst, expected = max(each["passed"].values()), each["frames"] * each["false_alarm"]
+        interval = binomial_interval(worst, each["frames"])
+        low, high = (rate / each["false_alarm"] for rate in interval)
+        yield (
+            f"`{' '.join(flags).removesuffix(' True')}`",
+            f"{each['false_alarm']:g}",
+            each["threshold"],
+            each["method"],
+            each["frames"],
+            f"{worst:,}, or {low:.2f} to {high:.2f} P",
+            ", ".join(f"{count / expected:.1f} P" for count in each["saturating"]),
+        )
 
 
-@table("preset", "wrong words", "more LUTs", "more block RAMs", "more latency")
-def quality_cost() -> Rows:
-    return (
-        (f"`{name}`", each["wrong"][0], *each["cost"].values())
-        for name, each in stored("quality")["presets"].items()
-    )
+@table("k", "length", "reference", "5 bits, scale 2", "5 bits, scale 4", "float")
+def detection_snr() -> Rows:
+    found = stored("detection")["signal"]
+    for size, rows in groupby(found, lambda each: (each["k"], each["length"], each["reference"])):
+        needed = (size[2], *(each["needed"] for each in rows))
+        yield (*size[:2], *(f"{each:.2f} dB" for each in needed))
 
 
 @table("frames/s on one core", "RM(7,2)", "RM(8,3)")
