@@ -45,6 +45,8 @@ def run(args: argparse.Namespace) -> int:
         return 0
     if args.quality:
         warn("--quality only adds fields to a core's output; to see them here, give --details")
+    if args.false_alarm:
+        warn("--false-alarm changes no decoded bit; to see its verdicts, give --details")
     bits = (words for _, _, words in batches)
     if output == "message":
         bits = (decoder.code.message(words)[:, : adapt(decoder).payload_bits] for words in bits)

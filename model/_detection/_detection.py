@@ -32,7 +32,7 @@ class Detection:
 
     @property
     def threshold(self) -> int:
-        """For the design's own k and n. It warns if no frame can pass."""
+        """For the design's own k and n. It warns if hardly any frame can pass."""
         self.warn_if_blind()
         return self._threshold(self.algorithm.code.k, self.algorithm.code.n)
 
@@ -57,14 +57,20 @@ class Detection:
         return passes(*correlation_and_energy(llrs, words), threshold)
 
     def warn_if_blind(self) -> None:
-        code = self.algorithm.code
-        if self._threshold(code.k, code.n) >= ONE * code.n:
-            sure = (
-                "" if self.algorithm.gives_codewords else ", or words that are codewords (--reed)"
-            )
+        """Warns if no frame can pass, or if words that are codewords would pass far more easily."""
+        code, chance = self.algorithm.code, self.false_alarm
+        least = bound(self.algorithm.format.bits, self.hard_input, chance, code.k, code.n)
+        threshold = self._threshold(code.k, code.n)
+        if least >= ONE * code.n:
             warn(
                 f"no frame of {code} will be detected, since noise gives a perfect word more often "
-                f"than {self.false_alarm:g}; raise false-alarm, or use a code of lower rate{sure}"
+                f"than {chance:g}; raise false-alarm, or use a code of lower rate"
+            )
+        elif threshold >= min(1.25 * least, ONE * code.n):
+            warn(
+                f"{'no frame' if threshold >= ONE * code.n else 'only strong frames'} of {code} "
+                "will be detected, since words that are no codewords follow noise closely; "
+                f"with --reed the threshold would be {least}/{ONE}, not {threshold}/{ONE}"
             )
 
     def to_json(self) -> Json:

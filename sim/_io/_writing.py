@@ -68,6 +68,8 @@ def _rows(found: Details, opposite: bool) -> list[Json]:
             if name == "soft" and opposite and values is not None:
                 values = np.int64(0) - values
             columns[name] = [None] * len(found.words) if values is None else values.tolist()
+    if found.detected is not None:
+        columns["detected"] = found.detected.astype(int).tolist()
     return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 

@@ -168,6 +168,21 @@ def test_where_no_threshold_will_do_nothing_is_detected_and_the_user_is_told(opt
         assert not found.detected
 
 
+def test_a_threshold_that_reeds_pass_would_lower_gets_a_warning():
+    design = Design(m=6, r=2, plan="4", own_weight=4, false_alarm=0.1)
+    with pytest.warns(InputWarning, match="only strong frames .* --reed"):
+        assert detection_of(design).threshold > detection_of(design.replace(reed=True)).threshold
+
+
+def test_decode_details_has_a_column_of_verdicts_only_with_the_option(cli, tmp_path):
+    (path := tmp_path / "in.txt").write_text("2 -2 " * 16 + "\n" + "2 -2 " + "0 " * 30 + "\n")
+    flags = ("decode", "-m", 5, "-r", 1, path)
+    plain = cli(*flags, "--details").out.splitlines()
+    tested = cli(*flags, "--details", "--false-alarm", 0.01).out.splitlines()
+    assert tested == [f"{a},{b}" for a, b in zip(plain, ("detected", 1, 0), strict=True)]
+    assert "give --details" in cli(*flags, "--false-alarm", 0.01).err
+
+
 def test_what_cannot_be_calibrated_is_refused():
     for chance in (0, 1e-7, 0.5, "often", True):
         with pytest.raises(InputError, match="false_alarm must be"):
