@@ -112,7 +112,7 @@ def _options(generator: random.Random, r: int) -> Json:
         "views": views,
         **sometimes(0.3, agree=between(1, views)),
         **sometimes(0.3, accept=between(0, 40) / 256),
-        **sometimes(0.15, false_alarm=pick([0.3, 0.1, 0.01])),
+        **sometimes(0.15, false_alarm=pick([0.1, 0.05, 0.01])),
         "stride": between(1, 2**m - 2),
         "units": pick([1, 1, 1, folded, folded, folded, 2, between(2, 4), min(most, 8)]),
         "llrs_per_beat": 2 ** between(0, m),
