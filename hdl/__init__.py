@@ -1,9 +1,4 @@
-"""Amaranth components, Verilog export and the Yosys/nextpnr flow.
-
->>> from mfprpa.model import Design
->>> timing(Design(m=7, r=2)).cycles_per_frame
-115
-"""
+"""Amaranth components, Verilog export and the Yosys/nextpnr flow."""
 
 from ._axi import Decoder, Encoder, estimate_luts, timing
 from ._package import generate, manifest, verilog

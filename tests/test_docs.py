@@ -113,7 +113,9 @@ def test_links_resolve(page):
 @pytest.mark.parametrize("module", DOCTESTED)
 def test_doctests(module, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    result = doctest.testmod(importlib.import_module(module))
+    monkeypatch.syspath_prepend(ROOT / "benchmarks")
+    public = importlib.import_module("docs_api").PUBLIC
+    result = doctest.testmod(importlib.import_module(module), extraglobs=public)
     assert result.attempted and not result.failed
 
 

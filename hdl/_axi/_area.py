@@ -39,6 +39,9 @@ def timing(design: Design) -> Timing:
     """The timing of the core of `design`. Raises `InputError` if it cannot be built.
 
     The result has `latency_cycles`, `cycles_per_frame`, `utilisation` and `fixed`.
+
+    >>> timing(Design(m=7, r=2)).cycles_per_frame
+    115
     """
     estimate_luts(design)
     return shell_timing(design)
@@ -48,6 +51,9 @@ def estimate_luts(design: Design, family: str = "ecp5") -> int:
     """An estimate of the `luts` of `synthesise` for `design`, on the `family` ecp5 or ice40.
 
     Raises `InputError` if the design has no core.
+
+    >>> 10_000 < estimate_luts(Design.preset("rm7-2")) < 20_000
+    True
     """
     return estimate_area(design, family).luts
 

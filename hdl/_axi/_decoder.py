@@ -26,6 +26,10 @@ class Decoder(AxiComponent):
 
     In place of the AXI ports, connect the streams `i` and `o`. Their payloads have the fields
     `data`, `last`, `user`, `id` and `keep`, of the ports that exist.
+
+    >>> decoder = Decoder(Design(m=3, r=1, llrs_per_beat=2))
+    >>> len(decoder.s_axis_tdata), decoder.cycles_per_frame
+    (16, 4)
     """
 
     def __init__(self, design: Design) -> None:

@@ -18,6 +18,9 @@ class Encoder(AxiComponent):
 
     The first beat comes `latency_cycles` after the message, and codewords follow with no gap.
     In place of the AXI ports, connect the streams `i` and `o`, as on `Decoder`.
+
+    >>> Encoder(Design(m=5, r=2)).cycles_per_frame
+    4
     """
 
     latency_cycles = 2

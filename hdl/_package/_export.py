@@ -37,7 +37,11 @@ _PORT_ORDER: tuple[str, ...] = (
 
 
 def verilog(design: Design, name: str = DEFAULT_NAME) -> str:
-    """The decoder of `design` as one self-contained Verilog-2005 file, whose top is `name`."""
+    """The decoder of `design` as one self-contained Verilog-2005 file, whose top is `name`.
+
+    >>> "module tiny (" in verilog(Design(m=2, r=1), name="tiny")
+    True
+    """
     check_name(name)
     return _file(Decoder(design), name, decoder_ports(design), header(design, name, "decoder"))
 
@@ -67,7 +71,11 @@ def timing_bounds(design: Design) -> Json:
 
 
 def manifest(design: Design, name: str = DEFAULT_NAME) -> Json:
-    """What a program needs to know to use the core `name` of `design`, as plain JSON values."""
+    """What a program needs to know to use the core `name` of `design`, as plain JSON values.
+
+    >>> manifest(Design(m=5, r=2))["ports"]["m_axis_tdata"]
+    {'direction': 'output', 'width': 32}
+    """
     check_name(name)
     times = timing(design)
     members = {"clk": In(1), "rst": In(1), **ports(design)}

@@ -68,6 +68,9 @@ def generate(
     Returns the manifest. `clock_mhz` sets the clock constraint. `vectors` is the number of noisy
     frames in the golden vectors; by default it keeps the testbench short. Files that mfprpa did not
     write are replaced only with `force`. `docs/integration.md` lists the files.
+
+    >>> generate(Design(m=2, r=1), "core", name="tiny")["top"]
+    'tiny'
     """
     folder = Path(folder)
     check_core_folder(folder, name, force=force)

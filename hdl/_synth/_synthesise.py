@@ -122,6 +122,10 @@ def synthesise(
     `seed` is the placer's. With more `seeds`, those after it are routed too, until one meets
     `freq`, and the best is kept. The scripts, logs and reports stay in the folder `out`, where only
     `force` replaces files that mfprpa did not write. `progress` gets a line for each step.
+
+    >>> result = synthesise(Design(m=2, r=0, bits=2), target="ice40-up5k", route=False)
+    >>> result.fits, result.fmax_mhz
+    (True, None)
     """
     device, progress = find_target(target), progress or quiet
     seed = integer("seed", seed, 0, 2**31 - 1)

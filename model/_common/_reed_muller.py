@@ -55,14 +55,14 @@ class Code(BlockCode):
 
     @property
     def neighbours(self) -> int:
-        """The number of flats of dimension m - r."""
+        """How many codewords lie at the minimum distance: the flats of dimension m - r."""
         m, steps = self.m, range(self.m - self.r)
         bases = prod(2 ** (m - i) - 1 for i in steps) // prod(2 ** (i + 1) - 1 for i in steps)
         return bases << self.r
 
     @property
     def noise_key(self) -> tuple[int, ...]:
-        """m and r."""
+        """With the seed, this selects the messages and the noise of a simulation."""
         return self.m, self.r
 
     @cached_property

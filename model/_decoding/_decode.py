@@ -53,6 +53,9 @@ def decode(
     Input that is probably not what was meant gets an `InputWarning`.
 
     A `per_frame` design takes frames of any length up to its own, and `k` message bits.
+
+    >>> decode(Design(m=3, r=1), [2, -2, -2, 2, 2, -2, -2, -0.5], output="message").tolist()
+    [0, 1, 1, 0]
     """
     design = for_frames(design, llrs, k)
     output, adapter = choice("output", output, OUTPUTS), adapt(design)
@@ -107,6 +110,11 @@ def decode_reference(
     `("llrs",)`, `(0, 3, "llrs")` for the fourth projection of the first iteration,
     `(0, 3, "spectrum")`, `(0, 3, "word")`, `(0, 3, "votes")`, `(0, "total")`, `(0, "scaled")`, and
     so on inward. `k` is as for `decode`.
+
+    >>> trace = {}
+    >>> found = decode_reference(Design(m=2, r=1), [3, -2, 1, -4], raw=True, trace=trace)
+    >>> found.words.tolist(), trace["spectrum",].tolist()
+    ([0, 1, 0, 1], [[-2, 10, 4, 0]])
     """
     design = for_frames(adapt(design).require_design("call decode instead"), llrs, k)
     decoded = decode_plain(design, llrs, raw=raw, trace=trace)

@@ -16,6 +16,10 @@ class FrameDecoder(Protocol):
     stops early. A decoder with an outer code, such as a CRC, has `payload_bits` and
     `attach(payloads) -> messages`: the payload is the first `payload_bits` message bits, and
     Eb/N0 counts only those.
+
+    >>> reed = make_decoder("reed", m=3, r=1)
+    >>> isinstance(reed, FrameDecoder), reed.decode([[2, -2, -2, 2, 2, -2, -2, -1]]).words.tolist()
+    (True, [[0, 1, 1, 0, 0, 1, 1, 0]])
     """
 
     @property

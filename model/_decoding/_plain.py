@@ -8,7 +8,11 @@ from .._design import Design
 
 
 def quantise(design: Design, llrs: ArrayLike) -> Llrs:
-    """Real `llrs` in the `design`'s format: int8, scaled, rounded and saturated; or float32."""
+    """Real `llrs` in the `design`'s format: int8, scaled, rounded and saturated; or float32.
+
+    >>> quantise(Design(bits=4, scale=2), [0.2, -1.25, 9]).tolist()
+    [0, -3, 7]
+    """
     return to_format(design.format, llrs)
 
 

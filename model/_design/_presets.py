@@ -9,7 +9,11 @@ _FOLDER = Path(__file__).parent / "data" / "presets"
 
 
 def preset_names() -> list[str]:
-    """The names that `Design.preset` and `--preset` take."""
+    """The names that `Design.preset` and `--preset` take.
+
+    >>> "rm7-2" in preset_names()
+    True
+    """
     return sorted(path.stem for path in _FOLDER.glob("*.toml"))
 
 

@@ -7,7 +7,14 @@ from difflib import get_close_matches
 
 
 class MfprpaError(Exception):
-    """Base of every error that this package raises on purpose."""
+    """Base of every error that this package raises on purpose.
+
+    >>> try:
+    ...     Design(bits=9)
+    ... except MfprpaError as error:
+    ...     print(type(error).__name__, error)
+    InputError bits must be a whole number from 2 to 8, not 9
+    """
 
 
 class InputError(MfprpaError, ValueError):
@@ -27,7 +34,14 @@ class ToolError(CheckError):
 
 
 class InputWarning(UserWarning):
-    """Input that is probably not what was meant. The message names the likely cause and fix."""
+    """Input that is probably not what was meant. The message names the likely cause and fix.
+
+    >>> import warnings
+    >>> with warnings.catch_warnings(record=True, action="always") as caught:
+    ...     word = decode(Design(m=3, r=1), [0, 1, 1, 0, 0, 1, 1, 0])
+    >>> caught[0].category is InputWarning, "hard bits" in str(caught[0].message)
+    (True, True)
+    """
 
 
 def warn(message: str) -> None:

@@ -88,6 +88,10 @@ def cosimulate(
     `simulator` is verilator or icarus, and `top` the module to check. `seed` and `ebn0` set the
     noisy frames, and `progress` gets a line for each step. Only `force` replaces files that
     mfprpa did not write.
+
+    >>> result = cosimulate(Design(m=2, r=1), frames=10, simulator="icarus")
+    >>> result.frames, result.failure
+    (10, None)
     """
     timing(design)
     progress, simulator = progress or quiet, choose_simulator(simulator)

@@ -10,7 +10,13 @@ from .._results import Point, point_table
 
 @dataclass(frozen=True)
 class Progress:
-    """The `points` so far, which are `finished`, the `seconds` spent and those likely left."""
+    """The `points` so far, which are `finished`, the `seconds` spent and those likely left.
+
+    >>> seen = []
+    >>> points = simulate(Design(m=4, r=2), Channel(snr_db=2), workers=1, progress=seen.append)
+    >>> seen[-1].finished
+    [True]
+    """
 
     points: list[Point]
     finished: list[bool]

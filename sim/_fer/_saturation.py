@@ -22,6 +22,9 @@ def saturation(
 
     The stages are input, fht, accumulator and scaling, over all levels, and None marks one that
     the design lacks. By default there are up to 1,024 `frames` of `seed`, fewer for a heavy plan.
+
+    >>> round(saturation(Design(m=4, r=2), Channel(snr_db=2))["input"], 1)
+    0.6
     """
     check_traceable(design)
     if frames is None:

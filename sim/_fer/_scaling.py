@@ -78,6 +78,9 @@ def best_scaling(
 
     It is chosen on the cleanest of `channels` on which errors come quickly, with other frames than
     those of `seed`, on `workers` processes. k-SRPA in fixed point may stand for a design.
+
+    >>> best_scaling(Design(m=4, r=2, bits=3), Channel(snr_db=2), option="frac", workers=1).frac
+    0
     """
     option, seed = choice("option", option, list(_STEPS)), integer("seed", seed, 0, MAX_SEED)
     with open_pool(workers=workers) as pool:

@@ -56,7 +56,6 @@ def simulate(
     `scheduler`. The CSV file `out` is kept up to date, and what it holds is not run again.
     `progress` is True for a live table when standard error is a terminal, or else a function.
 
-    >>> from mfprpa.model import Design
     >>> [point] = simulate(Design(m=4, r=2), Channel(snr_db=2), errors=20, workers=1)
     >>> point.frame_errors
     20

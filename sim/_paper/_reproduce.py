@@ -140,6 +140,9 @@ def reproduce(
     `parts` are some of fer, p1p2, readings and work, or all. `progress` gets a line for each point.
     `seed`, `workers` and `scheduler` are as for `simulate`. Only `force` replaces files that mfprpa
     did not write.
+
+    >>> reproduce("paper", parts="p1p2", effort=0).parts
+    ('p1p2',)
     """
     named = split_values(parts if isinstance(parts, str) else list(parts))
     wanted = {choice("part", each, (*PARTS, "all")) for each in named}

@@ -51,6 +51,10 @@ def plot(
 
     `metric` is fer or ber, and `ml_bound` adds that bound. `title` replaces the automatic one, and
     may hold mathtext, such as `$E_b/N_0$`. Whatever is at `path` is replaced, as by `np.save`.
+
+    >>> points = simulate(Design(m=4, r=2), [Channel(snr_db=1), Channel(snr_db=2)], workers=1)
+    >>> plot(points, "fer.png").axes[0].get_yscale()
+    'log'
     """
     if path is not None:
         image_format(path)

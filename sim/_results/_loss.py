@@ -45,6 +45,11 @@ def losses(points: Iterable[Point], *, target_fer: float | None = None) -> list[
 
     Of several, the reference is one with the same plan, then the exact rule, then the same rule.
     With no `target_fer`, it is the lowest round FER that the most curves cross.
+
+    >>> designs = [Design(m=4, r=2, bits=2), Design(m=4, r=2, bits=None)]
+    >>> points = simulate(designs, [Channel(snr_db=snr) for snr in (1, 3, 5)], workers=1)
+    >>> round(losses(points, target_fer=0.1)[0].db, 1)
+    1.2
     """
     every = curves(points)
     target = _common_target(every) if target_fer is None else checked_target(target_fer)

@@ -37,7 +37,12 @@ class _Contents:
 
 
 def read_results(path: str | os.PathLike[str]) -> list[Point]:
-    """The points of the result file at `path`, as `simulate` or a spreadsheet saved it."""
+    """The points of the result file at `path`, as `simulate` or a spreadsheet saved it.
+
+    >>> points = simulate(Design(m=4, r=2), Channel(snr_db=2), workers=1, out="fer.csv")
+    >>> read_results("fer.csv") == points
+    True
+    """
     return Points(_parse(read_text(path, limit=MAX_FILE_BYTES), path).points.values())
 
 

@@ -51,6 +51,10 @@ def tune(
     `decoders` lists the kinds to search, such as `["mfp-rpa", "ensemble"]`, in place of that of
     `start`. `synth` measures the finalists' area with Yosys, and `route` the winner's clock.
     `seed`, `workers` and `scheduler` are as for `simulate`.
+
+    >>> goal = Goal(ebn0=3, max_fer=0.1)
+    >>> tune(Design(m=4, r=2), goal, candidates=3, errors=20, workers=1).met
+    True
     """
     hold = dict(hold or {})
     if hold.get("hard_input", start.core.hard_input):
