@@ -50,8 +50,12 @@ def stored(name: str) -> Json:
 
 
 def reference_cores() -> dict[str, Json]:
-    cores = measured_cores().items()
-    return {name: each for name, each in cores if {"routed", "fer"} <= each.keys()}
+    """The measured cores of Reed-Muller codes. The standards' have a table of their own."""
+    return {
+        name: each
+        for name, each in measured_cores().items()
+        if {"routed", "fer"} <= each.keys() and name.removeprefix("preset-") not in STANDARDS
+    }
 
 
 def _rate(point: Point) -> str:
@@ -82,6 +86,15 @@ def routed() -> Rows:
     keys = "luts brams ffs fmax_mhz cycles_per_frame latency_cycles coded_mbps mbps_per_klut"
     for name, core in reference_cores().items():
         yield (name, *_figures(core["routed"], *keys.split()), f"{core['fer']['ebn0_db']:.2f}")
+
+
+@table("preset", "LUTs", "block RAMs", "FFs", "MHz", "cycles", "latency", "million words/s")
+def standards() -> Rows:
+    keys = ("luts", "brams", "ffs", "fmax_mhz", "cycles_per_frame", "latency_cycles")
+    for name in STANDARDS:
+        if core := measured_cores().get(f"preset-{name}", {}).get("routed"):
+            words = core["fmax_mhz"] / core["cycles_per_frame"]
+            yield f"`{name}`", *_figures(core, *keys), f"{words:.2f}"
 
 
 @table("design", "6-input LUTs", "FFs", "block RAMs")
