@@ -43,6 +43,7 @@ class FlatOptions(ABC):
     views: int | None
     stride: int
     agree: int | None
+    accept: float | None
     units: Fraction
     llrs_per_beat: int
     interleave: bool
@@ -66,6 +67,7 @@ class FlatOptions(ABC):
         fht_bits: object = None, acc_bits: object = None, reed: object = False,
         early_exit: object = False, syndrome_stop: object = False, theta: object = None,
         views: object = None, stride: object = Ensemble.stride, agree: object = None,
+        accept: object = None,
         units: object = CoreOptions.units, llrs_per_beat: object = None,
         interleave: object = Rpa.interleave, merge_fht: object = CoreOptions.merge_fht,
         pipeline: object = CoreOptions.pipeline, output: object = CoreOptions.output,

@@ -59,7 +59,7 @@ def _idle_options(design: Design) -> dict[str, str]:
     if design.agree and design.views and design.agree >= design.views:
         idle["agree"] = f"a frame has only {design.views} view(s) to agree"
     if design.views == 1:
-        idle["stride"] = "there is one view"
+        idle["stride"] = idle["accept"] = "there is one view"
     if design.r is not None and design.r < 2:
         names = (*_OF_PROJECTIONS, "prune", "iterations")
         idle |= dict.fromkeys(names, f"{design.code} is decoded without projections")

@@ -16,6 +16,7 @@ from .._common import (
     Llrs,
     SearchScope,
     Trace,
+    between,
     first_order_operations,
     option,
     project,
@@ -23,7 +24,7 @@ from .._common import (
     whole,
 )
 from .._support import InputError, Json, integer
-from ._reference import decode_views
+from ._reference import StopRule, decode_views
 
 
 def _below_n(name: str, value: object, ensemble: "Ensemble") -> int:
@@ -32,7 +33,7 @@ def _below_n(name: str, value: object, ensemble: "Ensemble") -> int:
 
 @dataclass(frozen=True, kw_only=True)
 class Ensemble(Algorithm):
-    """Decodes `views` views, `stride` turns apart, or until the best score comes `agree` times."""
+    """Decodes `views` views, `stride` turns apart, unless `agree` or `accept` stops it sooner."""
 
     code: Code
     # fmt: off
@@ -41,8 +42,10 @@ class Ensemble(Algorithm):
     stride: int = option(
         "S", "turns from one view to the next, with no factor of n - 1", 1, _below_n, sweep="list")
     agree: int | None = option(
-        "K", "stop once the best score has come K times (model only)", None, whole(1, 1023),
-        sweep="list")
+        "K", "stop once the best score has come K times", None, whole(1, 1023), sweep="list")
+    accept: float | None = option(
+        "SHARE", "stop once a word contradicts at most this share of the sum of LLR magnitudes; "
+        "0 to 0.5, rounded to 256ths", None, between(0, 0.5), sweep="list")
     # fmt: on
     fods_are_alike = False
 
@@ -55,16 +58,25 @@ class Ensemble(Algorithm):
                 "so views would repeat; choose another"
             )
 
+    @property
+    def stop(self) -> StopRule:
+        """Without the rules that could never end a frame before its last view."""
+        agree = self.agree if self.agree and self.agree < self.views else None
+        accept = None if self.accept is None or self.views == 1 else round(256 * self.accept)
+        return StopRule(self.views, agree, accept)
+
+    @property
+    def stops_early(self) -> bool:
+        return self.stop != StopRule(self.views)
+
     def decode_plain(self, llrs: Llrs, trace: Trace | None) -> Decoded:
-        words, views = decode_views(
-            self.code, self.format, llrs, self.views, self.stride, self.agree
-        )
+        words, views = decode_views(self.code, self.format, llrs, self.stride, self.stop)
         return Decoded(words, views * (self.fods // self.views))
 
     def block_decoder(self) -> BlockDecoder:
         from ._fast import EnsembleBlockDecoder
 
-        settings = self.views, self.stride, self.agree or self.views, self.fods // self.views
+        settings = self.stride, self.stop, self.fods // self.views
         return EnsembleBlockDecoder(self.code, self.format, *settings)
 
     @property
@@ -79,7 +91,8 @@ class Ensemble(Algorithm):
 
     @property
     def usual_work(self) -> int:
-        return self.operations * min(self.views, 4 * (self.agree or self.views)) // self.views
+        usual = 4 * (self.agree or self.views) if self.accept is None else 8
+        return self.operations * min(self.views, usual) // self.views
 
     @property
     def gives_codewords(self) -> bool:
@@ -90,7 +103,11 @@ class Ensemble(Algorithm):
 
     def facts(self) -> dict[str, str]:
         views = f"{self.views} (stride {self.stride}, {self.format.rule})"
-        return {"views": views, "operations a frame": f"{self.operations:,}"}
+        _, agree, accept = self.stop
+        rules = [f"the best score has come {agree} times"] * (agree is not None)
+        rules += [f"a word contradicts at most {accept}/256 of the LLRs"] * (accept is not None)
+        stop = {"stops once": ", or ".join(rules)} if rules else {}
+        return {"views": views, **stop, "operations a frame": f"{self.operations:,}"}
 
     def sum_limits(self) -> dict[str, int]:
         return {"score": self.format.limit * self.code.n}
@@ -100,9 +117,6 @@ class Ensemble(Algorithm):
         for _ in range(self.code.r - 1 if self.code.r < self.code.m - 1 else 0):
             magnitudes = project(self.format, magnitudes, magnitudes)
         return magnitudes > 0
-
-    def model_only(self) -> str | None:
-        return "agree is for the model only; a core takes every view" if self.agree else None
 
     def starts(self, search: SearchScope) -> list[Json]:
         """From one view to all, each with a good number format and with a lean one."""

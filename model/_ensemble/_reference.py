@@ -1,5 +1,7 @@
 """The plain ensemble decoder. The fast one and the hardware are tested against it."""
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -23,20 +25,39 @@ def complete(format: NumberFormat, llrs: Llrs, r: int) -> Bits:
     return np.stack([u, u ^ v], axis=-1).reshape(llrs.shape)
 
 
+class StopRule(NamedTuple):
+    """A frame stops after `views` views, or once its best score has come `agree` times.
+
+    It also stops once its best word contradicts at most `accept` 256ths of the sum of |LLR|.
+    """
+
+    views: int
+    agree: int | None = None
+    accept: int | None = None
+
+
 def decode_views(
-    code: Code, format: NumberFormat, llrs: Llrs, views: int, stride: int, agree: int | None
+    code: Code, format: NumberFormat, llrs: Llrs, stride: int, stop: StopRule
 ) -> tuple[Bits, NDArray[np.int64]]:
-    """The most likely word of all views, the earliest on a tie, and the views that each took."""
+    """The most likely word up to the stop, the earliest on a tie, and the views that each took."""
     words, best = np.zeros(llrs.shape, np.uint8), np.full(len(llrs), -np.inf)
     taken, agreeing = np.zeros((2, len(llrs)), np.int64)
-    for t in range(views):
-        running = agreeing < (agree or views)
-        positions, word = list(turned(code.m, stride * t)), np.empty_like(words)
-        word[:, positions] = complete(format, llrs[:, positions], code.r)
-        # Unlike `sum`, this adds in one fixed order.
-        score = np.where(word, -llrs, llrs).cumsum(axis=1, dtype=np.float64)[:, -1]
-        better = running & (score > best)
-        agreeing = np.where(better, 1, agreeing + (running & (score == best)))
-        words[better], best[better] = word[better], score[better]
-        taken += running
+    # Unlike `sum`, this adds in one fixed order.
+    total = np.abs(llrs).cumsum(axis=1, dtype=np.float64)[:, -1]
+    going = np.arange(len(llrs))
+    for t in range(stop.views):
+        given, positions = llrs[going], list(turned(code.m, stride * t))
+        word = np.empty(given.shape, np.uint8)
+        word[:, positions] = complete(format, given[:, positions], code.r)
+        score = np.where(word, -given, given).cumsum(axis=1, dtype=np.float64)[:, -1]
+        better = score > best[going]
+        agreeing[going] = np.where(better, 1, agreeing[going] + (score == best[going]))
+        words[going[better]], best[going[better]] = word[better], score[better]
+        taken[going] += 1
+        going = going[agreeing[going] < (stop.agree or stop.views)]
+        if stop.accept is not None:
+            # The word contradicts (total - best) / 2.
+            going = going[128 * best[going] < (128 - stop.accept) * total[going]]
+        if not len(going):
+            break
     return words, taken

@@ -1,9 +1,11 @@
 """The ensemble core: one feed-forward pipeline from the frame register to the best word."""
 
+from collections.abc import Iterator
+
 from amaranth.hdl import Module, Value
 from amaranth.lib.wiring import connect, flipped
 
-from ..._lib import delayed_flag
+from ..._lib import FramePort, delayed_flag
 from .._interface import Core
 from ._best import BestWord
 from ._delays import delay_line
@@ -28,21 +30,30 @@ class EnsembleCore(Core):
         m.submodules.best = best = BestWord(timing)
         connect(m, flipped(self.i), views.i)
         connect(m, best.o, flipped(self.o))
-        replay = self._replay(m) if timing.root.replayed else None
-        for j in range(timing.units):
-            m.submodules[f"unit{j}"] = unit = completion(timing.root)
-            m.d.comb += [unit.llrs.eq(Value.cast(views.llrs[j])), unit.beat.eq(views.beat)]
-            m.d.comb += [best.words[j].eq(unit.word), best.scores[j].eq(unit.score)]
-            if replay:
-                m.d.comb += unit.late.eq(replay.llrs[j])  # pyright: ignore[reportAttributeAccessIssue]
+        for j, (word, score) in enumerate(add_units(m, timing, views, self.i)):
+            m.d.comb += [best.words[j].eq(word), best.scores[j].eq(score)]
         to_scores = timing.issuing + timing.root.latency
         m.d.comb += best.valid.eq(delayed_flag(m, views.step, to_scores, "scored"))
         return m
 
-    def _replay(self, m: Module) -> Views:
-        """The same views again, in time for the words of their projections."""
-        waiting = self._timing.root.waiting
-        m.submodules.replay = replay = Views(self._timing)
-        m.d.comb += replay.i.start.eq(delayed_flag(m, self.i.start, waiting, "replaying"))
-        m.d.comb += replay.i.llrs.eq(delay_line(m, Value.cast(self.i.llrs), waiting, "beats"))
-        return replay
+
+def add_units(
+    m: Module, timing: ViewTiming, views: Views, frames: FramePort
+) -> Iterator[tuple[Value, Value]]:
+    """Add the units that decode the `views` of `frames`, and give each one's word and score."""
+    replay = _replay(m, timing, frames) if timing.root.replayed else None
+    for j in range(timing.units):
+        m.submodules[f"unit{j}"] = unit = completion(timing.root)
+        m.d.comb += [unit.llrs.eq(Value.cast(views.llrs[j])), unit.beat.eq(views.beat)]
+        yield unit.word, unit.score
+        if replay:
+            m.d.comb += unit.late.eq(replay.llrs[j])  # pyright: ignore[reportAttributeAccessIssue]
+
+
+def _replay(m: Module, timing: ViewTiming, frames: FramePort) -> Views:
+    """The same views again, in time for the words of their projections."""
+    waiting = timing.root.waiting
+    m.submodules.replay = replay = Views(timing)
+    m.d.comb += replay.i.start.eq(delayed_flag(m, frames.start, waiting, "replaying"))
+    m.d.comb += replay.i.llrs.eq(delay_line(m, Value.cast(frames.llrs), waiting, "beats"))
+    return replay

@@ -13,13 +13,16 @@ from .._leaf import LeafKind
 from ._area import count_core
 from ._core import EnsembleCore
 from ._delays import is_long
+from ._ring import RingCore, RingTiming, count_ring
 from ._sums import Sums
 from ._timing import Node, ViewTiming
 
 
 def ensemble_kind(ensemble: Ensemble, options: CoreOptions) -> CoreKind:
     # Below order 2 the first view is maximum-likelihood, and wins every tie.
-    return (EnsembleKind if ensemble.code.r >= 2 else LeafKind)(ensemble, options)
+    if ensemble.code.r < 2:
+        return LeafKind(ensemble, options)
+    return (RingKind if ensemble.stops_early else EnsembleKind)(ensemble, options)
 
 
 @dataclass(frozen=True)
@@ -68,5 +71,35 @@ class EnsembleKind(CoreKind):
         count_core(counts, self.view_timing)
 
     def c_model(self) -> tuple[Path, Json]:
-        turn = self.view_timing.positions(1)
-        return Path(__file__).parent / "data" / "ensemble.c.j2", {"turn": turn}
+        values = {"turn": self.view_timing.positions(1), "stop": self.algorithm.stop}
+        return Path(__file__).parent / "data" / "ensemble.c.j2", values
+
+
+@dataclass(frozen=True)
+class RingKind(EnsembleKind):
+    """The core that stops early. A burst lasts as long as a frame's input beats, or one step."""
+
+    @cached_property
+    def ring_timing(self) -> RingTiming:
+        views = self.view_timing
+        slot = max(views.beats, views.root.beats)
+        burst = replace(views, views=slot // views.root.beats * views.units, beats=slot)
+        return RingTiming(burst=burst, stop=self.algorithm.stop, spacing=self.word_spacing)
+
+    def timing(self) -> CoreTiming:
+        ring, bounds = self.ring_timing, self.ring_timing.bounds
+        return CoreTiming(
+            beats=ring.slot,
+            period=bounds.worst_period,
+            latency=bounds.greatest_latency,
+            busy=self.algorithm.views / self.options.units,
+            fixed=False,
+            bounds=bounds,
+        )
+
+    def build(self, frames_in_flight: int) -> Core:
+        return RingCore(self.ring_timing)
+
+    def count_logic(self, counts: LogicCounts, frames_in_flight: int) -> None:
+        count_core(counts, self.ring_timing.burst)
+        count_ring(counts, self.ring_timing)

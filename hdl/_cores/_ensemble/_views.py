@@ -31,21 +31,27 @@ class Views(wiring.Component):
 
     `llrs[j]` is for unit j, and `beat` numbers the cycles of a step. `step` is high once for each,
     `timing.issuing` cycles before its first beat.
+
+    If it `hands_on`, the steps must fill the frame's beats. `onward` then gives the beats of the
+    frame as the view after its last sees it, from a cycle after the first `step`.
     """
 
     i: FramePort
     llrs: data.View
     beat: Signal
     step: Signal
+    onward: Signal
 
-    def __init__(self, timing: ViewTiming) -> None:
-        self._timing, root = timing, timing.root
+    def __init__(self, timing: ViewTiming, *, hands_on: bool = False) -> None:
+        self._timing, self._hands_on, root = timing, hands_on, timing.root
+        beat = llr_array(root.format, root.code.n // timing.beats)
         super().__init__(
             {
                 "i": In(frame_port(root.format, root.code.n // timing.beats)),
                 "llrs": Out(data.ArrayLayout(llr_array(root.format, root.lanes), timing.units)),
                 "beat": Out(range(root.beats)),
                 "step": Out(1),
+                **({"onward": Out(beat.size)} if hands_on else {}),
             }
         )
 
@@ -62,6 +68,9 @@ class Views(wiring.Component):
         phase = left[: log2(folds)]
         frame = Signal(len(Cat(gathered)), name="frame", reset_less=True)
         following = Mux(load, Cat(gathered), turn(timing, frame, timing.units))
+        if self._hands_on:
+            m.d.comb += self.onward.eq(delayed(m, self._onward(frame, left), 1, "onward"))
+            following = following if timing.steps > 1 else Cat(gathered)
         if folds == 1:
             m.d.sync += frame.eq(following)
             m.d.comb += self.step.eq(left.any())
@@ -75,3 +84,14 @@ class Views(wiring.Component):
         m.d.comb += self.llrs.eq(delayed(m, select(phase, parts), timing.issuing, "part"))
         m.d.comb += self.beat.eq(burst(m, self.step, folds, "issuing")[1])
         return m
+
+    def _onward(self, frame: Value, left: Value) -> Value:
+        """Each beat is wired from where it lies in the turning `frame` in its own cycle."""
+        timing, width = self._timing, len(self.onward)
+        ahead = range(timing.steps * timing.units, 0, -timing.units)
+        final = [turn(timing, frame, views) for views in ahead]
+        beats = [
+            final[beat // timing.root.beats][beat * width : (beat + 1) * width]
+            for beat in range(timing.beats)
+        ]
+        return select(left, [beats[-each] for each in range(timing.beats)])

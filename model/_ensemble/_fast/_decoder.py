@@ -1,4 +1,4 @@
-"""The views of a tile, and the regrouping of the frames that have not agreed yet."""
+"""The views of a tile, and the regrouping of the frames that have not stopped yet."""
 
 from typing import Any
 
@@ -22,6 +22,7 @@ from ..._simd import (
     when,
     where,
 )
+from .._reference import StopRule
 from ._complete import run_steps
 from ._tables import KernelTables, Tally, Workspace, kernel_tables, new_workspace, score_type
 
@@ -30,10 +31,11 @@ class EnsembleBlockDecoder:
     """The `BlockDecoder` of the ensemble. Each view counts as `fods` first-order decodings."""
 
     def __init__(
-        self, code: Code, format: NumberFormat, views: int, stride: int, agree: int, fods: int
+        self, code: Code, format: NumberFormat, stride: int, stop: StopRule, fods: int
     ) -> None:
-        self._views, self._agree, self._fods = views, agree, fods
-        self._tables = kernel_tables(code, format, views, stride, agree)
+        self._views, self._agree, self._fods = stop.views, stop.agree or stop.views, fods
+        self._first_round = min(stop.views, 2 * self._agree) if stop.accept is None else 1
+        self._tables = kernel_tables(code, format, stride, stop)
         self._work, self._score = new_workspace(code, format), score_type(format)
 
     def cancel(self) -> None:
@@ -42,9 +44,8 @@ class EnsembleBlockDecoder:
     def decode(self, llrs: Blocks, count: int) -> tuple[Blocks, NDArray[np.int64]]:
         """The words of the first `count` frames, as blocks, and their FOD counts."""
         words, size = aligned(llrs.shape, np.uint8), len(llrs) * BLOCK
-        lowest = -np.inf if self._score is np.float64 else -(2**31)
-        tally = [np.full(size, lowest, self._score), *np.zeros((2, size), np.int32)]
-        done = min(self._views, 2 * self._agree)
+        beyond = np.full(size, np.inf if self._score is np.float64 else 2**31 - 1, self._score)
+        tally, done = [-beyond, *np.zeros((2, size), np.int32), beyond], self._first_round
         _decode_tiles(self._tables, self._work, llrs, words, Tally._make(tally), count, 0, done)
         if done < self._views:
             frames = from_blocks(llrs, count), from_blocks(words, count)
@@ -55,7 +56,7 @@ class EnsembleBlockDecoder:
         self, llrs: np.ndarray, words: np.ndarray, tally: list[np.ndarray], done: int
     ) -> np.ndarray:
         """A tile runs until its last lane stops, so the frames left move up into fewer tiles."""
-        _, hits, _ = tally
+        hits = Tally._make(tally).hits
         while done < self._views and len(left := np.flatnonzero(hits[: len(llrs)] < self._agree)):
             # A single tile has nothing to gain from another round.
             last = min(self._views, 2 * done) if len(left) > BLOCK // 2 else self._views
@@ -106,6 +107,11 @@ def _take_view(
     )
     for z in loop(0, n, unroll=4):
         work.llrs.store(rows[z], llrs.load(z * BLOCK, lanes))
+    with when((view == 0) & (tables.accept >= 0)):
+        total = Variable(full(0, work.score.dtype, lanes))
+        for z in loop(0, n):
+            total.value += abs(llrs.load(z * BLOCK, lanes)).astype(work.score.dtype)
+        tally.enough.store(tile, total.value * (128 - tables.accept))
     better = Variable(full(0, np.int8, lanes))
     # One loop, so that the steps are compiled once. A word is finished only if it wins somewhere.
     for part in loop(0, 2):
@@ -138,10 +144,11 @@ def _correlate(work: Workspace, llrs: Memory, rows: Memory, n: Value) -> None:
 
 def _count(tables: KernelTables, score: Value, tally: Tally, tile: Value) -> Value:
     """Enter a view's scores. The result is all ones in the lanes that have a new best."""
-    best, hits, taken = (each.load(tile, score.lanes) for each in tally)
+    best, hits, taken, enough = (each.load(tile, score.lanes) for each in tally)
     going = hits < tables.agree
     better = going & (score > best)
     tally.best.store(tile, where(better, score, best))
-    tally.hits.store(tile, where(better, 1, hits - (going & (score == best)).astype(np.int32)))
+    hits = where(better, 1, hits - (going & (score == best)).astype(np.int32))
+    tally.hits.store(tile, where(score * 128 >= enough, tables.agree, hits))
     tally.taken.store(tile, taken - going.astype(np.int32))
     return better.astype(np.int8)

@@ -18,6 +18,7 @@ from ..._simd import (
     first_order_plan,
     lanes_of,
 )
+from .._reference import StopRule
 
 PROJECT, ADD, FIRST_ORDER, PARITY, JOIN, SCORE = range(6)
 # A row of the steps: one of those operations, the m that it works at, and its route.
@@ -37,6 +38,7 @@ class KernelTables(NamedTuple):
     limit: Value
     correction: Value
     agree: Value
+    accept: Value  # Negative if that rule is off.
 
 
 class Workspace(NamedTuple):
@@ -54,11 +56,15 @@ class Workspace(NamedTuple):
 
 
 class Tally(NamedTuple):
-    """For each frame: the best score so far, how often it has come, and the views taken."""
+    """For each frame: the best score so far, how often it has come, and the views taken.
+
+    A frame stops when its `hits` reach `agree`. They jump there if 128 times a score is `enough`.
+    """
 
     best: Memory
     hits: Memory
     taken: Memory
+    enough: Memory
 
 
 def _llr_type(format: NumberFormat) -> type:
@@ -80,9 +86,7 @@ def new_workspace(code: Code, format: NumberFormat) -> Workspace:
 
 
 @lru_cache(maxsize=32)
-def kernel_tables(
-    code: Code, format: NumberFormat, views: int, stride: int, agree: int
-) -> KernelTables:
+def kernel_tables(code: Code, format: NumberFormat, stride: int, stop: StopRule) -> KernelTables:
     limit = 0 if format.bits is None else format.limit
     steps = _steps(code.m, code.r, limit, limit)
     scored = len(steps)
@@ -91,7 +95,7 @@ def kernel_tables(
         scored = max(index for index, each in enumerate(steps) if each[0] == PARITY) + 2
         steps.insert(scored - 1, (SCORE, *steps[scored - 2][1:]))
     plans = [first_order_plan(format, max(m, 2), code.r) for m in range(code.m + 1)]
-    places = np.array([turned(code.m, -stride * view) for view in range(views)])
+    places = np.array([turned(code.m, -stride * view) for view in range(stop.views)])
     # Outside a step, the tuple holds arrays and numbers.
     return cast(Any, KernelTables)(
         steps=np.array(steps, np.int32),
@@ -103,7 +107,8 @@ def kernel_tables(
         rule=RULES.index(format.rule),
         limit=limit,
         correction=correction_of(format),
-        agree=agree,
+        agree=stop.agree or stop.views,
+        accept=-1 if stop.accept is None else stop.accept,
     )
 
 

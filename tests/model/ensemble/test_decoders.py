@@ -34,6 +34,7 @@ def ensembles(draw, largest_m=8):
         views=draw(st.integers(1, min(2**m - 1, 20))),
         stride=draw(st.sampled_from(strides)),
         agree=draw(st.sampled_from([None, 1, 2, 3])),
+        accept=draw(st.sampled_from([None, None, 0, 0.03, 0.1, 0.2, 0.5])),
     )
 
 
@@ -63,7 +64,7 @@ def test_the_word_is_the_first_view_of_highest_true_correlation(design, seed):
     """The views are made here from the powers of alpha, one position at a time."""
     design = design.replace(bits=design.bits or 5, rule="min-sum")
     llrs = np.random.default_rng(seed).integers(-design.limit, design.limit + 1, design.n)
-    alpha, candidates = powers(design.m), []
+    alpha, candidates, total = powers(design.m), [], np.abs(llrs).sum()
     for t in range(design.views):
         p = [0] + [
             alpha[(alpha.index(z) + design.stride * t) % len(alpha)] for z in range(1, design.n)
@@ -73,6 +74,9 @@ def test_the_word_is_the_first_view_of_highest_true_correlation(design, seed):
         candidates.append((int((1 - 2 * word) @ llrs), word))
         scores = [score for score, _ in candidates]
         if scores.count(max(scores)) == design.agree:
+            break
+        against = np.abs(llrs)[word != (llrs < 0)].sum()
+        if design.accept is not None and 256 * against <= round(256 * design.accept) * total:
             break
     decoded = decode_fast(design, llrs, raw=True)
     assert (decoded.words == max(candidates, key=lambda each: each[0])[1]).all()
