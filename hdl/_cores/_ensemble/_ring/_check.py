@@ -91,10 +91,10 @@ class StopCheck(wiring.Component):
         if self._timing.burst.steps == 1:
             m.d.sync += held.eq(first)
             return
+        with m.If(delayed(m, self.valid, age, f"valid_{held.name}")):
+            m.d.sync += held.eq(following)
         with m.If(delayed(m, self.opening, age, f"opening_{held.name}")):
             m.d.sync += held.eq(first)
-        with m.Elif(delayed(m, self.valid, age, f"valid_{held.name}")):
-            m.d.sync += held.eq(following)
 
 
 def _below(a: Value, b: Value) -> Value:

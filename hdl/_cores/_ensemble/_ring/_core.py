@@ -72,6 +72,7 @@ class RingCore(Core):
         if timing.laps == 1:
             return new
         returning = Signal(name="returning", reset_less=True)
+        returns = delayed(m, resume, FETCH_CYCLES - 1, "returns")
         with m.If(delayed(m, self.i.start | resume, FETCH_CYCLES - 1, "switching")):
-            m.d.sync += returning.eq(delayed(m, resume, FETCH_CYCLES - 1, "returns"))
+            m.d.sync += returning.eq(returns)
         return Mux(returning, delay_line(m, views.onward, timing.returning, "ring"), new)
