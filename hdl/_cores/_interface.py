@@ -1,6 +1,7 @@
 """What a kind of core offers. The AXI shell, and so everything else, needs no more of it."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
@@ -153,6 +154,10 @@ class CoreKind(ABC):
     @abstractmethod
     def c_model(self) -> tuple[Path, Json]:
         """A template of the C function `find_word`, and the values that it needs."""
+
+    def mean_period(self, fods: Sequence[int]) -> float:
+        """A prediction of the cycles a frame, for back-to-back frames that take so many `fods`."""
+        return self.timing().period
 
     def smaller(self) -> dict[str, Json]:
         """Changes of options that would shrink the core, by the flag that makes each."""

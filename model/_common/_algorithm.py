@@ -133,6 +133,15 @@ class Algorithm(ABC):
         """For the same `llrs`, by stage: how many results saturation changes, and of how many."""
         return {}
 
+    @property
+    def fods_per_view(self) -> int | None:
+        """What each view adds to a frame's FODs, if the kind takes views."""
+        return None
+
+    def caution(self) -> str | None:
+        """Why an option is likely to cost many frame errors, and the fix."""
+        return None
+
     def model_only(self) -> str | None:
         """Why no core can run it, and the fix, if an option is for the model only."""
         return None

@@ -14,6 +14,9 @@ _OF_PROJECTIONS = ("rule", "select", "own_weight", "acc_bits", *_BETWEEN_ITERATI
 
 
 def warn_if_useless(design: Design) -> bool:
+    """Whether it cannot decode at all. An option that only decodes badly is warned of too."""
+    if caution := design.algorithm.caution():
+        warn(caution)
     if useless := design.bits is not None and design.algorithm.least_magnitude is None:
         warn(
             f"{design} cannot decode even a clean full-scale frame, since its projections shrink "

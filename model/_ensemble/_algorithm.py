@@ -71,18 +71,22 @@ class Ensemble(Algorithm):
 
     def decode_plain(self, llrs: Llrs, trace: Trace | None) -> Decoded:
         words, views = decode_views(self.code, self.format, llrs, self.stride, self.stop)
-        return Decoded(words, views * (self.fods // self.views))
+        return Decoded(words, views * self.fods_per_view)
 
     def block_decoder(self) -> BlockDecoder:
         from ._fast import EnsembleBlockDecoder
 
-        settings = self.stride, self.stop, self.fods // self.views
+        settings = self.stride, self.stop, self.fods_per_view
         return EnsembleBlockDecoder(self.code, self.format, *settings)
 
     @property
-    def fods(self) -> int:
+    def fods_per_view(self) -> int:
         """The FHTs, which are of several sizes. A lone parity check or sum counts as one."""
-        return self.views * max(1, _view_work(self.code.m, self.code.r)[0])
+        return max(1, _view_work(self.code.m, self.code.r)[0])
+
+    @property
+    def fods(self) -> int:
+        return self.views * self.fods_per_view
 
     @property
     def operations(self) -> int:
@@ -117,6 +121,15 @@ class Ensemble(Algorithm):
         for _ in range(self.code.r - 1 if self.code.r < self.code.m - 1 else 0):
             magnitudes = project(self.format, magnitudes, magnitudes)
         return magnitudes > 0
+
+    def caution(self) -> str | None:
+        accept, cliff = self.stop.accept, accept_cliff(self.code)
+        if accept is None or accept < cliff or default_views(self.code) == 1:
+            return None
+        return (
+            f"accept {self.accept:g} takes wrong words of {self.code}: from about "
+            f"{cliff / 256:.3f} the errors double, and then soar; try {cliff * 3 // 4 / 256:.3f}"
+        )
 
     def starts(self, search: SearchScope) -> list[Json]:
         """From one view to all, each with a good number format and with a lean one."""
@@ -153,6 +166,16 @@ def default_views(code: Code) -> int:
     return min(
         code.n - 1, max(4, 8 * 3 ** max(0, code.m - 7) * 4 ** (depth - 1) >> max(0, 7 - code.m) * 2)
     )
+
+
+def accept_cliff(code: Code) -> int:
+    """About the share, in 256ths, that doubles the errors near a FER of 1e-3.
+
+    It is a fit to RM(5,2) to RM(9,2) and RM(8,4). The rate sets it on long codes, and the distance
+    on short ones.
+    """
+    by_distance = 0.27 * code.distance / math.sqrt(code.n * code.k)
+    return max(1, round(256 * max(math.exp(-4 * code.rate) / 3, by_distance)))
 
 
 @cache

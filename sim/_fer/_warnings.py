@@ -15,7 +15,7 @@ def warn_about(decoders: Iterable[object], channels: Sequence[Channel]) -> None:
     for design in decoders:
         if isinstance(design, Design) and (detection := detection_of(design)):
             detection.warn_if_blind()
-        if isinstance(design, Design) and design.bits and not warn_if_useless(design):
+        if isinstance(design, Design) and not warn_if_useless(design) and design.bits:
             kind = f"{design.code} {design.bits}"
             widest[kind] = min(design, widest.get(kind, design), key=lambda each: each.scale)
     # Hard decisions have one magnitude, so clipping takes nothing from them.

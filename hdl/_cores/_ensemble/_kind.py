@@ -1,5 +1,6 @@
 """The ensemble core as a kind of core."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -96,6 +97,10 @@ class RingKind(EnsembleKind):
             fixed=False,
             bounds=bounds,
         )
+
+    def mean_period(self, fods: Sequence[int]) -> float:
+        each_view = self.algorithm.fods_per_view
+        return self.ring_timing.mean_period([each // each_view for each in fods])
 
     def build(self, frames_in_flight: int) -> Core:
         return RingCore(self.ring_timing)

@@ -1,6 +1,6 @@
 """The ring's sizes and latencies, the bounds that follow from them, and its mean period."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from amaranth.utils import ceil_log2
@@ -149,8 +149,8 @@ class RingTiming:
             capacity=self.capacity,
         )
 
-    def word_times(self, views: Iterable[int]) -> list[int]:
-        """About when the words leave, if frames that take so many `views` come back to back."""
+    def mean_period(self, views: Sequence[int]) -> float:
+        """The cycles a frame, if frames that take so many `views` come back to back."""
         slots, slot, lap, capacity = self.slots, self.slot, self.lap, self.capacity
         each_lap, least, spacing = self.burst.views, self.least_latency, self.spacing
         free, now, times = [0] * slots, 0, [-spacing]
@@ -162,4 +162,4 @@ class RingTiming:
             laps = -(-taken // each_lap)
             free[now % slots] = now + laps * slots
             times.append(max(times[-1] + spacing, now * slot + (laps - 1) * lap + least))
-        return times[1:]
+        return (times[-1] - least + slot) / len(views)
