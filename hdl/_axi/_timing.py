@@ -1,5 +1,6 @@
 """The timing of a core behind its shell. The RTL and every report read this."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any
@@ -103,6 +104,11 @@ def least_spacing(design: Design, kind: CoreKind) -> int:
     return core.period if core.fixed and not design.per_frame else kind.word_spacing
 
 
-def coded_mbps(design: Design, cycles_per_frame: int, mhz: float) -> float:
+def mean_period(design: Design, fods: Sequence[int]) -> float:
+    """A prediction of the cycles a frame, for back-to-back frames that take so many `fods`."""
+    return shell_timing(design)._core.mean_period(fods)
+
+
+def coded_mbps(design: Design, cycles_per_frame: float, mhz: float) -> float:
     """Throughput in coded Mb/s."""
     return mhz * design.n / cycles_per_frame

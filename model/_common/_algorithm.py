@@ -98,6 +98,11 @@ class Algorithm(ABC):
         return False
 
     @property
+    def stops_early(self) -> bool:
+        """Whether a frame's work depends on its LLRs."""
+        return False
+
+    @property
     def usual_work(self) -> int:
         """Roughly the operations that a frame will take, to size the batches."""
         return self.code.n * self.fods

@@ -78,7 +78,6 @@ def for_frames(decoder: _Decoder, llrs: ArrayLike, k: int | None) -> _Decoder | 
 
 
 def decode_words(decoder: AnyDecoder, llrs: ArrayLike, *, raw: bool) -> Bits:
-    global _plain_budget
     adapter = adapt(decoder)
     if (design := adapter.design) is None:
         if raw:
@@ -88,12 +87,17 @@ def decode_words(decoder: AnyDecoder, llrs: ArrayLike, *, raw: bool) -> Bits:
         given = prepare(decoder.code, FLOAT, llrs, raw=False)
         words = adapter.decode(given.reshape(-1, decoder.code.n)).words
         return np.asarray(words, np.uint8).reshape(given.shape)
+    return _decode_soonest(design, llrs, raw).words
+
+
+def _decode_soonest(design: Design, llrs: ArrayLike, raw: bool) -> Decoded:
+    global _plain_budget
     if not isinstance(llrs, np.ndarray):
         llrs, raw = prepare(design.code, design.format, llrs, raw=raw), True
     _plain_budget -= (design.fods + 1) * (llrs.size + _OVERHEAD)
     if _plain_budget > 0 and "mfprpa.model._simd" not in sys.modules:
-        return decode_plain(design, llrs, raw=raw).words
-    return decode_fast(design, llrs, raw=raw).words
+        return decode_plain(design, llrs, raw=raw)
+    return decode_fast(design, llrs, raw=raw)
 
 
 def decode_reference(
@@ -156,11 +160,20 @@ class Details:
         detection.warn_if_blind()
         return detection.detected(self._llrs, self.words)
 
+    @cached_property
+    def views(self) -> NDArray[np.int64] | None:
+        """The views that the ensemble took for each frame. Other decoders give None."""
+        design = self._design
+        if design is None or (each := design.algorithm.fods_per_view) is None:
+            return None
+        return _decode_soonest(design, self._llrs, design.bits is not None).fods // each
+
     def _repr_html_(self) -> str:
         messages = self.messages.reshape(-1, self.messages.shape[-1])[:_SHOWN_FRAMES]
         columns = {"codeword": self.is_codeword, "total": self.total}
         columns |= {"disagreement": self.disagreement}
         columns |= {} if self.detected is None else {"detected": self.detected}
+        columns |= {} if self.views is None else {"views": self.views}
         figures = map(np.ravel, columns.values())
         rows = zip(("".join(map(str, each)) for each in messages), *figures, strict=False)
         title = f"{len(messages)} of {np.size(self.total):,} frames"

@@ -67,6 +67,10 @@ class Rpa(RpaParameters):
     def gives_codewords(self) -> bool:
         return self.reed or self.code.r <= 1
 
+    @property
+    def stops_early(self) -> bool:
+        return self.early_exit or self.syndrome_stop or self.theta is not None
+
     def __str__(self) -> str:
         return f"{self.fods:,} FODs, {self.format}, {self.format.rule}, {self.select}"
 

@@ -6,6 +6,7 @@ from ._describe import cosim_facts, save_mismatch
 from ._dut import DeviceUnderTest, manifest_beside
 from ._episode import Episode
 from ._judge import Verdict, episode_words
+from ._periods import measure_periods
 from ._simulation import Simulation, check_bench_folder, choose_simulator
 from ._stimuli import Stimuli
 from ._verilator import verilate

@@ -70,6 +70,8 @@ def _rows(found: Details, opposite: bool) -> list[Json]:
             columns[name] = [None] * len(found.words) if values is None else values.tolist()
     if found.detected is not None:
         columns["detected"] = found.detected.astype(int).tolist()
+    if found.views is not None:
+        columns["views"] = found.views.tolist()
     return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 

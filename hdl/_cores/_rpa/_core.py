@@ -21,21 +21,24 @@ class LevelCore(Core):
     """Order 2 and above: a scheduler, a data path, and a queue for vectors between iterations.
 
     It runs the schedules of `table`, and `entry` names the one for each start. Early exit must
-    know the most `frames_in_flight`, and the least `spacing` of the words on `o`.
+    know the most `frames_in_flight`, and the least `spacing` of the words on `o`. Starts are at
+    least `pace` cycles apart.
     """
 
     entry: data.View
 
-    def __init__(self, table: StepTable, frames_in_flight: int = 1, spacing: int = 1) -> None:
+    def __init__(
+        self, table: StepTable, frames_in_flight: int = 1, spacing: int = 1, pace: int = 1
+    ) -> None:
         level = table.level
         super().__init__(table.rpa.format, level.n, level.beats, entry=In(table.entry_layout))
         self._table, self._tag_bits = table, ceil_log2(frames_in_flight) * level.exits
-        self._spacing = spacing
+        self._spacing, self._pace = spacing, pace
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
         table, level = self._table, self._table.level
-        m.submodules.scheduler = scheduler = Scheduler(self._table, self._tag_bits)
+        m.submodules.scheduler = scheduler = Scheduler(self._table, self._tag_bits, self._pace)
         m.submodules.path = path = self._datapath()
         m.d.comb += [scheduler.start.eq(self.i.start), scheduler.entry.eq(self.entry)]
         m.d.comb += self.i.ready.eq(scheduler.ready)

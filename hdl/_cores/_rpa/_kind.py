@@ -1,6 +1,7 @@
 """The MFP-RPA core as a kind of core."""
 
 from abc import ABC
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -9,12 +10,14 @@ from ....model import InputError, Plan
 from ....model._common import CoreOptions
 from ....model._rpa import Rpa
 from ....model._support import Json
+from ..._codes import code_logic
 from ..._lib import LogicCounts
 from .._interface import Core, CoreKind, CoreTiming
 from .._leaf import LeafKind
 from ._area import count_levels
 from ._c_tables import schedule_tables
 from ._core import LevelCore
+from ._exit_timing import ExitTiming
 from ._reed import Reed, ReedCore, count_reed, reed_latency
 from ._step_table import StepTable
 from ._timing import Level, best_level
@@ -57,15 +60,23 @@ class RpaKind(CoreKind):
     def timing(self) -> CoreTiming:
         rpa, top = self.algorithm, self.top
         job, busy = top.job_timings[rpa.plan], rpa.fods / self.options.units
-        return CoreTiming(
-            beats=top.beats, period=job.period, latency=job.latency, busy=busy, fixed=not top.exits
-        )
+        nominal = CoreTiming(beats=top.beats, period=job.period, latency=job.latency, busy=busy)
+        return replace(nominal, fixed=False, bounds=self._exits.bounds) if top.exits else nominal
+
+    @property
+    def _exits(self) -> ExitTiming:
+        checking = code_logic(self.algorithm.code, self.options.depth).check_latency
+        return ExitTiming(self.top, checking, self.shortest_period)
+
+    def mean_period(self, fods: Sequence[int]) -> float:
+        return self._exits.mean_period(fods) if self.top.exits else super().mean_period(fods)
 
     def build(self, frames_in_flight: int) -> Core:
         schedule = self.algorithm.schedule
         assert schedule is not None
         table = StepTable(self.algorithm, self.options, self.top, (schedule,))
-        return LevelCore(table, frames_in_flight, self.word_spacing)
+        pace = self._exits.pace if self.top.exits else 1
+        return LevelCore(table, frames_in_flight, self.word_spacing, pace)
 
     def count_logic(self, counts: LogicCounts, frames_in_flight: int) -> None:
         count_levels(counts, self.algorithm, self.options, self.top, frames_in_flight)
@@ -100,7 +111,13 @@ class _ReedPass(CoreKind, ABC):
 
     def timing(self) -> CoreTiming:
         first = super().timing()  # pyright: ignore[reportAbstractUsage]
-        return replace(first, latency=first.latency + self._latency)
+        bounds = first.bounds and replace(
+            first.bounds,
+            least_latency=first.bounds.least_latency + self._latency,
+            greatest_latency=first.bounds.greatest_latency + self._latency,
+            capacity=first.bounds.capacity + 1,
+        )
+        return replace(first, latency=first.latency + self._latency, bounds=bounds)
 
     def build(self, frames_in_flight: int) -> Core:
         first = super().build(frames_in_flight)  # pyright: ignore[reportAbstractUsage]

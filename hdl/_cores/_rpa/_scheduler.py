@@ -6,7 +6,7 @@ from amaranth.hdl import Module, Mux, Signal, Value
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
-from ..._lib import delayed, delayed_flag, lookup, rom, select
+from ..._lib import countdown, delayed, delayed_flag, lookup, rom, select
 from ._ports import ExitPort, SlotPort, exit_port, slot_port
 from ._step_table import StepTable
 from ._timing import SHORTEST_SLOT, Level, Slot
@@ -24,7 +24,8 @@ class Scheduler(wiring.Component):
     `o` begins each slot in its second cycle. `entry` names the job's schedule in `table`.
 
     With early exit, a job has a tag of `tag_bits`, and its later slots wait for the verdict of
-    `exits`. A slot whose job has left, or that has none, is cut to the shortest length.
+    `exits`. A slot whose job has left, or that has none, is cut to the shortest length. A round
+    that starts a job still lasts `pace` cycles.
     """
 
     start: Signal
@@ -33,8 +34,8 @@ class Scheduler(wiring.Component):
     o: SlotPort
     exits: ExitPort
 
-    def __init__(self, table: StepTable, tag_bits: int = 0) -> None:
-        self._level, entry = table.level, table.entry_layout
+    def __init__(self, table: StepTable, tag_bits: int = 0, pace: int = 1) -> None:
+        self._level, self._pace, entry = table.level, pace, table.entry_layout
         ports = {"o": Out(slot_port(entry)), "exits": Out(exit_port(tag_bits))}
         super().__init__({"start": In(1), "entry": In(entry), "ready": Out(1), **ports})
 
@@ -68,7 +69,11 @@ class Scheduler(wiring.Component):
         if level.exits:
             cycles = Mux(works, cycles, 0)
         closes = Mux(opening, opens & (cycles == 0), left == 1)
-        m.d.comb += [self.exits.taken.eq(opens & judged), self.ready.eq(ready)]
+        offering, moving = ready, closing
+        if self._pace > 1:
+            offering = ready & ~countdown(m, self.start, self._pace - 1, "rest").any()
+            moving = closing & ~ready
+        m.d.comb += [self.exits.taken.eq(opens & judged), self.ready.eq(offering)]
 
         m.d.comb += [self.exits.starts.eq(self.start), self.exits.begins.eq(self.o.begin)]
         m.d.sync += [closing.eq(closes), self.o.begin.eq(opens & works)]
@@ -87,7 +92,7 @@ class Scheduler(wiring.Component):
 
         with m.If(closes & final):
             m.d.sync += ready.eq(1)
-        with m.If(ready):
+        with m.If(offering):
             again = self.start | present.any()
             first_slot = lookup(slot, [at - each.index for at, each in enumerate(slots)])
             m.d.sync += [ready.eq(~again), opening.eq(again), present.eq(present << 1 | self.start)]
@@ -96,7 +101,7 @@ class Scheduler(wiring.Component):
             m.d.sync += [
                 older.eq(newer) for older, newer in zip(carried[1:], carried, strict=False)
             ]
-        with m.Elif(closing):
+        with m.Elif(moving):
             m.d.sync += [slot.eq(slot + 1), opening.eq(1)]
         return m
 

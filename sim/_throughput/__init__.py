@@ -1,0 +1,3 @@
+"""The mean work and throughput of a decoder whose time depends on the data."""
+
+from ._mean import MeanPeriod, mean_work_share, predict_period

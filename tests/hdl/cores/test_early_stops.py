@@ -1,0 +1,112 @@
+"""Cores whose time depends on the data, against the model and their stated bounds."""
+
+import numpy as np
+import pytest
+
+from mfprpa.hdl import timing
+from mfprpa.hdl._axi._timing import shell_timing
+from mfprpa.hdl._cores._ensemble._ring import _timing as ring_timing
+from mfprpa.hdl._cores._ensemble._ring._judge import Judge
+from mfprpa.model import Design
+from mfprpa.sim import cosimulate
+from mfprpa.sim._cosim import DeviceUnderTest, Simulation, measure_periods
+from mfprpa.sim._throughput import predict_period
+from tests.hdl.bench import simulate
+
+
+def ensemble(**options):
+    small = {"m": 4, "r": 2, "bits": 2, "scale": 0.5, "llrs_per_beat": 16, "pipeline": "shallow"}
+    return Design(decoder="ensemble", **small | options)
+
+
+def first_stop(scores, agree, least):
+    """The views that count, and the one whose word wins."""
+    for count in range(1, len(scores) + 1):
+        best = max(scores[:count])
+        if scores[:count].count(best) == agree or best >= least:
+            break
+    return count, scores.index(best)
+
+
+@pytest.mark.parametrize(
+    ("units", "lanes", "agree"), [(1, 16, 2), (1, 4, 3), (3, 8, 2), (5, 16, 3), ("1/2", 4, 2)]
+)
+def test_no_view_past_the_stop_counts(units, lanes, agree):
+    """Scores from a small range tie often, and often rise just behind a stop."""
+    design = ensemble(views=14, agree=agree, accept=0.1, units=units, llrs_per_beat=lanes)
+    ring, random = timing(design)._core.ring_timing, np.random.default_rng(lanes)
+    judge, burst = Judge(ring), ring.burst
+
+    async def bench(ctx):
+        for tag in range(25):
+            scores = random.integers(random.integers(1, 9), size=ring.laps * burst.views).tolist()
+            count, winner = first_stop(scores[:14], agree, least=7)
+            ctx.set(judge.least, 7)
+            for lap in range(-(-count // burst.views)):
+                ctx.set(notice := judge.resumed if lap else judge.fresh, 1)
+                await ctx.tick()
+                ctx.set(notice, 0)
+                await ctx.tick().repeat(ring_timing.NOTICE_CYCLES - 1)
+                for view in range(lap * burst.views, (lap + 1) * burst.views, burst.units):
+                    ctx.set(judge.scores, scores[view : view + burst.units])
+                    # Position 0 never turns. It marks the word that should win.
+                    ctx.set(judge.words, [view + j == winner for j in range(burst.units)])
+                    await ctx.tick().repeat(burst.root.beats)
+                while not ctx.get(judge.o.valid):
+                    await ctx.tick()
+                assert ctx.get(judge.o.finished) == ((lap + 1) * burst.views >= count)
+                assert (ctx.get(judge.o.tag), ctx.get(judge.o.lap)) == (tag % 2**ring.tag_bits, lap)
+                if ctx.get(judge.o.improved):
+                    kept = ctx.get(judge.o.word)
+            assert kept == 1
+            kept = None
+
+    simulate(judge, bench)
+
+
+@pytest.mark.parametrize(
+    "design",
+    [
+        ensemble(views=5, stride=7, agree=3, accept=0.02, units=2, quality=True, llrs_per_beat=8),
+        ensemble(views=3, accept=0.02, units="1/2", id_bits=2),
+        Design(m=3, r=2, plan="2,1,2", bits=3, early_exit=True, reed=True, llrs_per_beat=8),
+    ],
+    ids=["two units", "folded", "early exit"],
+)
+def test_the_core_equals_the_model_within_its_bounds(design):
+    result = cosimulate(design, frames=90, simulator="icarus")
+    assert result.failure is None and "one hard frame first" in result.stimuli
+
+
+def test_a_hard_frame_fills_the_reorder_buffer_and_nothing_is_lost(monkeypatch, tmp_path):
+    monkeypatch.setattr(ring_timing, "_WINDOWS", (8, 16))
+    design = ensemble(views=7, stride=2, accept=0, llrs_per_beat=8)
+    try:
+        core, ring = DeviceUnderTest.generate(design), timing(design)._core.ring_timing
+        assert ring.capacity < ring.unhindered
+    finally:
+        shell_timing.cache_clear()
+    stimuli = core.stimuli()
+    easy, noise, *_ = stimuli.varied(4 * (2 * ring.capacity + 1))
+    llrs = np.concatenate([noise.llrs[:4], easy.llrs, noise.llrs[:30], easy.llrs])
+    simulation = Simulation.build(core.verilog, core.top, "icarus", tmp_path)
+    assert core.check(simulation, [stimuli.given("hard frames", llrs)]).failure is None
+
+
+@pytest.mark.parametrize(
+    "design",
+    [
+        ensemble(views=6, stride=2, agree=3, accept=0.04, bits=3, scale=1),
+        Design(m=3, r=2, plan="3,5,7", bits=3, early_exit=True, llrs_per_beat=8),
+    ],
+    ids=["ensemble", "early exit"],
+)
+def test_the_predicted_period_is_within_a_tenth_of_the_verilogs(design):
+    [measured] = measure_periods(design, [2], frames=600, simulator="icarus")
+    assert measured.simulated and measured.cycles < 0.8 * timing(design).worst_cycles_per_frame
+    assert predict_period(design, 2).cycles == pytest.approx(measured.cycles, rel=0.1)
+
+
+def test_a_rule_that_can_stop_nothing_leaves_the_fixed_core():
+    assert timing(ensemble(views=3, agree=3)) == timing(ensemble(views=3))
+    assert timing(ensemble(views=1, accept=0.1)).fixed
