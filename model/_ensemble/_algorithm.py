@@ -128,7 +128,7 @@ class Ensemble(Algorithm):
             return None
         return (
             f"accept {self.accept:g} takes wrong words of {self.code}: from about "
-            f"{cliff / 256:.3f} the errors double, and then soar; try {cliff * 3 // 4 / 256:.3f}"
+            f"{cliff / 256:.3f} the errors double, and then soar; try {cliff * 2 // 3 / 256:.3f}"
         )
 
     def starts(self, search: SearchScope) -> list[Json]:

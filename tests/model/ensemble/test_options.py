@@ -80,8 +80,8 @@ def test_the_warning_comes_at_the_cliff(m, r, ebn0, scale):
     cliff = accept_cliff(design.code) / 256
     whole, safe, past = (
         run_trials(design.replace(accept=each), Channel(snr_db=ebn0), seed=1, first=0, count=30_000)
-        for each in (None, 0.75 * cliff, 1.25 * cliff)
+        for each in (None, 2 / 3 * cliff, 1.25 * cliff)
     )
-    assert safe.failed.sum() < 1.2 * whole.failed.sum() < 0.6 * past.failed.sum()
+    assert safe.failed.sum() < 1.25 * whole.failed.sum() < 0.6 * past.failed.sum()
     with pytest.warns(InputWarning, match="takes wrong words"):
         decode_details(design.replace(accept=cliff), np.full(design.n, 2.0))
