@@ -59,7 +59,7 @@ def test_the_walk_varies_every_option_that_hardware_has():
     designs = list(walk(200))
     names = OPTIONS.keys() - {"float"}
     constant = {name for name in names if len({getattr(d, name) for d in designs}) == 1}
-    assert constant == {"select_seed", "syndrome_stop", "theta", "agree"}
+    assert constant == {"select_seed", "syndrome_stop", "theta"}
     assert {design.r for design in designs} == {0, 1, 2, 3, 4, None}
     assert {design.bits for design in designs} == set(range(2, 9))
     for r in (2, 3, 4):

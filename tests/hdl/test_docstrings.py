@@ -14,6 +14,7 @@ DESIGNS = [
     Design(m=3, r=2, bits=2, plan="2,1", early_exit=True, id_bits=1),
     Design(m=4, r=3, bits=2, plan="1:1", reed=True),
     Design(m=4, r=2, bits=2, decoder="ensemble", units="1/8", quality=True, framing="tlast"),
+    Design(m=3, r=2, bits=2, decoder="ensemble", views=3, agree=2, accept=0),
     Design(m=2, r=0, bits=2),
 ]
 

@@ -37,6 +37,7 @@ KINDS = {
     "views": Design(m=4, r=2, decoder="ensemble", units=2, quality=True, framing="tlast"),
     "views3": Design(m=6, r=3, decoder="ensemble", views=2, bits=2, output="message"),
     "slow_views": Design(m=4, r=2, decoder="ensemble", units="1/8", rule="corrected", id_bits=3),
+    "ring": Design(m=4, r=2, decoder="ensemble", views=9, bits=2, agree=2, accept=0.02, units=2),
     "masks": Design(code="3gpp-32", k=7, length=43, bits=2, per_frame=True, false_alarm=0.1),
     "hard_masks": Design(code="lte-20", k=7, hard_input=True, units="1/2", quality=True),
     "smallest": Design(m=2, r=1, bits=2),
@@ -117,7 +118,7 @@ def test_every_tool_accepts_the_core(kind, tmp_path):
     assert "Warning" not in log
 
 
-@pytest.mark.parametrize("kind", ["order3", "early", "views", "views3"])
+@pytest.mark.parametrize("kind", ["order3", "early", "views", "views3", "ring"])
 def test_nothing_relies_on_power_up_values(kind, tmp_path):
     """Every register and RAM word starts inverted, and one reset must be enough."""
     generate(KINDS[kind], tmp_path, name="top", vectors=3)
