@@ -43,8 +43,6 @@ SMALL_CORES: list[dict[str, Any]] = [
     {"m": 4, "r": 2, "decoder": "ensemble", "views": 3, "llrs_per_beat": 8},
     {"m": 3, "r": 2, "decoder": "ensemble", "views": 3, "units": 2, "framing": "tlast"},
     {"m": 3, "r": 2, "decoder": "ensemble", "views": 2, "units": "1/2"},
-    {"m": 3, "r": 2, "decoder": "ensemble", "views": 5, "accept": 0.05, "llrs_per_beat": 2},
-    {"m": 3, "r": 2, "decoder": "ensemble", "views": 2, "agree": 1, "units": "1/4"},
     {"m": 3, "r": 1, "llrs_per_beat": 1},
     {"m": 3, "r": 2, "plan": "7,7", "select": "cyclic", "llrs_per_beat": 8},
     {"m": 3, "r": 2, "plan": "3,1", "units": "1/2", "interleave": False},

@@ -31,7 +31,10 @@ def verdict_port(timing: RingTiming) -> wiring.Signature:
 
 
 class Reorder(wiring.Component):
-    """Keeps the verdicts from `i`, and gives the finished words on `o` in the order of the tags."""
+    """Keeps the verdicts from `i`, and gives the finished words on `o` in the order of the tags.
+
+    It has a place for each tag of `timing`.
+    """
 
     i: VerdictPort
     o: WordPort
