@@ -9,12 +9,14 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ...model import Design, InputError
+from ...model._detection import detection_of
 from ...model._support import Json, choice
-from .._blocks import count_quality
+from .._blocks import count_detector, count_quality, count_scored_quality
 from .._codes import code_logic
 from .._lib import LogicCounts
 from ._buffers import count_input_buffer
-from ._timing import Timing, shell_timing
+from ._intake import count_intake
+from ._timing import Timing, least_spacing, shell_timing
 
 FORMAT_VERSION = 2
 MAX_LUTS = 2_000_000
@@ -91,19 +93,26 @@ def kept(part: str, fewer: float) -> float:
 
 def count_logic(design: Design, family: str) -> LogicCounts:
     times, counts = shell_timing(design), LogicCounts(family)
-    count_input_buffer(counts, design.format, design.n, design.llrs_per_beat, times.beats)
+    kind, frames, lanes = times._core, times.frames_in_flight, design.llrs_per_beat
+    count_intake(counts, design.format, design.core)
+    if not kind.direct:
+        count_input_buffer(counts, design.format, design.n, lanes, times.beats)
     counts["fixed"] += 50
-    word = design.k if design.output == "message" else design.n
-    counts.add_memory(word + 2 + design.id_bits, times.frames_in_flight)
-    counts.add_memory(1 + design.id_bits, times.frames_in_flight)
+    word = design.k if design.output == "message" or kind.direct else design.n
+    counts.add_memory(word + 2 + design.id_bits, frames)
+    counts.add_memory(1 + design.id_bits, frames)
     counts["registers"] += 2 * word + design.id_bits
-    if times._core.needs_check:
+    if kind.needs_check:
         code_logic(design.code).count_check(counts)
-    if design.framing == "tlast":
-        counts["input"] += design.llrs_per_beat * 2 + design.id_bits + 10
-    if design.quality:
-        count_quality(counts, design.format, design.n, design.llrs_per_beat, times.frames_in_flight)
-    times._core.count_logic(counts, times.frames_in_flight)
+    if kind.direct and design.output == "codeword":
+        counts["negation"] += min(code_logic(design.code).period, 1 << design.k) * (design.k > 1)
+    if kind.needs_quality:
+        count = count_scored_quality if kind.direct else count_quality
+        count(counts, design.format, design.n, lanes, frames)
+    if detection := detection_of(design):
+        count_detector(counts, detection, lanes, frames, least_spacing(design, kind))
+        counts["fixed"] += 30
+    kind.count_logic(counts, frames)
     return counts
 
 

@@ -33,7 +33,6 @@ def count_input_buffer(
     counts: LogicCounts, format: NumberFormat, n: int, given: int, beats: int
 ) -> None:
     bits, (widest, depth) = symmetric(format.limit).width, _frame_memory(n, given, beats)
-    counts["input"] += given * (bits + 3)
     counts["choice"] += (widest - n // beats) * bits * 0.7
     counts["registers"] += (widest - given) * bits
     counts.add_memory(widest * bits, depth)

@@ -1,6 +1,6 @@
 """The AXI4-Stream decoder."""
 
-from amaranth.hdl import Cat, Const, Module, Mux, Signal
+from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out, connect
 
@@ -14,7 +14,7 @@ from ._figures import figure_queues
 from ._framer import Framer
 from ._intake import CountingIntake, Intake, PacketIntake
 from ._streams import AxiComponent, whole_bytes
-from ._timing import finishing_cycles
+from ._timing import UNCOUNTED_FRAMES, finishing_cycles
 from ._user import user_layout
 
 
@@ -55,16 +55,7 @@ class Decoder(AxiComponent):
             connect(m, intake.o, frames.i)
             connect(m, frames.o, core.i)
             m.d.comb += frames.beat.eq(intake.beat)
-        # A frame starts only if its word is sure of a place in the output buffer.
-        in_flight = Signal(range(capacity + 1), name="in_flight")
-        m.d.sync += in_flight.eq(in_flight + intake.o.start - (sink.valid & sink.ready))
-        room = in_flight != capacity
-        if design.per_frame:
-            # There it enables a whole beat's register, so it is a cycle late in coming back.
-            room = delayed_flag(
-                m, room & ~(intake.o.start & (in_flight == capacity - 1)), 1, "room"
-            )
-        m.d.comb += intake.room.eq(room)
+        self._make_room(m, intake, sink.valid & sink.ready)
 
         words = self._results(m, core, intake)
         figures = figure_queues(m, design, self._timing, intake, core)
@@ -85,6 +76,17 @@ class Decoder(AxiComponent):
         if design.id_bits:
             m.d.comb += sink.payload.id.eq(result.id)
         return m
+
+    def _make_room(self, m: Module, intake: Intake, left: Value) -> None:
+        """A frame starts only if its word is sure of a place in the output buffer."""
+        capacity = self._timing.frames_in_flight
+        in_flight = Signal(range(capacity + 1), name="in_flight")
+        started, room = intake.o.start, in_flight != capacity
+        if self.design.per_frame:
+            started = delayed_flag(m, started, 1, "started")
+            room = delayed_flag(m, in_flight < capacity - UNCOUNTED_FRAMES, 1, "room")
+        m.d.sync += in_flight.eq(in_flight + started - left)
+        m.d.comb += intake.room.eq(room)
 
     def _intake(self, m: Module, source: stream.Interface) -> Intake:
         design, lanes = self.design, self.design.llrs_per_beat

@@ -6,8 +6,17 @@ from amaranth.hdl import Cat, Module, Mux, Signal, Value
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ...model._common import NumberFormat
-from .._lib import ArrivalPort, arrival_port, delayed, log2, lookup, named, twos_complement
+from ...model._common import CoreOptions, NumberFormat
+from .._lib import (
+    ArrivalPort,
+    LogicCounts,
+    arrival_port,
+    delayed,
+    log2,
+    lookup,
+    named,
+    twos_complement,
+)
 
 
 def _beat_layout(lanes: int, id_bits: int, per_frame: bool = False) -> data.StructLayout:
@@ -33,6 +42,15 @@ def _llrs(format: NumberFormat, bytes: Value) -> list[Value]:
 
 def _kept(llr: Value, keep: Value) -> Value:
     return llr & keep.replicate(len(llr))
+
+
+def count_intake(counts: LogicCounts, format: NumberFormat, options: CoreOptions) -> None:
+    lanes, bits = options.llrs_per_beat, format.limit.bit_length() + 1
+    counts["input"] += lanes * (1 if options.hard_input else bits + 3)
+    if options.per_frame:
+        counts["counters"] += lanes * (bits + 4) + 6 * options.n.bit_length() + 15
+    elif options.framing == "tlast":
+        counts["input"] += lanes * 2 + options.id_bits + 10
 
 
 class CountingIntake(wiring.Component):

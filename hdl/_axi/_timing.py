@@ -15,6 +15,9 @@ from .._cores import CORE_KINDS, CoreKind
 OUTPUT_CYCLES = 3
 # Frames with a small k follow each other closely. The smallest LUT RAM holds this many.
 _SHORT_FRAMES = 16
+# A per-frame core's handshake enables a whole beat's register, so its count of frames is pipelined:
+# it gives room back a cycle late, and so many frames may start before it sees them.
+UNCOUNTED_FRAMES = 2
 
 
 @dataclass(frozen=True)
@@ -65,7 +68,7 @@ def shell_timing(design: Design) -> Timing:
     if bounds:
         in_flight = bounds.capacity + after // kind.shortest_period + 1
     if design.per_frame:
-        in_flight = max(in_flight + 1, _SHORT_FRAMES)
+        in_flight = max(in_flight + 1 + UNCOUNTED_FRAMES, _SHORT_FRAMES)
     return Timing(
         latency_cycles=core.latency + around,
         cycles_per_frame=core.period,

@@ -4,5 +4,12 @@ from ._detection import Detector, count_detector, detector_latency, detector_lea
 from ._fht import FhtCore, count_fht, fht_latency
 from ._peak import FhtPeak, PeakShape, count_peak
 from ._projection import Projection, count_projection, projection_latency
-from ._quality import Quality, ScoredQuality, count_quality, quality_latency, quality_layout
+from ._quality import (
+    Quality,
+    ScoredQuality,
+    count_quality,
+    count_scored_quality,
+    quality_latency,
+    quality_layout,
+)
 from ._repetition import SumCore, sum_latency

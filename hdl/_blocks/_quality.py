@@ -42,6 +42,16 @@ def count_quality(
     counts["registers"] += llr_array(format, lanes).size + quality_layout(format, n).size
 
 
+def count_scored_quality(
+    counts: LogicCounts, format: NumberFormat, n: int, lanes: int, frames: int
+) -> None:
+    size = quality_layout(format, n).size
+    counts["quality"] += (lanes - 1) * (format.limit.bit_length() + 2) + 1.5 * size + 25
+    counts.add_memory(size // 2, frames)
+    counts.add_memory(size, frames)
+    counts["registers"] += 2 * size
+
+
 class Quality(wiring.Component):
     """`quality_figures` of the model, for `n` LLRs in `format` that come `lanes` a beat.
 

@@ -74,16 +74,13 @@ class Layout:
     @cached_property
     def terms(self) -> list[Term]:
         code, split = self.algorithm.code, self.split
-        columns = zip(
-            split.inputs.tolist(), split.mask_bits.tolist(), code.offset.tolist(), strict=False
-        )
-        columns, places = list(columns), defaultdict(list)
+        places: dict[tuple[int, int, int], list[int]] = defaultdict(list)
         for place in range(min(self.span, code.n)):
-            places[columns[place % code.period]].append(place)
+            z = place % code.period
+            places[int(split.inputs[z]), int(split.mask_bits[z]), int(code.offset[z])].append(place)
+        counts = [len(range(place, code.n, self.span)) for place in range(self.span)]
         return [
-            Term(
-                *key, tuple(each), self.limit * sum(len(range(z, code.n, self.span)) for z in each)
-            )
+            Term(*key, tuple(each), self.limit * sum(counts[place] for place in each))
             for key, each in places.items()
         ]
 

@@ -1,5 +1,7 @@
 """A mask, laid over the sums of a frame."""
 
+from collections.abc import Sequence
+
 from amaranth.hdl import Cat, Const, Module, Signal, Value
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
@@ -53,14 +55,16 @@ class Masker(wiring.Component):
         m.d.comb += [self.values[lane].eq(total) for lane, total in enumerate(totals)]
         return m
 
-    def _chosen(self, m: Module, pipe: Pipeline, slots: list[list[Value]]) -> list[Value]:
+    def _chosen(
+        self, m: Module, pipe: Pipeline, slots: Sequence[Sequence[Value]]
+    ) -> Sequence[Value]:
         """Of each slot's choices, that of the beat."""
         values, left = [each for choices in slots for each in choices], log2(self._layout.folds)
         beat: Value = self.beat
         while left:
             bits, before = min(CHOICE_BITS, left), pipe.elapsed
             groups = (values[at : at + (1 << bits)] for at in range(0, len(values), 1 << bits))
-            values = [*pipe.step("chosen", (select(beat, group) for group in groups))]
+            values = pipe.step("chosen", (select(beat, group) for group in groups))
             left -= bits
             beat = delayed(m, beat[bits:], pipe.elapsed - before, f"beat_{left}")
         return values
