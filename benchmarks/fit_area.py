@@ -71,9 +71,9 @@ FULL_SIZE = {
     "ice40": {"rm6-2-folded": False, "rm6-2-ensemble-folded": True},
 }
 FULL = "m=6 r=3 decoder=ensemble views=4 scale=1.5 stride=11 output=message quality=true"
-# Single designs, as (family, held out, options).
 HARD = "bits=2 hard_input=true output=message"
 DETECTING = "per_frame=true false_alarm=0.01"
+# Single designs, as (family, held out, options).
 CHOSEN = [
     # Near a limit of DEVICES: of the logic cells, the block RAMs or the flip-flops.
     ("ice40", True, f"{FULL} units=1/16 llrs_per_beat=16"),
@@ -99,7 +99,6 @@ CHOSEN = [
     ("ice40", True, "m=6 r=1 decoder=ensemble views=4 bits=4 units=1/4 pipeline=shallow"),
     ("ecp5", True, "m=9 r=3 prune=1/8,1/4,1/2 bits=5 units=1/32 pipeline=shallow"),
     ("ecp5", True, "m=7 r=3 decoder=ensemble views=4 bits=6 units=1/32 llrs_per_beat=32"),
-]
     # Masks: whole and folded, cut and repeated, with every option of the shell.
     ("ecp5", False, f"code=hqc-x3 {HARD} units=1/16 llrs_per_beat=32"),
     ("ecp5", False, "code=dvb-s2-pls bits=8 llrs_per_beat=1 output=message units=1/64"),
@@ -110,12 +109,12 @@ CHOSEN = [
     ("ice40", False, "code=lte-20 length=50 bits=3 quality=true"),
     ("ice40", False, "code=hqc-x5 bits=4 units=1/32 output=message"),
     ("ecp5", True, f"code=lte-20 k=11 length=45 {DETECTING} units=1/2 quality=true id_bits=8"),
-    ("ecp5", True, "code=umts-tfci k=8 length=14 bits=6 units=3 pipeline=shallow framing=tlast"),
+    ("ecp5", True, "code=umts-tfci k=8 length=16 bits=6 units=3 pipeline=shallow framing=tlast"),
     ("ecp5", True, "m=5 r=2 decoder=ensemble views=4 bits=4 units=1/4 false_alarm=0.001"),
     ("ice40", True, f"code=hqc-x5 {HARD} units=1/64 llrs_per_beat=16"),
     ("ice40", True, "code=dvb-s2-pls bits=5 units=1/8 merge_fht=false false_alarm=0.001"),
     ("ice40", True, "code=umts-tfci bits=4 per_frame=true"),
-]  # fmt: skip
+]
 
 # How hard a weight is drawn to its prior, against the relative error of one run.
 STIFFNESS = 0.1
