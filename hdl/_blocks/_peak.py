@@ -70,7 +70,7 @@ def count_peak(counts: LogicCounts, shape: PeakShape, copies: int) -> None:
             counts["registers"] += 2 * copies * span * (width - 1)
     width = symmetric(shape.fht_limit(log2(shape.points))).width
     counts["registers"] += shape.beats * log2(shape.beats)
-    counts["merge"] += shape.merged * lanes * width
+    counts["merge"] += shape.merged * lanes * (width + 2)
     counts["arg_max"] += (lanes >> shape.merged) * 4 * width
     # The best of the beats, and the peak's lowest bits.
     counts["counters"] += copies * width * ((shape.beats > 1) + shape.merged)

@@ -14,7 +14,7 @@ def count_core(counts: LogicCounts, layout: Layout) -> None:
     split, units, waiting = layout.split, layout.units, 1 + layout.until_peak
     score = symmetric(layout.limit * layout.options.n).width
     ranked = 2 * score + split.code.k * (1 if split.in_order else 3)
-    counts["arg_max"] += (units - 1) * 2 * ranked
+    counts["choice"] += (units - 1) * ranked + units * split.code.k * (not split.in_order)
     counts["counters"] += (layout.most_rounds > 1) * ranked / 2
     cycles = max(layout.most_rounds * layout.folds, layout.options.beats).bit_length()
     counts["counters"] += 5 * cycles + 15 * layout.options.per_frame

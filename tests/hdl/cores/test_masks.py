@@ -123,6 +123,13 @@ def test_a_short_or_long_packet_is_filled_or_cut_and_flagged():
     run(design, frames, random)
 
 
+@pytest.mark.parametrize("per_frame", [False, True])
+def test_the_queues_are_deep_enough_for_a_frame_every_cycle(per_frame):
+    design = Design(code="1111,0101", per_frame=per_frame, quality=True, false_alarm=0.1)
+    assert timing(design).cycles_per_frame == 1
+    check_timing(design, np.random.default_rng(0), count=2 * timing(design).latency_cycles)
+
+
 def test_a_small_k_takes_fewer_cycles():
     design, random = Design(code="3gpp-32", k=9, per_frame=True), np.random.default_rng(0)
     cycles = run(design, [good_frame(design, random, 6, 16) for _ in range(6)])
