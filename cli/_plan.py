@@ -7,9 +7,10 @@ from ..hdl._synth import ESTIMATED_TARGETS, estimate_fit
 from ..model._decoding import adapt
 from ..model._design import is_written_design
 from ..model._support import check_replaceable
+from ..sim._throughput import predict_period
 from ._options import add_design_options, add_force_option, option_layers
 from ._output import labelled, print_result
-from ._scaled_design import add_ebn0_option, scaled_decoder
+from ._scaled_design import add_ebn0_option, given_ebn0, scaled_decoder
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -20,7 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("-o", "--out", metavar="FILE", help="also save the design as a TOML file")
     add_force_option(parser)
-    add_ebn0_option(parser)
+    add_ebn0_option(parser, "predict the mean cycles a frame here")
     add_design_options(parser, others=True, auto=True)
 
 
@@ -30,6 +31,9 @@ def run(args: argparse.Namespace) -> int:
     decoder = adapt(scaled_decoder(*option_layers(args), args.ebn0))
     if decoder.design:
         summary, rows = summarise(decoder.design), design_facts(decoder.design)
+        if (ebn0 := given_ebn0(args.ebn0)) is not None and not summary["no_core"]:
+            mean = predict_period(decoder.design, ebn0)
+            summary, rows = summary | mean.to_json(), rows | mean.facts()
     else:
         summary = {"n": decoder.code.n, "k": decoder.code.k, "fods": decoder.fods or None}
         rows = code_facts(decoder.code) | {

@@ -2,13 +2,14 @@
 
 import argparse
 
-from ..hdl import SynthResult, synthesise
+from ..hdl import SynthResult, synthesise, timing
 from ..hdl._synth import DEFAULT_TARGET, TARGETS, synth_facts
 from ..model import CheckError
 from ..model._decoding import adapt
+from ..sim._cosim import choose_simulator, measure_periods
 from ._options import add_design_options, add_force_option, option_layers, picked
 from ._output import labelled, print_result, tell
-from ._scaled_design import add_ebn0_option, scaled_decoder
+from ._scaled_design import add_ebn0_option, given_ebn0, scaled_decoder
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -25,7 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--breakdown", action="store_true", help="show the area of each block")
     add("-o", "--out", metavar="DIR", help="keep the scripts, logs and reports in this folder")
-    add_ebn0_option(parser)
+    add_ebn0_option(parser, "simulate the Verilog here for its mean throughput")
     add_force_option(parser)
     add_design_options(parser, auto=True)
 
@@ -34,9 +35,16 @@ def run(args: argparse.Namespace) -> int:
     settings = picked(args, "target", "freq", "seed", "seeds", "out", "force")
     decoder = scaled_decoder(*option_layers(args), args.ebn0, mind_clipping=False)
     design = adapt(decoder).require_design("leave out --decoder")
+    if (ebn0 := given_ebn0(args.ebn0)) is not None and not timing(design).fixed:
+        # A missing simulator is refused now, not after minutes of synthesis.
+        choose_simulator(None)
     result = synthesise(design, route=not args.no_route, progress=tell, **settings)
-    text = labelled(synth_facts(result)) + (f"\n\n{_breakdown(result)}" if args.breakdown else "")
-    print_result(args, result.to_json(), text)
+    figures, rows = result.to_json(), synth_facts(result)
+    if ebn0 is not None:
+        [mean] = measure_periods(design, [ebn0], progress=tell)
+        figures, rows = figures | mean.to_json(result), rows | mean.facts(result)
+    text = labelled(rows) + (f"\n\n{_breakdown(result)}" if args.breakdown else "")
+    print_result(args, figures, text)
     if result.failure:
         raise CheckError(result.failure)
     return 0

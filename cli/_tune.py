@@ -32,6 +32,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--max-loss", metavar="DB", help="or the highest loss against the reference, in dB")
     add("--target", help=f"the device to fit: {', '.join(ESTIMATED_TARGETS)}")
     add("--min-throughput", metavar="MBPS", help="in coded Mb/s")
+    add("--adaptive", action="store_true", help="search early stops too; judge by means at --ebn0")
+    add("--min-worst-throughput", metavar="MBPS", help="what no run of frames may go below")
     add("--max-latency", metavar="US", help="in microseconds")
     add("--freq", metavar="MHZ", help="the clock to assume (default 100 on ECP5, 30 on iCE40)")
     add("--objective", help="fods, operations, luts or throughput-per-lut (default: by the goal)")

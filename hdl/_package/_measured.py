@@ -13,7 +13,7 @@ MEASURED_FILE = Path(__file__).parent / "data" / "measured.json"
 
 
 def measured_cores() -> dict[str, Json]:
-    """By name: the `design`, and as far as they were run `routed`, `xc7` and `fer`."""
+    """By name: the `design`, and as far as they were run `routed`, `xc7`, `fer` and `mean`."""
     stored = json.loads(MEASURED_FILE.read_text())
     assert stored["version"] == FORMAT_VERSION
     return stored["cores"]

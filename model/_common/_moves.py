@@ -16,12 +16,14 @@ class SearchScope:
     """`pins` are the options that the user gave, and `held` all that may not change.
 
     `factors` keeps the search to the paper's factors. With `hardware`, designs must be cores.
+    With `adaptive`, they may stop early.
     """
 
     pins: Mapping[str, object]
     held: frozenset[str]
     factors: bool
     hardware: bool
+    adaptive: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)

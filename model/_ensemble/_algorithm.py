@@ -138,17 +138,28 @@ class Ensemble(Algorithm):
         # A search takes them in turn, so the likeliest come first.
         ladder.sort(key=lambda views: abs(math.log(views / usual)))
         formats = [{"scale": 2.5}, {"bits": 4, "scale": 1.25}]
-        return [{"views": views, **format} for views in ladder for format in formats]
+        fixed = [{"views": views, **format} for views in ladder for format in formats]
+        if not search.adaptive:
+            return fixed
+        rules = {"agree": 4, "accept": accept_cliff(self.code) * 3 // 4 / 256}
+        return [each | stop for each in fixed for stop in (rules, {"agree": None, "accept": None})]
 
     def moves(self, search: SearchScope) -> list[str]:
         moves = super().moves(search)
         if self.code.r >= 2:
             moves += ["views"] * 4 + ["stride", "stride", "rule"]
+            moves += ["agree", "agree", "accept", "accept", "accept"] * search.adaptive
         return moves + ["correction"] * (self.format.rule == "corrected")
 
     def move(self, name: str, step: int, search: SearchScope, rng: Random) -> Json:
         if name == "views":
             return {name: self.views + step * rng.randint(1, 1 + self.views // 4)}
+        if name == "agree":
+            return {name: self.agree + step if self.agree else rng.randint(2, 5)}
+        if name == "accept":
+            cliff, now = accept_cliff(self.code), self.stop.accept
+            moved = cliff // 2 if now is None else now + step * rng.randint(1, 1 + cliff // 12)
+            return {name: min(moved, cliff - 1) / 256}
         if name == "stride":
             cycle = self.code.n - 1
             return {

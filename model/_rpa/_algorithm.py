@@ -153,13 +153,15 @@ class Rpa(RpaParameters):
             steep = {"prune": (share, Fraction(1, 7), per_level), "correction": 3.25}
             varied = [_GOOD_START | each for each in (ladder, steep, ladder | plain)]
             changes += [ladder] if search.factors else varied
-        return [*changes, ({} if search.factors else _GOOD_START) | {"prune": "1,1,1"}]
+        changes.append(({} if search.factors else _GOOD_START) | {"prune": "1,1,1"})
+        return [each | {"early_exit": True} for each in changes] if search.adaptive else changes
 
     def moves(self, search: SearchScope) -> list[str]:
         if search.factors:
             return ["prune"] * 5 + ["iterations"]
         moves = ["bits", "scale", "scale"] + ["plan"] * 6 * (self.code.r - 1)
         moves += ["select", "rule", "gain", "own_weight", "reed"]
+        moves += ["early_exit"] * search.adaptive
         moves += ["iterations"] * ("prune" in search.pins)
         moves += ["correction"] * (self.format.rule == "corrected")
         # Narrowing these saves area and nothing else.
@@ -182,8 +184,8 @@ class Rpa(RpaParameters):
                 return {name: None if width > bits + 6 else width}
             case "select":
                 return {name: rng.choice(("cyclic", "cyclic", "uniform", "spread", "unique"))}
-            case "reed":
-                return {name: not self.reed}
+            case "reed" | "early_exit":
+                return {name: not getattr(self, name)}
             case "gain":
                 return {name: self.gain + step}
             case "own_weight":

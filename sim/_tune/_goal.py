@@ -1,10 +1,10 @@
 """What a design must meet, and what makes one cheaper than another."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 
 from ...hdl._synth import DEFAULT_TARGET, Target, find_target
 from ...model import InputError
-from ...model._support import choice, real
+from ...model._support import Json, boolean, choice, real
 
 OBJECTIVES = ("fods", "operations", "luts", "throughput-per-lut")
 
@@ -15,6 +15,7 @@ _RANGES = {
     "max_fer": (1e-12, 0.5),
     "max_loss": (0, 3),
     "min_throughput": (1e-6, 1e7),
+    "min_worst_throughput": (1e-6, 1e7),
     "max_latency": (1e-4, 1e9),
     "freq": (1, 2000),
 }
@@ -29,6 +30,9 @@ class Goal:
     is `luts` when anything is asked of the core, and otherwise `fods`, or `operations` for a
     decoder whose FHTs differ in size.
 
+    `adaptive` lets designs stop early. Work and throughput are then their means at `ebn0`, and
+    `min_worst_throughput` limits what no frames may go below.
+
     >>> Goal(ebn0=3, max_loss=0.1, min_throughput=100).objective
     'luts'
     """
@@ -41,16 +45,25 @@ class Goal:
     max_latency: float | None = None
     freq: float | None = None
     objective: str | None = None
+    adaptive: bool = False
+    min_worst_throughput: float | None = None
 
     def __post_init__(self) -> None:
         values = vars(self)
         values["ebn0"] = real("ebn0", self.ebn0, -20, 30)
+        values["adaptive"] = boolean("adaptive", self.adaptive)
         for name, (low, high) in _RANGES.items():
             if values[name] is not None:
                 values[name] = real(name, values[name], low, high)
         if (self.max_fer is None) == (self.max_loss is None):
             raise InputError("give one error target: either --max-fer or --max-loss")
-        asked = (self.target, self.min_throughput, self.max_latency, self.freq)
+        asked = (
+            self.target,
+            self.min_throughput,
+            self.min_worst_throughput,
+            self.max_latency,
+            self.freq,
+        )
         limits_core = any(each is not None for each in asked)
         default = "luts" if limits_core else "fods"
         values["objective"] = choice("objective", self.objective or default, OBJECTIVES)
@@ -69,6 +82,11 @@ class Goal:
         """None when only the algorithm is being tuned."""
         return None if self.target is None else find_target(self.target)
 
+    def _identity(self) -> Json:
+        """What names a stored search. Unused settings that older ones lacked are left out."""
+        later = ("adaptive", "min_worst_throughput")
+        return {name: value for name, value in asdict(self).items() if value or name not in later}
+
     def __str__(self) -> str:
         parts = [
             f"FER at most {self.max_fer:g} at {self.ebn0:g} dB"
@@ -78,8 +96,13 @@ class Goal:
         if self.target:
             parts.append(f"on {self.target}")
         if self.min_throughput:
-            parts.append(f"at least {self.min_throughput:g} Mb/s")
+            parts.append(f"at least {self.min_throughput:g} Mb/s" + " on average" * self.adaptive)
+        if self.min_worst_throughput:
+            parts.append(f"at least {self.min_worst_throughput:g} Mb/s at worst")
         if self.max_latency:
             parts.append(f"latency at most {self.max_latency:g} us")
         best = {"fods": "fewest FODs", "operations": "fewest operations", "luts": "fewest LUTs"}
-        return f"{', '.join(parts)}; {best.get(str(self.objective), 'most throughput per LUT')}"
+        aim = best.get(str(self.objective), "most throughput per LUT")
+        return f"{', '.join(parts)}; {aim}" + " on average" * (
+            self.adaptive and self.objective != "luts"
+        )

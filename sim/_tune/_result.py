@@ -41,6 +41,7 @@ class Candidate:
             "operations": self.design.operations,
             "luts": self.cost.luts,
             "coded_mbps": self.cost.mbps,
+            "worst_coded_mbps": self.cost.worst_mbps,
             "latency_us": self.cost.latency_us,
             "search": {
                 "frames": self.frames,
@@ -57,9 +58,9 @@ class Candidate:
 class TuneResult(JsonTable):
     """`best` is the winner, or the nearest design when `binding` names what it misses.
 
-    `binding` holds any of `fer`, `loss`, `device`, `throughput` and `latency`, or `time` when too
-    few fresh frames were simulated to tell. `limit_db` is the error target as a loss, if known.
-    `ml_bound` is a lower bound on the FER of any decoder, if it rules the goal out.
+    `binding` holds any of `fer`, `loss`, `device`, `throughput`, `worst throughput` and `latency`,
+    or `time` when too few fresh frames were simulated to tell. `limit_db` is the error target as a
+    loss, if known. `ml_bound` is a lower bound on the FER of any decoder, if it rules the goal out.
     """
 
     goal: Goal

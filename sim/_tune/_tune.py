@@ -5,7 +5,7 @@ import json
 import math
 import os
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import asdict, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import cast
 
@@ -64,14 +64,21 @@ def tune(
     if goal.objective == "fods" and not all(each.algorithm.fods_are_alike for each in starts):
         goal = replace(goal, objective="operations")
     search = choice("search", search, SEARCHES)
-    space = Space(start=first, others=others, pins=hold, search=search, hardware=bool(goal.device))
+    space = Space(
+        start=first,
+        others=others,
+        pins=hold,
+        search=search,
+        hardware=bool(goal.device),
+        adaptive=goal.adaptive,
+    )
     seconds = real("time", seconds, 1, 1e8)
     most = math.inf if candidates is None else integer("candidates", candidates, 1, 10**9)
     errors, seed = integer("errors", errors, 20, 10**6), integer("seed", seed, 0, 2**32 - 1)
     _check(space, goal, synth=synth, route=route)
     screen = screen_design(space.start.code)
     problem = {
-        "goal": asdict(goal),
+        "goal": goal._identity(),
         "start": space.start.to_options(),
         "held": sorted(space.held),
         "search": space.search,

@@ -68,15 +68,17 @@ class Views(wiring.Component):
         phase = left[: log2(folds)]
         frame = Signal(len(Cat(gathered)), name="frame", reset_less=True)
         following = Mux(load, Cat(gathered), turn(timing, frame, timing.units))
+        moving = load | (phase == 1)
         if self._hands_on:
             m.d.comb += self.onward.eq(delayed(m, self._onward(frame, left), 1, "onward"))
-            following = following if timing.steps > 1 else Cat(gathered)
+            if timing.steps == 1:
+                following, moving = Cat(gathered), load
         if folds == 1:
             m.d.sync += frame.eq(following)
             m.d.comb += self.step.eq(left.any())
             m.d.comb += self.llrs.eq(Cat(turn(timing, frame, j) for j in range(timing.units)))
             return m
-        with m.If(named(m, load | (phase == 1), "moving")):
+        with m.If(named(m, moving, "moving")):
             m.d.sync += frame.eq(following)
         # The phase counts down: 0, then folds - 1, and 1 in a step's last cycle.
         parts = [frame.word_select(-each % folds, len(frame) // folds) for each in range(folds)]

@@ -1,6 +1,6 @@
 """The views of a tile, and the regrouping of the frames that have not stopped yet."""
 
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,12 +13,10 @@ from ..._simd import (
     Variable,
     aligned,
     flipped,
-    from_blocks,
     full,
     lanes_of,
     loop,
     step,
-    to_blocks,
     when,
     where,
 )
@@ -33,59 +31,79 @@ class EnsembleBlockDecoder:
     def __init__(
         self, code: Code, format: NumberFormat, stride: int, stop: StopRule, fods: int
     ) -> None:
-        self._views, self._agree, self._fods = stop.views, stop.agree or stop.views, fods
-        self._first_round = min(stop.views, 2 * self._agree) if stop.accept is None else 1
-        self._tables = kernel_tables(code, format, stride, stop)
+        self._tables, self._fods = kernel_tables(code, format, stride, stop), fods
         self._work, self._score = new_workspace(code, format), score_type(format)
+        self._views, self._first_round = stop.views, min(stop.views, 2)
+        if stop.accept is None:
+            self._first_round = min(stop.views, 2 * (stop.agree or stop.views))
+        self._spare: tuple[Blocks, Blocks, Tally] | None = None
 
     def cancel(self) -> None:
         """No call is long enough to need it."""
 
     def decode(self, llrs: Blocks, count: int) -> tuple[Blocks, NDArray[np.int64]]:
         """The words of the first `count` frames, as blocks, and their FOD counts."""
-        words, size = aligned(llrs.shape, np.uint8), len(llrs) * BLOCK
-        beyond = np.full(size, np.inf if self._score is np.float64 else 2**31 - 1, self._score)
-        tally, done = [-beyond, *np.zeros((2, size), np.int32), beyond], self._first_round
-        _decode_tiles(self._tables, self._work, llrs, words, Tally._make(tally), count, 0, done)
-        if done < self._views:
-            frames = from_blocks(llrs, count), from_blocks(words, count)
-            words = to_blocks(self._regrouped(*frames, tally, done))
-        return words, tally[2][:count].astype(np.int64) * self._fods
+        if self._spare is None or len(self._spare[0]) < len(llrs):
+            self._spare = aligned(llrs.shape, llrs.dtype), *self._results(llrs)
+        (words, tally), rounds = self._results(llrs), (self._first_round, self._views)
+        given, frames = (llrs, words, tally), np.arange(count)
+        _decode_frames(self._tables, self._work, given, self._spare, frames, *rounds)
+        return words, cast(np.ndarray, tally.taken)[:count].astype(np.int64) * self._fods
 
-    def _regrouped(
-        self, llrs: np.ndarray, words: np.ndarray, tally: list[np.ndarray], done: int
-    ) -> np.ndarray:
-        """A tile runs until its last lane stops, so the frames left move up into fewer tiles."""
-        hits = Tally._make(tally).hits
-        while done < self._views and len(left := np.flatnonzero(hits[: len(llrs)] < self._agree)):
-            # A single tile has nothing to gain from another round.
-            last = min(self._views, 2 * done) if len(left) > BLOCK // 2 else self._views
-            filled = np.resize(left, -(-len(left) // BLOCK) * BLOCK)
-            part, best = [each[filled] for each in tally], to_blocks(words[filled])
-            given, counts = to_blocks(llrs[filled]), Tally._make(part)
-            _decode_tiles(self._tables, self._work, given, best, counts, len(left), done, last)
-            words[left], done = from_blocks(best, len(left)), last
-            for whole, some in zip(tally, part, strict=True):
-                whole[left] = some[: len(left)]
-        return words
+    def _results(self, llrs: Blocks) -> tuple[Blocks, Tally]:
+        size = len(llrs) * BLOCK
+        beyond = np.full(size, np.inf if self._score is np.float64 else 2**31 - 1, self._score)
+        tally = Tally._make([-beyond, *np.zeros((2, size), np.int32), beyond])
+        return aligned(llrs.shape, np.uint8), tally
 
 
 @Kernel
-def _decode_tiles(
-    tables: Any,
-    work: Any,
-    llrs: Blocks,
-    words: Blocks,
-    tally: Any,
-    count: int,
-    first: int,
-    last: int,
+def _decode_frames(
+    tables: Any, work: Any, given: Any, spare: Any, frames: np.ndarray, last: int, views: int
 ) -> None:
-    for tile in range(0, count, work.llrs.shape[1]):
-        block = tile // BLOCK
-        for view in range(first, last):
-            if not _take_view(tables, work, llrs[block], words[block], tally, tile, view):
-                break
+    """In rounds of ever more views, the first up to `last`.
+
+    A tile runs until its last lane stops. So after each round, the `frames` that are left move up
+    into fewer tiles, of the `spare` LLRs, words and tally.
+    """
+    all_llrs, all_words, whole = given
+    llrs, words, tally = given
+    first, count, lanes = 0, len(frames), work.llrs.shape[1]
+    while count:
+        for tile in range(0, count, lanes):
+            block = tile // BLOCK
+            for view in range(first, last):
+                if not _take_view(tables, work, llrs[block], words[block], tally, tile, view):
+                    break
+        left = 0
+        for place in range(count):
+            frame = frames[place]
+            if first and tally.best[place] > whole.best[frame]:
+                _move_frame(tables, words, place, all_words, frame)
+            whole.best[frame], whole.hits[frame] = tally.best[place], tally.hits[place]
+            whole.taken[frame], frames[left] = tally.taken[place], frame
+            left += last < views and tally.hits[place] < tables.agree
+        llrs, words, tally = spare
+        for place in range(left):
+            frame = frames[place]
+            _move_frame(tables, all_llrs, frame, spare[0], place)
+            tally.best[place], tally.hits[place] = whole.best[frame], whole.hits[frame]
+            tally.taken[place], tally.enough[place] = whole.taken[frame], whole.enough[frame]
+        tally.hits[left : left + lanes] = tables.agree
+        # A single tile has nothing to gain from another round.
+        first, last, count = last, min(views, 3 * last) if left > lanes else views, left
+
+
+@step
+def _move_frame(
+    tables: KernelTables, source: Memory, old: Value, target: Memory, new: Value
+) -> None:
+    source, target = (
+        blocks + ((frame & -BLOCK) << tables.m) + (frame & BLOCK - 1)
+        for blocks, frame in ((source, old), (target, new))
+    )
+    for row in loop(0, BLOCK << tables.m, BLOCK, unroll=4):
+        target.store(row, source.load(row, None))
 
 
 @step

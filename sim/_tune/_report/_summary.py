@@ -20,6 +20,9 @@ def facts(result: TuneResult) -> dict[str, str]:
     assert fresh is not None
     rows = {"goal": str(goal), "winner" if result.met else "nearest": str(best.design)}
     rows |= best.design.algorithm.facts()
+    if goal.adaptive:
+        unit, work = work_of(best.design, goal)
+        rows[f"mean at {goal.ebn0:g} dB"] = f"{work:,} {unit} a frame"
     low, high = fresh.fer_interval
     rows["FER, fresh noise"] = (
         f"{_rate(fresh)} ({fresh.frame_errors:,} errors in {fresh.frames:,} frames; "
@@ -52,10 +55,13 @@ def _core_facts(best: Candidate, goal: Goal) -> dict[str, str]:
     real, cost = best.synthesis, best.cost
     routed = real and real.fmax_mhz
     clock = f"at {routed:g} MHz, routed" if routed else f"at an assumed {goal.freq:g} MHz"
+    mean = f" on average (predicted) and {cost.worst_mbps:.4g} at worst" * (
+        cost.mbps != cost.worst_mbps
+    )
     return {
         "units": str(best.design.core.units),
         "LUTs": _luts(best),
-        "throughput": f"{cost.mbps:.4g} Mb/s coded, {clock}",
+        "throughput": f"{cost.mbps:.4g} Mb/s coded{mean}, {clock}",
         "latency": f"{cost.latency_us:.4g} us, {clock}",
     }
 
@@ -81,6 +87,10 @@ def failure(result: TuneResult) -> str:
             detail = (
                 f"the nearest design gives {cost.mbps:.4g} Mb/s; lower --min-throughput, "
                 "or choose a larger --target"
+            )
+        elif name == "worst throughput":
+            detail = (
+                f"the nearest design gives {cost.worst_mbps:.4g} Mb/s; lower --min-worst-throughput"
             )
         elif name == "latency":
             detail = f"the nearest design takes {cost.latency_us:.4g} us; raise --max-latency"

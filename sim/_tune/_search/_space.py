@@ -19,7 +19,7 @@ _USUAL = {"decoder": DEFAULT_DECODER}
 class Space:
     """Designs around `start`, with the options in `pins` held. `hardware`: they must be cores.
 
-    `others` are the starts of further kinds of decoder.
+    `others` are the starts of further kinds of decoder. `adaptive` searches early stops too.
     """
 
     start: Design
@@ -27,6 +27,7 @@ class Space:
     pins: Mapping[str, object]
     search: str
     hardware: bool
+    adaptive: bool = False
 
     @property
     def held(self) -> set[str]:
@@ -37,7 +38,13 @@ class Space:
     @cached_property
     def scope(self) -> SearchScope:
         held, factors = frozenset(self.held), self.search == "factors"
-        return SearchScope(pins=self.pins, held=held, factors=factors, hardware=self.hardware)
+        return SearchScope(
+            pins=self.pins,
+            held=held,
+            factors=factors,
+            hardware=self.hardware,
+            adaptive=self.adaptive,
+        )
 
     def seeds(self) -> Iterator[Design]:
         """The kinds take turns, so that a short search has seen each."""
@@ -52,7 +59,9 @@ class Space:
         changes = [each for each in presets if own.items() <= (_USUAL | each).items()]
         for change in (*changes, *start.algorithm.starts(self.scope)):
             with suppress(InputError):
-                yield self._changed(start, change)
+                seed = self._changed(start, change)
+                if self.adaptive or start.algorithm.stops_early or not seed.algorithm.stops_early:
+                    yield seed
 
     def neighbour(self, design: Design, rng: Random) -> Design | None:
         """One to three moves away. None when the moves lead to no valid design."""

@@ -1,9 +1,12 @@
 """Cores whose time depends on the data, against the model and their stated bounds."""
 
+from dataclasses import MISSING, fields
+from functools import partial
+
 import numpy as np
 import pytest
 
-from mfprpa.hdl import timing
+from mfprpa.hdl import SynthResult, timing
 from mfprpa.hdl._axi._timing import shell_timing
 from mfprpa.hdl._cores._ensemble._ring import _timing as ring_timing
 from mfprpa.hdl._cores._ensemble._ring._judge import Judge
@@ -110,3 +113,27 @@ def test_the_predicted_period_is_within_a_tenth_of_the_verilogs(design):
 def test_a_rule_that_can_stop_nothing_leaves_the_fixed_core():
     assert timing(ensemble(views=3, agree=3)) == timing(ensemble(views=3))
     assert timing(ensemble(views=1, accept=0.1)).fixed
+
+
+def test_a_mean_stands_beside_its_ebn0_and_the_worst_case(cli, monkeypatch):
+    flags = "-m3 -r2 --decoder ensemble --bits 2 --scale 0.5 --views 6 --accept 0 --ebn0 6".split()
+    planned = cli("plan", *flags, "--json").json
+    assert 1 < planned["mean_cycles_per_frame"] < planned["worst_cycles_per_frame"] == 6
+    assert "mean at 6 dB" in cli("plan", *flags).out
+
+    def routed(design, **_):
+        known = {"design": design, "target": "ecp5-85k", "luts": 500, "fmax_mhz": 100}
+        known |= {"ffs": 0, "brams": 0, "cycles_per_frame": 6, "latency_cycles": 1, "blocks": {}}
+        unknown = (each.name for each in fields(SynthResult) if each.default is MISSING)
+        known |= {"fmax_by_seed": {1: 100}}
+        return SynthResult(**dict.fromkeys(unknown) | known)
+
+    quick = partial(measure_periods, frames=300, simulator="icarus")
+    monkeypatch.setattr("mfprpa.cli._synth.synthesise", routed)
+    monkeypatch.setattr("mfprpa.cli._synth.measure_periods", quick)
+    built = cli("synth", *flags, "--json").json
+    mbps = 800 / built["mean_cycles_per_frame"]
+    assert (built["ebn0"], built["mean_frames"], built["cycles_per_frame"]) == (6, 300, 6)
+    assert (built["mean_coded_mbps"], built["mean_mbps_per_klut"]) == pytest.approx(
+        (mbps, 2 * mbps)
+    )

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from unittest.mock import Mock
 
 import pytest
@@ -5,6 +6,9 @@ import pytest
 from mfprpa.hdl._codes import CODE_LOGIC
 from mfprpa.hdl._cores import CORE_KINDS
 from mfprpa.model import Design
+from mfprpa.sim import Goal
+from mfprpa.sim._throughput import mean_work_share
+from mfprpa.sim._tune._search import core_cost
 from tests.test_new_kinds import SlicerKind, Twice, registered  # noqa: F401
 
 GOAL = ("tune", "-m", 5, "--ebn0", 3, "--max-fer", 0.02, "--errors", 200, "--workers", 1)
@@ -71,3 +75,18 @@ def test_a_core_of_any_length_gets_a_beat_that_is_a_power_of_two(cli, monkeypatc
 def test_kinds_of_different_codes_are_not_searched_together(cli):
     outcome = cli(*GOAL, "--decoder", "mfp-rpa,twice")
     assert outcome.code == 2 and "twice does not take m" in outcome.err
+
+
+def test_an_adaptive_search_ranks_by_mean_work(cli):
+    flags = ("--decoder", "ensemble", "--bits", 5, "--views", 8)
+    fixed, early = (cli(*SHORT, *flags, *more).json for more in ([], ["--adaptive"]))
+    assert not any({"agree", "accept"} & each["design"].keys() for each in fixed["front"])
+    assert early["met"] and mean_work_share(Design.from_options(early["design"]), 3) < 0.4
+
+
+def test_the_worst_case_can_be_limited_beside_the_mean():
+    design = Design(m=5, r=2, decoder="ensemble", views=16, agree=2, llrs_per_beat=32)
+    # 32 bits every 16 cycles at 100 MHz are 200 Mb/s.
+    goal = Goal(ebn0=3, max_fer=0.1, min_throughput=600, min_worst_throughput=400)
+    assert core_cost(design, goal).misses == {"throughput": 3, "worst throughput": 2}
+    assert core_cost(design, replace(goal, adaptive=True)).misses == {"worst throughput": 2}

@@ -53,7 +53,9 @@ class RingCore(Core):
         """Ready in the first cycle of each slot that was not `claimed` in the cycle before."""
         timing, start = self._timing, self.i.start
         held = Signal(range(timing.capacity + 1), name="held")
-        m.d.sync += held.eq(held + start - self.o.valid)
+        # `start` comes late in the cycle, so it is kept off the adder.
+        with m.If(start ^ self.o.valid):
+            m.d.sync += held.eq(held + Mux(self.o.valid, -1, 1))
         # The slots stand still in an empty core, which so takes a frame at once.
         phase = Signal(range(timing.slot), name="phase")
         moving = named(m, start | held.any() | phase.any(), "moving")

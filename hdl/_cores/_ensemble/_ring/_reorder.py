@@ -7,7 +7,7 @@ from amaranth.lib.wiring import In, Out
 from ...._codes import butterfly, butterfly_steps, coefficients
 from ...._lib import Pipeline, WordPort, countdown, delayed, delayed_flag, named, ram, word_port
 from .._views import turn
-from ._timing import RingTiming
+from ._timing import PROBE_CYCLES, RingTiming
 
 
 class VerdictPort(wiring.PureInterface):
@@ -71,8 +71,8 @@ class Reorder(wiring.Component):
         resting = countdown(m, probing, timing.spacing - 1, "rest").any()
         m.d.comb += probing.eq((probe != unwritten) & ~resting & ~missed)
         answered = delayed_flag(m, delayed_flag(m, probing, 1, "asked") & ~missed, 1, "answered")
-        clashed = delayed(m, storing & (tag == probe), 1, "clashed")
-        found = delayed(m, look.data & ~clashed, 1, "found")
+        clashed = delayed(m, storing & (tag == probe), PROBE_CYCLES, "clashed")
+        found = named(m, delayed(m, look.data, 1, "flag") & ~clashed, "found")
         leaving = named(m, answered & found, "leaving")
         m.d.comb += missed.eq(answered & ~found)
         with m.If(missed):
