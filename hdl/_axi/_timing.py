@@ -67,6 +67,7 @@ def shell_timing(design: Design) -> Timing:
     in_flight = (core.latency + after) // core.period + 1 + (not core.fixed)
     if bounds:
         in_flight = bounds.capacity + after // kind.shortest_period + 1
+        in_flight = min(in_flight, (bounds.greatest_latency + after) // bounds.least_period + 1)
     if design.per_frame:
         in_flight = max(in_flight + 1 + UNCOUNTED_FRAMES, _SHORT_FRAMES)
     return Timing(

@@ -69,12 +69,14 @@ class TimingBounds:
 
     A word follows its start by `least_latency` to `greatest_latency` cycles. No run of frames takes
     more than `worst_period` cycles for each, and at most `capacity` are between start and word.
+    Starts are at least `least_period` apart.
     """
 
     least_latency: int
     greatest_latency: int
     worst_period: int
     capacity: int
+    least_period: int = 1
 
 
 @dataclass(frozen=True, kw_only=True)

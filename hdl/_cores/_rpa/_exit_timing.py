@@ -54,6 +54,7 @@ class ExitTiming:
             greatest_latency=greatest,
             worst_period=nominal.period,
             capacity=min(greatest // apart + 1, level.jobs + trailing // apart + 1),
+            least_period=apart,
         )
 
     def mean_period(self, fods: Sequence[int]) -> float:
