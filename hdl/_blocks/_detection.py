@@ -39,7 +39,8 @@ class Energy(wiring.Component):
     """The sum of the squares of up to `n` LLRs in `format`, which come `lanes` a beat.
 
     `push` takes a beat of `llrs`, and `last` with it ends the frame. `done` is high with the
-    frame's `energy`, `latency` cycles later. Frames may follow without a gap.
+    frame's `energy`, `latency` cycles later. Frames may follow without a gap. `depth` steps of
+    logic lie between registers.
     """
 
     push: Signal
@@ -236,6 +237,7 @@ class Detector(wiring.Component):
 
     `valid` takes the oldest one's `correlation`: at least `lead` cycles after its last beat, and
     `period` after the correlation before. `done` is high with `detected`, `latency` cycles later.
+    The energy has `depth` steps of logic between registers.
     """
 
     push: Signal

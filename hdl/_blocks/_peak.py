@@ -68,10 +68,12 @@ def count_peak(counts: LogicCounts, shape: PeakShape, copies: int) -> None:
         else:
             counts["serial_butterfly"] += 2.2 * lanes * width
             counts["registers"] += 2 * copies * span * (width - 1)
-    width = symmetric(shape.fht_limit(log2(shape.points))).width
+    # Keys that may be negative keep their sign bit.
+    width = symmetric(shape.fht_limit(log2(shape.points))).width + (not all(shape.signs))
     counts["registers"] += shape.beats * log2(shape.beats)
     counts["merge"] += shape.merged * lanes * (width + 2)
     counts["arg_max"] += (lanes >> shape.merged) * 4 * width
+    counts["butterfly"] += copies * width * (shape.merged and shape.least_points == 1)
     # The best of the beats, and the peak's lowest bits.
     counts["counters"] += copies * width * ((shape.beats > 1) + shape.merged)
 

@@ -8,6 +8,7 @@ from amaranth.hdl import Fragment
 from amaranth.lib import wiring
 
 from mfprpa.hdl import Decoder, Encoder
+from mfprpa.hdl._codes import code_logic
 from mfprpa.model import Design
 
 DESIGNS = [
@@ -15,7 +16,8 @@ DESIGNS = [
     Design(m=4, r=3, bits=2, plan="1:1", reed=True),
     Design(m=4, r=2, bits=2, decoder="ensemble", units="1/8", quality=True, framing="tlast"),
     Design(m=3, r=2, bits=2, decoder="ensemble", views=3, agree=2, accept=0),
-    Design(m=2, r=0, bits=2),
+    Design(m=4, r=0, bits=2, false_alarm=0.1),
+    Design(code="lte-20", k=3, per_frame=True, quality=True, false_alarm=0.1),
 ]
 
 
@@ -43,7 +45,7 @@ def unnamed(block):
 
 
 def test_every_parameter_and_port_is_in_its_blocks_docstring():
-    tops = [*map(Decoder, DESIGNS), Encoder(DESIGNS[0])]
+    tops = [*map(Decoder, DESIGNS), Encoder(DESIGNS[0]), code_logic(DESIGNS[-1].code).check()]
     found = [block for top in tops for block in blocks(Fragment.get(top, None))]
     assert set(map(type, found)) == set(final_kinds(wiring.Component)), "add a design that has it"
     assert not {f"{type(block).__name__}.{name}" for block in found for name in unnamed(block)}
