@@ -84,9 +84,11 @@ class Encoder(AxiComponent):
             beat = Signal(range(beats), name="beat")
             with m.If(send):
                 m.d.sync += beat.eq(Mux(sink.payload.last, 0, beat + 1))
-            m.d.comb += sink.payload.last.eq(beat == beats - 1)
+            # Reading it back from the payload would look like a loop to Verilator.
+            last = beat == beats - 1
+            m.d.comb += sink.payload.last.eq(last)
             if len(word) < design.n and design.n % lanes:
-                with m.If(sink.payload.last):
+                with m.If(last):
                     m.d.comb += sink.payload.data[design.n % lanes :].eq(0)
 
         if design.id_bits:
