@@ -42,17 +42,20 @@ class CodeLogic(ABC):
     def encoded(self, m: Module, message: Value) -> Value:
         """The model's `encode`, within the cycle."""
 
-    @abstractmethod
     def check(self) -> WordCheck:
-        """A block whose results follow their word by `check_latency` cycles."""
+        """A block whose results follow their word by `check_latency` cycles.
+
+        A code needs none if all its cores give messages, as a `DirectCore` does.
+        """
+        raise NotImplementedError
 
     @property
-    @abstractmethod
-    def check_latency(self) -> int: ...
+    def check_latency(self) -> int:
+        raise NotImplementedError
 
-    @abstractmethod
     def count_check(self, counts: LogicCounts) -> None:
         """Add that block to the area estimate."""
+        raise NotImplementedError
 
     @abstractmethod
     def c_model(self) -> Path:

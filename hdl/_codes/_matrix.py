@@ -7,8 +7,8 @@ from pathlib import Path
 from amaranth.hdl import Cat, Module, Value
 
 from ...model._masks import MatrixCode
-from .._lib import LogicCounts, delayed, named
-from ._interface import CodeLogic, WordCheck
+from .._lib import named
+from ._interface import CodeLogic
 
 
 @dataclass(frozen=True)
@@ -25,16 +25,6 @@ class MatrixLogic(CodeLogic):
         offset = sum(int(bit) << z for z, bit in enumerate(code.offset[: code.period]))
         once = named(m, (sums ^ offset)[: code.period], "codeword")
         return once.replicate(-(-code.n // code.period))[: code.n]
-
-    def check(self) -> "MatrixCheck":
-        return MatrixCheck(self)
-
-    @property
-    def check_latency(self) -> int:
-        return 1
-
-    def count_check(self, counts: LogicCounts) -> None:
-        counts["check"] += self.code.k**2 / 4
 
     def c_model(self) -> Path:
         return Path(__file__).parent / "data" / "matrix.c.j2"
@@ -64,24 +54,3 @@ class MatrixLogic(CodeLogic):
 
 def _sum(bits: Value, chosen: int) -> Value:
     return Cat(bits[i] for i in range(len(bits)) if chosen >> i & 1).xor()
-
-
-class MatrixCheck(WordCheck):
-    """`is_codeword` and `message` of the code of `logic`, one cycle after each `word`."""
-
-    def __init__(self, logic: MatrixLogic) -> None:
-        self._logic = logic
-        super().__init__(logic.code)
-
-    def elaborate(self, platform: object) -> Module:
-        m, code = Module(), self._logic.code
-        fixing = Cat(self.word[z] ^ int(code.offset[z]) for z in code.recovery)
-        rows = (
-            sum((added >> bit & 1) << j for j, added in enumerate(code.recovery.values()))
-            for bit in range(code.k)
-        )
-        message = named(m, Cat(_sum(fixing, row) for row in rows), "recovered")
-        same = self._logic.encoded(m, message) == self.word
-        m.d.comb += self.message.eq(delayed(m, message, 1, "recovered"))
-        m.d.comb += self.is_codeword.eq(delayed(m, same, 1, "same"))
-        return m
