@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from docs_tables import reference_cores, results
+from docs_tables import early_cores_measured, reference_cores, results
 
 from mfprpa.model import Design
 from mfprpa.sim import plot
@@ -11,6 +11,7 @@ from mfprpa.sim._reports import COLOURS, MARKERS, new_figure, own_style, save_fi
 
 def draw_plots(folder: Path) -> None:
     _cores(folder / "cores.svg")
+    _early_stops(folder / "early-stops.svg")
     plot(results("codes"), folder / "codes.svg", title="The standards' codes")
     short = [each for each in results("clipped-rm42") if each.design.bits in (3, 5)]
     short += [each for each in results("widths-rm42") if each.design.bits in (3, 5, None)]
@@ -39,5 +40,28 @@ def _cores(path: Path) -> None:
     axes.yaxis.set_major_formatter("{x:g}")
     axes.set_title("The reference cores, routed on an ECP5-85k. Up and left is better", fontsize=10)
     axes.grid(color="0.9")
+    figure.legend(loc="outside right center", fontsize=8.5, frameon=False)
+    save_figure(figure, path)
+
+
+@own_style
+def _early_stops(path: Path) -> None:
+    figure = new_figure(7.6, 4.2)
+    axes, fixed = figure.add_subplot(), reference_cores()
+    for colour, (name, core) in zip(COLOURS, early_cores_measured().items(), strict=False):
+        mean, bits = (
+            core["mean"],
+            core["routed"]["fmax_mhz"] * Design.from_options(core["design"]).n,
+        )
+        ebn0s, cycles = zip(*mean["predicted"], strict=True)
+        axes.plot(ebn0s, [bits / each for each in cycles], color=colour, label=name)
+        axes.plot(mean["ebn0"], bits / mean["mean_cycles_per_frame"], "o", color=colour)
+        if rival := fixed.get(f"preset-{name.replace('adaptive', 'ensemble')}"):
+            axes.axhline(rival["routed"]["coded_mbps"], color=colour, linestyle=":")
+            axes.plot([], [], ":", color=colour, label=name.replace("adaptive", "ensemble"))
+    axes.set(yscale="log", xlabel="Eb/N0 (dB)", ylabel="Mean coded Mb/s")
+    axes.yaxis.set_major_formatter("{x:g}")
+    axes.set_title("At the routed clock. Lines are predicted; dots are the Verilog's", fontsize=10)
+    axes.grid(color="0.9", which="both")
     figure.legend(loc="outside right center", fontsize=8.5, frameon=False)
     save_figure(figure, path)

@@ -11,7 +11,9 @@ from itertools import groupby
 from pathlib import Path
 
 import fit_area
+from error_rates import EARLY_STOPS, named_design
 
+from mfprpa.hdl import timing
 from mfprpa.hdl._package import measured_cores
 from mfprpa.model import Design, preset_names
 from mfprpa.model._masks import STANDARDS
@@ -50,11 +52,22 @@ def stored(name: str) -> Json:
 
 
 def reference_cores() -> dict[str, Json]:
-    """The measured cores of Reed-Muller codes. The standards' have a table of their own."""
+    """The measured Reed-Muller cores of fixed timing. The others have tables of their own."""
     return {
         name: each
         for name, each in measured_cores().items()
-        if {"routed", "fer"} <= each.keys() and name.removeprefix("preset-") not in STANDARDS
+        if {"routed", "fer"} <= each.keys()
+        and "mean" not in each
+        and name.removeprefix("preset-") not in STANDARDS
+    }
+
+
+def early_cores_measured() -> dict[str, Json]:
+    cores = measured_cores().items()
+    return {
+        name.removeprefix("preset-"): core
+        for name, core in cores
+        if {"routed", "mean"} <= core.keys()
     }
 
 
@@ -86,6 +99,33 @@ def routed() -> Rows:
     keys = "luts brams ffs fmax_mhz cycles_per_frame latency_cycles coded_mbps mbps_per_klut"
     for name, core in reference_cores().items():
         yield (name, *_figures(core["routed"], *keys.split()), f"{core['fer']['ebn0_db']:.2f}")
+
+
+@table(
+    *("design", "device", "LUTs", "RAMs", "MHz", "Eb/N0", "mean cycles (frames)", "mean Mb/s"),
+    *("per kLUT", "worst Mb/s", "latency"),
+)
+def early_cores() -> Rows:
+    for name, core in early_cores_measured().items():
+        built, mean, design = core["routed"], core["mean"], Design.from_options(core["design"])
+        cycles, bits = mean["mean_cycles_per_frame"], built["fmax_mhz"] * design.n
+        yield (
+            *(f"`{name}`", *_figures(built, "target", "luts", "brams", "fmax_mhz")),
+            *(f"{mean['ebn0']:g}", f"{cycles:.2f} ({mean['mean_frames']:,})", round(bits / cycles)),
+            f"{1000 * bits / cycles / built['luts']:.3g}",
+            round(bits / mean["worst_cycles_per_frame"]),
+            "{:,} to {:,}".format(*timing(design).latency_bounds or ()),
+        )
+
+
+@table("design", "Eb/N0", "frames", "errors", "errors of the fixed preset", "share of its work")
+def early_errors() -> Rows:
+    points = {(each.design.key, each.snr_db): each for each in results("early-stops")}
+    for (name, fixed), frames in EARLY_STOPS.items():
+        for ebn0 in frames:
+            ours, theirs = (points[named_design(each).key, ebn0] for each in (name, fixed))
+            counts = ours.frames, ours.frame_errors, theirs.frame_errors
+            yield f"`{name}`", ebn0, *counts, f"{ours.mean_fods / theirs.mean_fods:.0%}"
 
 
 @table("preset", "LUTs", "block RAMs", "FFs", "MHz", "cycles", "latency", "million words/s")

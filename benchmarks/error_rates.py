@@ -8,11 +8,35 @@ import sys
 from pathlib import Path
 
 from mfprpa.cli import main
+from mfprpa.model import Design, preset_names
 
-RESULTS = Path(__file__).resolve().parent.parent / "docs" / "results"
+ROOT = Path(__file__).resolve().parent.parent
+RESULTS = ROOT / "docs" / "results"
 _WIDTHS = "--bits 3,4,5,6,float --scale auto"
 _POINTS = {"5-2": 4, "6-2": 3, "8-2": 2, "6-3": 3.75, "7-3": 2.5}
 _CODES = [(5, 2), (6, 2), (7, 2), (8, 2), (6, 3), (7, 3), (8, 3)]
+# Each design that stops early, its fixed preset, and frames by Eb/N0: near FER 1e-3 and 1e-4.
+EARLY_STOPS = {
+    ("rm7-2-adaptive", "rm7-2-ensemble"): {2.8: 1e6, 3.45: 8e6},
+    ("rm7-3-adaptive", "rm7-3-ensemble"): {3.1: 1e6, 3.65: 6e6},
+    ("rm8-2-adaptive", "rm8-2-ensemble"): {2.2: 1e6, 2.75: 5e6},
+    ("rm8-3-adaptive", "rm8-3-ensemble"): {2.2: 1e6, 2.6: 5e6},
+    ("rm7-2-early-exit", "rm7-2"): {2.8: 1e6},
+    ("rm8-3-early-exit", "rm8-3"): {2.2: 2e5},
+}
+
+
+def _flags(name: str) -> list[str]:
+    """For a preset, or else for a design file in build/."""
+    if name in preset_names():
+        return ["--preset", name]
+    return ["--design", str(ROOT / "build" / f"{name}.toml")]
+
+
+def named_design(name: str) -> Design:
+    flag, value = _flags(name)
+    return Design.preset(value) if flag == "--preset" else Design.load(value)
+
 
 # The arguments of `mfprpa fer` behind each file.
 SWEEPS = {
@@ -30,6 +54,13 @@ SWEEPS = {
             *[f"--preset rm{code}"] * (code != "5-2"),
             f"--preset rm{code}-ensemble",
         )
+    ],
+    "early-stops": [
+        f"{shlex.join(_flags(name))} --ebn0 {ebn0} --errors 1e6 --seed 2027 "
+        f"--max-frames {frames:.0f}"
+        for pair, points in EARLY_STOPS.items()
+        for ebn0, frames in points.items()
+        for name in pair
     ],
     "ml-bound": [
         f"--preset rm{m}-{r}-ensemble --float --views {2**m - 1} --agree 8 --ebn0 1:6:0.25 "

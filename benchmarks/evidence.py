@@ -57,6 +57,8 @@ MISUSED_CORES: list[dict[str, Any]] = [
     *SMALL_CORES,
     {"m": 4, "r": 3, "plan": "2:2+1", "interleave": False, "reed": True, "output": "message"},
     {"m": 5, "r": 3, "decoder": "ensemble", "views": 2, "units": "1/4", "quality": True},
+    {"m": 4, "r": 2, "decoder": "ensemble", "views": 6, "agree": 3, "accept": 0.02},
+    {"m": 3, "r": 2, "decoder": "ensemble", "views": 3, "accept": 0, "units": "1/4"},
     {"code": "3gpp-32", "k": 7, "length": 40, "per_frame": True, "false_alarm": 0.1},
 ]
 SMALL_OPTIONS = {"bits": 2, "llrs_per_beat": 4, "id_bits": 1, "pipeline": "shallow"}

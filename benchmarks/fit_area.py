@@ -115,6 +115,11 @@ CHOSEN = [
     ("ice40", True, f"code=hqc-x5 {HARD} units=1/64 llrs_per_beat=16"),
     ("ice40", True, "code=dvb-s2-pls bits=5 units=1/8 merge_fht=false false_alarm=0.001"),
     ("ice40", True, "code=umts-tfci bits=4 per_frame=true"),
+    # Rings.
+    ("ecp5", False, "m=6 r=2 decoder=ensemble views=16 agree=3 accept=0.08 llrs_per_beat=32"),
+    ("ecp5", True, "m=5 r=2 decoder=ensemble views=12 bits=4 agree=3 units=2 llrs_per_beat=32"),
+    ("ice40", False, "m=5 r=2 decoder=ensemble views=8 bits=4 accept=0.08 units=1/4"),
+    ("ice40", True, "m=6 r=3 decoder=ensemble views=8 bits=3 agree=3 accept=0.03 units=1/8"),
 ]
 
 # How hard a weight is drawn to its prior, against the relative error of one run.

@@ -10,15 +10,17 @@ import sys
 from functools import partial
 from pathlib import Path
 
-from mfprpa.hdl import synthesise, verilog
+from mfprpa.hdl import synthesise, timing, verilog
 from mfprpa.hdl._package import MEASURED_FILE, circuit_digest, measured_cores
 from mfprpa.hdl._package._measured import FORMAT_VERSION
 from mfprpa.model import Design, preset_names
 from mfprpa.model._support import Json, locked, write_whole
 from mfprpa.sim import Channel, losses, simulate
+from mfprpa.sim._cosim import measure_periods
+from mfprpa.sim._throughput import predict_period
 
 BUILD = Path(__file__).resolve().parent.parent / "build"
-STEPS = ("routed", "xc7", "fer")
+STEPS = ("routed", "xc7", "fer", "mean")
 TARGET_FER = 1e-3
 KEPT = """target luts packed_luts ffs brams fmax_mhz cycles_per_frame latency_cycles coded_mbps
 info_mbps mbps_per_klut critical_path tools failure""".split()
@@ -32,6 +34,14 @@ GOALS = {
     "preset-rm8-3-ensemble": (280, 7.5, 400),
     "rm7-2-ensemble-two-units": (4000, 0, 100),
     "rm6-2-ensemble-folded": (50, 0, 1000),
+}
+# Where a core that stops early has its mean taken: near a FER of 1e-3.
+MEAN_EBN0 = {"RM(7,2)": 2.8, "RM(7,3)": 3.1, "RM(8,2)": 2.2, "RM(8,3)": 2.2}
+# The least mean coded Mb/s there, and the least per kLUT.
+MEAN_GOALS = {
+    "rm7-2-adaptive": (6500, 300),
+    "rm8-3-adaptive": (2200, 45),
+    "rm8-3-adaptive-folded": (450, 0),
 }
 # The step that measures it, the most LUTs, the most cycles a frame, and the least words a second.
 BUDGETS = {
@@ -53,8 +63,11 @@ def measure(name: str, design: Design, step: str, workers: int | None) -> None:
         pass
     elif step == "fer":
         figures = error_rates(design, workers)
+    elif step == "mean":
+        figures = mean_periods(name, design)
     else:
         device = "ice40-up5k" if name.endswith("folded") else "ecp5-85k"
+        device = "ecp5-25k" if name.endswith("adaptive-folded") else device
         target = "xc7" if step == "xc7" else device
         folder = BUILD / "out" / name / target
         result = synthesise(design, target=target, out=folder, progress=partial(tell, name))
@@ -80,6 +93,14 @@ def error_rates(design: Design, workers: int | None) -> Json:
     return {"ebn0_db": round(loss.snr_db, 2), "points": counts}
 
 
+def mean_periods(name: str, design: Design) -> Json:
+    """The Verilog's cycles a frame, and for the plot a row of predictions by Eb/N0."""
+    [mean] = measure_periods(design, [MEAN_EBN0[str(design.code)]], progress=partial(tell, name))
+    ebn0s = sorted({mean.ebn0, *(step / 2 for step in range(-4, 11))})
+    predicted = [[each, round(predict_period(design, each).cycles, 3)] for each in ebn0s]
+    return mean.to_json() | {"predicted": predicted}
+
+
 def tell(name: str, line: str) -> None:
     print(f"{name}: {line}", file=sys.stderr, flush=True)
 
@@ -91,6 +112,11 @@ def problem(name: str, steps: Json) -> str | None:
         mbps, per_klut, latency = GOALS[name]
         met = routed["coded_mbps"] >= mbps and routed["mbps_per_klut"] >= per_klut
         return None if met and routed["latency_cycles"] <= latency else f"misses {GOALS[name]}"
+    if (goal := MEAN_GOALS.get(name.removeprefix("preset-"))) and (mean := steps.get("mean")):
+        mbps = routed["coded_mbps"] * routed["cycles_per_frame"] / mean["mean_cycles_per_frame"]
+        least, per_klut = goal
+        met = mbps >= least and 1000 * mbps >= per_klut * routed["luts"]
+        return None if met else f"misses {goal}"
     if name in BUDGETS and (figures := steps.get(BUDGETS[name][0])):
         _, luts, cycles, words = BUDGETS[name]
         met = figures["luts"] <= luts and routed["cycles_per_frame"] <= cycles
@@ -109,7 +135,8 @@ def main() -> int:
     failed = False
     for name in args.only:
         for step in args.steps:
-            if name in XILINX or step != "xc7":
+            applies = {"xc7": name in XILINX, "mean": not timing(everything[name]).fixed}
+            if applies.get(step, True):
                 measure(name, everything[name], step, args.workers)
         if why := problem(name, measured_cores().get(name, {})):
             tell(name, why)

@@ -23,6 +23,7 @@ from pathlib import Path
 
 import numpy as np
 import psutil
+from error_rates import named_design
 
 from mfprpa.model import Design, decode, decode_reference, quantise
 from mfprpa.model._decoding import InputCheck, decode_fast
@@ -53,6 +54,8 @@ C_MODEL, PRESET, ENSEMBLE = "C model", "`fer` loop, MFP-RPA preset", "`fer` loop
 AGREEING = "the same with all views and `--agree 4`"
 # The least ratios to the MFP-RPA preset.
 ENSEMBLE_TARGETS = {(2, ENSEMBLE): 2, (3, ENSEMBLE): 6, (3, AGREEING): 15}
+# By order: the Eb/N0, and the least ratio there of the adaptive preset's loop to the fixed one's.
+ADAPTIVE_TARGETS = {2: (2.8, 1.3), 3: (2.2, 4)}
 RESULT = Path(__file__).resolve().parent.parent / "docs" / "results" / "speed.json"
 
 Rate = Callable[[], float]
@@ -129,10 +132,18 @@ def c_model_rate(design: Design, frames: int, folder: Path) -> Rate:
     return timed(frames, partial(subprocess.check_output, [program], input=given))
 
 
-def looping(design: Design, frames: int) -> Rate:
+def looping(design: Design, frames: int, channel: Channel = CHANNEL) -> Rate:
     return timed(
-        frames, partial(simulate, design, CHANNEL, errors=None, max_frames=frames, workers=1)
+        frames, partial(simulate, design, channel, errors=None, max_frames=frames, workers=1)
     )
+
+
+def adaptive_gain(design: Design, rounds: int) -> Target:
+    (ebn0, least), frames = ADAPTIVE_TARGETS[design.r], 600_000 // (design.r - 1) ** 3
+    presets = [f"rm{design.m}-{design.r}-{kind}" for kind in ("adaptive", "ensemble")]
+    loops = {name: looping(named_design(name), frames, Channel(snr_db=ebn0)) for name in presets}
+    adaptive, fixed = best_of(rounds, loops).values()
+    return f"`fer` loop at {ebn0} dB: {' / '.join(presets)}", adaptive / fixed, "at least", least
 
 
 def one_core(
@@ -258,6 +269,7 @@ def main() -> int:
                     (f"{code}: {name} / {PRESET}", rate[name] / rate[PRESET], "at least", least)
                 )
         targets.append((f"{code}: {LOOP} / {FAST}", rate[LOOP] / rate[FAST], "at least", 0.6))
+        targets.append(adaptive_gain(design, args.rounds))
         seconds = decode_seconds(design)
         targets.append((f"{code}: warm `mfprpa decode` of one frame, s", seconds, "under", 1))
     targets.append(("input check / `decode`, %", 100 * input_check_share(), "under", 5))

@@ -121,6 +121,7 @@ class _ReedPass(CoreKind, ABC):
 
     def build(self, frames_in_flight: int) -> Core:
         first = super().build(frames_in_flight)  # pyright: ignore[reportAbstractUsage]
+        assert isinstance(first, Core)
         reed = Reed(self.algorithm.code, self.options.depth)
         return ReedCore(self.algorithm.format, self.timing().beats, first, reed)
 

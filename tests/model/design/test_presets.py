@@ -10,6 +10,7 @@ from tests.paths import ROOT
 
 NAMES = ["rm6-2", "rm6-3", "rm7-2", "rm7-3", "rm8-2", "rm8-3"]
 ENSEMBLES = [f"{name}-ensemble" for name in ("rm5-2", *NAMES)]
+EARLY = ["rm7-2-adaptive", "rm8-3-adaptive-folded"]
 
 
 def preset(name):
@@ -17,7 +18,7 @@ def preset(name):
 
 
 def test_the_presets_are_named_by_their_codes_and_beat_the_paper_on_work():
-    assert preset_names() == sorted([*NAMES, *ENSEMBLES, *STANDARDS])
+    assert preset_names() == sorted([*NAMES, *ENSEMBLES, *EARLY, *STANDARDS])
     for design, name in zip(map(preset, NAMES), NAMES, strict=True):
         assert name == f"rm{design.m}-{design.r}" and design.bits <= 5
         assert design.fods < Design(m=design.m, r=design.r).fods
@@ -92,8 +93,29 @@ def test_the_stored_counts_of_the_ensemble_presets_are_below_the_papers_rates():
         assert again == own[0]
 
 
+def test_the_stored_counts_of_the_designs_that_stop_early_keep_up_with_the_fixed_presets():
+    stored = read_results(ROOT / "docs" / "results" / "early-stops.csv")
+    points = {(each.design.key, each.snr_db): each for each in stored}
+    for design in (*map(preset, EARLY), *map(Design.load, (ROOT / "build").glob("*.toml"))):
+        if not design.algorithm.stops_early:
+            continue
+        fixed = preset(f"rm{design.m}-{design.r}" + "-ensemble" * (design.decoder == "ensemble"))
+        own = [each for each in stored if each.design.key == design.key]
+        assert len(own) == 2 - design.early_exit
+        for each in own:
+            theirs = points[fixed.key, each.snr_db]
+            factor = 1.25 if design.early_exit or theirs.fer < 3e-4 else 1
+            assert (
+                each.frames == theirs.frames and each.frame_errors <= factor * theirs.frame_errors
+            )
+    first = points[preset(EARLY[0]).key, 2.8]
+    settings = {"errors": None, "max_frames": first.frames, "seed": first.seed, "workers": 1}
+    [again] = simulate(preset(EARLY[0]), first.channel, **settings)
+    assert again.frame_errors == first.frame_errors
+
+
 @pytest.mark.slow
-@pytest.mark.parametrize("name", NAMES + ENSEMBLES)
+@pytest.mark.parametrize("name", NAMES + ENSEMBLES + EARLY)
 def test_a_preset_equals_its_verilog(name):
     design = preset(name)
     # Icarus starts at once, and Verilator repays its compiling only on long frames.

@@ -23,6 +23,7 @@ def count_ring(counts: LogicCounts, timing: RingTiming) -> None:
     counts["sums"] += views.units * root.score_bits * (3 + views.rounds)
     counts["words"] += code.n * (timing.lap_bits + code.r) + code.k
     counts["counters"] += 12 * timing.tag_bits
-    counts.add_memory(code.k + 1, 1 << timing.tag_bits)
+    for width in (code.k, 1):
+        counts.add_memory(width, 1 << timing.tag_bits)
     # The words that wait for their check, and the flags that follow each burst.
     counts["registers"] += views.units * code.n * timing.checking + 2 * timing.to_scores

@@ -101,10 +101,10 @@ class Judge(wiring.Component):
         best = Signal(views.root.code.n, name="best_word", reset_less=True)
         takes = delayed(m, takes, 1, "takes")
         # It turns with the frame. If no word is taken in a whole burst, it is not used.
-        chosen = turn(views, best, views.units) if views.steps > 1 else None
+        chosen = turn(views, best, views.units)
         for j in range(views.units):
             word = delayed(m, turn(views, self.words[j], -j), self._timing.checking + 1, f"word{j}")
-            chosen = word if chosen is None else Mux(takes[j], word, chosen)
+            chosen = Mux(takes[j], word, chosen) if j or views.steps > 1 else word
         gaps = views.steps > 1 and views.root.beats > 1
         with m.If(delayed(m, checked, 1, "turning") if gaps else 1):
             m.d.sync += best.eq(chosen)
