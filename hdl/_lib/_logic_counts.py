@@ -33,7 +33,7 @@ class LogicCounts(defaultdict[str, float]):
         else:
             rows = -(-depth // 16)
             cells = -(-width // 4) * rows
-            price = (4 * cells + width * (rows - 1) / 2) * read_ports
+            price = (4 * cells + (width + 1) * (rows - 1) / 2) * read_ports
             stored, luts = 0, 6 * cells + width * (depth // 32)
         if not self._add_block_rams(width, depth, read_ports, price):
             self["memory"] += luts * read_ports
