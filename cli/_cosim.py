@@ -11,7 +11,7 @@ from ..model import CheckError, Design, quantise
 from ..model._decoding import adapt
 from ..model._design import read_options
 from ..model._support import integer
-from ..sim import cosimulate
+from ..sim import Channel, cosimulate
 from ..sim._cosim import DEFAULT_EBN0, MAX_FRAMES, cosim_facts, manifest_beside, save_mismatch
 from ._frame_options import add_file_options, llrs_from
 from ._options import add_design_options, add_force_option, option_layers, picked
@@ -49,7 +49,8 @@ def run(args: argparse.Namespace) -> int:
         _check_inputs=False,
         **picked(args, *names),
     )
-    print_result(args, result.to_json(), labelled(cosim_facts(result)))
+    facts = cosim_facts(result, Channel(snr_db=args.ebn0).snr_db)
+    print_result(args, result.to_json(), labelled(facts))
     if result.failure is None:
         return 0
     lines = [result.failure]

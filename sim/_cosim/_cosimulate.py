@@ -111,8 +111,7 @@ def cosimulate(
     if given is not None:
         episodes = [stimuli.given("input frames", given)]
     else:
-        affordable = min(DEFAULT_FRAMES, _DEFAULT_CYCLES // stimuli.cycles.per_frame)
-        episodes = stimuli.suite(frames or max(affordable, stimuli.full_set))
+        episodes = stimuli.suite(frames or default_frames(stimuli))
 
     with working_folder(out) as folder:
         if core is None:
@@ -139,6 +138,14 @@ def cosimulate(
                 remember(waves)
     found: Json = vars(verdict) | {"frames": verdict.frames, "faults": tuple(verdict.faults)}
     return CosimResult(design=design, simulator=simulator, failure=verdict.failure, **found)
+
+
+def default_frames(stimuli: Stimuli) -> int:
+    cycles, wanted = stimuli.cycles, DEFAULT_FRAMES
+    if not cycles.fixed and 2 * cycles.overfilling > DEFAULT_FRAMES:
+        # Enough to overfill a deep queue, and for a mean over more than one burst of words.
+        wanted = stimuli.full_set + 4 * cycles.overfilling
+    return max(min(wanted, _DEFAULT_CYCLES // cycles.per_frame), stimuli.full_set)
 
 
 def _is_our_waveform(data: bytes) -> bool:

@@ -5,11 +5,13 @@ from pathlib import Path
 from ...hdl import timing
 from ...model import Design, InputError
 from ...model._support import check_replaceable, starting_with, write_whole
-from ._cosimulate import CosimResult
+from ._cosimulate import DEFAULT_EBN0, CosimResult
 from ._judge import Mismatch
+from ._stimuli import NOISY
 
 
-def cosim_facts(result: CosimResult) -> dict[str, str]:
+def cosim_facts(result: CosimResult, ebn0: float = DEFAULT_EBN0) -> dict[str, str]:
+    """`ebn0` is that of the noisy frames."""
     stimuli = ", ".join(f"{count:,} {name}" for name, count in result.stimuli.items())
     rows = {
         "design": str(result.design),
@@ -17,11 +19,15 @@ def cosim_facts(result: CosimResult) -> dict[str, str]:
         "frames": f"{result.frames:,}" + (f" ({stimuli})" if stimuli else ""),
         "mismatches": f"{result.mismatches:,}",
     }
-    varies = not timing(result.design).fixed
+    promised = timing(result.design)
+    varies = not promised.fixed
     if result.latency_cycles is not None:
         rows["latency"] = f"{result.latency_cycles:,} cycles" + varies * " (of the first frame)"
     if result.cycles_per_frame is not None:
-        rows["cycles a frame"] = f"{result.cycles_per_frame:,}" + varies * " (mean)"
+        noisy = result.stimuli.get(NOISY)
+        among = f"{noisy:,} frames at {ebn0:g} dB" if noisy else "the input"
+        mean = f" (mean of {among}; {promised.worst_cycles_per_frame:,} at worst)"
+        rows["cycles a frame"] = f"{result.cycles_per_frame:,}" + varies * mean
     rows["result"] = "FAILED" if result.failure else "the Verilog equals the model"
     return rows
 

@@ -13,6 +13,9 @@ from mfprpa.hdl._cores._ensemble._ring._judge import Judge
 from mfprpa.model import Design
 from mfprpa.sim import cosimulate
 from mfprpa.sim._cosim import DeviceUnderTest, Simulation, measure_periods
+from mfprpa.sim._cosim._cosimulate import default_frames
+from mfprpa.sim._cosim._cycles import promised_cycles
+from mfprpa.sim._cosim._stimuli import Stimuli
 from mfprpa.sim._throughput import predict_period
 from tests.hdl.bench import simulate
 
@@ -137,3 +140,16 @@ def test_a_mean_stands_beside_its_ebn0_and_the_worst_case(cli, monkeypatch):
     assert (built["mean_coded_mbps"], built["mean_mbps_per_klut"]) == pytest.approx(
         (mbps, 2 * mbps)
     )
+
+
+def test_a_default_cosim_overfills_a_deep_ring_and_takes_a_long_mean():
+    design = Design.preset("rm7-2-adaptive")
+    stimuli = Stimuli(design.code, design.format, design.core, promised_cycles(design))
+    sent = {each.name: len(each.llrs) for each in stimuli.suite(default_frames(stimuli))}
+    assert min(sent["long output stall"], sent["noisy codewords"]) > stimuli.cycles.queue > 300
+
+
+def test_cosim_gives_a_mean_with_its_noise_and_the_worst_case(cli):
+    flags = "-m 3 -r 2 --decoder ensemble --views 4 --agree 2 --scale 1 --pipeline shallow"
+    done = cli("cosim", *flags.split(), "--ebn0", "2.5", "--frames", "4", "--simulator", "icarus")
+    assert done.code == 0 and "(mean of 4 frames at 2.5 dB; 4 at worst)" in done.out
