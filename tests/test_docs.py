@@ -1,6 +1,7 @@
 """The docs' short examples run, and their links lead somewhere."""
 
 import doctest
+import gc
 import importlib
 import os
 import re
@@ -110,12 +111,14 @@ def test_links_resolve(page):
     assert broken_links(page) == []
 
 
+@pytest.mark.filterwarnings("ignore::amaranth.hdl.UnusedElaboratable")
 @pytest.mark.parametrize("module", DOCTESTED)
 def test_doctests(module, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.syspath_prepend(ROOT / "benchmarks")
     public = importlib.import_module("docs_api").PUBLIC
     result = doctest.testmod(importlib.import_module(module), extraglobs=public)
+    gc.collect()  # An example that only looks at a block would warn in a later test.
     assert result.attempted and not result.failed
 
 
