@@ -12,6 +12,7 @@ NAMES = ["rm6-2", "rm6-3", "rm7-2", "rm7-3", "rm8-2", "rm8-3"]
 ENSEMBLES = [f"{name}-ensemble" for name in ("rm5-2", *NAMES)]
 EARLY = [
     "rm7-2-adaptive",
+    "rm7-3-adaptive",
     "rm8-3-adaptive",
     "rm7-2-early-exit",
     "rm7-2-adaptive-folded",
