@@ -1,6 +1,7 @@
 """The figures in docs/speed.md. Exits with 1 if a target is missed.
 
     python benchmarks/speed.py [--save] [--yardstick FILE.cpp] [--rounds N] [--cpu-time]
+    python benchmarks/speed.py --early-stops [--rounds N] [--cpu-time]
 
 The baseline is the C model that `generate` writes. The things compared take turns, and each keeps
 its best round. The gain from the second core is a median of ratios. It needs two idle cores; on a
@@ -139,7 +140,7 @@ def looping(design: Design, frames: int, channel: Channel = CHANNEL) -> Rate:
 
 
 def adaptive_gain(design: Design, rounds: int) -> Target:
-    (ebn0, least), frames = ADAPTIVE_TARGETS[design.r], 600_000 // (design.r - 1) ** 3
+    (ebn0, least), frames = ADAPTIVE_TARGETS[design.r], 2_000_000 // (design.r - 1) ** 3
     presets = [f"rm{design.m}-{design.r}-{kind}" for kind in ("adaptive", "ensemble")]
     loops = {name: looping(named_design(name), frames, Channel(snr_db=ebn0)) for name in presets}
     adaptive, fixed = best_of(rounds, loops).values()
@@ -228,6 +229,17 @@ def print_table(*rows: list[str]) -> None:
     print(flush=True)
 
 
+def report(targets: list[Target]) -> int:
+    """The exit status."""
+    rows = []
+    for name, figure, relation, bound in targets:
+        met = figure < bound if relation == "under" else figure >= bound
+        shown = f"{figure:.2f}" if figure < 100 else f"{figure:.0f}"
+        rows.append([name, shown, f"{relation} {bound}", "met" if met else "MISSED"])
+    print_table(["ratio or cost", "measured", "target", "result"], *rows)
+    return int(any(row[-1] == "MISSED" for row in rows))
+
+
 def main() -> int:
     global clock
     parser = argparse.ArgumentParser(description="Measure speed and memory against the targets.")
@@ -235,9 +247,14 @@ def main() -> int:
     parser.add_argument("--save", action="store_true", help="keep the figures for the docs")
     parser.add_argument("--rounds", type=int, choices=range(2, 100), metavar="N", default=5)
     parser.add_argument("--cpu-time", action="store_true", help="for a busy machine")
+    parser.add_argument("--early-stops", action="store_true", help="only the adaptive presets")
     args = parser.parse_args()
     if args.cpu_time:
         clock = cpu_time
+    if args.early_stops:
+        if args.save or args.yardstick:
+            parser.error("--early-stops takes neither --save nor --yardstick")
+        return report([adaptive_gain(design, args.rounds) for design in CODES])
     if args.yardstick and not args.yardstick.is_file():
         parser.error(f"{args.yardstick} is not a file")
 
@@ -284,14 +301,7 @@ def main() -> int:
             for design, rate in rates.items()
         }
         write_whole(RESULT, json.dumps({"version": 1, "frames_a_second": shown}, indent=1) + "\n")
-
-    rows = []
-    for name, figure, relation, bound in targets:
-        met = figure < bound if relation == "under" else figure >= bound
-        shown = f"{figure:.2f}" if figure < 100 else f"{figure:.0f}"
-        rows.append([name, shown, f"{relation} {bound}", "met" if met else "MISSED"])
-    print_table(["ratio or cost", "measured", "target", "result"], *rows)
-    return int(any(row[-1] == "MISSED" for row in rows))
+    return report(targets)
 
 
 if __name__ == "__main__":

@@ -6,10 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._common import BLOCK, Blocks, Code, NumberFormat
-from ._compile import Kernel, aligned
-from ._vectors import Memory, Value, Variable, full, loop, minimum, step, when, where
+from ._compile import Kernel, aligned, lanes_of
+from ._vectors import Memory, Value, Variable, clip, full, loop, step, when
 
 _SQUARE = 16
+_FLOATS = lanes_of(np.float32)
 
 
 def to_blocks(frames: np.ndarray) -> Blocks:
@@ -59,24 +60,23 @@ def _transpose(source: np.ndarray, target: np.ndarray) -> None:
 def quantise_fast(format: NumberFormat, llrs: np.ndarray) -> NDArray[np.int8]:
     """`to_format` in fixed point, of float32 or float64 values without NaN."""
     values = np.require(llrs, requirements=["C", "W", "A"]).reshape(-1)
-    if spare := -len(values) % 4:
+    if spare := -len(values) % _FLOATS:
         values = np.pad(values, (0, spare))
-    result = aligned(values.shape, np.int8)
+    result = aligned(values.shape, np.int8, zeroed=False)
     _quantise(values, result, format.scale, format.limit)
     return result[: llrs.size].reshape(llrs.shape)
 
 
 @step
 def _quantise_some(llrs: Memory, result: Memory, place: Value, scale: Value, limit: Value) -> None:
-    llr = llrs.load(place, 4).astype(np.float64)
-    halves = minimum(abs(llr) * scale, limit) * 2
-    halves = where(llr < 0, -halves, halves).astype(np.int32)
+    llr = llrs.load(place, _FLOATS).astype(np.float64)
+    halves = clip(llr * (2 * scale), 2 * limit).astype(np.int32)
     result.store(place, halves + 1 + (halves >> 31) >> 1)
 
 
 @Kernel
 def _quantise(llrs: np.ndarray, result: np.ndarray, scale: float, limit: int) -> None:
-    for place in range(0, len(llrs), 4):
+    for place in range(0, len(llrs), _FLOATS):
         _quantise_some(llrs, result, place, scale, limit)
 
 

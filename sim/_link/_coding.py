@@ -41,20 +41,19 @@ def _encode(
         _encode_block(messages[block], codewords[block], len(offset), offset, starts, terms)
 
 
-def score_blocks(
-    code: BlockCode, payload_bits: int, sent: Blocks, llrs: Blocks, decoded: Blocks
-) -> tuple[NDArray[np.bool_], NDArray[np.int32], NDArray[np.bool_]]:
-    """For each frame: whether it failed, its wrong payload bits, and whether ML must fail too."""
+def failed_frames(sent: Blocks, decoded: Blocks) -> NDArray[np.bool_]:
     failed = np.zeros((len(sent), BLOCK), np.uint8)
     _compare(sent, decoded, failed)
-    errors, ml_failed = np.zeros(failed.shape, np.int32), np.zeros(failed.shape, bool)
-    blocks, lanes = wrong = np.nonzero(failed)
-    if len(blocks):
-        right, found = sent[blocks, :, lanes], decoded[blocks, :, lanes]
-        errors[wrong] = (code.message(right) ^ code.message(found))[:, :payload_bits].sum(axis=1)
-        advantage = ((right - found.astype(np.float64)) * llrs[blocks, :, lanes]).sum(axis=1)
-        ml_failed[wrong] = code.is_codeword(found) & (advantage > 0)
-    return failed.view(bool).ravel(), errors.ravel(), ml_failed.ravel()
+    return failed.view(bool).ravel()
+
+
+def score_failures(
+    code: BlockCode, payload_bits: int, sent: Bits, llrs: NDArray[np.float32], decoded: Bits
+) -> tuple[NDArray[np.intp], NDArray[np.bool_]]:
+    """For each row: its wrong payload bits, and whether ML must fail too."""
+    errors = (code.message(sent) ^ code.message(decoded))[:, :payload_bits].sum(axis=1)
+    advantage = ((sent - decoded.astype(np.float64)) * llrs).sum(axis=1)
+    return errors, code.is_codeword(decoded) & (advantage > 0)
 
 
 @step

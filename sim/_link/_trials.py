@@ -19,6 +19,8 @@ from ...model._support import integer
 from ._channel import Channel
 
 _MAX_FRAME = 2**62
+# A call that scores failures costs as much as dozens of them, so they wait for each other.
+_SCORED_TOGETHER = 128
 
 
 @dataclass(frozen=True)
@@ -74,21 +76,27 @@ def run_trials(
     decoder: AnyDecoder, channel: Channel, *, seed: int, first: int, count: int
 ) -> Trials:
     """Decode the frames numbered from `first`, a multiple of BLOCK, on one core."""
-    from ._coding import score_blocks
+    from ._coding import failed_frames, score_failures
 
     count, adapter = _checked_count(first, count), adapt(decoder)
     detection = adapter.design and detection_of(adapter.design)
     missed = np.empty(count if detection else 0, bool)
-    counts = (np.empty(count, kind) for kind in (bool, np.int32, np.int64, bool))
+    counts = (np.zeros(count, kind) for kind in (bool, np.int32, np.int64, bool))
     trials = Trials(*counts, missed=missed if detection else None)
+    unscored, waiting = [], 0
     for chunk in _chunks(decoder, channel, seed, int(first), count):
         words, trials.fods[chunk.span] = adapter.decode_blocks(chunk.llrs, chunk.frames)
-        scores = score_blocks(
-            decoder.code, adapter.payload_bits, chunk.codewords, chunk.llrs, words
-        )
-        results = (trials.failed, trials.bit_errors, trials.ml_failed)
-        for result, score in zip(results, scores, strict=True):
-            result[chunk.span] = score[: chunk.frames]
+        trials.failed[chunk.span] = failed_frames(chunk.codewords, words)[: chunk.frames]
+        if len(wrong := np.flatnonzero(trials.failed[chunk.span])):
+            blocks, lanes = np.divmod(wrong, BLOCK)
+            rows = (each[blocks, :, lanes] for each in (chunk.codewords, chunk.llrs, words))
+            unscored.append((chunk.span.start + wrong, *rows))
+            waiting += len(wrong)
+        if waiting >= _SCORED_TOGETHER or (waiting and chunk.span.stop == count):
+            frames, *rows = map(np.concatenate, zip(*unscored, strict=True))
+            scores = score_failures(decoder.code, adapter.payload_bits, *rows)
+            trials.bit_errors[frames], trials.ml_failed[frames] = scores
+            unscored, waiting = [], 0
         if detection:
             missed[chunk.span] = ~_detected(detection, chunk.llrs, words)[: chunk.frames]
     return trials

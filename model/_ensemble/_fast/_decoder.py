@@ -16,6 +16,7 @@ from ..._simd import (
     full,
     lanes_of,
     loop,
+    minimum,
     step,
     when,
     where,
@@ -33,7 +34,7 @@ class EnsembleBlockDecoder:
     ) -> None:
         self._tables, self._fods = kernel_tables(code, format, stride, stop), fods
         self._work, self._score = new_workspace(code, format), score_type(format)
-        self._views, self._first_round = stop.views, min(stop.views, 2)
+        self._views, self._first_round = stop.views, 1
         if stop.accept is None:
             self._first_round = min(stop.views, 2 * (stop.agree or stop.views))
         self._spare: tuple[Blocks, Blocks, Tally] | None = None
@@ -45,16 +46,19 @@ class EnsembleBlockDecoder:
         """The words of the first `count` frames, as blocks, and their FOD counts."""
         if self._spare is None or len(self._spare[0]) < len(llrs):
             self._spare = aligned(llrs.shape, llrs.dtype), *self._results(llrs)
-        (words, tally), rounds = self._results(llrs), (self._first_round, self._views)
-        given, frames = (llrs, words, tally), np.arange(count)
+        (packed, tally), rounds = self._results(llrs), (self._first_round, self._views)
+        given, frames = (llrs, packed, tally), np.arange(count)
         _decode_frames(self._tables, self._work, given, self._spare, frames, *rounds)
+        words = aligned(llrs.shape, np.uint8, zeroed=False)
+        _unpack(packed, words)
         return words, cast(np.ndarray, tally.taken)[:count].astype(np.int64) * self._fods
 
     def _results(self, llrs: Blocks) -> tuple[Blocks, Tally]:
-        size = len(llrs) * BLOCK
+        """Words wait with 8 positions a byte, the first highest, so that they are quick to move."""
+        size, shape = len(llrs) * BLOCK, (len(llrs), -(-llrs.shape[1] // 8), BLOCK)
         beyond = np.full(size, np.inf if self._score is np.float64 else 2**31 - 1, self._score)
         tally = Tally._make([-beyond, *np.zeros((2, size), np.int32), beyond])
-        return aligned(llrs.shape, np.uint8), tally
+        return aligned(shape, np.uint8), tally
 
 
 @Kernel
@@ -63,10 +67,11 @@ def _decode_frames(
 ) -> None:
     """In rounds of ever more views, the first up to `last`.
 
-    A tile runs until its last lane stops. So after each round, the `frames` that are left move up
-    into fewer tiles, of the `spare` LLRs, words and tally.
+    A tile runs until its last lane stops. So the `frames` that the first round leaves move into
+    fewer tiles, of the `spare` LLRs, words and tally. After each later round, the last of them
+    take the places of those that have stopped.
     """
-    all_llrs, all_words, whole = given
+    _, all_words, whole = given
     llrs, words, tally = given
     first, count, lanes = 0, len(frames), work.llrs.shape[1]
     while count:
@@ -75,34 +80,45 @@ def _decode_frames(
             for view in range(first, last):
                 if not _take_view(tables, work, llrs[block], words[block], tally, tile, view):
                     break
-        left = 0
+        left, free, ended = 0, 0, last == views
+        for place in range(0 if ended else count):
+            left += tally.hits[place] < tables.agree
         for place in range(count):
-            frame = frames[place]
-            if first and tally.best[place] > whole.best[frame]:
-                _move_frame(tables, words, place, all_words, frame)
-            whole.best[frame], whole.hits[frame] = tally.best[place], tally.hits[place]
-            whole.taken[frame], frames[left] = tally.taken[place], frame
-            left += last < views and tally.hits[place] < tables.agree
+            frame, going = frames[place], not ended and tally.hits[place] < tables.agree
+            if first:
+                if going and place < left:
+                    continue
+                if tally.best[place] > whole.best[frame]:
+                    _move_frame(words, place, all_words, frame, words.shape[1])
+                _copy_tally(tally, place, whole, frame)
+            if going:
+                while first and tally.hits[free] < tables.agree:
+                    free += 1
+                _move_frame(llrs, place, spare[0], free, llrs.shape[1])
+                _copy_tally(whole, frame, spare[2], free)
+                frames[free], free = frame, free + 1
         llrs, words, tally = spare
-        for place in range(left):
-            frame = frames[place]
-            _move_frame(tables, all_llrs, frame, spare[0], place)
-            tally.best[place], tally.hits[place] = whole.best[frame], whole.hits[frame]
-            tally.taken[place], tally.enough[place] = whole.taken[frame], whole.enough[frame]
         tally.hits[left : left + lanes] = tables.agree
         # A single tile has nothing to gain from another round.
-        first, last, count = last, min(views, 3 * last) if left > lanes else views, left
+        first, last, count = last, min(views, last + 1 + last // 4) if left > lanes else views, left
 
 
 @step
-def _move_frame(
-    tables: KernelTables, source: Memory, old: Value, target: Memory, new: Value
-) -> None:
+def _copy_tally(source: Tally, old: Value, target: Tally, new: Value) -> None:
+    for given, wanted in zip(source, target, strict=True):
+        wanted.store(new, given.load(old, None))
+
+
+@step
+def _move_frame(source: Memory, old: Value, target: Memory, new: Value, rows: Value) -> None:
     source, target = (
-        blocks + ((frame & -BLOCK) << tables.m) + (frame & BLOCK - 1)
+        blocks + ((frame & -BLOCK) * rows + (frame & BLOCK - 1))
         for blocks, frame in ((source, old), (target, new))
     )
-    for row in loop(0, BLOCK << tables.m, BLOCK, unroll=4):
+    whole = BLOCK * (rows & -4)
+    for row in loop(0, whole, BLOCK, unroll=4):
+        target.store(row, source.load(row, None))
+    for row in loop(whole, BLOCK * rows, BLOCK):
         target.store(row, source.load(row, None))
 
 
@@ -126,10 +142,11 @@ def _take_view(
     for z in loop(0, n, unroll=4):
         work.llrs.store(rows[z], llrs.load(z * BLOCK, lanes))
     with when((view == 0) & (tables.accept >= 0)):
-        total = Variable(full(0, work.score.dtype, lanes))
+        kind = work.sums.dtype if work.llrs.dtype.kind == "i" else work.score.dtype
+        total = Variable(full(0, kind, lanes))
         for z in loop(0, n):
-            total.value += abs(llrs.load(z * BLOCK, lanes)).astype(work.score.dtype)
-        tally.enough.store(tile, total.value * (128 - tables.accept))
+            total.value += abs(llrs.load(z * BLOCK, lanes)).astype(kind)
+        tally.enough.store(tile, total.value.astype(work.score.dtype) * (128 - tables.accept))
     better = Variable(full(0, np.int8, lanes))
     # One loop, so that the steps are compiled once. A word is finished only if it wins somewhere.
     for part in loop(0, 2):
@@ -144,9 +161,12 @@ def _take_view(
                 _correlate(work, llrs, rows, n)
             better.value = _count(tables, work.score.load(0, lanes), tally, tile)
     with when((better.value != 0).any()):
-        for z in loop(0, n, unroll=4):
-            bits = work.words.load(rows[z], lanes).astype(np.int8).view(np.uint8) & 1
-            words.store(z * BLOCK, where(better.value < 0, bits, words.load(z * BLOCK, lanes)))
+        for first in loop(0, n, 8):
+            byte, row = Variable(full(0, np.int8, lanes)), (first >> 3) * BLOCK
+            for z in loop(first, minimum(first + 8, n), unroll=4):
+                byte.value += byte.value - work.words.load(rows[z], lanes).astype(np.int8)
+            kept = words.load(row, lanes)
+            words.store(row, where(better.value < 0, byte.value.view(np.uint8), kept))
     return (tally.hits.load(tile, lanes) < tables.agree).any()
 
 
@@ -170,3 +190,18 @@ def _count(tables: KernelTables, score: Value, tally: Tally, tile: Value) -> Val
     tally.hits.store(tile, where(score * 128 >= enough, tables.agree, hits))
     tally.taken.store(tile, taken - going.astype(np.int32))
     return better.astype(np.int8)
+
+
+@step
+def _unpack_block(packed: Memory, words: Memory, n: Value) -> None:
+    for first in loop(0, n, 8):
+        byte = Variable(packed.load((first >> 3) * BLOCK, BLOCK))
+        for back in loop(0, minimum(n, 8), unroll=4):
+            words.store((first + minimum(n, 8) - 1 - back) * BLOCK, byte.value & 1)
+            byte.value >>= 1
+
+
+@Kernel
+def _unpack(packed: Blocks, words: Blocks) -> None:
+    for block in range(len(words)):
+        _unpack_block(packed[block], words[block], words.shape[1])

@@ -49,6 +49,15 @@ def test_the_fast_decoder_has_the_plain_ones_bits_and_work(design, frames, sigma
     assert design.code.is_codeword(plain.words).all()
 
 
+@pytest.mark.parametrize("options", [{"accept": 0.02}, {"accept": 0.04, "bits": None}, {}])
+def test_frames_keep_their_results_through_many_moves_between_tiles(options):
+    design = ensemble(m=6, r=3, views=40, agree=4, **options)
+    _, llrs = received(design, 1000, 0.75, seed=1)
+    plain, fast = decode_reference(design, llrs), decode_fast(design, llrs)
+    assert len(np.unique(plain.fods)) > 15
+    assert (plain.words == fast.words).all() and (plain.fods == fast.fods).all()
+
+
 @pytest.mark.parametrize(("r", "bits"), [(0, 8), (1, 8), (2, 8), (5, 8), (8, 2), (3, None)])
 def test_the_longest_codes_do_not_overflow(r, bits):
     design = ensemble(m=10, r=r, bits=bits, views=3)

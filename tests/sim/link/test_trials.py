@@ -2,6 +2,7 @@
 
 import hashlib
 from dataclasses import astuple
+from functools import partial
 
 import numpy as np
 import pytest
@@ -194,3 +195,12 @@ def test_bad_channels(options):
 def test_bad_ranges(options):
     with pytest.raises(InputError):
         run_trials(Design(), UNIT, **{"seed": 0, "first": 0, "count": 1} | options)
+
+
+@pytest.mark.parametrize("ebn0", [0, 2.5, 4])
+def test_failures_are_scored_alike_however_many_chunks_they_wait(monkeypatch, ebn0):
+    trials = partial(run_trials, Design(m=5, r=2), Channel(snr_db=ebn0), seed=1, first=0, count=999)
+    whole = trials()
+    monkeypatch.setattr("mfprpa.model._decoding._adapter.chunk_frames", lambda n, work: 64)
+    assert whole.ml_failed.any()
+    np.testing.assert_equal(vars(trials()), vars(whole))
