@@ -93,14 +93,19 @@ class FhtCore(wiring.Component):
         else:
             best = best_of(stages, [magnitude(x, shared) for x in values])
 
-        # Two short words first: the long one's bits lie all over the chip, one XOR from these.
-        split = len(best.row) // 2
-        low, high = pipe.step(
-            "factor",
-            [_encoded(best.row[:split], best.negative), _encoded(best.row[split:], Const(0, 1))],
-        )
-        m.d.comb += self.word.eq(pipe.step("word", [Cat(invert_if(bit, low) for bit in high)])[0])
+        low, high = pipe.step("factor", encoded_factors(best.row, best.negative))
+        m.d.comb += self.word.eq(pipe.step("word", [encoded_word(low, high)])[0])
         return m
+
+
+def encoded_factors(row: Value, negative: Value) -> list[Value]:
+    """Two short words first: the long one's bits lie all over the chip, one XOR from these."""
+    split = len(row) // 2
+    return [_encoded(row[:split], negative), _encoded(row[split:], Const(0, 1))]
+
+
+def encoded_word(low: Value, high: Value) -> Value:
+    return Cat(invert_if(bit, low) for bit in high)
 
 
 def _encoded(row: Value, negative: Value) -> Value:

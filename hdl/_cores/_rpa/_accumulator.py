@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
+from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value, signed
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
@@ -21,7 +21,6 @@ from ..._lib import (
     saturate,
     select,
     symmetric,
-    twos_complement,
 )
 
 _SCALER_STEPS = 2
@@ -47,6 +46,15 @@ def is_narrowed(rpa: Rpa, count: int) -> bool:
 
 def total_array(rpa: Rpa, count: int, lanes: int) -> data.ArrayLayout:
     return data.ArrayLayout(symmetric(rpa.acc_limit(count)), lanes)
+
+
+def _plus(total: Value, vote: Value) -> Value:
+    """Negating is inverting and adding 1. A vote keeps that 1 below it, for an adder's carry."""
+    return total + vote[1:].as_signed() + vote[0]
+
+
+def _merged(vote: Value, other: Value) -> Value:
+    return Cat(other[0], _plus(other[1:].as_signed(), vote)).as_signed()
 
 
 class Accumulator(wiring.Component):
@@ -110,7 +118,7 @@ class Accumulator(wiring.Component):
         narrowed = is_narrowed(rpa, self._count)
         for z, total in enumerate(running):
             for unit in addends:
-                total += unit[z]
+                total = _plus(total, unit[z])
                 if narrowed:
                     total = saturate(named(m, total, f"unsaturated_{z}"), limit)
             m.d.comb += sums[z].eq(total)
@@ -130,10 +138,10 @@ class Accumulator(wiring.Component):
         flat, units, merged = pipe.step("vote", votes), self._units, 1
         while units > 1 and rpa.acc_bits is None:
             merged *= 2
-            shape = symmetric(rpa.format.limit * max(merged, rpa.own_weight))
+            shape = signed(symmetric(rpa.format.limit * max(merged, rpa.own_weight)).width + 1)
             lanes = [flat[at : at + units] for at in range(0, len(flat), units)]
             sums = (
-                lane[at] + lane[at + 1] if at + 1 < units else lane[at]
+                _merged(lane[at], lane[at + 1]) if at + 1 < units else lane[at]
                 for lane in lanes
                 for at in range(0, units, 2)
             )
@@ -144,10 +152,10 @@ class Accumulator(wiring.Component):
         llr, flip, weight = self.llrs[unit][z], self.flips[unit][z], self._rpa.own_weight
         carries_own = unit == 0 and weight > 0
         negative = named(m, llr.negative ^ (flip & ~self.own if carries_own else flip), "negative")
-        vote = twos_complement(llr.magnitude, negative)
+        magnitude = llr.magnitude
         if carries_own:
-            vote = named(m, vote, "unweighted")
-            return Mux(self.own, vote.shift_left(weight.bit_length() - 1), vote)
+            magnitude = Mux(self.own, magnitude.shift_left(weight.bit_length() - 1), magnitude)
+        vote = Cat(negative, invert_if(negative, magnitude), negative).as_signed()
         return Mux(self.muted[unit], Const(0, vote.shape()), vote) if unit else vote
 
     def _in_place(self, m: Module, sums: list[Signal], valid: Value, last: Value) -> list[Value]:
@@ -188,8 +196,8 @@ class Accumulator(wiring.Component):
 class Scaler(wiring.Component):
     """`rescale` of `rpa` for `lanes` totals each cycle, dividing by the one of `counts` at `which`.
 
-    `totals` are as wide as those over `widest` projections. `llrs` follow by `latency` cycles, with
-    `depth` steps of logic between registers.
+    `totals` are as wide as those over `widest` projections, and come a cycle after `which`. `llrs`
+    follow by `latency` cycles, with `depth` steps of logic between registers.
     """
 
     totals: data.View
@@ -210,14 +218,12 @@ class Scaler(wiring.Component):
         pipe = Pipeline(m, self._depth, _SCALER_STEPS)
         wanted = [rpa.shift(count) for count in self._counts]
         shifts = sorted(set(wanted))
-        half = named(m, lookup(self.which, [1 << shift >> 1 for shift in wanted]), "half")
+        half = delayed(m, lookup(self.which, [1 << shift >> 1 for shift in wanted]), 1, "half")
+        choice = delayed(m, lookup(self.which, list(map(shifts.index, wanted))), 1, "choice")
 
         totals = elements(self.totals)
         rounded = pipe.step("rounded", (invert_if(x[-1], x[:-1]) + half + x[-1] for x in totals))
-        [signs, choice] = pipe.also(
-            "aside",
-            [Cat(x[-1] for x in totals), lookup(self.which, list(map(shifts.index, wanted)))],
-        )
+        [signs, choice] = pipe.also("aside", [Cat(x[-1] for x in totals), choice])
         largest = rpa.acc_limit(max(self._counts)) + (1 << shifts[-1] >> 1)
         llrs = []
         for z, magnitude in enumerate(rounded):

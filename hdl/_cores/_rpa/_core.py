@@ -13,7 +13,7 @@ from ._datapath import Datapath
 from ._early_exit import EarlyExit
 from ._ram_path import RamPath
 from ._register_path import RegisterPath
-from ._scheduler import Scheduler, of_slot
+from ._scheduler import Gate, Scheduler, of_slot
 from ._step_table import StepTable
 
 
@@ -38,12 +38,10 @@ class LevelCore(Core):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         table, level = self._table, self._table.level
-        m.submodules.scheduler = scheduler = Scheduler(self._table, self._tag_bits, self._pace)
+        scheduler = self._add_scheduler(m)
         m.submodules.path = path = self._datapath()
-        m.d.comb += [scheduler.start.eq(self.i.start), scheduler.entry.eq(self.entry)]
-        m.d.comb += self.i.ready.eq(scheduler.ready)
         connect(m, scheduler.o, path.i)
-        m.d.comb += path.llrs.eq(delayed(m, self._next_llrs(m, scheduler, path), 1, "llrs"))
+        m.d.comb += path.llrs.eq(self._llrs(m, scheduler, path))
         if level.exits:
             m.submodules.exits = exits = EarlyExit(
                 table.rpa.code,
@@ -59,6 +57,21 @@ class LevelCore(Core):
             m.d.comb += [self.o.valid.eq(path.o.valid & path.o.final), self.o.word.eq(path.o.word)]
         return m
 
+    def _add_scheduler(self, m: Module) -> Scheduler:
+        table, level = self._table, self._table.level
+        gated = level.m == table.rpa.code.m and not level.exits
+        m.submodules.scheduler = scheduler = Scheduler(
+            table, self._tag_bits, self._pace, late=gated
+        )
+        m.d.comb += scheduler.start.eq(delayed_flag(m, self.i.start, int(gated), "start"))
+        m.d.comb += scheduler.entry.eq(self.entry)
+        if gated:
+            m.submodules.gate = gate = Gate(level)
+            m.d.comb += [gate.start.eq(self.i.start), self.i.ready.eq(gate.ready)]
+        else:
+            m.d.comb += self.i.ready.eq(scheduler.ready)
+        return scheduler
+
     def _datapath(self) -> Datapath:
         table, level = self._table, self._table.level
         if table.inner is not None:
@@ -68,11 +81,11 @@ class LevelCore(Core):
             return RamPath(table, LeafCore(*leaf, level.beats, level.beats))
         return RegisterPath(table)
 
-    def _next_llrs(self, m: Module, scheduler: Scheduler, path: Datapath) -> Value:
+    def _llrs(self, m: Module, scheduler: Scheduler, path: Datapath) -> Value:
         """The input in a job's first slot, and what its last iteration gave in the others."""
-        level = self._table.level
+        level, given = self._table.level, delayed(m, Value.cast(self.i.llrs), 1, "llrs")
         if all(slot.final for slot in level.slots):
-            return Value.cast(self.i.llrs)
+            return given
         m.submodules.between = between = Ring(
             self.i.llrs.shape(), level.queue_words, drop_words=level.beats * level.exits
         )
@@ -80,8 +93,7 @@ class LevelCore(Core):
         resumes = scheduler.o.begin & of_slot(
             level, scheduler.o.job.slot, lambda each: each.index > 0
         )
-        following, beat = burst(m, resumes, level.beats, "resuming")
-        m.d.comb += between.pop.eq(resumes | (following & ~beat.all()))
+        popping, _ = burst(m, resumes, level.beats, "resuming")
         left = scheduler.exits.taken & scheduler.exits.leaves
-        m.d.comb += between.drop.eq(delayed_flag(m, left, 1, "left"))
-        return Mux(following, Value.cast(between.popped), Value.cast(self.i.llrs))
+        m.d.comb += [between.pop.eq(popping), between.drop.eq(delayed_flag(m, left, 2, "left"))]
+        return Mux(delayed(m, popping, 1, "resumed"), Value.cast(between.popped), given)

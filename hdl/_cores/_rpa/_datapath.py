@@ -47,7 +47,7 @@ class Datapath(wiring.Component, ABC):
         return stepper
 
     def _add_scaler(self, m: Module, valid: Value, slot: Value, totals: ValueLike) -> None:
-        """Scales one beat of totals a cycle, unless the slot is a job's last."""
+        """Scales a beat of totals a cycle, unless `slot`, a cycle early, is a job's last."""
         level = self._level
         counts = sorted({each.iteration.count for each in level.slots if not each.final})
         if not counts:
@@ -55,7 +55,7 @@ class Datapath(wiring.Component, ABC):
         scaler = Scaler(self._rpa, self._options.depth, counts, level.lanes, level.largest_count)
         m.submodules.scaler = scaler
         which = [0 if each.final else counts.index(each.iteration.count) for each in level.slots]
-        wanted = valid & of_slot(level, slot, lambda each: not each.final)
+        wanted = valid & delayed(m, of_slot(level, slot, lambda each: not each.final), 1, "goes_on")
         m.d.comb += [scaler.totals.eq(totals), scaler.which.eq(lookup(slot, which))]
         m.d.comb += self.scaled.eq(scaler.llrs)
         m.d.comb += self.scaled_valid.eq(delayed_flag(m, wanted, scaler.latency, "scaled_valid"))

@@ -1,13 +1,15 @@
 """Multiplexer networks that follow a projection's direction, for every selection but cyclic."""
 
 from collections.abc import Callable
+from itertools import pairwise
 from typing import Literal
 
 from amaranth.hdl import Cat, Module, Mux, ShapeLike, Signal, Value
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
-from ..._lib import Pipeline, cycles_for, elements, log2, named
+from ..._blocks import encoded_factors, encoded_word
+from ..._lib import Pipeline, cycles_for, delayed, elements, log2, named
 
 Kind = Literal["pair", "unpair", "partner"]
 
@@ -24,13 +26,14 @@ def network_latency(depth: int, kind: Kind, size: int) -> int:
 
 
 class Network(wiring.Component):
-    """Permutes the `size` values of `shape` on `i` by `direction`. `o` follows by `latency`.
+    """Permutes the `size` values of `shape` on `i` by the `direction` of the cycle before.
 
-    `depth` steps of logic lie between registers. Of each `kind`:
+    `o` follows by `latency`, with `depth` steps of logic between registers. Of each `kind`:
 
     - `pair` puts the members of coset k, from the model's `pairs`, at k and k + size/2.
     - `unpair` undoes that.
-    - `partner` moves the value at z ^ direction to z.
+    - `partner` moves the value at z ^ direction to z. Its last layer lies behind the last register,
+      since it fits in the LUTs that negate a vote.
     """
 
     direction: Signal
@@ -49,21 +52,19 @@ class Network(wiring.Component):
         steps = _steps(self._kind, self._size)
         pipe = Pipeline(m, self._depth, steps)
         layers, values = self._layers(), elements(self.i)
-        controls = [control for control, _ in layers]
-        for step in range(steps):
-            now = layers[step * _LAYERS_PER_STEP :][:_LAYERS_PER_STEP]
-            for index, (control, (_, source)) in enumerate(zip(controls, now, strict=False)):
-                if index:
-                    values = [
-                        named(m, x, f"layer_{step}_{index}_{z}") for z, x in enumerate(values)
-                    ]
-                control = named(m, control, f"control_{step}_{index}")
+        # Each control drives a whole layer, so it comes straight from a register.
+        controls = [delayed(m, each, 1, f"control_{at}") for at, (each, _) in enumerate(layers)]
+        piped = max(0, len(layers) - (self._kind == "partner"))
+        ends = [step * piped // steps for step in range(steps + 1)] + [len(layers)]
+        for step, (first, end) in enumerate(pairwise(ends)):
+            for control, (_, source) in zip(controls, layers[first:end], strict=False):
                 values = [
-                    value if source(z) == z else Mux(control, values[source(z)], value)
-                    for z, value in enumerate(values)
+                    x if source(z) == z else named(m, Mux(control, values[source(z)], x), "moved")
+                    for z, x in enumerate(values)
                 ]
-            values = pipe.step("value", values)
-            controls = pipe.also("controls", controls[_LAYERS_PER_STEP:])
+            if step < steps:
+                values = pipe.step("value", values)
+                controls = pipe.also("controls", controls[end - first :])
         m.d.comb += self.o.eq(Cat(values))
         return m
 
@@ -83,3 +84,24 @@ class Network(wiring.Component):
             (below[b] & direction[b], lambda z, b=b: z ^ 1 << b if z >= half else z) for b in bits
         ]
         return layers if self._kind == "pair" else layers[::-1]
+
+
+def unpaired_first_order(m: Module, word: Value, direction: Value, cycles: int, name: str) -> Value:
+    """What `unpair` gives both members of each coset, `cycles` later, of a first-order `word`.
+
+    That is a first-order word too, with one more coefficient, at the direction's highest bit. It
+    makes the word equal at z and at z ^ direction. As for a network, `direction` is a cycle early.
+    """
+    bits = range(len(direction) - 1)
+    below = delayed(m, Cat(direction[b + 1 :].any() for b in bits), 1, f"{name}_below")
+    direction = delayed(m, direction, 1, f"{name}_direction")
+    row = named(m, Cat(word[1 << b] ^ word[0] for b in bits), f"{name}_row")
+    gained = (row & below & direction[:-1]).xor()
+    longer = [Mux(direction[b], gained, row[b - 1]) if b else gained for b in range(len(direction))]
+    longer[:-1] = [Mux(below[b], row[b], longer[b]) for b in bits]
+    message = delayed(m, Cat(word[0], *longer), max(0, cycles - 2), f"{name}_message")
+    low, high = (
+        delayed(m, factor, min(1, cycles - 1), f"{name}_factor")
+        for factor in encoded_factors(message[1:], message[0])
+    )
+    return delayed(m, encoded_word(low, high), 1, name)

@@ -96,7 +96,7 @@ class RamPath(Datapath):
         m.submodules.projection = projection = Projection(
             rpa.format, self._options.depth, level.lanes // 2
         )
-        within = delayed(m, Cat(direction[:lane_bits], across.any()), 3, "issue_direction")
+        within = delayed(m, Cat(direction[:lane_bits], across.any()), 2, "issue_direction")
         m.d.comb += [pair.direction.eq(within), pair.i.eq(Cat(halves))]
         m.d.comb += [Cat(projection.a, projection.b).eq(pair.o), inner.i.llrs.eq(projection.y)]
         lead = level.path.issue - FETCH_CYCLES
@@ -132,7 +132,7 @@ class RamPath(Datapath):
         read, lead = words.read_port(), self._to_votes - partner.latency
         m.d.comb += read.addr.eq(delayed(m, Cat(beat ^ across, bank), lead - 2, "partner_address"))
         m.d.comb += partner.i.eq(delayed(m, read.data, 1, "partners"))
-        m.d.comb += partner.direction.eq(delayed(m, within, lead, "partner_direction"))
+        m.d.comb += partner.direction.eq(delayed(m, within, lead - 1, "partner_direction"))
 
         m.submodules.accumulator = accumulator = Accumulator(
             rpa, self._options.depth, level.largest_count, level.lanes, beats=level.beats
@@ -144,7 +144,7 @@ class RamPath(Datapath):
             m.d.comb += getattr(accumulator, name).eq(delayed(m, step[name], self._to_votes, name))
 
         to_totals = self._to_votes + path.accumulate
-        slot = delayed(m, step.slot, to_totals, "slot")
+        slot = delayed(m, step.slot, to_totals - 1, "slot")
         self._add_scaler(m, accumulator.done, slot, accumulator.totals)
         word = Signal(level.n, name="word", reset_less=True)
         signs = Cat(total[-1] for total in elements(accumulator.totals))
@@ -154,7 +154,7 @@ class RamPath(Datapath):
             self.o.word.eq(word),
             self.o.valid.eq(delayed_flag(m, ending, to_totals + 1, "ending")),
         ]
-        m.d.comb += self.o.final.eq(delayed(m, of_slot(level, slot, lambda x: x.final), 1, "final"))
+        m.d.comb += self.o.final.eq(delayed(m, of_slot(level, slot, lambda x: x.final), 2, "final"))
 
     def _flips(self, m: Module, beat: Value, across: Value, within: Value) -> Value:
         """For each position of the word `beat`, its coset's bit in the inner core's word."""
@@ -166,7 +166,7 @@ class RamPath(Datapath):
         with m.If(self._inner.o.valid):
             m.d.sync += decoded.eq(self._inner.o.word)
         if level.beats == 1:
-            m.d.comb += unpair.direction.eq(delayed(m, within, lead, "unpair_direction"))
+            m.d.comb += unpair.direction.eq(delayed(m, within, lead - 1, "unpair_direction"))
             m.d.comb += unpair.i.eq(delayed(m, decoded, lead, "cosets").replicate(2))
             return Value.cast(unpair.o)
 
@@ -178,7 +178,7 @@ class RamPath(Datapath):
         held = delayed(m, decoded, 1, "decoded")
         slices = [held[at : at + level.lanes] for at in range(0, len(held), level.lanes)]
         m.d.comb += unpair.i.eq(delayed(m, select(index, slices), lead - 1, "cosets").replicate(2))
-        direction = delayed(m, Cat(within, across.any()), lead, "unpair_direction")
+        direction = delayed(m, Cat(within, across.any()), lead - 1, "unpair_direction")
         m.d.comb += unpair.direction.eq(direction)
         return _half(Value.cast(unpair.o), delayed(m, upper, self._to_votes, "upper"))
 

@@ -1,6 +1,6 @@
 """Reed's majority decoder, one monomial a cycle."""
 
-from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
+from amaranth.hdl import Cat, Module, Mux, Signal, Value
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out, connect, flipped
 
@@ -35,6 +35,11 @@ def _program(code: Code, depth: int) -> list[int | None]:
         program += [s for s in code.monomials if s.bit_count() == degree]
         program += [None] * cycles_for(depth, _steps(code))
     return program
+
+
+def _row(monomial: Value) -> Value:
+    """The monomial's value at each position."""
+    return Cat((monomial | z) == z for z in range(1 << len(monomial)))
 
 
 def count_reed(counts: LogicCounts, code: Code, depth: int) -> None:
@@ -93,11 +98,10 @@ class Reed(wiring.Component):
         present = delayed_flag(m, entry.valid, pipe.elapsed, "voting") & (
             counts[0] > late.threshold
         )
-        [present, monomial] = pipe.step("vote", [present, late.monomial])
-
-        row = present
-        for variable in monomial:
-            row = named(m, Cat(Mux(variable, Const(0, len(row)), row), row), "row")
+        # The monomial's row is the product of two short ones, which wait in registers.
+        halves = late.monomial[: code.m // 2], late.monomial[code.m // 2 :]
+        [present, low, high] = pipe.step("vote", [present, *map(_row, halves)])
+        row = Cat(low & (bit & present).replicate(len(low)) for bit in high)
         m.d.sync += residual.eq(Mux(self.i.valid, self.i.word, residual ^ row))
         with m.If(self.i.valid):
             m.d.sync += received.eq(self.i.word)
@@ -119,7 +123,10 @@ class Reed(wiring.Component):
         # The counter rests on the last entry, which is idle.
         end = len(entries) - 1
         counter = Signal(range(len(entries)), name="counter", init=end)
-        m.d.sync += counter.eq(Mux(self.i.valid, 0, counter + (counter != end)))
+        with m.If(self.i.valid):
+            m.d.sync += counter.eq(0)
+        with m.Elif(counter != end):
+            m.d.sync += counter.eq(counter + 1)
         m.d.comb += [
             read.addr.eq(counter),
             self.o.valid.eq(delayed_flag(m, counter == end - 1, 5, "end")),

@@ -1,8 +1,10 @@
 """The order-2 data path that keeps a whole vector in registers."""
 
 from collections.abc import Callable, Sequence
+from functools import reduce
+from operator import or_
 
-from amaranth.hdl import Cat, Module, Mux, Signal, Value
+from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import data
 
 from ....model._common import turned
@@ -22,7 +24,7 @@ from ..._lib import (
 )
 from ._accumulator import Accumulator
 from ._datapath import Datapath
-from ._network import Network
+from ._network import Network, unpaired_first_order
 from ._scheduler import Stepper, of_slot
 from ._timing import Slot
 
@@ -88,17 +90,20 @@ class RegisterPath(Datapath):
     ) -> list[Value]:
         """The register that takes a vector from a line of beats, `lag` cycles after its steps."""
         level = self._level
-        load = delayed_flag(m, self.i.begin, self.LEAD + level.beats - 1 + lag, f"{name}_load")
+        due = delayed_flag(m, self.i.begin, self.LEAD + level.beats - 2 + lag, f"{name}_due")
+        load = delayed_flag(m, due, 1, f"{name}_load")
         arriving = elements(data.View(llr_array(self._rpa.format, level.n), Cat(*reversed(line))))
         held = [Signal(len(x), name=f"{name}_{z}", reset_less=True) for z, x in enumerate(arriving)]
+        enable = load
         if self._table.turns:
+            order = turned(level.m, level.units)
+            arriving = [Mux(load, x, held[z]) for x, z in zip(arriving, order, strict=True)]
             # Between iterations the registers may turn freely, which saves them an enable.
-            always_turning = len(stepper.beat) == 0 and not any(slot.waits for slot in level.slots)
-            turn = delayed_flag(m, stepper.valid & stepper.beat.all(), lag, f"{name}_turn")
-            with m.If(1 if always_turning else turn):
-                order = turned(level.m, level.units)
-                m.d.sync += [old.eq(held[z]) for old, z in zip(held, order, strict=True)]
-        with m.If(load):
+            enable = Const(1)
+            if len(stepper.beat) or any(slot.waits for slot in level.slots):
+                turn = delayed_flag(m, stepper.ending, lag, f"{name}_turn")
+                enable = delayed_flag(m, due | turn, 1, f"{name}_enable")
+        with m.If(enable):
             m.d.sync += [old.eq(new) for old, new in zip(held, arriving, strict=True)]
         return list(held)
 
@@ -120,7 +125,9 @@ class RegisterPath(Datapath):
     ) -> None:
         level, fold, (early, late) = self._level, self._options.units.denominator, held
         first, second = (side.tolist() for side in pairs(level.m, 1, unit))
-        a, b = (_beat_of([early[z] for z in side], fold, stepper.beat) for side in (first, second))
+        a, b = (
+            select(stepper.beat, _beats([early[z] for z in side], fold)) for side in (first, second)
+        )
         a, b = delayed(m, a, int(fold > 1), "a"), delayed(m, b, int(fold > 1), "b")
         word = self._add_decoder(m, unit, stepper, a, b)
 
@@ -136,21 +143,20 @@ class RegisterPath(Datapath):
         self, m: Module, unit: int, stepper: Stepper, held: _Held, accumulator: Accumulator
     ) -> None:
         n, llr = self._level.n, llr_layout(self._rpa.format)
-        to_partners, (early, late) = self._level.to_partners, held
+        to_partners, retire, (early, late) = self._level.to_partners, self._level.path.retire, held
+        to_word = self._level.to_votes - retire
         m.submodules[f"pair{unit}"] = pair = Network(self._options.depth, "pair", n, llr)
         m.submodules[f"partner{unit}"] = partner = Network(self._options.depth, "partner", n, llr)
-        m.submodules[f"unpair{unit}"] = unpair = Network(self._options.depth, "unpair", n, 1)
         paired = elements(pair.o)
         word = self._add_decoder(m, unit, stepper, Cat(paired[: n // 2]), Cat(paired[n // 2 :]))
 
-        direction, age = stepper.step.directions[unit], 0
-        to_unpair = to_partners + partner.latency - unpair.latency
-        takers = [(0, pair), (to_unpair, unpair), (to_partners, partner)]
-        for wanted, network in sorted(takers, key=lambda taker: taker[0]):
-            direction, age = delayed(m, direction, wanted - age, f"direction{unit}_{age}"), wanted
-            m.d.comb += network.direction.eq(direction)
-        m.d.comb += [pair.i.eq(Cat(early)), partner.i.eq(Cat(late)), unpair.i.eq(Cat(word, word))]
-        m.d.comb += [accumulator.llrs[unit].eq(partner.o), accumulator.flips[unit].eq(unpair.o)]
+        directions = [stepper.next_step.directions[unit], stepper.step.directions[unit]]
+        while len(directions) <= max(to_partners, to_word):
+            directions.append(delayed(m, directions[-1], 1, f"direction{unit}_{len(directions)}"))
+        flips = unpaired_first_order(m, word, directions[to_word], retire, f"flips{unit}")
+        m.d.comb += [pair.direction.eq(directions[0]), pair.i.eq(Cat(early))]
+        m.d.comb += [partner.direction.eq(directions[to_partners]), partner.i.eq(Cat(late))]
+        m.d.comb += [accumulator.llrs[unit].eq(partner.o), accumulator.flips[unit].eq(flips)]
 
     def _add_outputs(self, m: Module, ending: Value, next_slot: Value, totals: list[Value]) -> None:
         table, level = self._table, self._level
@@ -172,19 +178,19 @@ class RegisterPath(Datapath):
         if all(each.final for each in level.slots):
             return
         # The next iteration starts from the view of the projection after this one's last.
-        reading, beat = burst(m, ending, level.beats, "reading")
+        reading, _ = burst(m, ending, level.beats, "reading")
+        # A flag for each beat: a count's lowest bit would have to reach half of the totals.
+        beats = [delayed(m, ending, 1, "beat0")]
+        while len(beats) < level.beats:
+            beats.append(delayed(m, beats[-1], 1, f"beat{len(beats)}"))
         chosen = self._turned(
             slot,
             totals,
             lambda each: None if each.final else each.iteration.count - table.last_turn(each)[1],
-            lambda values: _beat_of(values, level.beats, beat),
+            lambda values: _flagged_beat(values, beats),
         )
-        self._add_scaler(
-            m,
-            delayed_flag(m, reading, 1, "scaling"),
-            delayed(m, slot, 1, "scaling_slot"),
-            delayed(m, chosen, 1, "chosen"),
-        )
+        scaling = delayed_flag(m, reading, 1, "scaling")
+        self._add_scaler(m, scaling, slot, delayed(m, chosen, 1, "chosen"))
 
     def _turned(
         self,
@@ -203,6 +209,13 @@ class RegisterPath(Datapath):
         return select(which, [take(view) for view in views])
 
 
-def _beat_of(values: Sequence[Value], beats: int, beat: Value) -> Value:
+def _beats(values: Sequence[Value], beats: int) -> list[Value]:
     lanes = len(values) // beats
-    return select(beat, [Cat(values[at : at + lanes]) for at in range(0, len(values), lanes)])
+    return [Cat(values[at : at + lanes]) for at in range(0, len(values), lanes)]
+
+
+def _flagged_beat(values: Sequence[Value], flags: Sequence[Value]) -> Value:
+    if len(flags) == 1:
+        return Cat(values)
+    beats = zip(_beats(values, len(flags)), flags, strict=True)
+    return reduce(or_, (beat & flag.replicate(len(beat)) for beat, flag in beats))

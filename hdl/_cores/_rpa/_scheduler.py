@@ -17,11 +17,40 @@ def of_slot(level: Level, slot: Value, quantity: Callable[[Slot], int]) -> Value
     return lookup(slot, [int(quantity(each)) for each in level.slots])
 
 
+class Gate(wiring.Component):
+    """Is `ready` for a `start` when the `Scheduler` of `level` is, if every round takes as long.
+
+    The placer may leave the input port and the data path a chip apart. With this beside the port,
+    and the scheduler a cycle behind it, only one wire between two registers has to cross.
+    """
+
+    start: Signal
+    ready: Signal
+
+    def __init__(self, level: Level) -> None:
+        self._level = level
+        super().__init__({"start": In(1), "ready": Out(1, init=1)})
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        [period] = (each.period for each in self._level.job_timings.values())
+        left = Signal(range(period - 1), name="left", reset_less=True)
+        # Rounds go on for the jobs that started in the last few.
+        recent = Signal(self._level.jobs - 1, name="recent")
+        with m.If(self.ready):
+            m.d.sync += [left.eq(period - 2), recent.eq(recent << 1 | self.start)]
+            m.d.sync += self.ready.eq(~self.start & ~recent.any())
+        with m.Else():
+            m.d.sync += [left.eq(left - 1), self.ready.eq(left == 0)]
+        return m
+
+
 class Scheduler(wiring.Component):
     """Runs a level's rounds of slots, and says when a job begins one.
 
     `start` may be high only while `ready` is. The job's first slot begins in the next cycle, and
-    `o` begins each slot in its second cycle. `entry` names the job's schedule in `table`.
+    `o` begins each slot in its second cycle. `entry` names the job's schedule in `table`. Where
+    `start` comes a cycle `late`, `o` makes up for it by having no register.
 
     With early exit, a job has a tag of `tag_bits`, and its later slots wait for the verdict of
     `exits`. A slot whose job has left, or that has none, is cut to the shortest length. A round
@@ -34,8 +63,10 @@ class Scheduler(wiring.Component):
     o: SlotPort
     exits: ExitPort
 
-    def __init__(self, table: StepTable, tag_bits: int = 0, pace: int = 1) -> None:
-        self._level, self._pace, entry = table.level, pace, table.entry_layout
+    def __init__(
+        self, table: StepTable, tag_bits: int = 0, pace: int = 1, *, late: bool = False
+    ) -> None:
+        self._level, self._pace, self._late, entry = table.level, pace, late, table.entry_layout
         ports = {"o": Out(slot_port(entry)), "exits": Out(exit_port(tag_bits))}
         super().__init__({"start": In(1), "entry": In(entry), "ready": Out(1), **ports})
 
@@ -43,10 +74,8 @@ class Scheduler(wiring.Component):
         m = Module()
         level, slots = self._level, self._level.slots
         slot = Signal(range(len(slots)), name="slot")
-        opening = Signal(
-            name="opening"
-        )  # the slot's first cycle, which repeats while a verdict is awaited
-        closing = Signal(name="closing")  # its last cycle
+        # A slot's first cycle, which repeats while a verdict is awaited, and its last.
+        opening, closing = Signal(name="opening"), Signal(name="closing")
         left = Signal(range(max(each.duration for each in slots)), name="left")
         ready = Signal(name="ready", init=1)
 
@@ -76,9 +105,10 @@ class Scheduler(wiring.Component):
         m.d.comb += [self.exits.taken.eq(opens & judged), self.ready.eq(offering)]
 
         m.d.comb += [self.exits.starts.eq(self.start), self.exits.begins.eq(self.o.begin)]
-        m.d.sync += [closing.eq(closes), self.o.begin.eq(opens & works)]
+        m.d.sync += closing.eq(closes)
         job = data.View(job_layout, select(slot, [Value.cast(carried[age]) for age in ages]))
-        m.d.sync += [
+        m.d["comb" if self._late else "sync"] += [
+            self.o.begin.eq(opens & works),
             self.o.job.slot.eq(slot),
             self.o.job.base.eq(job.base),
             self.exits.slot_tag.eq(job.tag),
@@ -110,7 +140,8 @@ class Stepper(wiring.Component):
     """Plays the steps of `job`'s slot from `table`, the first `LATENCY` cycles after `begin`.
 
     `step` and `slot` hold for the slot's interval. In a step that votes, `valid` is high for the
-    first `beats` cycles, and `beat` counts them.
+    first `beats` cycles, and `beat` counts them. `next_step` is `step` a cycle early, and
+    `ending` comes a cycle before the last of those beats.
     """
 
     LATENCY = 3
@@ -121,12 +152,14 @@ class Stepper(wiring.Component):
     beat: Signal
     step: data.View
     slot: Signal
+    next_step: data.View
+    ending: Signal
 
     def __init__(self, table: StepTable, beats: int) -> None:
         self._table, self._beats = table, beats
-        ports = {"begin": In(1), "job": In(table.entry_layout), "valid": Out(1)}
+        ports = {"begin": In(1), "job": In(table.entry_layout), "valid": Out(1), "ending": Out(1)}
         ports |= {"beat": Out(range(beats)), "slot": Out(range(len(table.level.slots)))}
-        super().__init__(ports | {"step": Out(table.step_layout)})
+        super().__init__(ports | dict.fromkeys(("step", "next_step"), Out(table.step_layout)))
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
@@ -151,10 +184,14 @@ class Stepper(wiring.Component):
 
         m.d.comb += read.addr.eq(address)
         early = active & ~phase[len(self.beat) :].any()
-        m.d.sync += self.valid.eq(delayed_flag(m, early, 1, "early") & read.data.votes)
+        voting = delayed_flag(m, early, 1, "early") & read.data.votes
+        next_beat = delayed(m, phase[: len(self.beat)], 1, "next_beat")
+        m.d.sync += self.valid.eq(voting)
         m.d.comb += [
+            self.next_step.eq(read.data),
+            self.ending.eq(voting & next_beat.all()),
             self.step.eq(delayed(m, read.data, 1, "step")),
-            self.beat.eq(delayed(m, phase[: len(self.beat)], 2, "beat")),
+            self.beat.eq(delayed(m, next_beat, 1, "beat")),
             self.slot.eq(delayed(m, slot, 2, "slot")),
         ]
         return m

@@ -1,12 +1,12 @@
 import numpy as np
 import pytest
-from amaranth.hdl import Cat, Value
+from amaranth.hdl import Cat, Module, Signal, Value
 
 from mfprpa.hdl import timing
 from mfprpa.hdl._cores._rpa._accumulator import Scaler
 from mfprpa.hdl._cores._rpa._early_exit import EarlyExit
-from mfprpa.hdl._cores._rpa._network import Network
-from mfprpa.hdl._cores._rpa._scheduler import Scheduler, Stepper
+from mfprpa.hdl._cores._rpa._network import Network, unpaired_first_order
+from mfprpa.hdl._cores._rpa._scheduler import Gate, Scheduler, Stepper
 from mfprpa.hdl._cores._rpa._step_table import StepTable
 from mfprpa.model import Design
 from mfprpa.model._rpa._schedule import pairs
@@ -32,11 +32,54 @@ def test_networks_follow_every_direction(kind, m):
                 "partner": (range(size), [z ^ direction for z in range(size)]),
             }[kind]
             ctx.set(network.direction, direction)
+            await ctx.tick()
             ctx.set(network.i, list(given))
+            ctx.set(network.direction, 0)
             await ctx.tick().repeat(network.latency)
             assert [ctx.get(network.o[z]) for z in range(size)] == list(wanted)
 
     simulate(network, bench)
+
+
+@pytest.mark.parametrize("cycles", [1, 2, 4])
+@pytest.mark.parametrize("m", [2, 4])
+def test_a_first_order_word_reaches_both_members_of_each_coset(m, cycles):
+    block, word, direction = Module(), Signal(1 << m - 1), Signal(m)
+    flips = unpaired_first_order(block, word, direction, cycles, "flips")
+
+    async def bench(ctx):
+        for chosen, row, sign in np.ndindex((1 << m) - 1, 1 << m - 1, 2):
+            bits = [(row & k).bit_count() + sign & 1 for k in range(len(word))]
+            ctx.set(direction, chosen + 1)
+            await ctx.tick()
+            ctx.set(direction, 0)
+            ctx.set(word, sum(bit << k for k, bit in enumerate(bits)))
+            await ctx.tick().repeat(cycles)
+            for members in pairs(m, chosen + 1, None):
+                assert [ctx.get(flips) >> z & 1 for z in members.tolist()] == bits
+
+    simulate(block, bench)
+
+
+@pytest.mark.parametrize("options", [{}, {"interleave": False}, {"plan": "1", "llrs_per_beat": 32}])
+def test_the_gate_is_ready_when_the_scheduler_is(options):
+    table = table_of(Design(m=5, r=2, **options))
+    both = Module()
+    both.submodules.gate = gate = Gate(table.level)
+    both.submodules.scheduler = scheduler = Scheduler(table)
+    offers = np.random.default_rng(1).random(1500) < 0.4
+
+    async def bench(ctx):
+        starts = 0
+        for offer in offers.tolist():
+            ready = ctx.get(gate.ready)
+            assert ready == ctx.get(scheduler.ready)
+            ctx.set(Cat(gate.start, scheduler.start), 3 * (offer and ready))
+            starts += offer and ready
+            await ctx.tick()
+        assert starts > 5
+
+    simulate(both, bench)
 
 
 @pytest.mark.parametrize("gain", [0, 2])
@@ -48,6 +91,8 @@ def test_the_scaler_equals_the_model_on_every_total(gain):
         for which, count in enumerate(counts):
             for total in range(-design.acc_limit(count), design.acc_limit(count) + 1):
                 ctx.set(scaler.which, which)
+                await ctx.tick()
+                ctx.set(scaler.which, 0)
                 ctx.set(scaler.totals, [total])
                 await ctx.tick().repeat(scaler.latency)
                 llr = ctx.get(scaler.llrs[0])
