@@ -7,10 +7,11 @@ measured.json, from which the data sheets and `make_docs.py` take them.
 import argparse
 import json
 import sys
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from mfprpa.hdl import synthesise, timing, verilog
+from mfprpa.hdl import SynthResult, synthesise, timing, verilog
 from mfprpa.hdl._package import MEASURED_FILE, circuit_digest, measured_cores
 from mfprpa.hdl._package._measured import FORMAT_VERSION
 from mfprpa.model import Design, preset_names
@@ -23,8 +24,18 @@ BUILD = Path(__file__).resolve().parent.parent / "build"
 STEPS = ("routed", "xc7", "fer", "mean")
 TARGET_FER = 1e-3
 KEPT = """target luts packed_luts ffs brams fmax_mhz cycles_per_frame latency_cycles coded_mbps
-info_mbps mbps_per_klut critical_path tools failure""".split()
+info_mbps mbps_per_klut fmax_by_seed critical_path tools failure""".split()
 
+# These give the median Fmax of three seeds, which must reach so many MHz. The others take one seed.
+MEDIANS = {
+    "rm7-2-cyclic": 145,
+    "rm7-2-uniform": 140,
+    "preset-rm7-2": 155,
+    "preset-rm8-2": 115,
+    "preset-rm8-3": 130,
+    "preset-rm7-2-ensemble": 0,
+    "preset-rm8-3-ensemble": 0,
+}
 # Only these are also mapped to a Xilinx 7-series.
 XILINX = ("preset-rm7-2", "preset-rm7-2-ensemble", "preset-rm8-3", "preset-rm8-3-ensemble")
 XILINX += ("preset-dvb-s2-pls",)
@@ -56,22 +67,20 @@ def designs() -> dict[str, Design]:
     return found | {f"preset-{name}": Design.preset(name) for name in preset_names()}
 
 
-def measure(name: str, design: Design, step: str, workers: int | None) -> None:
+def measure(name: str, design: Design, step: str, workers: int | None, seeds: int) -> None:
     source = design.key if step == "fer" else circuit_digest(verilog(design))
     figures = measured_cores().get(name, {}).get(step, {})
-    if figures.get("source") == source:
+    figures = figures if figures.get("source") == source else {}
+    if step == "routed":
+        figures = routed_figures(name, design, figures, seeds if name in MEDIANS else 1)
+    elif figures:
         pass
     elif step == "fer":
         figures = error_rates(design, workers)
     elif step == "mean":
         figures = mean_periods(name, design)
     else:
-        device = "ice40-up5k" if name.endswith("folded") else "ecp5-85k"
-        device = "ecp5-25k" if name.endswith("adaptive-folded") else device
-        target = "xc7" if step == "xc7" else device
-        folder = BUILD / "out" / name / target
-        result = synthesise(design, target=target, out=folder, progress=partial(tell, name))
-        figures = {key: result.to_json()[key] for key in KEPT}
+        figures = kept(build(name, design, target="xc7"))
     tell(name, json.dumps(figures))
     with locked(BUILD / "out" / "measured", 60, "another run is writing the figures"):
         cores = measured_cores()
@@ -81,6 +90,27 @@ def measure(name: str, design: Design, step: str, workers: int | None) -> None:
             f"{json.dumps(each)}: {json.dumps(cores[each])}" for each in sorted(cores)
         )
         write_whole(MEASURED_FILE, f'{{"version": {FORMAT_VERSION}, "cores": {{\n{lines}\n}}}}\n')
+
+
+def build(name: str, design: Design, *, target: str, seed: int = 1, seeds: int = 1) -> SynthResult:
+    out, progress = BUILD / "out" / name / target, partial(tell, name)
+    return synthesise(design, target=target, seed=seed, seeds=seeds, out=out, progress=progress)
+
+
+def kept(result: SynthResult) -> Json:
+    return {key: value for key, value in result.to_json().items() if key in KEPT}
+
+
+def routed_figures(name: str, design: Design, known: Json, seeds: int) -> Json:
+    """The figures at the median Fmax of so many `seeds`. Those `known` are not run again."""
+    fmax = {int(seed): mhz for seed, mhz in known.get("fmax_by_seed", {}).items()}
+    if (done := len(fmax) or bool(known)) >= seeds:
+        return known
+    device = "ice40-up5k" if name.endswith("folded") else "ecp5-85k"
+    device = "ecp5-25k" if name.endswith("adaptive-folded") else device
+    result = build(name, design, target=device, seed=done + 1, seeds=seeds - done)
+    result = replace(result, fmax_by_seed=fmax | result.fmax_by_seed)
+    return kept(replace(result, fmax_mhz=result.median_fmax_mhz))
 
 
 def error_rates(design: Design, workers: int | None) -> Json:
@@ -108,6 +138,8 @@ def tell(name: str, line: str) -> None:
 def problem(name: str, steps: Json) -> str | None:
     if not (routed := steps.get("routed")) or routed["failure"]:
         return routed and routed["failure"]
+    if routed["fmax_mhz"] < MEDIANS.get(name, 0):
+        return f"misses {MEDIANS[name]} MHz"
     if name in GOALS:
         mbps, per_klut, latency = GOALS[name]
         met = routed["coded_mbps"] >= mbps and routed["mbps_per_klut"] >= per_klut
@@ -131,13 +163,14 @@ def main() -> int:
     parser.add_argument("--only", nargs="*", choices=everything, default=list(everything))
     parser.add_argument("--steps", nargs="*", choices=STEPS, default=STEPS, help="run only these")
     parser.add_argument("--workers", type=int, help="processes for the FER simulation")
+    parser.add_argument("--seeds", type=int, default=3, help="for the rows that give a median")
     args = parser.parse_args()
     failed = False
     for name in args.only:
         for step in args.steps:
             applies = {"xc7": name in XILINX, "mean": not timing(everything[name]).fixed}
             if applies.get(step, True):
-                measure(name, everything[name], step, args.workers)
+                measure(name, everything[name], step, args.workers, args.seeds)
         if why := problem(name, measured_cores().get(name, {})):
             tell(name, why)
             failed = True
