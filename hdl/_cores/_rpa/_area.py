@@ -85,8 +85,8 @@ def _register_path(
         views = len(rests)
         counts["choice"] += n * (sum(each.final for each in level.slots) - 1)
     else:
-        pairing = 1.25 * (level.m - 1)
-        counts["network"] += level.units * n * (bits * (pairing + level.m) + pairing)
+        # Pairing and the partners take as many layers each. The flips take a LUT a position.
+        counts["network"] += level.units * n * (2 * bits * (level.m - 1) + 1)
         counts["registers"] += 2 * n * bits
         _directions(counts, rpa, level)
     if any(not each.final for each in level.slots):
@@ -103,7 +103,7 @@ def _ram_path(counts: LogicCounts, rpa: Rpa, level: Level, total: int) -> None:
     bits, lanes = _width(rpa.format.limit), level.lanes
     layers = log2(lanes)
     counts["control"] += 70
-    counts["network"] += lanes * (bits * (1.25 * (layers - 1) + layers) + 2.5 * layers)
+    counts["network"] += lanes * 2 * (bits * (layers - 1) + layers)
     counts["choice"] += lanes * (bits + total) + 0.7 * level.n / 2
     _directions(counts, rpa, level)
     counts.add_memory(lanes * bits, level.beats << level.bank_bits, read_ports=3)
