@@ -49,6 +49,9 @@ SMALL_CORES: list[dict[str, Any]] = [
     {"m": 3, "r": 2, "plan": "4,2", "units": 2, "early_exit": True, "interleave": False},
     {"m": 3, "r": 2, "plan": "2", "interleave": False, "reed": True, "output": "message"},
     {"m": 4, "r": 3, "plan": "2:1+1", "interleave": False, "llrs_per_beat": 16},
+    # A long slot makes the ring with the fewest frames inside.
+    {"m": 5, "r": 4, "decoder": "ensemble", "views": 2, "agree": 1}
+    | {"units": "1/16", "llrs_per_beat": 32},
     {"code": "1111,0101,0011,0001", "length": 7, "per_frame": True, "llrs_per_beat": 2},
     {"code": "110100,011010,111001", "length": 9, "hard_input": True, "units": "1/2"},
 ]

@@ -1,13 +1,15 @@
-"""Model checking with the engines of ABC, which is part of Yosys."""
+"""Model checking with the engines of ABC, which is part of Yosys, or with `data/states.cpp`."""
 
+import os
+import shlex
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Literal
+from typing import Literal, cast
 
-from mfprpa.hdl._synth import run_yosys
+from mfprpa.hdl._synth import run_program, run_yosys
 
 Outcome = Literal["proved", "fails", "undecided"]
-Engine = Literal["pdr", "bdd", "twins", "random", "bmc"]
+Engine = Literal["pdr", "bdd", "twins", "random", "bmc", "states"]
 
 _SCRIPTS: dict[Engine, str] = {
     # SAT-based induction, for all time. Good where a rule hangs on few registers.
@@ -33,7 +35,7 @@ class Question:
 
 
 def aiger_commands(name: str) -> list[str]:
-    """The Yosys commands that write a flat design as `NAME.aig`.
+    """The Yosys commands that write a flat design as `NAME.aig` and `NAME.aag`.
 
     A register with no initial value starts in any state.
     """
@@ -46,11 +48,14 @@ def aiger_commands(name: str) -> list[str]:
         "aigmap",
         "opt_clean",
         f"write_aiger -zinit {name}.aig",
+        f"write_aiger -ascii -symbols {name}.aag",
     ]
 
 
 def answer(question: Question, folder: Path, *, seconds: int) -> Outcome:
     """`proved` if the output stays low. The engine gives up after about `seconds`."""
+    if question.engine == "states":
+        return _visit_states(question.name, folder, seconds)
     status = folder / f"{question.name}.status"
     status.unlink(missing_ok=True)
     script = [
@@ -84,6 +89,18 @@ def answer(question: Question, folder: Path, *, seconds: int) -> Outcome:
         return "fails"
     searched = question.depth is not None and int(last_cycle) >= question.depth - 1
     return "proved" if verdict == "snl_UNSAT" or searched else "undecided"
+
+
+def _visit_states(name: str, folder: Path, seconds: int) -> Outcome:
+    """All reachable states, one by one. Good where there are only millions, however tangled."""
+    program, source = folder / "states", Path(__file__).parent / "data" / "states.cpp"
+    if not program.exists():
+        compiler = shlex.split(os.environ.get("CXX", "c++"))
+        command = [*compiler, "-std=c++17", "-O2", source, "-o", program]
+        run_program(command, folder, log="cc.log", name="the C++ compiler")
+    command = [program, f"{name}.aag", str(seconds)]
+    run_program(command, folder, log="states.log", name="the search of states")
+    return cast(Outcome, (folder / "states.log").read_text().split()[0])
 
 
 def _is_constant_low(aiger: bytes) -> bool:

@@ -1,5 +1,6 @@
 """Formal proofs on the emitted Verilog of small cores and blocks."""
 
+import re
 import shutil
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -10,7 +11,7 @@ from mfprpa.hdl._blocks import FhtCore
 from mfprpa.hdl._cores._rpa import Accumulator, total_array
 from mfprpa.hdl._synth import run_yosys, working_folder
 from mfprpa.hdl._verilog import read_modules, to_verilog
-from mfprpa.model import InputError
+from mfprpa.model import CheckError, InputError
 from mfprpa.sim._cosim import DeviceUnderTest
 
 from .checker import Engine, Outcome, Question, aiger_commands, answer
@@ -26,6 +27,8 @@ class _Rule(NamedTuple):
     output: str
     engine: Engine
     claim: str
+    # For a bounded search that cannot reach the harness's depth.
+    depth: int | None = None
 
 
 _STREAM_RULES = (
@@ -77,7 +80,30 @@ def prove_stream(core: DeviceUnderTest, *, seconds: int = SECONDS) -> list[Proof
     # to the solver covers more cases than can happen, and takes the data path out of the proof.
     free = [name for name in modules if name.endswith("__check") and not cycles.fixed]
     depth = cycles.latency + cycles.per_frame + 4
-    return _prove(core.verilog, "stream", macros, _STREAM_RULES, depth, seconds, free)
+    verilog, rules = core.verilog, _STREAM_RULES
+    queues = [name for name in modules if name.endswith("__judge__states")]
+    if queues and cycles.bounds:
+        # A ring's tags and pointers defeat the decision diagrams and slow SAT. Its states are few.
+        reach = cycles.bounds.least_latency_cycles + cycles.per_frame + 4
+        changes = {"pdr": {}, "bdd": {"engine": "states"}, "bmc": {"depth": reach}}
+        rules = [rule._replace(**changes[rule.engine]) for rule in rules]
+        verilog = _forgetful(verilog, queues[0])
+    return _prove(verilog, "stream", macros, rules, depth, seconds, free)
+
+
+def _forgetful(verilog: str, queue: str) -> str:
+    """In that module, a word turns unknown once it is popped, and shows for one cycle only.
+
+    It may still be what it was, so no case is lost. States no longer differ in stale words.
+    """
+    inside = "(?:(?!endmodule).)*?"
+    popping = rf"(module {queue}\({inside})(always {inside}popped_reg <= words\[tail\];\s+end)"
+    forgetting = r"""\1 wire [$bits(popped)-1:0] unknown; \2 else popped_reg <= unknown;
+        if (pop && !(push && head == tail)) words[tail] <= unknown;"""
+    verilog, found = re.subn(popping, forgetting, verilog, count=1, flags=re.DOTALL)
+    if not found:
+        raise CheckError(f"{queue} is not the queue that the proofs expect")
+    return verilog
 
 
 def prove_fht(format, points, *, depth=1, merge=True, verilog=None, seconds=SECONDS) -> list[Proof]:
@@ -121,7 +147,8 @@ def _prove(
     script += [f"cutpoint {module}" for module in free]
     # Without initial values, only the reset can bring the core to a known state.
     script += ["setattr -unset init", f"read_verilog -sv {definitions} rules.v"]
-    script += ["hierarchy -check -top rules", "proc", "flatten", "opt_clean", "design -save whole"]
+    script += ["hierarchy -check -top rules", "proc", "flatten", "expose -input w:*.unknown"]
+    script += ["opt_clean", "design -save whole"]
     for output in outputs:
         others = " ".join(f"rules/{other}" for other in outputs if other != output)
         script += ["design -load whole", f"delete -output {others}", "opt_clean"]
@@ -140,7 +167,7 @@ def _prove(
 
         proofs = []
         for rule in rules:
-            proof = ask(rule, depth if rule.engine == "bmc" else None)
+            proof = ask(rule, (rule.depth or depth) if rule.engine == "bmc" else None)
             unsettled = proof.outcome == "undecided" and rule.engine != "bmc"
             proofs.append(ask(rule, 2 * depth) if unsettled else proof)
         if answer(Question("witness", "bmc", depth), folder, seconds=seconds) != "fails":

@@ -5,6 +5,7 @@ from dataclasses import replace
 import pytest
 
 from mfprpa.hdl._blocks._fht import FhtCore
+from mfprpa.hdl._cores._ensemble._ring import RingTiming
 from mfprpa.hdl._cores._rpa._accumulator import Accumulator
 from mfprpa.hdl._verilog._convert import to_verilog
 from mfprpa.model import CheckError, Design
@@ -13,6 +14,7 @@ from mfprpa.model._design import OPTIONS
 from mfprpa.sim import cosimulate
 from mfprpa.sim._cosim._dut import DeviceUnderTest
 from tests.evidence import formal
+from tests.evidence.checker import Question, answer
 from tests.evidence.formal import prove_accumulator, prove_fht, prove_stream
 from tests.evidence.long_run import long_run
 from tests.evidence.misuse import misuse
@@ -27,6 +29,8 @@ from tests.sim.cosim.test_cosim import altered
 SCRIPT = ROOT / "benchmarks" / "evidence.py"
 TINY = Design(m=3, r=2, plan="2", bits=2, llrs_per_beat=4, id_bits=1, pipeline="shallow")
 FIRST_ORDER = Design(m=2, r=1, bits=2, llrs_per_beat=1, id_bits=1, pipeline="shallow")
+RING = Design(m=5, r=4, decoder="ensemble", views=2, agree=1, units="1/16", llrs_per_beat=32)
+RING = RING.replace(bits=2, id_bits=1, pipeline="shallow")
 PER_FRAME = {"code": "1111,0101,0011", "length": 7, "per_frame": True, "llrs_per_beat": 2}
 
 
@@ -145,6 +149,52 @@ def test_a_bounded_stand_in_searches_deep_enough_to_fail(first_order, monkeypatc
     found = outcomes(prove_stream(broken(first_order, m_axis_tvalid="1'b0", s_axis_tready="1'b1")))
     assert found["withheld"] == "fails"
     assert outcomes(prove_stream(broken(first_order, s_axis_tready="1'b0")))["blocked"] == "fails"
+
+
+def test_the_search_of_states_is_exact_and_never_guesses_an_unknown(tmp_path):
+    """A register of 70 bits fills with ones, so its last is never 1 while the one before is 0."""
+    chain = [f"{4 + 2 * i} {2 + 2 * i}" for i in range(1, 70)]
+    # The first stage latches the input: 144 is `not input and not stage 0`.
+    parts = {"first": "4 145", "gate": "146 142 141", "name": "given"}
+
+    def ask(**changes):
+        first, gate, name = (parts | changes).values()
+        lines = ["aag 73 1 70 1 2", "2", first, *chain, "146", "144 3 5", gate, f"i0 {name}\n"]
+        (tmp_path / "chain.aag").write_text("\n".join(lines))
+        return answer(Question("chain", "states"), tmp_path, seconds=60)
+
+    assert ask() == "proved"
+    assert (tmp_path / "states.log").read_text() == "proved in 71 states\n"
+    assert ask(gate="146 143 140") == ask(first="4 145 1", gate="146 142 4") == "fails"
+    assert ask(name="unknown") == ask(first="4 4 4") == "undecided"
+
+
+@pytest.mark.slow
+def test_the_stream_rules_hold_on_the_ring():
+    proofs = prove_stream(DeviceUnderTest.generate(RING))
+    assert [proof.outcome for proof in proofs] == ["proved"] * 7
+    assert [proof.rule for proof in proofs if proof.depth is not None] == ["mislabelled"]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("tag_bits", "changes", "rules"),
+    [
+        (1, {}, {"withheld"}),
+        (3, {"m_axis_tready": "1'b1"}, {"overfull"}),
+        (3, {"m_axis_tready": "1'b0"}, {"invented", "blocked"}),
+    ],
+    ids=["short reorder buffer", "loses frames", "doubles frames"],
+)
+def test_the_proofs_on_the_ring_can_fail(monkeypatch, tag_bits, changes, rules):
+    def only_these(question, folder, *, seconds):
+        return answer(question, folder, seconds=seconds) if question.name in rules else "proved"
+
+    monkeypatch.setattr(formal, "answer", only_these)
+    monkeypatch.setattr(RingTiming, "tag_bits", tag_bits)
+    proofs = prove_stream(broken(DeviceUnderTest.generate(RING, "inner"), **changes))
+    found = {(each.rule, each.engine, each.outcome) for each in proofs if each.rule in rules}
+    assert found == {(rule, "states", "fails") for rule in rules}
 
 
 def test_the_fht_witness_is_a_codeword_at_any_length():
