@@ -113,6 +113,15 @@ def mean_period(design: Design, fods: Sequence[int]) -> float:
     return shell_timing(design)._core.mean_period(fods)
 
 
+def latencies_by_work(design: Design) -> tuple[dict[int, tuple[int, int]], int]:
+    """`CoreKind.latencies` with the shell's cycles, and the spacing of words that have waited."""
+    timing = shell_timing(design)
+    kind = timing._core
+    around = timing.latency_cycles - kind.timing().latency
+    latencies = {fods: (a + around, b + around) for fods, (a, b) in kind.latencies().items()}
+    return latencies, kind.word_spacing
+
+
 def coded_mbps(design: Design, cycles_per_frame: float, mhz: float) -> float:
     """Throughput in coded Mb/s."""
     return mhz * design.n / cycles_per_frame

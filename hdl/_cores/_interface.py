@@ -161,6 +161,13 @@ class CoreKind(ABC):
         """A prediction of the cycles a frame, for back-to-back frames that take so many `fods`."""
         return self.timing().period
 
+    def latencies(self) -> dict[int, tuple[int, int]]:
+        """By a frame's FODs, where they set its time: its least and greatest latency.
+
+        A word is later only if it follows the one before by `word_spacing`.
+        """
+        return {}
+
     def smaller(self) -> dict[str, Json]:
         """Changes of options that would shrink the core, by the flag that makes each."""
         units = int(self.options.units) // 2 or self.options.units / 2

@@ -107,7 +107,7 @@ def cosimulate(
     check_bench_folder(out, force=force)
     core = None if verilog is None else DeviceUnderTest.load(design, verilog, top)
     cycles = core.cycles if core else promised_cycles(design)
-    stimuli = Stimuli(design.code, design.format, design.core, cycles, seed=seed, ebn0=ebn0)
+    stimuli = Stimuli(design, cycles, seed=seed, ebn0=ebn0)
     if given is not None:
         episodes = [stimuli.given("input frames", given)]
     else:

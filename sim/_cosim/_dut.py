@@ -63,8 +63,7 @@ class DeviceUnderTest:
         return cls(design, text, _checked_top(design, text, top, path), cycles)
 
     def stimuli(self, *, seed: int = 0, ebn0: float = 0) -> Stimuli:
-        design = self.design
-        return Stimuli(design.code, design.format, design.core, self.cycles, seed=seed, ebn0=ebn0)
+        return Stimuli(self.design, self.cycles, seed=seed, ebn0=ebn0)
 
     def duration(self, episodes: Sequence[Episode]) -> int:
         """About how many cycles the episodes take."""

@@ -1,19 +1,19 @@
 """Holds what the bench recorded against the model and the promised timing."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
-from ...hdl._axi import user_layout
+from ...hdl._axi import latencies_by_work, user_layout
 from ...hdl._package import Bytes, FrameSize, model_words, output_beats
 from ...model import Design
-from ...model._common import Bits
+from ...model._common import Bits, Decoded
 from ...model._decoding import decode_plain
 from ...model._support import Json
-from ._cycles import Bounds, Cycles
+from ._cycles import Bounds, Cycles, promised_cycles
 from ._episode import Episode
 from ._stimuli import NOISY
 
@@ -75,8 +75,12 @@ def episode_words(design: Design, episodes: Sequence[Episode]) -> list[Bits]:
 
 
 def _plain_words(design: Design, llrs: Bytes) -> Bits:
-    batches = [llrs[start : start + _BATCH] for start in range(0, len(llrs), _BATCH)]
-    return np.concatenate([decode_plain(design, each, raw=True).words for each in batches])
+    return np.concatenate([each.words for each in _plain_batches(design, llrs)])
+
+
+def _plain_batches(design: Design, llrs: Bytes) -> Iterator[Decoded]:
+    for start in range(0, len(llrs), _BATCH):
+        yield decode_plain(design, llrs[start : start + _BATCH], raw=True)
 
 
 def judge(
@@ -87,6 +91,8 @@ def judge(
     record: Json,
 ) -> Verdict:
     verdict, seen = Verdict(), record["episodes"]
+    # A manifest with other bounds is of a core whose schedule is not known here.
+    scheduled = cycles.bounds is not None and cycles.bounds == promised_cycles(design).bounds
     for episode, expected, each in zip(episodes, words, seen, strict=False):
         outputs = each["outputs"]
         if len(outputs) > len(expected):
@@ -95,7 +101,10 @@ def judge(
         _compare(design, episode, expected, outputs, verdict)
         if episode.unstalled and episode.reset_after is None:
             _check_timing(cycles, episode, each, verdict)
-        if cycles.bounds and (broken := _broken_bound(cycles.bounds, episode, each)):
+        if not cycles.bounds or episode.framing_errors.any() or episode.skew:
+            continue
+        broken = _broken_bound(cycles.bounds, episode, each)
+        if broken := broken or (scheduled and _off_schedule(design, episode, each)):
             verdict.faults.append(f"{broken} ({episode.name})")
     if record["fault"]:
         during = episodes[len(seen) - 1].name if seen else "power-up"
@@ -163,16 +172,13 @@ def _check_timing(cycles: Cycles, episode: Episode, seen: Json, verdict: Verdict
 
 
 def _broken_bound(bounds: Bounds, episode: Episode, seen: Json) -> str | None:
-    if episode.framing_errors.any() or episode.skew:
-        return None
     if (
         held := sum(each <= seen["start"] + episode.hold for each in seen["entered"])
     ) > bounds.frames_held:
         return f"the core took {held} frames, and promises to hold {bounds.frames_held}"
     if not episode.unstalled:
         return None
-    # Latency counts from a first beat, but only the last one ever has to wait.
-    starts = [each - episode.tlast.shape[1] + 1 for each in seen["entered"]]
+    starts = _starts(episode, seen)
     least, greatest = bounds.least_latency_cycles, bounds.greatest_latency_cycles
     for index, (start, end) in enumerate(zip(starts, seen["offered"], strict=False)):
         if not least <= end - start <= greatest:
@@ -180,3 +186,28 @@ def _broken_bound(bounds: Bounds, episode: Episode, seen: Json) -> str | None:
         if end - starts[0] > greatest + index * bounds.worst_cycles_per_frame:
             return f"frames took more than the promised {bounds.worst_cycles_per_frame} cycles each"
     return None
+
+
+def _off_schedule(design: Design, episode: Episode, seen: Json) -> str | None:
+    """The bounds are wide. Within them, a core could do the wrong work and give the right words."""
+    starts = _starts(episode, seen)
+    if starts and episode.stall_seed is None and (waited := starts[0] - seen["accepted"]):
+        return f"an idle core kept its first frame waiting for {waited} cycles"
+    latencies, spacing = latencies_by_work(design)
+    if not (latencies and episode.unstalled):
+        return None
+    work = (fods for batch in _plain_batches(design, episode.llrs) for fods in batch.fods.tolist())
+    behind = 0
+    for start, end, fods in zip(starts, seen["offered"], work, strict=False):
+        least, greatest = latencies[fods]
+        least, greatest = max(least, behind - start), max(greatest, behind - start)
+        if not least <= end - start <= greatest:
+            wanted = f"{least} to {greatest}" if least < greatest else least
+            return f"a latency is {end - start} cycles, not the {wanted} of the model's work"
+        behind = end + spacing
+    return None
+
+
+def _starts(episode: Episode, seen: Json) -> list[int]:
+    """Latency counts from a first beat, but only the last one ever has to wait."""
+    return [each - episode.tlast.shape[1] + 1 for each in seen["entered"]]

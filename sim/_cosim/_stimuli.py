@@ -6,30 +6,26 @@ from typing import Any
 import numpy as np
 
 from ...hdl._package import Bytes, FrameSize, as_seen, least_length, sizes_out_of_range
-from ...model._common import Bits, BlockCode, CoreOptions, NumberFormat, to_format
+from ...model import Design
+from ...model._common import Bits, to_format
+from ...model._decoding import decode_plain
 from .._link import Channel
 from ._cycles import Cycles
 from ._episode import Episode
 
 CORNERS = 10
 NOISY = "noisy codewords"
+# The search for hard frames decodes at most so many, with at most about so many operations.
+_MOST_CANDIDATES, _SEARCH_OPERATIONS = 4096, 2**25
 
 
 class Stimuli:
-    """A seeded source of episodes for a core of `code`, `format` and `options`."""
+    """A seeded source of episodes for a core of `design`."""
 
-    def __init__(
-        self,
-        code: BlockCode,
-        format: NumberFormat,
-        options: CoreOptions,
-        cycles: Cycles,
-        *,
-        seed: int = 0,
-        ebn0: float = 0,
-    ) -> None:
-        self._code, self._format, self._options, self.cycles = code, format, options, cycles
-        self._variance = Channel(snr_db=ebn0).variance(code.rate)
+    def __init__(self, design: Design, cycles: Cycles, *, seed: int = 0, ebn0: float = 0) -> None:
+        self._design, self.cycles = design, cycles
+        self._code, self._format, self._options = design.code, design.format, design.core
+        self._variance = Channel(snr_db=ebn0).variance(design.code.rate)
         self._random = np.random.default_rng(seed)
 
     @property
@@ -157,10 +153,14 @@ class Stimuli:
         shares = {"easy frames": [0], "noise alone": [1], "easy and hard frames": [0.5]}
         chances = {name: share * each for name, share in shares.items()}
         chances["one hard frame first"] = [1, *[0] * frames][: frames - 1 - 3 * each]
+        graded = self._graded_noise()
 
         def stream(name: str, hard: list[float], **manner: int) -> Episode:
             easy = (1 - 2 * self._codewords(len(hard)).astype(np.int8)) * limit
             noise = random.integers(-limit, limit + 1, easy.shape, np.int8)
+            # Most noise is easy for a short code, so every other frame is of a chosen hardness.
+            noise[::2] = graded[random.integers(len(graded), size=len(noise[::2]))]
+            noise[:1] = graded[-1]
             return self.given(
                 name, np.where(random.random((len(hard), 1)) < np.c_[hard], noise, easy), **manner
             )
@@ -172,6 +172,14 @@ class Stimuli:
             stream("before a reset", full, reset_after=filling, hold=filling + 1, quiet=0),
             self.noisy("after a reset of a full core", 1),
         ]
+
+    def _graded_noise(self) -> Bytes:
+        """A frame for each amount of work that a search of noise finds, the hardest last."""
+        count = min(_SEARCH_OPERATIONS // self._design.operations + 1, _MOST_CANDIDATES)
+        limit = self._format.limit
+        noise = self._random.integers(-limit, limit + 1, (count, self._code.n), np.int8)
+        work = decode_plain(self._design, as_seen(self._code, self._options, noise), raw=True).fods
+        return noise[np.unique(work, return_index=True)[1]]
 
     def _sizes(self, frames: int) -> list[FrameSize] | None:
         """For a per-frame core: any k and length, often at a limit; every third out of range."""

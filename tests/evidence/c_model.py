@@ -31,9 +31,7 @@ def build_c_model(design: Design, folder: Path, flags: Sequence[str]) -> Path:
 
 def check_c_model(design: Design, frames: int, *, seed: int = 0) -> int:
     """On `cosim`'s frames, under the sanitizers. Returns their number, or raises `CheckError`."""
-    episodes = Stimuli(
-        design.code, design.format, design.core, promised_cycles(design), seed=seed
-    ).suite(frames)
+    episodes = Stimuli(design, promised_cycles(design), seed=seed).suite(frames)
     code, whole = design.code, FrameSize(design.k, design.n)
     llrs = np.concatenate([episode.llrs for episode in episodes])
     sizes = [size for each in episodes for size in each.sizes or [whole] * len(each.llrs)]

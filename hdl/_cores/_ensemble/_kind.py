@@ -102,6 +102,10 @@ class RingKind(EnsembleKind):
         each_view = self.algorithm.fods_per_view
         return self.ring_timing.mean_period([each // each_view for each in fods])
 
+    def latencies(self) -> dict[int, tuple[int, int]]:
+        each_view, counts = self.algorithm.fods_per_view, range(1, self.algorithm.views + 1)
+        return {views * each_view: self.ring_timing.latencies(views) for views in counts}
+
     def build(self, frames_in_flight: int) -> Core:
         return RingCore(self.ring_timing)
 

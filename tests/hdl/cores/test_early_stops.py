@@ -1,6 +1,6 @@
 """Cores whose time depends on the data, against the model and their stated bounds."""
 
-from dataclasses import MISSING, fields
+from dataclasses import MISSING, fields, replace
 from functools import partial
 
 import numpy as np
@@ -10,7 +10,7 @@ from mfprpa.hdl import SynthResult, timing
 from mfprpa.hdl._axi._timing import shell_timing
 from mfprpa.hdl._cores._ensemble._ring import _timing as ring_timing
 from mfprpa.hdl._cores._ensemble._ring._judge import Judge
-from mfprpa.model import Design
+from mfprpa.model import Design, decode_reference
 from mfprpa.sim import cosimulate
 from mfprpa.sim._cosim import DeviceUnderTest, Simulation, measure_periods
 from mfprpa.sim._cosim._cosimulate import default_frames
@@ -18,6 +18,7 @@ from mfprpa.sim._cosim._cycles import promised_cycles
 from mfprpa.sim._cosim._stimuli import Stimuli
 from mfprpa.sim._throughput import predict_period
 from tests.hdl.bench import simulate
+from tests.sim.cosim.test_cosim import altered
 
 
 def ensemble(**options):
@@ -84,6 +85,38 @@ def test_the_core_equals_the_model_within_its_bounds(design):
     assert result.failure is None and "one hard frame first" in result.stimuli
 
 
+@pytest.mark.parametrize(("built", "promised"), [(1, 2), (2, 1)], ids=["too soon", "too late"])
+def test_a_core_that_stops_after_the_wrong_view_fails_though_its_words_are_right(
+    tmp_path, built, promised
+):
+    """Every view of a codeword gives that word."""
+    cores = (ensemble(m=3, views=3, agree=each, llrs_per_beat=8) for each in (built, promised))
+    wrong, core = map(DeviceUnderTest.generate, cores)
+    easy, *_ = core.stimuli().varied(21)
+    verdict = core.check(Simulation.build(wrong.verilog, core.top, "icarus", tmp_path), [easy])
+    assert not verdict.mismatches and "of the model's work" in verdict.failure
+
+
+def test_an_idle_core_must_take_its_first_frame_at_once(tmp_path):
+    core = DeviceUnderTest.generate(ensemble(m=3, views=3, agree=2, llrs_per_beat=4), "inner")
+    resting = "reg took = 0; always @(posedge clk) took <= s_axis_tvalid && s_axis_tready;"
+    halves = {"s_axis_tready": "good_s_axis_tready", "s_axis_tvalid": "s_axis_tvalid"}
+    slow = altered(core.verilog, resting, **{k: f"{v} && !took" for k, v in halves.items()})
+    core = replace(core, verilog=slow, top="outer")
+    simulation = Simulation.build(slow, "outer", "icarus", tmp_path)
+    assert "kept its first frame" in core.check(simulation, core.stimuli().suite(1)).failure
+
+
+def test_the_hard_frames_take_every_count_of_views_even_where_noise_is_easy():
+    design = ensemble(views=7, stride=7, agree=3, accept=0.02, bits=3, scale=1)
+    _, noise, _, first, *_ = Stimuli(design, promised_cycles(design)).varied(400)
+    views = [
+        decode_reference(design, each.llrs, raw=True).fods // design.algorithm.fods_per_view
+        for each in (noise, first)
+    ]
+    assert set(views[0]) == set(range(1, 8)) and views[1][:3].tolist() == [7, 1, 1]
+
+
 def test_a_hard_frame_fills_the_reorder_buffer_and_nothing_is_lost(monkeypatch, tmp_path):
     monkeypatch.setattr(ring_timing, "_WINDOWS", (8, 16))
     design = ensemble(views=7, stride=2, accept=0, llrs_per_beat=8)
@@ -144,7 +177,7 @@ def test_a_mean_stands_beside_its_ebn0_and_the_worst_case(cli, monkeypatch):
 
 def test_a_default_cosim_overfills_a_deep_ring_and_takes_a_long_mean():
     design = Design.preset("rm7-2-adaptive")
-    stimuli = Stimuli(design.code, design.format, design.core, promised_cycles(design))
+    stimuli = Stimuli(design, promised_cycles(design))
     sent = {each.name: len(each.llrs) for each in stimuli.suite(default_frames(stimuli))}
     assert min(sent["long output stall"], sent["noisy codewords"]) > stimuli.cycles.queue > 300
 

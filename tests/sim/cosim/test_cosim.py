@@ -39,10 +39,6 @@ def altered(inner, extra="", **changes):
     return "\n".join([inner, *lines, f"inner core({', '.join(wires)});", "endmodule\n"])
 
 
-def parts(design):
-    return design.code, design.format, design.core
-
-
 def write_core(text, top, **facts):
     Path("my core.v").write_text(text)
     Path("my core.json").write_text(json.dumps(manifest(TINY, top) | facts))
@@ -249,7 +245,7 @@ def test_quality_and_realignment_are_checked(tmp_path, changes, message):
 def test_the_suite_delivers_the_frames_asked_for(frames, llrs_per_beat, seed):
     design = Design(m=4, r=2, llrs_per_beat=llrs_per_beat)
     episodes = Stimuli(
-        *parts(design), Cycles(latency=40, per_frame=16, fixed=bool(seed % 2)), seed=seed
+        design, Cycles(latency=40, per_frame=16, fixed=bool(seed % 2)), seed=seed
     ).suite(frames)
     assert sum(len(each.llrs) for each in episodes if each.reset_after is None) == frames
     for each in episodes:
@@ -258,7 +254,7 @@ def test_the_suite_delivers_the_frames_asked_for(frames, llrs_per_beat, seed):
 
 
 def test_the_corner_frames_hold_the_extremes():
-    stimuli = Stimuli(*parts(Design()), Cycles(latency=400, per_frame=115), seed=0, ebn0=0)
+    stimuli = Stimuli(Design(), Cycles(latency=400, per_frame=115), seed=0, ebn0=0)
     [corners] = [each for each in stimuli.suite(stimuli.full_set) if each.name == "corner values"]
     contents = [set(frame) for frame in corners.llrs.tolist()]
     for wanted in ({0}, {-128}, {127}, {-128, 127}, {-1, 0, 1}, {-15, 0, 15}):
@@ -266,7 +262,7 @@ def test_the_corner_frames_hold_the_extremes():
 
 
 def test_the_corner_frames_hold_noise_of_every_strength():
-    stimuli = Stimuli(*parts(Design(bits=4)), Cycles(latency=400, per_frame=115), seed=0, ebn0=0)
+    stimuli = Stimuli(Design(bits=4), Cycles(latency=400, per_frame=115), seed=0, ebn0=0)
     [corners] = [each for each in stimuli.suite(2000) if each.name == "corner values"]
     contents = [set(frame) for frame in corners.llrs.tolist()]
     for size in range(1, 8):

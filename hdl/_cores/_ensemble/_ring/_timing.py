@@ -113,12 +113,19 @@ class RingTiming:
 
     @property
     def greatest_latency(self) -> int:
-        """No frame waits for a slot once it has one, and no older frame can finish later than this.
+        """No older frame can finish later than this."""
+        return self.latencies(self.stop.views)[1]
 
-        The last probe that finds a word unfinished may be in the cycle that finishes it.
+    def latencies(self, views: int) -> tuple[int, int]:
+        """The least and greatest of a frame that takes so many views, if no word is ahead of it.
+
+        No frame waits for a slot once it has one. The last probe that finds a word unfinished may
+        be in the cycle that finishes it.
         """
+        laps = -(-views // self.burst.views)
         retry = -(-(PROBE_CYCLES + 1) // self.spacing) * self.spacing
-        return self.least_latency + (self.laps - 1) * self.lap + (retry - 1) * (self.laps > 1)
+        least = self.least_latency + (laps - 1) * self.lap
+        return least, least + (retry - 1) * (laps > 1)
 
     @property
     def unhindered(self) -> int:
