@@ -191,7 +191,9 @@ def _broken_bound(bounds: Bounds, episode: Episode, seen: Json) -> str | None:
 def _off_schedule(design: Design, episode: Episode, seen: Json) -> str | None:
     """The bounds are wide. Within them, a core could do the wrong work and give the right words."""
     starts = _starts(episode, seen)
-    if starts and episode.stall_seed is None and (waited := starts[0] - seen["accepted"]):
+    if not starts or seen["accepted"] is None:
+        return None
+    if episode.stall_seed is None and (waited := starts[0] - seen["accepted"]):
         return f"an idle core kept its first frame waiting for {waited} cycles"
     latencies, spacing = latencies_by_work(design)
     if not (latencies and episode.unstalled):

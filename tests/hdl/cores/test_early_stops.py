@@ -107,6 +107,13 @@ def test_an_idle_core_must_take_its_first_frame_at_once(tmp_path):
     assert "kept its first frame" in core.check(simulation, core.stimuli().suite(1)).failure
 
 
+def test_a_reset_may_come_before_the_first_beat_is_taken(tmp_path):
+    core = DeviceUnderTest.generate(ensemble(m=3, views=3, agree=2, llrs_per_beat=8))
+    episodes = [each for cycle in (1, 2, 3) for each in core.stimuli().reset_at(cycle)]
+    simulation = Simulation.build(core.verilog, core.top, "icarus", tmp_path)
+    assert core.check(simulation, episodes).failure is None
+
+
 def test_the_hard_frames_take_every_count_of_views_even_where_noise_is_easy():
     design = ensemble(views=7, stride=7, agree=3, accept=0.02, bits=3, scale=1)
     _, noise, _, first, *_ = Stimuli(design, promised_cycles(design)).varied(400)
