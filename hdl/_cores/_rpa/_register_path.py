@@ -91,7 +91,8 @@ class RegisterPath(Datapath):
         """The register that takes a vector from a line of beats, `lag` cycles after its steps."""
         level = self._level
         due = delayed_flag(m, self.i.begin, self.LEAD + level.beats - 2 + lag, f"{name}_due")
-        load = delayed_flag(m, due, 1, f"{name}_load")
+        # With a reset it would merge into the longer line of flags, and sit far from its load.
+        load = delayed(m, due, 1, f"{name}_load")
         arriving = elements(data.View(llr_array(self._rpa.format, level.n), Cat(*reversed(line))))
         held = [Signal(len(x), name=f"{name}_{z}", reset_less=True) for z, x in enumerate(arriving)]
         enable = load
@@ -102,7 +103,7 @@ class RegisterPath(Datapath):
             enable = Const(1)
             if len(stepper.beat) or any(slot.waits for slot in level.slots):
                 turn = delayed_flag(m, stepper.ending, lag, f"{name}_turn")
-                enable = delayed_flag(m, due | turn, 1, f"{name}_enable")
+                enable = delayed(m, due | turn, 1, f"{name}_enable")
         with m.If(enable):
             m.d.sync += [old.eq(new) for old, new in zip(held, arriving, strict=True)]
         return list(held)
