@@ -1,10 +1,12 @@
 """Fits the area estimate to real Yosys runs, and reports its error on designs left out of the fit.
 
-    python benchmarks/fit_area.py            # synthesises the designs not yet on record, then fits
-    python benchmarks/fit_area.py --afresh   # after a change to the RTL: synthesises all again
+    python benchmarks/fit_area.py            # reruns where the Verilog or recipe changed, then fits
+    python benchmarks/fit_area.py --keep     # after a change that moves no logic, such as a rename
+    python benchmarks/fit_area.py --afresh   # after a change of tools: synthesises all again
 
 The runs are kept in area_runs.json beside this file, and the weights in hdl/_axi/data/. A run that
-was not packed has only its LUTs. To bring in a new kind of core, add a few designs to CHOSEN.
+was not packed has only its LUTs. A run's `source` is what was synthesised, and `kept_for` a later
+source that it stands for. To bring in a new kind of core, add a few designs to CHOSEN.
 """
 
 import argparse
@@ -20,7 +22,7 @@ from typing import Any
 import numpy as np
 from scipy.optimize import nnls
 
-from mfprpa.hdl import synthesise, timing
+from mfprpa.hdl import synthesise, timing, verilog
 from mfprpa.hdl._axi._area import (
     FAMILIES,
     FORMAT_VERSION,
@@ -30,14 +32,17 @@ from mfprpa.hdl._axi._area import (
     kept,
     weigh,
 )
-from mfprpa.hdl._package import measured_cores
+from mfprpa.hdl._package import circuit_digest, measured_cores
+from mfprpa.hdl._synth import TARGETS
+from mfprpa.hdl._synth._recipes import yosys_commands
 from mfprpa.model import Design, InputError
 from mfprpa.model._design import options_for
 from mfprpa.model._support import write_whole
 from mfprpa.sim._results import Table
 
 RUNS_FILE = Path(__file__).with_name("area_runs.json")
-DEVICES = {"ecp5": "ecp5-12k", "ice40": "ice40-up5k"}
+DEVICES = {"ecp5": "ecp5-12k", "ice40": "ice40-up5k", "gowin": "gw1n-9"}
+DECODERS = ("mfp-rpa", "ensemble", "masks")
 MEASURED = ("target", "luts", "packed_luts", "ffs", "brams")
 TOLERANCE = 0.17
 HEADER = ("family", "figure", "fitted", "held out", "their sizes", "mean error", "worst error")
@@ -47,6 +52,7 @@ FIGURES = (
     ("logic cells", "packed_luts", "cells"),
     ("flip-flops", "ffs", "ffs"),
     ("block RAMs", "brams", "brams"),
+    ("LUT memories", "lut_memories", "lut_memories"),
 )
 
 Run = dict[str, Any]
@@ -55,6 +61,7 @@ Run = dict[str, Any]
 DRAWN = {
     "ecp5": {"mfp-rpa": (12, 9), "ensemble": (12, 6)},
     "ice40": {"mfp-rpa": (24, 10), "ensemble": (12, 6)},
+    "gowin": {"mfp-rpa": (15, 6), "ensemble": (9, 4)},
 }
 # Reference cores, whose area hardware_table.py has measured, and whether each is held out.
 FULL_SIZE = {
@@ -120,12 +127,28 @@ CHOSEN = [
     ("ecp5", True, "m=5 r=2 decoder=ensemble views=12 bits=4 agree=3 units=2 llrs_per_beat=32"),
     ("ice40", False, "m=5 r=2 decoder=ensemble views=8 bits=4 accept=0.08 units=1/4"),
     ("ice40", True, "m=6 r=3 decoder=ensemble views=8 bits=3 agree=3 accept=0.03 units=1/8"),
+    # Gowin: masks and rings, then cores near the limits of the device.
+    ("gowin", False, f"code=hqc-x3 {HARD} units=1/16 llrs_per_beat=32"),
+    ("gowin", False, f"code=3gpp-32 length=64 bits=4 {DETECTING} units=1/8 llrs_per_beat=4"),
+    ("gowin", False, "code=lte-20 length=50 bits=3 quality=true"),
+    ("gowin", False, "code=umts-tfci k=8 length=16 bits=6 units=3 pipeline=shallow framing=tlast"),
+    ("gowin", False, "m=5 r=2 decoder=ensemble views=8 bits=4 accept=0.08 units=1/4"),
+    ("gowin", False, "m=6 r=2 prune=1/8,1/4,1/2 bits=7 units=1/8"),
+    ("gowin", False, "m=7 r=2 prune=1/8,1/4,1/2 select=cyclic bits=4 units=1/2"),
+    ("gowin", True, "code=dvb-s2-pls bits=5 units=1/8 merge_fht=false false_alarm=0.001"),
+    ("gowin", True, "code=umts-tfci bits=4 per_frame=true"),
+    ("gowin", True, "code=hqc-x5 bits=4 units=1/32 output=message"),
+    ("gowin", True, "m=6 r=3 decoder=ensemble views=8 bits=3 agree=3 accept=0.03 units=1/8"),
+    ("gowin", True, f"{FULL} units=1/16 llrs_per_beat=16"),
+    ("gowin", True, "m=5 r=2 decoder=ensemble views=12 bits=4 agree=3 units=2 llrs_per_beat=32"),
+    ("gowin", True, "m=7 r=3 prune=1/8,1/4,1/2 bits=5 units=1/16 pipeline=shallow quality=true"),
+    ("gowin", True, "m=9 r=3 prune=1/8,1/4,1/2 bits=5 units=1/32 pipeline=shallow"),
 ]
 
 # How hard a weight is drawn to its prior, against the relative error of one run.
 STIFFNESS = 0.1
 # The logic cells of a LUT, of a flip-flop behind logic, and of a bare one.
-PACKING_PRIORS = {"ecp5": [1.15, 0.0, 0.0], "ice40": [1.0, 0.4, 1.0]}
+PACKING_PRIORS = {"ecp5": [1.15, 0.0, 0.0], "ice40": [1.0, 0.4, 1.0], "gowin": [1.1, 0.4, 1.0]}
 
 
 def random_designs(family: str, decoder: str) -> Iterator[Design]:
@@ -198,26 +221,39 @@ def reference_runs() -> list[Run]:
     ]
 
 
-def measure(afresh: bool, families: list[str]) -> list[Run]:
-    runs = json.loads(RUNS_FILE.read_text())["runs"] if RUNS_FILE.exists() else []
+def source(design: Design, family: str) -> str:
+    """A digest of what decides a run's figures: the circuit, and Yosys's commands."""
+    return circuit_digest("\n".join([*yosys_commands(family, "top"), verilog(design)]))
+
+
+def synthesised(design: Design, family: str) -> Run:
+    real = synthesise(design, target=DEVICES[family], route=False)
+    print(f"{family}: {real.luts:,} LUTs, {design}", file=sys.stderr, flush=True)
+    figures = {key: getattr(real, key) for key in (*MEASURED, "fits")}
+    if TARGETS[real.target].lut_memories:
+        figures["lut_memories"] = sum(n for cell, n in real.cells.items() if "RAM16" in cell)
+    return figures
+
+
+def measure(families: list[str], decoders: list[str], *, afresh: bool, keep: bool) -> list[Run]:
+    """The planned runs. Those of `families` and `decoders` are brought up to date, and stored."""
+    stored = json.loads(RUNS_FILE.read_text())["runs"] if RUNS_FILE.exists() else []
     planned = [run for family in FAMILIES for run in planned_runs(family)]
-    runs = [
-        run
-        for run in runs
-        if any(each.items() <= run.items() for each in planned)
-        and not (afresh and run["family"] in families)
-    ]
-    for family in families:
-        for run in planned_runs(family):
-            if any(run.items() <= each.items() for each in runs):
-                continue
-            design = Design.from_options(run["design"])
-            real = synthesise(design, target=DEVICES[family], route=False)
-            print(f"{family}: {real.luts:,} LUTs, {design}", file=sys.stderr, flush=True)
-            runs.append(run | {key: getattr(real, key) for key in (*MEASURED, "fits")})
-            lines = ",\n".join(map(json.dumps, runs))
-            write_whole(RUNS_FILE, f'{{"version": 1, "runs": [\n{lines}\n]}}\n')
-    return runs
+    runs = [next((run for run in stored if plan.items() <= run.items()), None) for plan in planned]
+    for number, (plan, run) in enumerate(zip(planned, runs, strict=True)):
+        design = Design.from_options(plan["design"])
+        if plan["family"] not in families or design.decoder not in decoders:
+            continue
+        digest = source(design, plan["family"])
+        if run and not afresh and digest in (run.get("source"), run.get("kept_for")):
+            continue
+        if run and keep:
+            runs[number] = run | {"kept_for": digest}
+        else:
+            runs[number] = plan | synthesised(design, plan["family"]) | {"source": digest}
+        lines = ",\n".join(map(json.dumps, filter(None, runs)))
+        write_whole(RUNS_FILE, f'{{"version": 1, "runs": [\n{lines}\n]}}\n')
+    return list(filter(None, runs))
 
 
 def counted(runs: list[Run]) -> list[Run]:
@@ -241,7 +277,7 @@ def fit(rows: np.ndarray, wanted: np.ndarray, prior: np.ndarray) -> np.ndarray:
 
 
 def fit_families(runs: list[Run]) -> dict[str, Any]:
-    """The weights for the least relative error. ECP5's are the prior of the other family's LUTs."""
+    """The weights for the least relative error. ECP5's are the prior of the others' LUTs."""
     runs = counted([run for run in runs if not run["held_out"]])
     parts = sorted({part for run in runs for part in run["counts"]} - {*UNWEIGHTED})
 
@@ -255,8 +291,9 @@ def fit_families(runs: list[Run]) -> dict[str, Any]:
     packed = [run for run in runs if "ffs" in run]
     for family in FAMILIES:
         own = [run for run in runs if run["family"] == family]
-        prior = fit(sizes(own) / column(own, "luts"), np.ones(len(own)), prior)
-        luts[family], own = named(prior), [run for run in own if run in packed]
+        weights = fit(sizes(own) / column(own, "luts"), np.ones(len(own)), prior)
+        prior = weights if family == "ecp5" else prior
+        luts[family], own = named(weights), [run for run in own if run in packed]
         bare = sizes(own, ["registers"])
         rows = np.hstack([column(own, "luts"), column(own, "ffs") - bare, bare])
         rows /= column(own, "packed_luts")
@@ -279,12 +316,14 @@ def held_out_errors(runs: list[Run], weights: dict[str, Any]) -> tuple[list[list
     runs, rows, worst = counted(runs), [], 0.0
     for family, (label, key, name) in product(FAMILIES, FIGURES):
         own = [run for run in runs if run["family"] == family and key in run]
-        # Block RAMs are counted outright, so no run has had a say in them.
-        held = [run for run in own if run["held_out"] or key == "brams"]
+        if not own:
+            continue
+        # Memories are counted outright, so no run has had a say in them.
+        held = [run for run in own if run["held_out"] or key in UNWEIGHTED]
         real = column(held, key).ravel()
         estimates = [getattr(weigh(run["counts"], run["depth"], weights), name) for run in held]
         errors = np.abs(estimates - real)
-        if key == "brams":
+        if key in UNWEIGHTED:
             texts = [f"{errors.mean():.1f}", str(errors.max())]
         else:
             texts = [f"{np.mean(errors / real):.1%}", f"{np.max(errors / real):.1%}"]
@@ -297,10 +336,13 @@ def held_out_errors(runs: list[Run], weights: dict[str, Any]) -> tuple[list[list
 
 def main() -> int:
     parser = argparse.ArgumentParser(description="Fit the area estimate to real Yosys runs.")
-    parser.add_argument("--afresh", action="store_true", help="forget the runs on record")
+    add = parser.add_mutually_exclusive_group().add_argument
+    add("--afresh", action="store_true", help="forget the runs on record")
+    add("--keep", action="store_true", help="let the runs on record stand for today's Verilog")
     parser.add_argument("--family", nargs="*", choices=FAMILIES, default=FAMILIES, help="to run")
+    parser.add_argument("--decoder", nargs="+", choices=DECODERS, default=DECODERS, help="to run")
     args = parser.parse_args()
-    runs = measure(args.afresh, list(args.family)) + reference_runs()
+    runs = measure(args.family, args.decoder, afresh=args.afresh, keep=args.keep) + reference_runs()
     weights = fit_families(runs)
     rows, worst = held_out_errors(runs, weights)
     print(Table("Error on the held-out designs", HEADER, rows).text())

@@ -35,7 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--adaptive", action="store_true", help="search early stops too; judge by means at --ebn0")
     add("--min-worst-throughput", metavar="MBPS", help="what no run of frames may go below")
     add("--max-latency", metavar="US", help="in microseconds")
-    add("--freq", metavar="MHZ", help="the clock to assume (default 100 on ECP5, 30 on iCE40)")
+    add("--freq", metavar="MHZ", help="the clock to assume (default: ECP5 100, iCE40 30, Gowin 50)")
     add("--objective", help="fods, operations, luts or throughput-per-lut (default: by the goal)")
     search = parser.add_argument_group("search")
     add = search.add_argument

@@ -141,12 +141,14 @@ def test_an_install_runs_the_whole_flow(origin, source, request, tmp_path):
 def test_the_lowest_versions_that_are_allowed_work(source, tmp_path):
     run(sys.executable, "-m", "venv", "--without-pip", "venv", cwd=tmp_path)
     install = ("pip", "install", "--python", "venv", "--resolution", "lowest-direct")
-    run(sys.executable, "-m", "uv", *install, "-r", source / "pyproject.toml", source, cwd=tmp_path)
+    wanted = ("-r", source / "pyproject.toml", "--extra", "gowin", source)
+    run(sys.executable, "-m", "uv", *install, *wanted, cwd=tmp_path)
     lowest, current = tmp_path / "venv" / "bin" / "mfprpa", Path(sys.executable).with_name("mfprpa")
     quick = "--widths 4 --target-fer 0.01 --frames 40"
     commands = [
         f"run -m 3 -r 2 --scale auto {quick} --target ecp5-25k -o rpa",
         f"run -m 4 -r 2 --decoder ensemble --quality {quick} --target ice40-hx8k -o ensemble",
+        "synth -m 3 -r 1 --target gw1n-9",
         "tune -m 4 --ebn0 3 --max-loss 0.3 --errors 50 --candidates 5 -o best.toml",
         "plot rpa/fer.csv --title $E_b$ -o fer.pdf",
     ]

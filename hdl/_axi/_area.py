@@ -20,21 +20,22 @@ from ._timing import Timing, least_spacing, shell_timing
 
 FORMAT_VERSION = 2
 MAX_LUTS = 2_000_000
-FAMILIES = ("ecp5", "ice40")
+FAMILIES = ("ecp5", "ice40", "gowin")
 WEIGHTS_FILE = Path(__file__).parent / "data" / "area_weights.json"
 # The counts that are no logic, and take no weight.
-UNWEIGHTED = ("registers", "brams")
+UNWEIGHTED = ("registers", "brams", "lut_memories")
 # The flip-flops of these parts hold state, so a shallower pipeline keeps them all.
 _STATE = ("accumulator", "control", "counters", "fixed", "frame", "hold", "input", "words")
 
 
 class AreaEstimate(NamedTuple):
-    """As `synthesise` counts them. `cells` are its `packed_luts`."""
+    """As `synthesise` counts them. `cells` are its `packed_luts`. A LUT memory is 16x4."""
 
     luts: int
     cells: int
     ffs: int
     brams: int
+    lut_memories: int
 
 
 def timing(design: Design) -> Timing:
@@ -50,7 +51,7 @@ def timing(design: Design) -> Timing:
 
 
 def estimate_luts(design: Design, family: str = "ecp5") -> int:
-    """An estimate of the `luts` of `synthesise` for `design`, on the `family` ecp5 or ice40.
+    """An estimate of `synthesise`'s `luts` for `design`. The `family` is ecp5, ice40 or gowin.
 
     Raises `InputError` if the design has no core.
 
@@ -83,7 +84,8 @@ def weigh(counts: LogicCounts, depth: int, weights: Json) -> AreaEstimate:
     piped = sum(weights["ffs"].get(part, 1) * counts[part] * kept(part, fewer) for part in logic)
     packing = zip(weights["cells"][counts.family], (luts, piped, bare), strict=True)
     cells = sum(share * count for share, count in packing)
-    return AreaEstimate(*map(round, (luts, cells, piped + bare, counts["brams"])))
+    memories = counts["brams"], counts["lut_memories"]
+    return AreaEstimate(*map(round, (luts, cells, piped + bare, *memories)))
 
 
 def kept(part: str, fewer: float) -> float:

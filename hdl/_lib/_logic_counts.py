@@ -9,6 +9,9 @@ _BLOCK_RAMS = {
     "ecp5": ([(36, 512), (18, 1024), (9, 2048), (4, 4096), (2, 8192), (1, 16384)], 128),
     "ice40": ([(16, 256), (8, 512), (4, 1024), (2, 2048)], 64),
 }
+_BLOCK_RAMS["gowin"] = _BLOCK_RAMS["ecp5"]
+# Yosys prices a LUT memory by its width, rounded up to a multiple of this.
+_PRICED_WIDTHS = {"ecp5": 4, "gowin": 1}
 _ROM_BITS_A_FLIP_FLOP = 16
 
 
@@ -17,7 +20,7 @@ class LogicCounts(defaultdict[str, float]):
 
     A kind of logic is counted in bits, so that the count is roughly its LUTs. It brings its own
     pipeline registers. `registers` are the other flip-flops, with no logic before them, as in a
-    delay line. `brams` are block RAMs, which `add_memory` and `add_rom` count.
+    delay line. `add_memory` and `add_rom` count the `brams` and the 16x4 `lut_memories`.
     """
 
     def __init__(self, family: str) -> None:
@@ -29,14 +32,15 @@ class LogicCounts(defaultdict[str, float]):
         depth = 1 << max(1, ceil_log2(depth))
         if self.family == "ice40":
             price = stored = width * depth
-            luts = stored * 0.6
+            cells, luts = 0, stored * 0.6
         else:
-            rows = -(-depth // 16)
+            rows, step = -(-depth // 16), _PRICED_WIDTHS[self.family]
             cells = -(-width // 4) * rows
-            price = (4 * cells + (width + 1) * (rows - 1) / 2) * read_ports
+            price = (-(-width // step) * step * rows + (width + 1) * (rows - 1) / 2) * read_ports
             stored, luts = 0, 6 * cells + width * (depth // 32)
         if not self._add_block_rams(width, depth, read_ports, price):
             self["memory"] += luts * read_ports
+            self["lut_memories"] += cells * read_ports
             self["registers"] += stored + width * read_ports
 
     def add_rom(self, width: int, depth: int) -> None:

@@ -8,9 +8,9 @@ from ._targets import DEFAULT_TARGET, TARGETS, Target, find_target
 from ._tools import (
     HEARTBEAT_SECONDS,
     Progress,
+    check_tools,
     quiet,
     run_program,
     run_yosys,
-    tool_command,
     working_folder,
 )

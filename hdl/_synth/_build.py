@@ -11,9 +11,10 @@ from ...model._support import check_folder, starting_with
 from .._package import has_header
 from .._verilog import read_modules
 from . import _recipes, _route
+from ._gowin import PINS_FILE, PINS_HEADER
 from ._netlist import SOURCE_FILE, Area, Netlist
 from ._route import CriticalPath, best_seed, critical_path, nextpnr
-from ._targets import TARGETS, Target
+from ._targets import BRAMS, CELLS, DEFAULT_TARGET, TARGETS, Target
 from ._tools import Progress, run_yosys, tool_version
 from ._wrapper import WRAPPER, wrapper_verilog
 
@@ -21,16 +22,8 @@ _OUTPUTS = ("netlist.json", "pack.json", "pack.log", "route.json", "route.log", 
 _SOURCES = {
     SOURCE_FILE: has_header,
     "wrapper.v": starting_with(r"module wrapper\(input clk, input serial_in, output serial_out\);"),
+    PINS_FILE: starting_with(PINS_HEADER),
     "yosys.ys": starting_with(rf"read_verilog {SOURCE_FILE} wrapper\.v\s+synth_\w+ -top wrapper "),
-}
-_LOGIC_CELL = {"ecp5": "TRELLIS_COMB", "ice40": "ICESTORM_LC"}
-_RESOURCES = {
-    "TRELLIS_COMB": "logic cells",
-    "ICESTORM_LC": "logic cells",
-    "TRELLIS_FF": "flip-flops",
-    "TRELLIS_RAMW": "LUT memories",
-    "DP16KD": "block RAMs",
-    "ICESTORM_RAM": "block RAMs",
 }
 
 
@@ -74,23 +67,22 @@ def build(
     if not target.routable:
         return result
 
-    tool = f"nextpnr-{target.family}"
+    tool = target.traits.router
     progress(f"packing {result.area.luts:,} LUTs with {tool}")
-    usage = nextpnr(target, folder, "pack", ["--pack-only"], progress)["utilization"]
-    packed = usage[_LOGIC_CELL[target.family]]["used"]
+    used, available = _pack(target, folder, progress)
     result = replace(
         result,
         tools=result.tools | {tool: tool_version(tool)},
-        packed_luts=packed - target.cells_of(wrapper.luts, wrapper.ffs),
-        misfit=_misfit(target, usage),
-        larger_target=_larger_target(target, packed, result.area),
+        packed_luts=used[CELLS] - target.cells_of(wrapper.luts, wrapper.ffs),
+        misfit=_misfit(used, available),
+        larger_target=_larger_target(target, used),
     )
     if result.misfit or not route:
         return result
 
     found = _route.route(target, folder, seeds, freq, progress)
     if (fmax := found[best_seed(found)]) is None:
-        share = packed / (target.luts or packed)
+        share = used[CELLS] / available[CELLS]
         return replace(result, misfit=f"at {share:.0%} of its logic cells it cannot be laid out")
     path = critical_path(json.loads((folder / "route.json").read_bytes()), core)
     return replace(result, fmax_mhz=fmax, fmax_by_seed=found, critical_path=path)
@@ -118,30 +110,42 @@ def synthesise_netlist(
     ]
     run_yosys(script, folder, heartbeat=heartbeat)
     netlists = json.loads((folder / "netlist.json").read_bytes())["modules"]
+    if target.traits.prepare:
+        target.traits.prepare(folder, target.pins)
     return Netlist(netlists[top], modules, top), Netlist(netlists[WRAPPER], {}, WRAPPER).area()
 
 
-def _misfit(target: Target, usage: dict[str, dict[str, int]]) -> str | None:
+def _pack(
+    target: Target, folder: Path, progress: Progress
+) -> tuple[dict[str, int], dict[str, int]]:
+    """How much of each resource the core and its wrapper use, and how much the device has."""
+    report = nextpnr(target, folder, "pack", ["--pack-only"], progress)["utilization"]
+    names = {site: name for name, site in target.traits.sites.items()}
+    counts = {names.get(site, f"{site} cells"): count for site, count in report.items()}
+    used = {name: count["used"] for name, count in counts.items()}
+    return used, {name: count["available"] for name, count in counts.items()} | target.resources
+
+
+def _misfit(used: dict[str, int], available: dict[str, int]) -> str | None:
     over = []
-    for cell, counts in usage.items():
-        resource = _RESOURCES.get(cell, f"{cell} cells")
-        used, available = counts["used"], target.resources.get(resource) or counts["available"]
-        if used > available:
-            share = f" ({used / available - 1:.0%})" if available else ""
-            over.append(
-                f"it needs {used:,} {resource} of {available:,}, "
-                f"{used - available:,}{share} too many"
-            )
+    for name, count in used.items():
+        if count > (most := available[name]):
+            share = f" ({count / most - 1:.0%})" if most else ""
+            over.append(f"it needs {count:,} {name} of {most:,}, {count - most:,}{share} too many")
     return ", and ".join(over) or None
 
 
-def _larger_target(target: Target, packed: int, area: Area) -> str | None:
-    """The smallest device with room to spare, in the same family if there is one."""
-    needed = max(packed, area.ffs, target.luts or 0)
+def _larger_target(target: Target, used: dict[str, int]) -> str | None:
+    """The smallest device with room to spare: in the same family, or else in the default's."""
+    needed = used | {CELLS: max(used[CELLS], target.resources[CELLS])}
     roomy = [
         each
+        for family in (target.family, TARGETS[DEFAULT_TARGET].family)
         for each in TARGETS.values()
-        if (each.luts or 0) * 0.95 > needed and (each.brams or 0) >= area.brams
+        if each.family == family
+        and all(
+            needed.get(name, 0) <= count * (1 if name == BRAMS else 0.95)
+            for name, count in each.resources.items()
+        )
     ]
-    roomy.sort(key=lambda each: (each.family != target.family, each.luts))
     return roomy[0].name if roomy else None

@@ -7,7 +7,7 @@ from ._targets import TARGETS
 
 def synth_facts(result: SynthResult) -> dict[str, str]:
     target = TARGETS[result.target]
-    kind = "LUT4 equivalents" if target.lut_inputs == 4 else "6-input LUTs"
+    kind = "LUT4 equivalents" if target.traits.lut_inputs == 4 else "6-input LUTs"
     rows = {
         "design": str(result.design),
         "target": target.name + ("" if result.routed else " (not routed)"),
@@ -30,6 +30,8 @@ def synth_facts(result: SynthResult) -> dict[str, str]:
                 f" with seed {result.seed}, the best of {count}; "
                 f"median {result.median_fmax_mhz:.1f}, least {result.least_fmax_mhz:.1f}"
             )
+        if untimed := sum(result.cells.get(cell, 0) for cell in target.traits.half_timed):
+            rows["not timed"] = f"the read port of {untimed} block RAM{'s' * (untimed > 1)}"
         rows["throughput"] = (
             f"{result.coded_mbps:,.2f} Mb/s coded, {result.info_mbps:,.2f} Mb/s of information"
         )

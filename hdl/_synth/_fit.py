@@ -7,14 +7,13 @@ from ...model import Design, InputError
 from ...model._common import PIPELINES
 from ...model._support import Json
 from .._axi import AreaEstimate, estimate_area, timing
-from ._targets import TARGETS, Target, find_target
+from ._targets import BRAMS, CELLS, FFS, LUT_MEMORIES, TARGETS, Target, find_target
 from ._wrapper import wrapper_area
 
 ESTIMATED_TARGETS = [name for name, target in TARGETS.items() if target.routable]
 
-# The share of each resource that is sure to fit. Logic has been estimated an eighth too low, and a
-# full device does not route. Block RAMs are counted outright.
-_SAFE_SHARES = {"logic cells": 0.8, "flip-flops": 0.8, "block RAMs": 0.9}
+# Memories are counted outright, so more of them are sure to fit than of logic.
+_SAFE_MEMORY_SHARE = 0.9
 # A smaller gain may be only the estimate's error. Less of that cancels between two structures,
 # which an option chooses by name, than between two sizes.
 _LEAST_GAIN, _LEAST_GAIN_BY_NAME = 0.04, 0.08
@@ -28,18 +27,21 @@ class Fit:
     area: AreaEstimate
     needs: dict[str, int]
 
+    def safe_share(self, resource: str) -> float:
+        return self.device.traits.safe_share if resource in (CELLS, FFS) else _SAFE_MEMORY_SHARE
+
     @property
     def shares(self) -> dict[str, float]:
         return {name: used / self.device.resources[name] for name, used in self.needs.items()}
 
     @property
     def fullest(self) -> str:
-        return max(self.needs, key=lambda name: self.shares[name] / _SAFE_SHARES[name])
+        return max(self.needs, key=lambda name: self.shares[name] / self.safe_share(name))
 
     @property
     def load(self) -> float:
         """The fullest resource, against as much of it as is sure to fit."""
-        return self.shares[self.fullest] / _SAFE_SHARES[self.fullest]
+        return self.shares[self.fullest] / self.safe_share(self.fullest)
 
     @property
     def fits(self) -> bool:
@@ -49,14 +51,14 @@ class Fit:
     def verdict(self) -> str:
         if max(self.shares.values()) <= 1:
             return "yes" if self.fits else "perhaps"
-        far = any(share * _SAFE_SHARES[name] > 1 for name, share in self.shares.items())
+        far = any(share * self.safe_share(name) > 1 for name, share in self.shares.items())
         return "no" if far else "probably not"
 
     def __str__(self) -> str:
         name = self.fullest
         return (
             f"about {self.shares[name]:.0%} of the {self.device.resources[name]:,} {name}, "
-            f"where {_SAFE_SHARES[name]:.0%} is sure to fit"
+            f"where {self.safe_share(name):.0%} is sure to fit"
         )
 
     def to_json(self) -> Json:
@@ -64,7 +66,7 @@ class Fit:
         return {"target": self.device.name, **area, "fits": self.fits, "verdict": self.verdict}
 
     def facts(self) -> dict[str, str]:
-        luts, cells, ffs, brams = self.area
+        luts, cells, ffs, brams, _ = self.area
         return {
             "area": f"about {round(luts, -1):,} LUTs on {self.device.name} (an estimate)",
             "packed": f"about {round(cells, -1):,} logic cells, {round(ffs, -1):,} flip-flops "
@@ -78,9 +80,13 @@ def estimate_fit(design: Design, target: str) -> Fit:
     if device.name not in ESTIMATED_TARGETS:
         raise InputError(f"{device.name} has no area estimate; run synth --target {device.name}")
     area, wrapper = estimate_area(design, device.family), wrapper_area(design)
-    cells = area.cells + device.cells_of(wrapper.luts, wrapper.ffs)
-    needs = {"logic cells": cells, "flip-flops": area.ffs + wrapper.ffs, "block RAMs": area.brams}
-    return Fit(device, area, needs)
+    needs = {
+        CELLS: area.cells + device.cells_of(wrapper.luts, wrapper.ffs),
+        FFS: area.ffs + wrapper.ffs + area.lut_memories * device.traits.ffs_per_lut_memory,
+        BRAMS: area.brams,
+        LUT_MEMORIES: area.lut_memories,
+    }
+    return Fit(device, area, {name: needs[name] for name in device.resources})
 
 
 def shrinking_changes(design: Design, target: str) -> dict[str, Json]:
@@ -91,7 +97,7 @@ def shrinking_changes(design: Design, target: str) -> dict[str, Json]:
     changes[f"--llrs-per-beat {beat}"] = {"llrs_per_beat": beat}
     before, kept = estimate_fit(design, target), {}
     # A shallower pipeline saves flip-flops that mostly share a cell with a LUT, and so few cells.
-    if before.fullest == "flip-flops":
+    if before.fullest == FFS:
         changes |= {f"--pipeline {x}": {"pipeline": x} for x in PIPELINES[core.depth :][:1]}
     for flag, change in changes.items():
         with suppress(InputError):

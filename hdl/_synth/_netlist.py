@@ -12,12 +12,14 @@ from .._verilog import Module
 
 SOURCE_FILE = "core.v"
 
-# The LUTs that each cell takes. An ECP5 LUT memory takes four for data and two for writing.
+# The LUTs that each cell takes. An ECP5 or Gowin LUT memory takes four for data, two for writing.
 _LUTS = {
     "LUT4": 1,
     "CCU2C": 2,
     "TRELLIS_DPR16X4": 6,
     "SB_LUT4": 1,
+    "ALU": 1,
+    **{f"RAM16SDP{width}": 6 for width in (1, 2, 4)},
     **{f"LUT{inputs}": 1 for inputs in range(1, 7)},
     "INV": 1,
     "SRL16E": 1,
@@ -32,10 +34,11 @@ _LUTS = {
     "RAM64X1D": 2,
     "RAM128X1D": 4,
 }
-_FLIP_FLOP = re.compile(r"TRELLIS_FF|SB_DFF.*|FD[RSCP]E(_1)?")
+_FLIP_FLOP = re.compile(r"TRELLIS_FF|(SB_)?DFF.*|FD[RSCP]E(_1)?")
 # On Xilinx the unit is the 18 kbit half block.
 _BRAMS = {"DP16KD": 1, "PDPW16KD": 1, "SB_RAM40_4K": 1, "RAMB18E1": 1, "RAMB36E1": 2}
-_DSPS = ("MULT18X18D", "SB_MAC16", "DSP48E1")
+_BRAMS |= dict.fromkeys(("SP", "SPX9", "SDPB", "SDPX9B", "DPB", "DPX9B"), 1)
+_DSPS = ("MULT18X18D", "SB_MAC16", "DSP48E1", "MULT9X9", "MULT18X18", "MULT36X36")
 _LOGIC = re.compile(r"(SB_)?LUT\d|INV|PFUMX|L6MUX21|MUXF\d")
 _SOURCE_LINE = re.compile(rf"{re.escape(SOURCE_FILE)}:(\d+)")
 # More numbered siblings than this are reported as one block.

@@ -4,6 +4,16 @@
 _SYNTH = {
     "ecp5": "synth_ecp5 -top {top} -nowidelut -run :check",
     "ice40": "synth_ice40 -top {top} -run :check",
+    # Two steps are spelt out: Yosys 0.60 would give the core's ports pads too, and here `autoname`
+    # is part of `map_cells`.
+    "gowin": """\
+synth_gowin -top {top} -noiopads -run :map_ffs
+iopadmap -bits -inpad IBUF O:I -outpad OBUF I:O {top}
+synth_gowin -nowidelut -run map_ffs:map_cells
+techmap -map +/gowin/cells_map.v
+opt_lut_ins -tech gowin
+hilomap -singleton -hicell VCC V -locell GND G
+clean""",
     "xc7": "synth_xilinx -top {top} -family xc7 -flatten -noiopad -noclkbuf -run :check",
 }
 
@@ -11,6 +21,7 @@ _SYNTH = {
 _NEXTPNR = {
     "ecp5": ["--speed", "6", "--placer", "static"],
     "ice40": [],
+    "gowin": [],
 }
 
 # What nextpnr aims for when the user names no clock frequency.

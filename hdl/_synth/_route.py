@@ -43,7 +43,7 @@ def nextpnr(target: Target, folder: Path, step: str, flags: list[str], progress:
         *("--json", "netlist.json", "--top", WRAPPER, "--report", f"{step}.json"),
         *flags,
     ]
-    run_tool(f"nextpnr-{target.family}", arguments, folder, log=f"{step}.log", heartbeat=heartbeat)
+    run_tool(target.traits.router, arguments, folder, log=f"{step}.log", heartbeat=heartbeat)
     return json.loads((folder / f"{step}.json").read_bytes())
 
 

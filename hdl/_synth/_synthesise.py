@@ -15,7 +15,7 @@ from ._fit import shrinking_changes
 from ._netlist import Area
 from ._route import CriticalPath, best_seed
 from ._targets import DEFAULT_TARGET, Target, find_target
-from ._tools import Progress, quiet, tool_command, working_folder
+from ._tools import Progress, check_tools, quiet, working_folder
 
 FORMAT_VERSION = 1
 MAX_SEEDS = 1000
@@ -132,12 +132,9 @@ def synthesise(
     tried = range(seed, seed + integer("seeds", seeds, 1, min(MAX_SEEDS, 2**31 - seed)))
     freq = None if freq is None else real("freq", freq, 1, 2000)
     if (freq or tried[1:]) and not (route and device.routable):
-        fix = "drop --no-route" if device.routable else "choose an ECP5 or iCE40 target"
+        fix = "drop --no-route" if device.routable else "choose an ECP5, iCE40 or Gowin target"
         raise InputError(f"{'--freq' if freq else '--seeds'} is for a routed core; {fix}")
-    # A wrong setting is refused now, not after minutes of synthesis.
-    tool_command("yosys")
-    if device.routable:
-        tool_command(f"nextpnr-{device.family}")
+    check_tools(device)
     cycles = timing(design)
     check_build_folder(out, force=force)
     with working_folder(out) as folder:

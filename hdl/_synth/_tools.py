@@ -5,6 +5,7 @@ run in a WebAssembly sandbox, which hides the temporary folder and trips over sp
 """
 
 import getpass
+import importlib.util
 import os
 import re
 import shutil
@@ -21,6 +22,7 @@ from filelock import FileLock
 
 from ...model import InputError
 from ...model._support import ToolError, child_environment, memory_limit_hint
+from ._targets import Target
 
 Progress = Callable[[str], None]
 # Called now and then with a running program's log so far, and its age in seconds.
@@ -47,8 +49,14 @@ def working_folder(out: str | os.PathLike[str] | None) -> Iterator[Path]:
     yield Path(out).resolve()
 
 
+def check_tools(target: Target) -> None:
+    """Refuse a missing tool now, not after minutes of work."""
+    for tool in filter(None, ("yosys", target.traits.router)):
+        tool_command(tool)
+
+
 def tool_command(tool: str) -> tuple[str, ...]:
-    """How to start `yosys`, `nextpnr-ecp5` or `nextpnr-ice40`."""
+    """How to start `yosys`, or a family's router."""
     name = tool.replace("-", "_")
     if own := os.environ.get(_variable(tool)):
         found = shutil.which(own)
@@ -58,6 +66,11 @@ def tool_command(tool: str) -> tuple[str, ...]:
                 f"or unset it to use the packaged {tool}"
             )
         return (os.path.abspath(found),)
+    if importlib.util.find_spec(f"yowasp_{name}") is None:
+        raise InputError(
+            f"this target needs {tool}: pip install yowasp-{tool}, "
+            f"or name your own in {_variable(tool)}"
+        )
     script = f"import sys, yowasp_{name} as tool; sys.exit(tool.run_{name}(sys.argv[1:]))"
     return sys.executable, "-P", "-c", script
 

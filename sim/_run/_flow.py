@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ...hdl import generate, synthesise, timing
 from ...hdl._package import check_core_folder
-from ...hdl._synth import DEFAULT_TARGET, check_build_folder, find_target, quiet, tool_command
+from ...hdl._synth import DEFAULT_TARGET, check_build_folder, check_tools, find_target, quiet
 from ...hdl._verilog import DEFAULT_NAME, check_name
 from ...model import CheckError, Design
 from ...model._design import is_written_design, working_ebn0
@@ -66,8 +66,7 @@ def run_flow(
     timing(design)
     check_name(name)
     simulator, device = choose_simulator(simulator), find_target(target)
-    for tool in ["yosys", *[f"nextpnr-{device.family}"] * device.routable]:
-        tool_command(tool)
+    check_tools(device)
     frames = None if frames is None else integer("frames", frames, 1, MAX_FRAMES)
     bits = [integer("a width", each, 2, 8) for each in widths if each != "float"]
     seed = integer("seed", seed, 0, MAX_SEED)

@@ -8,9 +8,6 @@ from ...model._support import Json, boolean, choice, real
 
 OBJECTIVES = ("fods", "operations", "luts", "throughput-per-lut")
 
-# Assumed until a core is routed, and on the safe side of what small cores reach.
-_ASSUMED_MHZ = {"ecp5": 100.0, "ice40": 30.0}
-
 _RANGES = {
     "max_fer": (1e-12, 0.5),
     "max_loss": (0, 3),
@@ -69,13 +66,13 @@ class Goal:
         values["objective"] = choice("objective", self.objective or default, OBJECTIVES)
         if limits_core or self.objective not in ("fods", "operations"):
             device = find_target(DEFAULT_TARGET if self.target is None else self.target)
-            if device.family not in _ASSUMED_MHZ:
+            if not device.routable:
                 raise InputError(
                     f"{device.name} has no area estimate to search with; "
                     "tune for an ECP5, then synthesise the winner for it"
                 )
             values["target"] = device.name
-            values["freq"] = self.freq or _ASSUMED_MHZ[device.family]
+            values["freq"] = self.freq or device.traits.assumed_mhz
 
     @property
     def device(self) -> Target | None:

@@ -9,7 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import cast
 
-from ...hdl._synth import quiet
+from ...hdl._synth import check_tools, quiet
 from ...model import Design, InputError
 from ...model._design import DECODERS, options_for, overridden
 from ...model._support import choice, integer, real
@@ -129,7 +129,9 @@ def _check(space: Space, goal: Goal, *, synth: bool, route: bool) -> None:
     for each in (start, *space.others):
         each.algorithm.check_search(space.scope)
     if route and not (synth and goal.device and goal.device.routable):
-        raise InputError("--route needs an ECP5 or iCE40 --target, and cannot go with --no-synth")
+        raise InputError("--route needs a --target, and cannot go with --no-synth")
+    if synth and goal.device:
+        check_tools(goal.device)
     if goal.max_loss is not None and not reference_design(start.code):
         name = f"{yardsticks(start.code).name} on {start.code}"
         raise InputError(f"{name} is too slow to measure a loss against; use --max-fer")

@@ -1,6 +1,7 @@
 """The synthesised netlist, with Yosys's models of the FPGA's cells, against the model."""
 
 from dataclasses import replace
+from pathlib import Path
 
 from mfprpa.hdl._synth import (
     Progress,
@@ -12,9 +13,11 @@ from mfprpa.hdl._synth import (
 )
 from mfprpa.sim._cosim import DeviceUnderTest
 
+_GOWIN_RAMS = Path(__file__).parent / "data" / "gowin_rams.v"
 _CELL_MODELS = {
     "ecp5": "+/ecp5/cells_sim.v",
     "ice40": "+/ice40/cells_sim.v",
+    "gowin": "+/gowin/cells_sim.v gowin_rams.v",
     "xc7": "+/xilinx/cells_sim.v",
 }
 
@@ -26,9 +29,11 @@ def netlist_core(
     device = find_target(target)
     with working_folder(None) as folder:
         netlist, _ = synthesise_netlist(core.verilog, core.top, device, folder, progress)
+        (folder / _GOWIN_RAMS.name).write_text(_GOWIN_RAMS.read_text())
         script = [
             "read_json netlist.json",
             "delete =A:blackbox",
+            "setparam " + " ".join(f"-unset INIT_RAM_{row:02X}" for row in range(64)) + " t:*DP*B",
             f"read_verilog -defer {_CELL_MODELS[device.family]}",
             f"hierarchy -simcheck -top {core.top}",
             "proc",

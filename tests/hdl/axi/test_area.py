@@ -41,6 +41,8 @@ def test_packing_is_never_estimated_much_too_low():
         assert 0.85 < area.cells / run["packed_luts"] < 1.25, run
         assert 0.85 < area.ffs / run["ffs"] < 1.25, run
         assert 0 <= area.brams - run["brams"] <= 1, run
+        if "lut_memories" in run:
+            assert abs(area.lut_memories - run["lut_memories"]) <= 2, run
 
 
 @pytest.mark.parametrize("family", FAMILIES)
@@ -49,7 +51,10 @@ def test_the_verdict_is_never_yes_for_a_core_that_does_not_pack_nor_no_for_one_t
     for run, device in product(PACKED, devices):
         if TARGETS[run["target"]].family == family:
             verdict = estimate_fit(Design.from_options(run["design"]), device.name).verdict
-            fits = max(run["packed_luts"], run["ffs"]) <= device.luts
+            fits = (
+                run["packed_luts"] <= device.luts and run["ffs"] <= device.resources["flip-flops"]
+            )
+            fits &= run.get("lut_memories", 0) <= (device.lut_memories or 0)
             fits &= run["brams"] <= device.brams
             # On the device that it was packed for, the wrapper has been counted too.
             fits &= run.get("fits", True) or device.name != run["target"]
@@ -66,12 +71,38 @@ def test_the_weights_are_the_fit_to_the_other_runs():
         assert shipped[figure][family] == pytest.approx(fitted[figure][family], abs=1e-3)
 
 
+def test_only_outdated_runs_are_made_again(tmp_path, monkeypatch):
+    script, made = SCRIPT["measure"].__globals__, []
+    plans = [{"family": "gowin", "design": {"m": m, "r": 1}} for m in (2, 3)]
+    circuits = {2: "a", 3: "b"}
+
+    def rerun(**options):
+        made.clear()
+        SCRIPT["measure"](["gowin"], ["mfp-rpa"], **{"afresh": False, "keep": False} | options)
+        return made
+
+    monkeypatch.setitem(script, "RUNS_FILE", tmp_path / "runs.json")
+    monkeypatch.setitem(script, "planned_runs", lambda family: plans * (family == "gowin"))
+    monkeypatch.setitem(script, "verilog", lambda design: circuits[design.m])
+    monkeypatch.setitem(script, "synthesised", lambda design, _: made.append(design.m) or {})
+    assert rerun() == [2, 3]
+    circuits[2] += " // a comment"
+    assert rerun() == []
+    circuits[3] = "changed"
+    assert rerun() == [3]
+    circuits[2] = "renamed"
+    assert rerun(keep=True) == [] and rerun() == []
+    monkeypatch.setitem(script, "yosys_commands", lambda family, top: ["another recipe"])
+    assert rerun() == [2, 3]
+    assert rerun(afresh=True) == [2, 3]
+
+
 def test_the_estimate_still_fits_the_rtl():
     design = Design(m=5, r=2, plan="13,5", bits=4, select="cyclic", rule="corrected")
     real = synthesise(design, target="ecp5-25k", route=False)
     figures = (real.luts, real.packed_luts, real.ffs, real.brams)
-    estimate = tuple(estimate_area(design, "ecp5"))
-    assert estimate == pytest.approx(figures, rel=0.15), "run fit_area.py --afresh"
+    estimate = estimate_area(design, "ecp5")[:4]
+    assert estimate == pytest.approx(figures, rel=0.15), "run fit_area.py"
 
 
 def test_each_change_advised_has_been_seen_to_shrink_the_core():
