@@ -16,8 +16,9 @@ from ._step_table import StepTable
 class Datapath(wiring.Component, ABC):
     """Runs one iteration of `table` for each slot on `i`: projects, decodes and aggregates.
 
-    The first beat of `llrs` comes `LEAD` cycles after the slot begins. `o` gives every iteration's
-    hard decision, and `scaled_valid` marks the beats of the next iteration's LLRs on `scaled`.
+    The first beat of `llrs` comes `LEAD` cycles after the slot begins. `o` gives the hard decision
+    of a job's last iteration, and with early exit of every one. `scaled_valid` marks the beats of
+    the next iteration's LLRs on `scaled`.
     """
 
     LEAD = FETCH_CYCLES - 1

@@ -19,7 +19,7 @@ def slot_port(job: data.Layout) -> wiring.Signature:
 
 
 class DecisionPort(WordPort):
-    """The hard decision of each iteration. `final` marks a job's last."""
+    """The hard decision of an iteration. `final` marks a job's last."""
 
     final: Signal
 

@@ -149,12 +149,13 @@ class RamPath(Datapath):
         word = Signal(level.n, name="word", reset_less=True)
         signs = Cat(total[-1] for total in elements(accumulator.totals))
         m.d.sync += word.eq(Cat(word[level.lanes :], signs))
-        ending = active & step.last & beat.all()
-        m.d.comb += [
-            self.o.word.eq(word),
-            self.o.valid.eq(delayed_flag(m, ending, to_totals + 1, "ending")),
-        ]
-        m.d.comb += self.o.final.eq(delayed(m, of_slot(level, slot, lambda x: x.final), 2, "final"))
+        ending = delayed_flag(m, active & step.last & beat.all(), to_totals - 1, "ending")
+        final = of_slot(level, slot, lambda each: each.final)
+        if not level.exits:
+            # So the flag that loads a whole word comes straight from a register.
+            ending, final = ending & final, Const(1, 1)
+        m.d.comb += [self.o.word.eq(word), self.o.final.eq(delayed(m, final, 2, "final"))]
+        m.d.comb += self.o.valid.eq(delayed_flag(m, ending, 2, "decided"))
 
     def _flips(self, m: Module, beat: Value, across: Value, within: Value) -> Value:
         """For each position of the word `beat`, its coset's bit in the inner core's word."""
