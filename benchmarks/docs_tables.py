@@ -94,6 +94,14 @@ def headline() -> Rows:
         yield f"`{name}`", *figures, f"{core['fer']['ebn0_db']:.2f} dB"
 
 
+@table("design", "LUTs", "MHz with each seed", "median")
+def seeds() -> Rows:
+    for name, core in reference_cores().items():
+        if len(fmax := core["routed"].get("fmax_by_seed", {})) > 1:
+            luts, median = _figures(core["routed"], "luts", "fmax_mhz")
+            yield name, luts, ", ".join(f"{mhz:.0f}" for mhz in fmax.values()), median
+
+
 @table("design", "LUTs", "RAMs", "FFs", "MHz", "cycles", "latency", "Mb/s", "per kLUT", "Eb/N0")
 def routed() -> Rows:
     keys = "luts brams ffs fmax_mhz cycles_per_frame latency_cycles coded_mbps mbps_per_klut"
