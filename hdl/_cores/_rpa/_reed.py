@@ -118,20 +118,17 @@ class Reed(wiring.Component):
             else {}
             for s in program
         ]
-        m.submodules.entries = table = rom(layout, entries)
-        read = table.read_port()
-        # The counter rests on the last entry, which is idle.
-        end = len(entries) - 1
-        counter = Signal(range(len(entries)), name="counter", init=end)
-        with m.If(self.i.valid):
-            m.d.sync += counter.eq(0)
-        with m.Elif(counter != end):
-            m.d.sync += counter.eq(counter + 1)
-        m.d.comb += [
-            read.addr.eq(counter),
-            self.o.valid.eq(delayed_flag(m, counter == end - 1, 5, "end")),
-        ]
-        return delayed(m, read.data, 1, "fetched")
+        # The word may be a chip away, so the counter starts a cycle late, from the second entry.
+        started = delayed_flag(m, self.i.valid, 1, "started")
+        m.submodules.entries = table = rom(layout, [{}, *entries[1:]])
+        read, counter = table.read_port(), Signal(range(len(entries)), name="counter")
+        ending = counter == len(entries) - 1
+        with m.If(started | counter.any()):
+            m.d.sync += counter.eq(Mux(ending, 0, counter + 1))
+        m.d.comb += [read.addr.eq(counter), self.o.valid.eq(delayed_flag(m, ending, 4, "end"))]
+        first = delayed_flag(m, started, 1, "first")
+        entry = Mux(first, layout.const(entries[0]), read.data)
+        return delayed(m, data.View(layout, entry), 1, "fetched")
 
 
 class ReedCore(Core):
