@@ -112,7 +112,7 @@ class Reed(wiring.Component):
         """The program's entries, from three cycles after a word comes."""
         code, program = self._code, _program(self._code, self._depth)
         layout = data.StructLayout({"valid": 1, "monomial": code.m, "threshold": code.m})
-        entries = [
+        entries: list[dict[int | str, int]] = [
             {"valid": 1, "monomial": s, "threshold": code.n >> s.bit_count() + 1}
             if s is not None
             else {}
