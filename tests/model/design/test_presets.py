@@ -13,8 +13,10 @@ ENSEMBLES = [f"{name}-ensemble" for name in ("rm5-2", *NAMES)]
 EARLY = [
     "rm7-2-adaptive",
     "rm7-3-adaptive",
+    "rm8-2-adaptive",
     "rm8-3-adaptive",
     "rm7-2-early-exit",
+    "rm8-3-early-exit",
     "rm7-2-adaptive-folded",
     "rm8-3-adaptive-folded",
 ]
@@ -103,9 +105,7 @@ def test_the_stored_counts_of_the_ensemble_presets_are_below_the_papers_rates():
 def test_the_stored_counts_of_the_designs_that_stop_early_keep_up_with_the_fixed_presets():
     stored = read_results(ROOT / "docs" / "results" / "early-stops.csv")
     points = {(each.design.key, each.snr_db): each for each in stored}
-    for design in (*map(preset, EARLY), *map(Design.load, (ROOT / "build").glob("*.toml"))):
-        if not design.algorithm.stops_early:
-            continue
+    for design in map(preset, EARLY):
         fixed = preset(f"rm{design.m}-{design.r}" + "-ensemble" * (design.decoder == "ensemble"))
         own = [each for each in stored if each.design.key == design.key]
         assert len(own) == 2 - design.early_exit
