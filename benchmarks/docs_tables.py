@@ -11,7 +11,7 @@ from itertools import groupby
 from pathlib import Path
 
 import fit_area
-from error_rates import EARLY_STOPS, named_design
+from error_rates import EARLY_STOPS
 
 from mfprpa.hdl import timing
 from mfprpa.hdl._package import measured_cores
@@ -131,7 +131,7 @@ def early_errors() -> Rows:
     points = {(each.design.key, each.snr_db): each for each in results("early-stops")}
     for (name, fixed), frames in EARLY_STOPS.items():
         for ebn0 in frames:
-            ours, theirs = (points[named_design(each).key, ebn0] for each in (name, fixed))
+            ours, theirs = (points[Design.preset(each).key, ebn0] for each in (name, fixed))
             counts = ours.frames, ours.frame_errors, theirs.frame_errors
             yield f"`{name}`", ebn0, *counts, f"{ours.mean_fods / theirs.mean_fods:.0%}"
 

@@ -8,7 +8,6 @@ import sys
 from pathlib import Path
 
 from mfprpa.cli import main
-from mfprpa.model import Design, preset_names
 
 ROOT = Path(__file__).resolve().parent.parent
 RESULTS = ROOT / "docs" / "results"
@@ -24,19 +23,6 @@ EARLY_STOPS = {
     ("rm7-2-early-exit", "rm7-2"): {2.8: 1e6},
     ("rm8-3-early-exit", "rm8-3"): {2.2: 2e5},
 }
-
-
-def _flags(name: str) -> list[str]:
-    """For a preset, or else for a design file in build/."""
-    if name in preset_names():
-        return ["--preset", name]
-    return ["--design", str(ROOT / "build" / f"{name}.toml")]
-
-
-def named_design(name: str) -> Design:
-    flag, value = _flags(name)
-    return Design.preset(value) if flag == "--preset" else Design.load(value)
-
 
 # The arguments of `mfprpa fer` behind each file.
 SWEEPS = {
@@ -56,8 +42,7 @@ SWEEPS = {
         )
     ],
     "early-stops": [
-        f"{shlex.join(_flags(name))} --ebn0 {ebn0} --errors 1e6 --seed 2027 "
-        f"--max-frames {frames:.0f}"
+        f"--preset {name} --ebn0 {ebn0} --errors 1e6 --seed 2027 --max-frames {frames:.0f}"
         for pair, points in EARLY_STOPS.items()
         for ebn0, frames in points.items()
         for name in pair

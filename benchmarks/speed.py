@@ -24,7 +24,6 @@ from pathlib import Path
 
 import numpy as np
 import psutil
-from error_rates import named_design
 
 from mfprpa.model import Design, decode, decode_reference, quantise
 from mfprpa.model._decoding import InputCheck, decode_fast
@@ -142,7 +141,7 @@ def looping(design: Design, frames: int, channel: Channel = CHANNEL) -> Rate:
 def adaptive_gain(design: Design, rounds: int) -> Target:
     (ebn0, least), frames = ADAPTIVE_TARGETS[design.r], 2_000_000 // (design.r - 1) ** 3
     presets = [f"rm{design.m}-{design.r}-{kind}" for kind in ("adaptive", "ensemble")]
-    loops = {name: looping(named_design(name), frames, Channel(snr_db=ebn0)) for name in presets}
+    loops = {name: looping(Design.preset(name), frames, Channel(snr_db=ebn0)) for name in presets}
     adaptive, fixed = best_of(rounds, loops).values()
     return f"`fer` loop at {ebn0} dB: {' / '.join(presets)}", adaptive / fixed, "at least", least
 

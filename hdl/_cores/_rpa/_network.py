@@ -100,8 +100,9 @@ def unpaired_first_order(m: Module, word: Value, direction: Value, cycles: int, 
     longer = [Mux(direction[b], gained, row[b - 1]) if b else gained for b in range(len(direction))]
     longer[:-1] = [Mux(below[b], row[b], longer[b]) for b in bits]
     message = delayed(m, Cat(word[0], *longer), max(0, cycles - 2), f"{name}_message")
-    low, high = (
-        delayed(m, factor, min(1, cycles - 1), f"{name}_factor")
-        for factor in encoded_factors(message[1:], message[0])
-    )
+    low, high = factors = encoded_factors(message[1:], message[0])
+    if cycles > 1:
+        low = delayed(m, factors[0], 1, f"{name}_factor")
+        high = Signal(len(high), name=f"{low.name}_2", reset_less=True)
+        m.d.sync += high.eq(factors[1])
     return delayed(m, encoded_word(low, high), 1, name)
