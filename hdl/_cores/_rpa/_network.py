@@ -86,6 +86,11 @@ class Network(wiring.Component):
         return layers if self._kind == "pair" else layers[::-1]
 
 
+def below_highest(value: Value) -> Value:
+    """A 1 in every place below the highest set bit. One bit shorter than `value`."""
+    return Cat(value[bit + 1 :].any() for bit in range(len(value) - 1))
+
+
 def unpaired_first_order(m: Module, word: Value, direction: Value, cycles: int, name: str) -> Value:
     """What `unpair` gives both members of each coset, `cycles` later, of a first-order `word`.
 
@@ -93,7 +98,7 @@ def unpaired_first_order(m: Module, word: Value, direction: Value, cycles: int, 
     makes the word equal at z and at z ^ direction. As for a network, `direction` is a cycle early.
     """
     bits = range(len(direction) - 1)
-    below = delayed(m, Cat(direction[b + 1 :].any() for b in bits), 1, f"{name}_below")
+    below = delayed(m, below_highest(direction), 1, f"{name}_below")
     direction = delayed(m, direction, 1, f"{name}_direction")
     row = named(m, Cat(word[1 << b] ^ word[0] for b in bits), f"{name}_row")
     gained = (row & below & direction[:-1]).xor()

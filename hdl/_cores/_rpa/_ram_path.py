@@ -20,7 +20,7 @@ from ..._lib import (
 from .._interface import Core
 from ._accumulator import Accumulator
 from ._datapath import Datapath
-from ._network import Network
+from ._network import Network, below_highest
 from ._scheduler import Stepper, of_slot
 from ._step_table import StepTable
 from ._timing import Level
@@ -79,7 +79,7 @@ class RamPath(Datapath):
         rpa, level, inner = self._rpa, self._level, self._inner
         lane_bits, direction = log2(level.lanes) - 1, stepper.step.directions[0]
         across = direction[lane_bits:]
-        below = _below_highest(across)
+        below = below_highest(across)
         first = ((stepper.beat & below) | (stepper.beat & ~below) << 1)[: len(across)]
         second = first ^ across | ~across.any()
         bank = self._bank(m, stepper.valid & stepper.step.last & stepper.beat.all(), "issue_bank")
@@ -172,7 +172,7 @@ class RamPath(Datapath):
             return Value.cast(unpair.o)
 
         # This word and its partner, or its neighbour if it is its own partner, share one slice.
-        below = _below_highest(across)
+        below = below_highest(across)
         upper = (beat & (Cat(Const(1, 1), below) ^ Cat(below, Const(0, 1)))).any()
         lower_word = Mux(upper, beat ^ across, beat)
         index = delayed(m, lower_word[:-1] & below | lower_word[1:] & ~below, 1, "slice_index")
@@ -182,11 +182,6 @@ class RamPath(Datapath):
         direction = delayed(m, Cat(within, across.any()), lead - 1, "unpair_direction")
         m.d.comb += unpair.direction.eq(direction)
         return _half(Value.cast(unpair.o), delayed(m, upper, self._to_votes, "upper"))
-
-
-def _below_highest(value: Value) -> Value:
-    """A 1 in every place below the highest set bit. One bit shorter than `value`."""
-    return Cat(value[bit + 1 :].any() for bit in range(len(value) - 1))
 
 
 def _half(word: Value, upper: Value) -> Value:
