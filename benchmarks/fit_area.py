@@ -147,10 +147,12 @@ CHOSEN = [
 
 # How hard a weight is drawn to its prior, against the relative error of one run.
 STIFFNESS = 0.1
-# Logic cells are estimated a little high, since a core that does not fit is the costlier error.
-PACKING_AIM = 1.02
-# The logic cells of a LUT, of a flip-flop behind logic, and of a bare one.
-PACKING_PRIORS = {"ecp5": [1.15, 0.0, 0.0], "ice40": [1.0, 0.4, 1.0], "gowin": [1.1, 0.4, 1.0]}
+# The logic cells of a LUT, a flip-flop behind logic, a bare one, and a butterfly's bit.
+PACKING_PRIORS = {
+    "ecp5": [1.1, 0.0, 0.0, 0.5],
+    "ice40": [1.0, 0.4, 1.0, 0.0],
+    "gowin": [1.1, 0.4, 1.0, 0.0],
+}
 
 
 def random_designs(family: str, decoder: str) -> Iterator[Design]:
@@ -296,11 +298,10 @@ def fit_families(runs: list[Run]) -> dict[str, Any]:
         weights = fit(sizes(own) / column(own, "luts"), np.ones(len(own)), prior)
         prior = weights if family == "ecp5" else prior
         luts[family], own = named(weights), [run for run in own if run in packed]
-        bare = sizes(own, ["registers"])
-        rows = np.hstack([column(own, "luts"), column(own, "ffs") - bare, bare])
+        bare, chains = sizes(own, ["registers"]), sizes(own, ["butterfly"])
+        rows = np.hstack([column(own, "luts"), column(own, "ffs") - bare, bare, chains])
         rows /= column(own, "packed_luts")
-        aim = np.full(len(own), PACKING_AIM)
-        cells[family] = fit(rows, aim, np.array(PACKING_PRIORS[family])).tolist()
+        cells[family] = fit(rows, np.ones(len(own)), np.array(PACKING_PRIORS[family])).tolist()
 
     # The families have the same flip-flops, but for those of memories, which are counted outright.
     wanted = 1 - (sizes(packed, ["registers"]) / column(packed, "ffs")).ravel()

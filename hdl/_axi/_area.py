@@ -18,7 +18,7 @@ from ._buffers import count_input_buffer
 from ._intake import count_intake
 from ._timing import Timing, least_spacing, shell_timing
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 MAX_LUTS = 2_000_000
 FAMILIES = ("ecp5", "ice40", "gowin")
 WEIGHTS_FILE = Path(__file__).parent / "data" / "area_weights.json"
@@ -82,7 +82,9 @@ def weigh(counts: LogicCounts, depth: int, weights: Json) -> AreaEstimate:
     luts = sum(weights["luts"][counts.family].get(part, 1) * counts[part] for part in logic)
     fewer, bare = depth ** weights["depth_exponent"], counts["registers"]
     piped = sum(weights["ffs"].get(part, 1) * counts[part] * kept(part, fewer) for part in logic)
-    packing = zip(weights["cells"][counts.family], (luts, piped, bare), strict=True)
+    # Butterflies are many short carry chains, and each chain takes cells to start and to end.
+    packed = luts, piped, bare, counts["butterfly"]
+    packing = zip(weights["cells"][counts.family], packed, strict=True)
     cells = sum(share * count for share, count in packing)
     memories = counts["brams"], counts["lut_memories"]
     return AreaEstimate(*map(round, (luts, cells, piped + bare, *memories)))
