@@ -39,6 +39,10 @@ DESIGNS = [
     {"m": 6, "r": 4, "plan": "3:(3:2+1),2:(2:2)", "bits": 4},
     {"m": 6, "r": 3, "decoder": "ensemble", "quality": True, "framing": "tlast"},
     {"m": 5, "r": 2, "decoder": "ensemble", "float": True, "views": 9, "stride": 4, "agree": 2},
+    {"m": 5, "r": 2, "decoder": "ensemble", "views": 8, "accept": 0.05, "false_alarm": 0.01},
+    {"code": "lte-20", "k": 9, "length": 45, "per_frame": True, "false_alarm": 0.01},
+    {"code": "umts-tfci", "float": True},
+    {"code": "110100,011010,111001", "length": 9, "hard_input": True, "units": "1/2"},
 ]
 DECODERS = "rpa rpa-sch ipa srpa p1p2 k-srpa cpa simplified-rpa sc scl reed ml".split()
 
