@@ -50,6 +50,8 @@ def _level(counts: LogicCounts, rpa: Rpa, options: CoreOptions, level: Level) ->
 
     votes = lanes * level.units
     counts["negation"] += votes * bits
+    # A sum feeds both the running and the finished total, and shares a logic cell with only one.
+    counts["registers"] += lanes * total
     counts["own_weight"] += lanes * bits * bool(rpa.own_weight)
     if is_narrowed(rpa, level.largest_count):
         counts["accumulator"] += votes * total
