@@ -107,7 +107,7 @@ def count_logic(design: Design, family: str) -> LogicCounts:
     counts.add_memory(1 + design.id_bits, frames)
     counts["registers"] += 2 * word + design.id_bits
     if kind.needs_check:
-        code_logic(design.code).count_check(counts)
+        code_logic(design.code, design.core.depth).count_check(counts)
     if kind.direct and design.output == "codeword":
         counts["negation"] += min(code_logic(design.code).period, 1 << design.k) * (design.k > 1)
     if kind.needs_quality:

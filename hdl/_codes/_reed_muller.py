@@ -50,6 +50,8 @@ class ReedMullerLogic(CodeLogic):
 
     def count_check(self, counts: LogicCounts) -> None:
         counts["check"] += self.code.n * self.code.m / 4
+        # Each stage before the last holds a whole word, however few XORs lead to it.
+        counts["registers"] += self.code.n * (self.check_latency - 1)
 
     def c_model(self) -> Path:
         return Path(__file__).parent / "data" / "reed_muller.c.j2"

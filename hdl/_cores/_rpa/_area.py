@@ -18,7 +18,7 @@ def count_levels(
     """Add `level` and all below it."""
     _level(counts, rpa, options, level)
     if level.exits:
-        code_logic(rpa.code).count_check(counts)
+        code_logic(rpa.code, options.depth).count_check(counts)
         counts.add_memory(rpa.code.n, frames_in_flight)
         counts.add_memory(frames_in_flight.bit_length(), frames_in_flight)
         counts["registers"] += 2 * rpa.code.n
