@@ -65,7 +65,7 @@ def mutate(
     runs.insert(0, (frames[0], suites[0][:1], runs[0][2]))
     with working_folder(out) as folder:
         progress(f"injecting {count} faults")
-        faults = _inject(core, count, seed, folder)
+        faults = inject(core, count, seed, folder)
         simulation = Simulation.build(
             (folder / "mutants.v").read_text(),
             core.top,
@@ -101,7 +101,7 @@ def caught_share(mutants: list[Mutant]) -> float:
     return fates.count("caught") / len(fates) if fates else 0.0
 
 
-def _inject(core: DeviceUnderTest, count: int, seed: int, folder: Path) -> list[str]:
+def inject(core: DeviceUnderTest, count: int, seed: int, folder: Path) -> list[str]:
     """Write `mutants.v`, and describe its faults."""
     (folder / "core.v").write_text(core.verilog)
     (folder / "logic.v").unlink(missing_ok=True)

@@ -18,7 +18,7 @@ from tests.evidence.checker import Question, answer
 from tests.evidence.formal import prove_accumulator, prove_fht, prove_stream
 from tests.evidence.long_run import long_run
 from tests.evidence.misuse import misuse
-from tests.evidence.mutation import Mutant, caught_share, mutate
+from tests.evidence.mutation import Mutant, caught_share, inject, mutate
 from tests.evidence.netlist import netlist_core
 from tests.evidence.survivors import examine
 from tests.evidence.walk import CORNERS, walk
@@ -226,13 +226,16 @@ def test_the_model_checker_tells_a_missed_fault_from_no_fault(first_order, tmp_p
 
 
 @pytest.mark.slow
-def test_a_stuck_register_that_decides_nothing_is_not_called_missed():
-    """Yosys's fault parts the register from its initial value. All views of this code tie."""
+def test_a_stuck_register_that_decides_nothing_is_not_called_missed(tmp_path):
+    """Yosys's fault parts the register from its initial value."""
     options = {"views": 3, "bits": 3, "llrs_per_beat": 2, "id_bits": 2, "output": "message"}
     design = Design(m=3, r=2, decoder="ensemble", quality=True, framing="tlast", **options)
-    [mutant] = mutate(DeviceUnderTest.generate(design), 100, seed=7, only=[14], frames=[60])
-    assert "pin Q" in mutant.fault
-    assert mutant.fate in ("equivalent", "undecided")
+    core = DeviceUnderTest.generate(design)
+    # A fault's number moves with every renamed signal, so they are chosen by their kind.
+    faults = enumerate(inject(core, 100, 7, tmp_path), start=1)
+    stuck = [number for number, fault in faults if "pin Q" in fault and "stuck" in fault]
+    fates = {each.fate for each in mutate(core, 100, seed=7, only=stuck, frames=[60, 5000])}
+    assert fates & {"equivalent", "undecided"} and "missed" not in fates
 
 
 def test_an_undecided_survivor_counts_against_the_bench():
