@@ -36,6 +36,8 @@ MEDIANS = {
     "preset-rm7-2-ensemble": 0,
     "preset-rm8-3-ensemble": 0,
 }
+# Seed 1 places this core so that the router does not finish in an hour.
+FIRST_SEED = {"preset-rm8-2-ensemble": 2}
 # Only these are also mapped to a Xilinx 7-series.
 XILINX = ("preset-rm7-2", "preset-rm7-2-ensemble", "preset-rm8-3", "preset-rm8-3-ensemble")
 XILINX += ("preset-dvb-s2-pls",)
@@ -108,7 +110,8 @@ def routed_figures(name: str, design: Design, known: Json, seeds: int) -> Json:
         return known
     device = "ice40-up5k" if name.endswith("folded") else "ecp5-85k"
     device = "ecp5-25k" if name.endswith("adaptive-folded") else device
-    result = build(name, design, target=device, seed=done + 1, seeds=seeds - done)
+    seed = FIRST_SEED.get(name, 1) + done
+    result = build(name, design, target=device, seed=seed, seeds=seeds - done)
     result = replace(result, fmax_by_seed=fmax | result.fmax_by_seed)
     return kept(replace(result, fmax_mhz=result.median_fmax_mhz))
 
