@@ -39,7 +39,7 @@ def filled(page: str, names: Collection[str] | None = None) -> str:
 
 
 def fill_pages(names: Collection[str] | None = None) -> None:
-    for path in (ROOT / "README.md", *ROOT.glob("docs/*.md")):
+    for path in (ROOT / "README.md", *ROOT.glob("docs/**/*.md")):
         path.write_text(filled(path.read_text("utf-8"), names), "utf-8")
 
 

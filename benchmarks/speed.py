@@ -1,4 +1,4 @@
-"""The figures in docs/speed.md. Exits with 1 if a target is missed.
+"""The figures in docs/reference/speed.md. Exits with 1 if a target is missed.
 
     python benchmarks/speed.py [--save] [--yardstick FILE.cpp] [--rounds N] [--cpu-time]
     python benchmarks/speed.py --early-stops [--rounds N] [--cpu-time]

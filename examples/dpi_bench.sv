@@ -1,4 +1,4 @@
-// The C model beside the core, through DPI. docs/integration.md gives the commands.
+// The C model beside the core, through DPI. docs/how-to/integration.md gives the commands.
 // It suits any core named mfprpa_decoder that has the default ports; set N and LANES to match.
 
 module dpi_bench #(parameter int N = 32, LANES = 8, FRAMES = 1000);

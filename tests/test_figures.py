@@ -243,6 +243,6 @@ def test_no_figure_is_left_of_a_design_that_is_gone():
 
 @pytest.mark.release
 def test_the_docs_show_the_stored_figures():
-    for page in (ROOT / "README.md", *ROOT.glob("docs/*.md")):
+    for page in (ROOT / "README.md", *ROOT.glob("docs/**/*.md")):
         text = page.read_text("utf-8")
         assert make_docs.filled(text, make_docs.HARDWARE_PARTS) == text, page.name

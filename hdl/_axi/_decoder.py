@@ -20,7 +20,7 @@ from ._user import user_layout
 
 
 class Decoder(AxiComponent):
-    """The decoder of `design`, in the `sync` domain. `docs/core.md` describes the ports.
+    """The decoder of `design`, in the `sync` domain. `docs/reference/core.md` describes the ports.
 
     It gives the bits of `mfprpa.model.decode(design, llrs, raw=True)`. It takes a frame every
     `cycles_per_frame` cycles, and each word follows its first beat by `latency_cycles`.

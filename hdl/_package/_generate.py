@@ -67,7 +67,7 @@ def generate(
 
     Returns the manifest. `clock_mhz` sets the clock constraint. `vectors` is the number of noisy
     frames in the golden vectors; by default it keeps the testbench short. Files that mfprpa did not
-    write are replaced only with `force`. `docs/integration.md` lists the files.
+    write are replaced only with `force`. `docs/how-to/integration.md` lists the files.
 
     >>> generate(Design(m=2, r=1), "core", name="tiny")["top"]
     'tiny'

@@ -189,7 +189,7 @@ def rules_of(name: str) -> tuple[str, ...]:
 def make_decoder(name: str, /, *, m: int = 7, r: int = 2, **options: Any) -> AnyDecoder:
     """The decoder called `name` for RM(`m`, `r`): a `Design` whenever it is only a plan.
 
-    The `options` are those of the command line. `docs/decoders.md` lists them.
+    The `options` are those of the command line. `docs/reference/decoders.md` lists them.
 
     >>> make_decoder("rpa-sch", m=7, r=2).fods
     223

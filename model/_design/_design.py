@@ -35,7 +35,8 @@ _ORDER = ("decoder", "plan", "prune", *_HEADLINE, *(each.name for each in fields
 class Design(FlatOptions):
     """A decoder in four parts: its `code`, number `format`, `algorithm` and `core` options.
 
-    It takes the options of `docs/options.md` as keywords, and `bits=None` means floating point.
+    It takes the options of `docs/reference/options.md` as keywords.
+    `bits=None` means floating point.
     Options left at None take their defaults, and attributes of the same names hold the result.
     Read those: the members of `format`, `algorithm` and `core` may change between releases.
 

@@ -1,4 +1,7 @@
-"""The generator rows of deployed codes. `docs/codes.md` says what they were checked against."""
+"""The generator rows of deployed codes.
+
+`docs/reference/codes.md` says what they were checked against.
+"""
 
 from typing import NamedTuple
 

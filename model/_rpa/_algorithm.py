@@ -42,7 +42,10 @@ _GOOD_START = {"select": "cyclic", "rule": "corrected", "scale": 3, "gain": 1, "
 
 
 class Rpa(RpaParameters):
-    """Multi-factor pruned recursive projection-aggregation. `docs/algorithm.md` defines it."""
+    """Multi-factor pruned recursive projection-aggregation.
+
+    `docs/explanation/algorithm.md` defines it.
+    """
 
     core_choices: ClassVar[Mapping[str, Sequence[int]]] = {"interleave": (False, True)}
     adds_votes = True

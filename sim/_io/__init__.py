@@ -1,4 +1,7 @@
-"""Users' files of LLRs or bits, read as a stream of frames. `docs/files.md` lists the forms."""
+"""Users' files of LLRs or bits, read as a stream of frames.
+
+`docs/reference/files.md` lists the forms.
+"""
 
 from ._formats import FORMATS
 from ._frames import LLR_SIGNS, LlrBatch, read_bits, read_llrs

@@ -34,7 +34,7 @@ class Outcome:
 
     @property
     def is_surprise(self) -> bool:
-        """Whether it differs in a way that `docs/paper.md` does not already state."""
+        """Whether it differs in a way that `docs/explanation/paper.md` does not already state."""
         if self.trial.part not in ("fer", "p1p2"):
             return False
         code, better = self.code, self.point.fer < self.published_fer

@@ -1,4 +1,4 @@
-"""The table of options is the one source of the attributes, the flags and docs/options.md."""
+"""The table of options is the one source of the attributes, the flags and their page."""
 
 import inspect
 import re
@@ -19,7 +19,7 @@ def row(option):
 
 
 def test_the_docs_list_exactly_the_table():
-    page = (ROOT / "docs" / "options.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs/reference/options.md").read_text(encoding="utf-8")
     wanted = [row(each) for each in sorted(OPTIONS.values(), key=lambda each: each.core)]
     assert re.findall(r"^\| `-.*", page, re.M) == wanted
 
