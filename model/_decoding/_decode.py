@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._common import FLOAT, OUTPUTS, Bits, Decoded, Llrs, Trace, prepare, quality_figures
-from .._design import Design, FrameSize, frame_design
+from .._design import Design, FrameSize, FrameSizes, frame_design, frame_sizes
 from .._detection import detection_of
-from .._support import InputError, choice, html_table, integer, real
+from .._support import InputError, choice, html_table, real
 from ._adapter import AnyDecoder, adapt
 from ._fast import decode_fast
 from ._input_check import InputCheck
@@ -66,16 +66,24 @@ def decode(
 
 
 def for_frames(decoder: _Decoder, llrs: ArrayLike, k: int | None) -> _Decoder | Design:
-    """The decoder itself or, if it is `per_frame`, the design for this call's length and `k`."""
-    if not (isinstance(decoder, Design) and decoder.core.per_frame):
-        if k is not None:
-            raise InputError("only a design with per_frame=True takes k with each call")
+    """Return the decoder for frames of the size that one call gives.
+
+    Args:
+        decoder: A design or a `FrameDecoder`.
+        llrs: The call's frames, shape `(..., length)`.
+        k: The number of message bits that the call states, or None for the code's.
+
+    Returns:
+        `decoder` itself, unless it is a design that accepts several sizes and the frames are
+        smaller than the largest. In that case, the design cut down to their size.
+    """
+    if not isinstance(decoder, Design):
+        # Such a decoder has one size, so this only refuses a stated k.
+        FrameSizes(adapt(decoder).code).size_of(llrs, k)
         return decoder
-    try:
-        length = np.atleast_1d(llrs).shape[-1]
-    except ValueError:
-        raise InputError("give frames of one length in each call") from None
-    return frame_design(decoder, decoder.k if k is None else integer("k", k, 1, decoder.k), length)
+    sizes = frame_sizes(decoder)
+    size = sizes.size_of(llrs, k)
+    return decoder if size == sizes.largest else frame_design(decoder, size.k, size.length)
 
 
 def decode_words(

@@ -7,13 +7,19 @@ from ._design import (
     code_from,
     decoder_options,
     derived_facts,
-    frame_design,
     notes,
     read_design,
     read_options,
 )
 from ._file import is_written_design, options_text, read_stored
-from ._frame_size import FrameSize, is_per_frame, least_length
+from ._frame_size import (
+    FrameSize,
+    FrameSizes,
+    frame_design,
+    frame_sizes,
+    is_per_frame,
+    least_length,
+)
 from ._presets import preset_names, preset_options, preset_path
 from ._table import (
     DECODERS,

@@ -6,7 +6,7 @@ import os
 from collections.abc import Collection, Mapping
 from dataclasses import FrozenInstanceError, fields
 from fractions import Fraction
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import Any
 
 from .._common import (
@@ -250,16 +250,6 @@ def code_from(*layers: Mapping[str, object]) -> BlockCode:
 
 def _own(part: type, options: Json) -> Json:
     return {name: value for name, value in options.items() if name in options_of(part)}
-
-
-@lru_cache(256)
-def frame_design(design: Design, k: int, length: int) -> Design:
-    """The design as which a `per_frame` one decodes a frame of `k` message bits and that length."""
-    if (k, length) == (design.k, design.n):
-        return design
-    if length > design.n:
-        raise InputError(f"a frame of {design.code} has at most {design.n} LLRs, not {length}")
-    return design.replace(k=k, length=length, llrs_per_beat=None)
 
 
 def derived_facts(design: Design) -> Json:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._common import Algorithm, Bits, Llrs
-from .._design import Design
+from .._design import Design, FrameSizes, frame_sizes
 from .._support import Json, warn
 from ._bound import EXACT_LENGTH, LOUDEST, bound, hoeffding
 from ._energy_test import FRACTION_BITS, ONE, correlation_and_energy, passes
@@ -21,7 +21,7 @@ class Detection:
 
     algorithm: Algorithm
     false_alarm: float
-    per_frame: bool
+    sizes: FrameSizes
     hard_input: bool
 
     @property
@@ -42,7 +42,7 @@ class Detection:
     def table_shape(self) -> tuple[int, int] | None:
         """That of `table`, or None unless k and the length come with each frame."""
         code = self.algorithm.code
-        return (code.k, min(code.n, EXACT_LENGTH + 1)) if self.per_frame else None
+        return (code.k, min(code.n, EXACT_LENGTH + 1)) if self.sizes.vary else None
 
     @property
     def table(self) -> NDArray[np.int64]:
@@ -106,7 +106,7 @@ class Detection:
             "false_alarm": self.false_alarm,
             "fraction_bits": FRACTION_BITS,
             "threshold": self.threshold,
-            "table": self.table.tolist() if self.per_frame else None,
+            "table": self.table.tolist() if self.sizes.vary else None,
             "method": method,
             "description": description,
         }
@@ -115,7 +115,7 @@ class Detection:
         """Lines for `plan`, the data sheet and the reports, by label."""
         code, stated = self.algorithm.code, self.to_json()
         value = f"{stated['threshold']}/{ONE}"
-        if self.per_frame:
+        if self.sizes.vary:
             value = f"by k and length ({value} at {code.k} and {code.n})"
         chance = f"for false alarms of {self.false_alarm:g}"
         return {"detection threshold": f"{value} {chance}, from {stated['description']}"}
@@ -134,4 +134,4 @@ def detection_of(design: Design) -> Detection | None:
     """None without the option `false_alarm`."""
     if (chance := design.core.false_alarm) is None:
         return None
-    return Detection(design.algorithm, chance, design.core.per_frame, design.core.hard_input)
+    return Detection(design.algorithm, chance, frame_sizes(design), design.core.hard_input)
