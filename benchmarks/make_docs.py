@@ -1,18 +1,17 @@
-"""Rewrites the docs' tables, plots and API page from stored results. It simulates nothing.
+"""Rewrite the manual's tables and plots from stored results, without simulating anything.
 
-A page holds a generated part between the lines `<!-- NAME -->` and `<!-- end -->`.
+A page holds a generated part between the lines `<!-- NAME -->` and `<!-- end -->`. NAME is a key of
+`docs_tables.TABLES`.
 """
 
 import re
 from collections.abc import Collection
 
-from docs_api import api
 from docs_plots import draw_hardware_plots, draw_plots
 from docs_tables import TABLES
 from stamps import ROOT
 
-PARTS = {**TABLES, "api": api}
-# The parts that show stamped figures.
+# The parts that show figures measured on a circuit, which `figures.py` keeps up to date.
 HARDWARE_PARTS = (
     "narrow-cores",
     "headline",
@@ -22,18 +21,19 @@ HARDWARE_PARTS = (
     "standards",
     "xilinx",
     "presets",
+    "evidence",
+    "area-fit",
 )
-HARDWARE_PARTS += ("evidence", "area-fit")
 _PART = re.compile(r"^<!-- ([\w-]+) -->\n.*?^<!-- end -->$", re.M | re.S)
 
 
 def filled(page: str, names: Collection[str] | None = None) -> str:
-    """`page` with its generated parts rewritten: those with these `names`, or else all."""
+    """Return the text `page` with its generated parts rewritten: all, or those in `names`."""
 
     def rewritten(part: re.Match[str]) -> str:
         if names is not None and part[1] not in names:
             return part[0]
-        return f"<!-- {part[1]} -->\n{PARTS[part[1]]()}<!-- end -->"
+        return f"<!-- {part[1]} -->\n{TABLES[part[1]]()}<!-- end -->"
 
     return _PART.sub(rewritten, page)
 

@@ -13,8 +13,13 @@ from urllib.parse import unquote
 import pytest
 from markdown_it import MarkdownIt
 
+from mfprpa import hdl, model, sim
+
 ROOT = Path(__file__).parents[1]
 PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md"), *ROOT.glob("examples/*.md")])
+# tests/test_tutorials.py runs the tutorials.
+RUN_HERE = [page for page in PAGES if page.parent.name != "tutorials"]
+PACKAGES = {"model": model, "hdl": hdl, "sim": sim}
 DOCTESTED = sorted(
     ".".join(("mfprpa", *path.relative_to(ROOT).with_suffix("").parts)).removesuffix(".__init__")
     for package in ("model", "hdl", "sim", "cli")
@@ -91,7 +96,7 @@ def name_of(page):
     return page.relative_to(ROOT).as_posix()
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=name_of)
+@pytest.mark.parametrize("page", [page for page in RUN_HERE if examples(page)], ids=name_of)
 def test_examples_run(page, tmp_path):
     run_examples(page, tmp_path, FEW_ERRORS)
 
@@ -99,7 +104,7 @@ def test_examples_run(page, tmp_path):
 @pytest.mark.slow
 @pytest.mark.parametrize(
     "page",
-    [page for page in PAGES if any("mfprpa fer" in each.content for each in examples(page))],
+    [page for page in RUN_HERE if any("mfprpa fer" in each.content for each in examples(page))],
     ids=name_of,
 )
 def test_examples_run_to_their_full_error_counts(page, tmp_path):
@@ -111,12 +116,25 @@ def test_links_resolve(page):
     assert broken_links(page) == []
 
 
+def test_the_index_lists_every_page():
+    index = (ROOT / "docs/index.md").read_text(encoding="utf-8")
+    listed = {ROOT / "docs" / link for link in re.findall(r"\]\((.*?)\)", index)}
+    pages = {page for page in ROOT.glob("docs/*/**/*.md") if page.parent.name != "project"}
+    assert pages - listed == set()
+
+
+@pytest.mark.parametrize("package", PACKAGES)
+def test_the_api_page_has_every_exported_name_once(package):
+    page = (ROOT / f"docs/reference/api/{package}.md").read_text(encoding="utf-8")
+    documented = re.findall(r"^\.\. (?!module)[\w:]+:: (\w+)", page, re.M)
+    assert sorted(documented) == sorted(PACKAGES[package].__all__)
+
+
 @pytest.mark.filterwarnings("ignore::amaranth.hdl.UnusedElaboratable")
 @pytest.mark.parametrize("module", DOCTESTED)
 def test_doctests(module, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.syspath_prepend(ROOT / "benchmarks")
-    public = importlib.import_module("docs_api").PUBLIC
+    public = {name: getattr(each, name) for each in PACKAGES.values() for name in each.__all__}
     result = doctest.testmod(importlib.import_module(module), extraglobs=public)
     gc.collect()  # An example that only looks at a block would warn in a later test.
     assert result.attempted and not result.failed
@@ -139,7 +157,7 @@ def test_a_broken_link_is_noticed(tmp_path):
 
 
 @pytest.mark.parametrize("page", PAGES, ids=name_of)
-def test_tables_and_the_api_page_match_their_sources(page, monkeypatch):
+def test_tables_match_their_sources(page, monkeypatch):
     monkeypatch.syspath_prepend(ROOT / "benchmarks")
     text = page.read_text(encoding="utf-8")
     assert importlib.import_module("make_docs").filled(text) == text, "run benchmarks/make_docs.py"
