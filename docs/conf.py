@@ -1,16 +1,19 @@
 """Sphinx settings for the manual: `sphinx-build -W --keep-going docs build/out/site`.
 
 The pages are plain Markdown, so that they also read well as files. The hooks below add what only
-the site needs: the navigation, and the pages that live at the top of the repository.
+the site needs, the navigation and the pages at the top of the repository, and tidy the API pages.
 """
 
+import inspect
 import os
 import re
 from pathlib import Path
 from typing import Any
 
+from amaranth.hdl import Elaboratable
 from numpy.typing import ArrayLike
 from sphinx.application import Sphinx
+from sphinx.util.inspect import stringify_signature
 from sphinx.util.typing import stringify_annotation
 
 import mfprpa
@@ -56,6 +59,7 @@ ORIGINALS = {stand_in: original for original, stand_in in STAND_INS.items()}
 # The path of a Markdown link or image, without its anchor. An address such as https://... is none.
 LINKED_PATH = re.compile(r"(?<=\]\()[\w./-]+(?=[#)])")
 SPELLED_OUT_ARRAY = re.compile(r"~numpy\.ndarray\[tuple\[.*?\], ~numpy\.dtype\[(.*?)\]\]")
+HIDDEN_COLON = "\N{RATIO}"
 
 
 def with_site_links(text: str, written_at: Path, shown_at: Path) -> str:
@@ -98,11 +102,49 @@ def with_short_types(text: str | None) -> str | None:
     return SPELLED_OUT_ARRAY.sub(r"NDArray[\1]", text)
 
 
-def shorten_signature(app: Sphinx, *described: Any) -> tuple[str | None, str | None]:
-    *_, parameters, result = described
+def tidy_signature(
+    app: Sphinx, what: str, name: str, value: Any, options: Any, parameters: str, result: str
+) -> tuple[str | None, str | None]:
+    """Return the parameters and the result of a function or class as its callers see them."""
+    if not parameters or what not in ("class", "function"):
+        return with_short_types(parameters), with_short_types(result)
+    # For a component, autodoc would show the `*args` of Amaranth's `__new__`.
+    is_component = what == "class" and issubclass(value, Elaboratable)
+    signature = inspect.signature(value.__init__ if is_component else value)
+    public = [
+        each
+        for each in signature.parameters.values()
+        if each.name != "self" and not each.name.startswith("_")
+    ]
+    parameters = stringify_signature(
+        signature.replace(parameters=public),
+        show_return_annotation=False,
+        unqualified_typehints=True,
+    )
+    parameters = parameters.replace("<factory>", "...").replace(": object = ", "=")
     return with_short_types(parameters), with_short_types(result)
+
+
+def hide_colons(
+    app: Sphinx, what: str, name: str, value: Any, options: Any, lines: list[str]
+) -> None:
+    """Hide the colons that Napoleon would read as "type: description". Ours are punctuation."""
+    for number, line in enumerate(lines):
+        opens_attribute = number == 0 and what in ("attribute", "property")
+        opens_result = number > 0 and lines[number - 1].strip() in ("Returns:", "Yields:")
+        if opens_attribute or opens_result:
+            lines[number] = line.replace(":", HIDDEN_COLON)
+
+
+def restore_colons(
+    app: Sphinx, what: str, name: str, value: Any, options: Any, lines: list[str]
+) -> None:
+    lines[:] = [line.replace(HIDDEN_COLON, ":") for line in lines]
 
 
 def setup(app: Sphinx) -> None:
     app.connect("source-read", prepare_page)
-    app.connect("autodoc-process-signature", shorten_signature)
+    app.connect("autodoc-process-signature", tidy_signature)
+    # Napoleon's own hook runs between these two, at the default priority of 500.
+    app.connect("autodoc-process-docstring", hide_colons, priority=400)
+    app.connect("autodoc-process-docstring", restore_colons, priority=600)
