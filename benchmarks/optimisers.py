@@ -11,7 +11,7 @@ import time
 import optuna
 
 from mfprpa.model import Design
-from mfprpa.model._common._moves import CORRECTIONS, SCALES
+from mfprpa.model._common._search_space import CORRECTIONS, SCALES
 from mfprpa.model._rpa._parameters import OWN_WEIGHTS
 from mfprpa.sim import Goal
 from mfprpa.sim._parallel._pool import open_pool

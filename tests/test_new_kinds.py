@@ -46,12 +46,6 @@ class Slicer(Algorithm):
     def __str__(self):
         return f"slicer, {self.format}"
 
-    def facts(self):
-        return {"method": "each bit alone"}
-
-    def sum_limits(self):
-        return {}
-
 
 class SlicerCore(Core):
     def __init__(self, slicer, period):

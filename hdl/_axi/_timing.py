@@ -54,7 +54,7 @@ def shell_timing(design: Design) -> Timing:
     """`timing`, without the limit on area."""
     if design.bits is None:
         raise InputError("floating point is for the model only; give --bits for hardware")
-    if reason := design.algorithm.model_only():
+    if reason := design.algorithm.advice.model_only():
         raise InputError(reason)
     options = design.core
     kind = CORE_KINDS[design.decoder](design.algorithm, options)

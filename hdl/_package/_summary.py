@@ -20,7 +20,8 @@ def summarise(design: Design) -> Json:
         "fods": design.fods,
         "operations": design.operations,
         "widths": _widths(design),
-        "signals": design.bits and [each.to_json() for each in design.algorithm.signals()],
+        "signals": design.bits
+        and [each.to_json() for each in design.algorithm.word_lengths.signals()],
     }
     if detection := detection_of(design):
         summary["detection"] = detection.to_json() | {"table": None}
@@ -37,7 +38,7 @@ def summarise(design: Design) -> Json:
 def _widths(design: Design) -> dict[str, int] | None:
     if design.bits is None:
         return None
-    limits = {"llr": design.limit} | design.algorithm.sum_limits()
+    limits = {"llr": design.limit} | design.algorithm.word_lengths.sum_limits()
     return {name: symmetric(limit).width for name, limit in limits.items()}
 
 
@@ -48,7 +49,7 @@ def code_facts(code: BlockCode) -> dict[str, str]:
 
 def design_facts(design: Design) -> dict[str, str]:
     """The summary in words, the same for `plan` and the reports."""
-    summary, rows = summarise(design), code_facts(design.code) | design.algorithm.facts()
+    summary, rows = summarise(design), code_facts(design.code) | design.algorithm.advice.facts()
     if design.bits is None:
         rows["LLRs"] = "floating point"
     else:

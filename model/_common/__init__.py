@@ -1,5 +1,6 @@
 """What every kind of decoder shares: the parts of a design, and the arithmetic."""
 
+from ._advice import Advice
 from ._algorithm import (
     BLOCK,
     Algorithm,
@@ -20,7 +21,7 @@ from ._arithmetic import (
     to_format,
 )
 from ._code import Bits, BlockCode
-from ._core_options import OUTPUTS, PER_FRAME_NEEDS, PIPELINES, CoreOptions
+from ._core_options import OUTPUTS, PIPELINES, CoreOptions
 from ._exact import LINEAR_FROM, exact_magnitude, falloff, log1p, polynomial
 from ._format import (
     FHT_OPTIONS,
@@ -33,7 +34,6 @@ from ._format import (
 )
 from ._galois import powers, turned
 from ._known_bits import weigh_known_bits
-from ._moves import SCALES, SearchScope, Yardsticks, along
 from ._options import (
     Option,
     between,
@@ -49,5 +49,7 @@ from ._options import (
 from ._quality import quality_figures
 from ._reed import reed_decode
 from ._reed_muller import Code, xor_butterfly
+from ._search_space import QUANTISER_MOVES, SCALES, Baselines, SearchScope, SearchSpace, along
 from ._signals import MagnitudeCounts, SignalFormat
+from ._word_lengths import WordLengths, input_signal
 from ._working_point import working_ebn0

@@ -1,213 +1,222 @@
-"""What a kind of decoder offers. Nothing outside its own folder needs to know more of it."""
+"""The interface of a decoder family, such as MFP-RPA or the ensemble.
+
+`Algorithm` holds a family's options and decodes. What other callers need is in three small objects
+that it hands out: `WordLengths`, `SearchSpace` and `Advice`. Code outside a family's own folders
+uses only these four interfaces.
+"""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
-from random import Random
 from typing import Any, ClassVar, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._support import InputError, Json
+from .._support import Json
+from ._advice import Advice
 from ._arithmetic import Llrs
 from ._code import Bits, BlockCode
 from ._format import FHT_OPTIONS, NumberFormat
-from ._moves import SearchScope, Yardsticks, format_move
 from ._options import check_options
 from ._reed_muller import Code
-from ._signals import MagnitudeCounts, SignalFormat
+from ._search_space import Baselines, SearchSpace
+from ._word_lengths import WordLengths
 
 Trace = dict[tuple[int | str, ...], Llrs]
-"""Values by path: pairs of (iteration, projection) numbers, outermost first, then a name."""
+"""The intermediate values of one decoding, by path.
+
+A path starts with an (iteration, projection) pair of numbers for each level of the recursion,
+outermost first, and ends with the name of the value.
+"""
 
 Blocks = np.ndarray
-"""Arrays [block, position, frame] of BLOCK frames each: the layout that all kernels share."""
+"""Frames in the layout that all compiled kernels share: shape `(blocks, n, BLOCK)`."""
 
 BLOCK = 64
+"""The number of frames that a compiled kernel decodes side by side."""
 
 
 @dataclass(frozen=True)
 class Decoded:
-    """The decoded `words[frames, n]`, and in `fods[frames]` each frame's first-order decodings."""
+    """The result of decoding some frames.
+
+    Attributes:
+        words: The decoded bits as `uint8`, shape `(frames, n)`.
+        fods: The number of first-order decodings that each frame took, shape `(frames,)`.
+    """
 
     words: Bits
     fods: NDArray[np.int64]
 
 
 class BlockDecoder(Protocol):
-    """A compiled decoder. It owns scratch memory, so each thread needs its own."""
+    """A compiled decoder. Each instance owns scratch memory, so each thread needs its own."""
 
     def decode(self, llrs: Blocks, count: int) -> tuple[Blocks, NDArray[np.int64]]:
-        """The words and FOD counts of the first `count` frames, whose LLRs are in the format."""
+        """Decode the first `count` frames.
+
+        Args:
+            llrs: LLRs that are already in the number format, shape `(blocks, n, BLOCK)`.
+            count: The number of frames. The rest of the last block is padding.
+
+        Returns:
+            The decoded bits in the same layout, and the number of first-order decodings that each
+            frame took, shape `(count,)`.
+        """
         ...
 
     def cancel(self) -> None:
-        """Make `decode`, running in another thread, give up soon."""
+        """Make a call of `decode` that is running in another thread give up soon."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Algorithm(ABC):
-    """One kind of decoder on one code, in one number format.
+    """The type of `design.algorithm`: one decoder family, on one code, in one number format.
 
-    A subclass declares its own options as fields, and fills in their defaults once checked.
+    Later releases keep `code`, `format`, `fods`, `operations`, `gives_codewords` and `stops_early`.
+    The other members, the constructor and the subclasses may change. Get an instance from a
+    `Design`, and read a family's own options from the design, as in `design.views`.
+
+    Each family is a subclass. It declares its own options as fields, and fills in their defaults
+    once they are checked.
+
+    Attributes:
+        code: The code that is decoded.
+        format: How LLRs are quantised and combined.
     """
 
     code: BlockCode
     format: NumberFormat
+
+    # How `Design` builds, stores and identifies the algorithm.
+
     code_type: ClassVar[type[BlockCode]] = Code
-    """The codes that it decodes."""
+    """The type of code that the family decodes."""
     refused_options: ClassVar[tuple[str, ...]] = (*FHT_OPTIONS, "per_frame", "hard_input")
-    """The options of the number format and the core that it does not take."""
-    fods_are_alike: ClassVar[bool] = True
-    """Whether all its FHTs have one size, so that FODs measure its work. Else operations do."""
-    core_choices: ClassVar[Mapping[str, Sequence[int]]] = {}
-    """Its own options of the core that `tune` may choose, with their values in rising order."""
-    adds_votes: ClassVar[bool] = False
-    """Whether it decides each bit by adding up other bits' LLRs. See `weigh_known_bits`."""
+    """The options of the number format and of the core that the family does not take."""
 
     def __post_init__(self) -> None:
         check_options(self, floating=self.format.bits is None)
 
     @classmethod
     def build(cls, **fields: Any) -> "Algorithm":
-        """The instance with these `fields`. A kind may choose a subclass by them."""
+        """Return an instance with these `fields`. A family may choose a subclass by them."""
         return cls(**fields)
+
+    def implied_options(self) -> Json:
+        """Return the defaults that follow from other options. A design file leaves these out."""
+        return {}
+
+    def key_options(self) -> Json:
+        """Return values that replace the stated options when `Design.key` is worked out.
+
+        This gives one key to two ways of stating the same decoder. None leaves an option out.
+        """
+        return {}
+
+    @abstractmethod
+    def __str__(self) -> str:
+        """Return a label of a few parts with commas between them."""
+
+    # Decoding.
+
+    adds_votes: ClassVar[bool] = False
+    """Whether a bit is decided by adding up other bits' LLRs. See `weigh_known_bits`."""
 
     @abstractmethod
     def decode_plain(self, llrs: Llrs, trace: Trace | None) -> Decoded:
-        """Decode int32 or float32 `llrs[frames, n]` as the definition reads."""
+        """Decode in plain NumPy, step by step as the algorithm is defined.
+
+        Args:
+            llrs: LLRs in the number format, shape `(frames, n)`: `int32` in fixed point, and
+                `float32` in floating point.
+            trace: A dictionary to fill with the intermediate values, or None.
+        """
 
     @abstractmethod
     def block_decoder(self) -> BlockDecoder:
-        """The fast decoder, with the bits of the plain one."""
+        """Return a new compiled decoder, which gives the same bits as `decode_plain`."""
+
+    def soft_output(self, llrs: Llrs) -> Llrs | None:
+        """Return a soft value for each bit, or None if the family has no soft output.
+
+        Args:
+            llrs: As for `decode_plain`. The result has the same shape.
+        """
+        return None
+
+    @property
+    def gives_codewords(self) -> bool:
+        """Whether every decoded word is sure to be a codeword."""
+        return False
+
+    # The work that a frame takes.
+
+    fods_are_alike: ClassVar[bool] = True
+    """Whether all FHTs have one size, so that `fods` measures work. If not, `operations` does."""
 
     @property
     @abstractmethod
     def fods(self) -> int:
-        """First-order decodings a frame, when nothing stops early."""
+        """The first-order decodings (FODs) that a frame takes, when nothing stops early."""
 
     @property
     @abstractmethod
     def operations(self) -> int:
-        """Additions, comparisons and combinations of two LLRs a frame, when nothing stops early."""
+        """The operations that a frame takes, when nothing stops early.
 
-    @property
-    def gives_codewords(self) -> bool:
-        """Whether every word is sure to be a codeword."""
-        return False
+        An operation is an addition, a comparison or a combination of two LLRs.
+        """
 
     @property
     def stops_early(self) -> bool:
-        """Whether a frame's work depends on its LLRs."""
+        """Whether the work that a frame takes depends on its LLRs."""
         return False
 
     @property
     def usual_work(self) -> int:
-        """Roughly the operations that a frame will take, to size the batches."""
+        """A rough count of the operations that a typical frame takes, used to size batches."""
         return self.code.n * self.fods
-
-    @abstractmethod
-    def __str__(self) -> str:
-        """A few words with commas between them, for labels."""
-
-    @abstractmethod
-    def facts(self) -> dict[str, str]:
-        """Lines for `plan`, the data sheet and the reports, by label."""
-
-    @abstractmethod
-    def sum_limits(self) -> dict[str, int]:
-        """The largest magnitude of each kind of sum in fixed point, by name."""
-
-    @property
-    def input_signal(self) -> SignalFormat:
-        """The quantised LLRs of the channel."""
-        limit, step, options = self.format.limit, 1 / self.format.scale, ("bits", "scale")
-        return SignalFormat(
-            level=str(self.code), name="LLRs", limit=limit, step=step, options=options
-        )
-
-    def signals(self) -> list[SignalFormat]:
-        """The signals of the fixed-point data path, from the input on."""
-        llrs, sums = self.input_signal, self.sum_limits().items()
-        return [llrs, *(replace(llrs, name=name, limit=most, options=()) for name, most in sums)]
-
-    def count_magnitudes(self, llrs: Llrs, counts: MagnitudeCounts) -> None:
-        """Decode `llrs` as `decode_plain` does, and count the values of the signals traced."""
-        counts.add(self.input_signal, llrs)
-
-    def survives(self, magnitudes: Llrs) -> NDArray[np.bool_]:
-        """Whether noiseless frames of these magnitudes, in steps, stay above 0 at every stage."""
-        return magnitudes > 0
-
-    @cached_property
-    def least_magnitude(self) -> int | None:
-        """The magnitude from which every noiseless frame decodes. None if full scale fails."""
-        lost = np.flatnonzero(~self.survives(np.arange(1, self.format.limit + 1)))
-        least = int(lost.max(initial=-1)) + 2
-        return least if least <= self.format.limit else None
-
-    def soft_output(self, llrs: Llrs) -> Llrs | None:
-        """For `llrs` as `decode_plain` takes them, a value for each bit, if the kind has one."""
-        return None
-
-    def saturation(self, llrs: Llrs) -> dict[str, tuple[int, int]]:
-        """For the same `llrs`, by stage: how many results saturation changes, and of how many."""
-        return {}
 
     @property
     def fods_per_view(self) -> int | None:
-        """What each view adds to a frame's FODs, if the kind takes views."""
+        """The FODs for each permutation of a frame, or None if the family tries no permutations."""
         return None
 
-    def caution(self) -> str | None:
-        """Why an option is likely to cost many frame errors, and the fix."""
-        return None
+    # What other callers need. A family overrides those for which the default does not do.
 
-    def model_only(self) -> str | None:
-        """Why no core can run it, and the fix, if an option is for the model only."""
-        return None
+    @cached_property
+    def word_lengths(self) -> WordLengths:
+        """The signals of the fixed-point data path, and their ranges."""
+        return WordLengths(self.code, self.format)
 
-    def implied_options(self) -> Json:
-        """Values that need not be stated, where they are not the declared defaults."""
-        return {}
+    @property
+    def advice(self) -> Advice:
+        """What reports and warnings tell the user about this decoder."""
+        return Advice()
 
-    def key_options(self) -> Json:
-        """What the result key holds in place of options as stated. None leaves one out."""
-        return {}
+    @property
+    def search_space(self) -> SearchSpace:
+        """The designs that `tune` may start from, and the steps that it may take from this one."""
+        return SearchSpace(self.format)
 
     @classmethod
-    def yardsticks(cls, code: BlockCode) -> Yardsticks:
-        """What `tune` measures against. Only the first kind that decodes a code is asked."""
-        return Yardsticks()
+    def baselines(cls, code: BlockCode) -> Baselines:
+        """Return the decoders against which `tune` measures designs for `code`.
 
-    def check_search(self, search: SearchScope) -> None:
-        """Raise `InputError` if `tune` cannot search this kind so."""
-        if search.factors:
-            raise InputError("only MFP-RPA has factors; drop --search factors, or --decoder")
+        Of the families that decode a code, only the first in `DECODERS` is asked.
+        """
+        return Baselines()
 
-    def starts(self, search: SearchScope) -> list[Json]:
-        """Changes of options that give `tune` a spread of designs to begin with."""
-        return []
-
-    def moves(self, search: SearchScope) -> list[str]:
-        """The options that `tune` may change, repeated by how often each should be."""
-        return ["bits", "scale", "scale"]
-
-    def width_moves(self) -> list[str]:
-        """The same for a search that changes only word lengths and scaling."""
-        return ["bits", "scale", "scale"]
-
-    def narrowings(self) -> list[Json]:
-        """Changes that narrow single signals and often cost few errors, the likeliest first."""
-        return []
-
-    def move(self, name: str, step: int, search: SearchScope, rng: Random) -> Json:
-        """A small change of one of `moves`, upward or downward as `step` is 1 or -1."""
-        return format_move(self.format, name, step, rng)
+    # TEMPORARY, until sim/_fer/_saturation.py calls `word_lengths`.
+    signals = property(lambda self: self.word_lengths.signals)
+    saturation = property(lambda self: self.word_lengths.saturation)
+    count_magnitudes = property(lambda self: self.word_lengths.count_magnitudes)
 
 
 def first_order_operations(m: int) -> int:
-    """The additions of the transform, and the comparisons that find its peak."""
-    return (m + 1 << m) - 1
+    """Return the operations of one first-order decoding of 2^m LLRs."""
+    points = 1 << m
+    additions, comparisons = m * points, points - 1
+    return additions + comparisons

@@ -1,5 +1,6 @@
 """The options that every core has. Only `hard_input` changes a decoded bit."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -74,6 +75,20 @@ class CoreOptions:
         """The defaults that follow from `n`, and from `per_frame`."""
         beat = {"llrs_per_beat": min(1 << self.n.bit_length() - 1, 8)}
         return beat | (PER_FRAME_NEEDS if self.per_frame else {})
+
+    def check_stated(self, stated: Mapping[str, object]) -> None:
+        """Raise `InputError` if one of the `stated` options contradicts what `per_frame` implies.
+
+        The constructor cannot check this, since it cannot tell a stated value from a default.
+        """
+        if not self.per_frame:
+            return
+        for name, needed in PER_FRAME_NEEDS.items():
+            given = stated.get(name)
+            if given and str(given).strip().lower() != needed:
+                raise InputError(
+                    f"per-frame needs {name} {needed}; drop {name}, or give --no-per-frame"
+                )
 
     @property
     def depth(self) -> int:

@@ -29,7 +29,8 @@ class NumberFormat:
     rule: str = option(
         "RULE", "min-sum, corrected or exact (float only)", "min-sum", one_of(RULES), sweep="list")
     correction: float = option(
-        "C", "the corrected rule's constant, in LLR units", 2.75, between(0, 16), sweep="list")
+        "C", "the corrected rule's constant, in LLR units", 2.75, between(0, 16), sweep="list",
+        needs=(("rule", "corrected"),))
     fht_bits: int | None = option(
         "B", "saturate the FHT to this width", None,
         lambda name, value, format: integer(name, value, format.bits, MAX_SUM_BITS),
@@ -106,6 +107,18 @@ class NumberFormat:
         """The largest magnitude after the last of so many stages, which never saturates."""
         before = self.fht_limit(stages - 1)
         return 2 * (before >> self.key_drop) + 1 if self.key_drop else 2 * before
+
+    def ineffective_options(self, *, fht_stages: int) -> dict[str, str]:
+        """Return the options that change nothing in an FHT of this size, each with the reason."""
+        reasons = {}
+        if self.fht_bits:
+            # The last stage never saturates.
+            saturating = fht_stages - 1
+            if self.fht_limit(saturating) == self.projection_limit << saturating:
+                reasons["fht_bits"] = "no coefficient is that wide"
+        if self.bits and self.projection_bits == self.bits:
+            reasons["projection_bits"] = "no projection is wider"
+        return reasons
 
     def check_fht(self, stages: int) -> None:
         """Raise `InputError` if an FHT of so many stages cannot drop the bits asked for."""

@@ -3,7 +3,7 @@
 Checks, flags, help, sweeps and design files all read these declarations.
 """
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, fields, replace
 from functools import cache
 from typing import Any, Literal
@@ -39,6 +39,7 @@ class Option:
     word: Literal["auto", "full"] | None = None
     displaces: tuple[str, ...] = ()
     holds: tuple[str, ...] = ()
+    needs: tuple[tuple[str, str], ...] = ()
     sets: Callable[[object], tuple[str, ...]] = lambda _: ()
     several: Callable[[Any], list[object]] | None = None
 
@@ -51,6 +52,10 @@ class Option:
         if self.placeholder is None:
             return "on" if self.default else "off"
         return self.usual or str(self.default).lower()
+
+    def has_what_it_needs(self, stated: Mapping[str, object]) -> bool:
+        """Return whether the `stated` options, or a sweep's lists of them, meet one of `needs`."""
+        return any(value in str(stated.get(other)).lower() for other, value in self.needs)
 
 
 def option(*described: Any, compare: bool = True, **details: Any) -> Any:

@@ -80,7 +80,7 @@ class InputCheck:
         if (design := self._design) is None:
             return True
         steps = mean * (1 if self._raw else design.scale)
-        return 2 * (design.algorithm.least_magnitude or 1) < steps < 3 * design.limit
+        return 2 * (design.algorithm.word_lengths.least_magnitude or 1) < steps < 3 * design.limit
 
     def _problem(self, values: Values, unsigned: bool) -> str | None:
         # True LLRs can look the same where the design takes whole bytes as they are.
@@ -230,7 +230,7 @@ def _misread(values: Values, sizes: Values) -> str | None:
 
 
 def _out_of_range(design: Design, sizes: Values, raw: bool) -> str | None:
-    scale, least = 1 if raw else design.scale, design.algorithm.least_magnitude or 1
+    scale, least = 1 if raw else design.scale, design.algorithm.word_lengths.least_magnitude or 1
     quartile, median, upper = (sizes[len(sizes) * part // 4] * scale for part in (1, 2, 3))
     if max(upper, 0.5) >= least - 0.5 and median >= 0.5:
         if quartile < 4 * design.limit or upper < 2 * quartile or upper > 1e6 * design.limit:

@@ -9,16 +9,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
-from .._common import (
-    PER_FRAME_NEEDS,
-    Algorithm,
-    BlockCode,
-    CoreOptions,
-    NumberFormat,
-    options_of,
-    settle,
-    values_of,
-)
+from .._common import Algorithm, BlockCode, CoreOptions, NumberFormat, options_of, settle, values_of
 from .._masks import names_file
 from .._rpa import Plan, Schedule, names_lists_file
 from .._support import InputError, Json, boolean, html_table, unknown, warn, write_whole
@@ -176,11 +167,7 @@ class Design(FlatOptions):
         options = merged_options(*layers)
         chosen_kind(options)
         design = cls(**options)
-        for name, needed in PER_FRAME_NEEDS.items() if design.core.per_frame else ():
-            if (given := options.get(name, needed)) and str(given).strip().lower() != needed:
-                raise InputError(
-                    f"per-frame needs {name} {needed}; drop {name}, or give --no-per-frame"
-                )
+        design.core.check_stated(options)
         return design
 
     def replace(self, **changes: object) -> "Design":
@@ -211,7 +198,7 @@ class Design(FlatOptions):
         return f"{self.code}, {self.algorithm}"
 
     def _repr_html_(self) -> str:
-        rows = {"code": self.code, **self.algorithm.facts(), **self.to_options()}
+        rows = {"code": self.code, **self.algorithm.advice.facts(), **self.to_options()}
         return html_table(("design", str(self)), rows.items())
 
     def __reduce__(self) -> tuple[object, ...]:

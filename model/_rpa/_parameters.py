@@ -87,7 +87,10 @@ class RpaParameters(Algorithm, ABC):
         "HOW", "uniform, cyclic, spread, unique, random, or a file that lists the directions",
         "uniform", lambda _, value, rpa: checked_selection(value, rpa.code), sweep="list",
         sets=options_set_by, several=several_selections)
-    select_seed: int = option("S", "the seed of random selection", 0, whole(0, 2**63 - 1))
+    # The baseline decoder `srpa` is MFP-RPA with random selection.
+    select_seed: int = option(
+        "S", "the seed for --select random", 0, whole(0, 2**63 - 1),
+        needs=(("select", "random"), ("decoder", "srpa")))
     gain: int = option(
         "G", "shift this many places less after aggregation, 0 to 4", None, whole(0, 4),
         usual="0; 1 if corrected in fixed point at r >= 3", sweep="list")

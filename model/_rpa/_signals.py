@@ -4,7 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._common import MAX_FHT_DROP, Code, Llrs, MagnitudeCounts, SignalFormat, Trace, hadamard
+from .._common import (
+    MAX_FHT_DROP,
+    Code,
+    Llrs,
+    MagnitudeCounts,
+    SignalFormat,
+    Trace,
+    hadamard,
+    input_signal,
+)
 from ._parameters import RpaParameters
 
 Signals = dict[str, SignalFormat]
@@ -24,7 +33,7 @@ def signals_by_depth(rpa: RpaParameters) -> list[Signals]:
 
 def _llrs(rpa: RpaParameters, depth: int) -> SignalFormat:
     level = Code(m=rpa.code.m - depth, r=rpa.code.r - depth)
-    return replace(rpa.input_signal, level=str(level))
+    return input_signal(level, rpa.format)
 
 
 def _projecting_level(rpa: RpaParameters, depth: int, most: int, *, iterates: bool) -> Signals:

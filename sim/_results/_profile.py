@@ -102,7 +102,7 @@ def signal_table(design: Design) -> Table:
             *(str(signal), str(signal.bits), f"{signal.step:.4g}", _range(signal)),
             ", ".join(OPTIONS[name].flag for name in signal.options) or "-",
         ]
-        for signal in design.algorithm.signals()
+        for signal in design.algorithm.word_lengths.signals()
     ]
     header = ["signal", "bits", "step", "range", "set by"]
     return Table("The data path, in units of the channel's LLRs", header, rows)

@@ -98,10 +98,10 @@ class Run:
     def _paper_design(self) -> Design | None:
         """With the core options that suit the goal, so that the comparison is fair."""
         code = self.space.start.code
-        options = measure.yardsticks(code).paper
+        options = measure.baselines(code).paper
         if options is not None and self.space.search != "widths":
             with suppress(InputError):
-                design = measure.yardstick(code, options, exact=not self.space.hardware)
+                design = measure.baseline(code, options, exact=not self.space.hardware)
                 if measure.block_seconds(design) < 2 * _PAPER_SHARE * self.seconds:
                     return best_core(design, self.goal, ()).design
 

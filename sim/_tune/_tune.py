@@ -150,7 +150,7 @@ def _fitted(design: Design, channel: Channel) -> Design:
 def _check(space: Space, goal: Goal, *, synth: bool, route: bool) -> None:
     start = space.start
     for each in (start, *space.others):
-        each.algorithm.check_search(space.scope)
+        each.algorithm.search_space.check(space.scope)
     if space.search == "widths" and (start.bits is None or start.core.hard_input):
         raise InputError("--search widths needs fixed-point LLRs; drop --float and --hard-input")
     if space.search == "widths" and space.others:

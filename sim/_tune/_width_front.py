@@ -58,7 +58,9 @@ class WidthFront:
         """The `most` mixed widths that best outline the front of so many `candidates`."""
         seeds = [*wholes, self._design]
         # The likeliest narrowing comes first at every width, in case the candidates run out.
-        for changes in zip(*(each.algorithm.narrowings() for each in wholes), strict=True):
+        for changes in zip(
+            *(each.algorithm.search_space.narrowings() for each in wholes), strict=True
+        ):
             for whole, change in zip(wholes, changes, strict=True):
                 with suppress(InputError):
                     seeds.append(whole.replace(**change))

@@ -187,7 +187,7 @@ def _measure(
     # A winner's own frames would flatter it, so the search has other ones.
     search = WidthFront(plain, goal, crossings.frames, MAX_SEED - crossings.seed, crossings.pool)
     found = wholes = search.whole(widths)
-    if candidates and plain.algorithm.narrowings():
+    if candidates and plain.algorithm.search_space.narrowings():
         found = [*wholes, *search.mixed(wholes, candidates, mixed_points)]
     designs = {each.key: each for each in (*found, plain)}
 

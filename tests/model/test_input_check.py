@@ -113,7 +113,7 @@ def test_clean_frames_get_no_warning(size):
 def test_the_least_magnitude_is_where_clean_frames_begin_to_decode(code, bits, scale, kind):
     design = Design(m=code[0], r=code[1], bits=bits, scale=scale, rule="corrected", **kind)
     sent = design.code.encode(np.random.default_rng(0).integers(2, size=(8, design.k)))
-    least = design.algorithm.least_magnitude or design.limit + 1
+    least = design.algorithm.word_lengths.least_magnitude or design.limit + 1
     for size in range(max(1, least - 1), design.limit + 1):
         llrs = bits_to_llrs(sent, size)
         assert (decode_fast(design, llrs, raw=True).words == sent).all() == (size >= least)

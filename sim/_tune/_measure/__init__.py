@@ -1,14 +1,14 @@
 """Error rates: on the hard frames that all candidates share, and on fresh noise."""
 
+from ._baselines import (
+    MAX_CANDIDATE_FODS,
+    baseline,
+    baselines,
+    decoders_of,
+    reference_design,
+    screen_design,
+)
 from ._confirm import FIRST_FRESH_FRAME, Confirmation, confirm
 from ._hard_frames import MOST_LLRS, HardFrames, Noise, Score, block_seconds, frame_work, warm_up
 from ._loss import LossCurve, loss_curve, reference_drops
 from ._screening import choose_margin, gather_hard_frames, too_few_errors
-from ._yardsticks import (
-    MAX_CANDIDATE_FODS,
-    decoders_of,
-    reference_design,
-    screen_design,
-    yardstick,
-    yardsticks,
-)

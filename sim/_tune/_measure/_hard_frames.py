@@ -20,7 +20,7 @@ from ....model._common import BLOCK, Bits, BlockCode
 from ....model._decoding import decode_fast
 from ..._link import MAX_SNR_DB, Channel, draw_frames, draw_numbered, is_plain_bpsk, run_trials
 from ..._parallel import Pool, in_order
-from ._yardsticks import yardstick, yardsticks
+from ._baselines import baseline, baselines
 
 MOST_LLRS = 1 << 24
 # LLRs times FODs in a batch: a fraction of a second, so that deadlines and Ctrl-C are prompt.
@@ -221,7 +221,7 @@ def warm_up(noise: Noise) -> None:
     """Has a worker load or compile the code that it will run."""
     replace(noise, margin=0).hard(0, 1)
     code = noise.screen.code
-    for design in (noise.screen, yardstick(code, yardsticks(code).screens[-1], exact=True)):
+    for design in (noise.screen, baseline(code, baselines(code).screens[-1], exact=True)):
         noise.draw(0, 1).failures(design)
 
 

@@ -9,8 +9,8 @@ from functools import partial
 from ....model import CheckError
 from ..._parallel import Pool, in_order
 from .._goal import Goal
+from ._baselines import baselines
 from ._hard_frames import MOST_LLRS, Batch, HardFrames, Noise, spans
-from ._yardsticks import yardsticks
 
 FEWEST_ERRORS_TO_RANK = 20
 ENOUGH_ERRORS_TO_RANK = 150
@@ -27,7 +27,7 @@ _PASSES = 250
 
 def choose_margin(goal: Goal, noise: Noise, pool: Pool, deadline: float) -> float | None:
     """How far below the goal's Eb/N0 to screen, or None if most frames are hard anyway."""
-    margin, hard_per_error = _TIGHT_SCREEN if yardsticks(noise.screen.code).steep else _WIDE_SCREEN
+    margin, hard_per_error = _TIGHT_SCREEN if baselines(noise.screen.code).steep else _WIDE_SCREEN
     margin, wanted = margin + (goal.max_loss or 0), hard_per_error * (goal.max_fer or 0)
     while wanted < _MOST_HARD_SHARE:
         screened, hard, frames = replace(noise, margin=margin), 0, 0

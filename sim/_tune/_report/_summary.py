@@ -19,7 +19,7 @@ def facts(result: TuneResult) -> dict[str, str]:
     fresh = best.confirmation
     assert fresh is not None
     rows = {"goal": str(goal), "winner" if result.met else "nearest": str(best.design)}
-    rows |= best.design.algorithm.facts()
+    rows |= best.design.algorithm.advice.facts()
     if narrowed := _narrowed(best.design):
         rows["word lengths"] = narrowed
     if goal.adaptive:

@@ -68,7 +68,11 @@ def best_core(design: Design, goal: Goal, held: Collection[str], *, nearby: bool
         return cost_of(design, goal)
     taken = options_for(design.decoder)
     beats = sorted({1 << min(k, design.n.bit_length() - 1) for k in range(3, 11)})
-    ladders = {"units": _UNITS, "llrs_per_beat": beats, **design.algorithm.core_choices}
+    ladders = {
+        "units": _UNITS,
+        "llrs_per_beat": beats,
+        **design.algorithm.search_space.core_choices,
+    }
     ladders = {name: each for name, each in ladders.items() if name in taken and name not in held}
     costs: dict[Design, Cost] = {}
     refusals: list[InputError] = []

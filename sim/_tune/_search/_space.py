@@ -18,7 +18,7 @@ from ....model._design import (
 )
 from ....model._support import Json
 from ..._fer import quiet_enough
-from .._measure import reference_design, screen_design, yardsticks
+from .._measure import baselines, reference_design, screen_design
 
 SEARCHES = ("all", "factors", "widths")
 _SEED_WIDTHS = (4, 5, 3, 6)
@@ -72,7 +72,7 @@ class Space:
 
     @property
     def reference_name(self) -> str:
-        return "floating point" if self.search == "widths" else yardsticks(self.start.code).name
+        return "floating point" if self.search == "widths" else baselines(self.start.code).name
 
     @property
     def screen(self) -> Design:
@@ -99,7 +99,10 @@ class Space:
         if self.search == "widths":
             wholes = [whole_width_changes(start, bits) for bits in _SEED_WIDTHS]
             narrowed = (
-                [whole | each for each in ({}, *start.replace(**whole).algorithm.narrowings())]
+                [
+                    whole | each
+                    for each in ({}, *start.replace(**whole).algorithm.search_space.narrowings())
+                ]
                 for whole in wholes
             )
             return [change for turn in zip(*narrowed, strict=True) for change in turn]
@@ -109,19 +112,23 @@ class Space:
         # Narrow signals buy only area, and a search without a core has no move that widens them.
         if not self.hardware:
             changes = [each for each in changes if not narrowing_options(Design.from_options(each))]
-        return [*changes, *start.algorithm.starts(self.scope)]
+        return [*changes, *start.algorithm.search_space.starts(self.scope)]
 
     def neighbour(self, design: Design, rng: Random) -> Design | None:
         """One to three moves away. None when the moves lead to no valid design."""
         algorithm = design.algorithm
         offered = (
-            algorithm.width_moves() if self.search == "widths" else algorithm.moves(self.scope)
+            algorithm.search_space.width_moves()
+            if self.search == "widths"
+            else algorithm.search_space.moves(self.scope)
         )
         moves = [name for name in offered if name not in self.scope.held]
         try:
             for _ in range(rng.choice((1, 1, 1, 2, 2, 3)) if moves else 0):
                 name, step = rng.choice(moves), rng.choice((-1, 1))
-                design = self._changed(design, design.algorithm.move(name, step, self.scope, rng))
+                design = self._changed(
+                    design, design.algorithm.search_space.move(name, step, self.scope, rng)
+                )
         except InputError:
             return None
         return design

@@ -61,7 +61,7 @@ def test_the_detector_equals_the_model_at_its_full_rate(options, lanes, depth, p
     block, inputs, wanted, cycle, asked = Detector(detection, depth, lanes, 8, period), {}, {}, 0, 0
     for level in (0, 9, *random.random(40)):
         k, n, sizes = design.k, design.n, {}
-        if detection.per_frame:
+        if detection.sizes.vary:
             k, n = (int(random.integers(1, each + 1)) for each in (k, n))
             sizes = {"k": k, "length": n}
         noisy = limit * level * (min(1, (32 / n) ** 0.5) + random.normal(0, 0.7 / (0.2 + level), n))

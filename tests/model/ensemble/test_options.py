@@ -9,7 +9,7 @@ from mfprpa.model import (
     decode_reference,
     make_decoder,
 )
-from mfprpa.model._ensemble._algorithm import accept_cliff
+from mfprpa.model._ensemble._parameters import accept_cliff
 from mfprpa.sim import Channel
 from mfprpa.sim._link import run_trials
 

@@ -100,7 +100,7 @@ def test_impossible_word_lengths_are_refused(options, message):
 def test_clean_frames_decode_from_the_least_magnitude_on(key_drop, least):
     design = Design(m=5, r=2, vote_bits=2, key_drop=key_drop)
     words = design.code.encode(np.random.default_rng(0).integers(0, 2, (50, design.k)))
-    assert design.algorithm.least_magnitude == least
+    assert design.algorithm.word_lengths.least_magnitude == least
     assert (decode(design, (1 - 2 * words.astype(int)) * least, raw=True) == words).all()
 
 
@@ -115,7 +115,10 @@ def test_clean_frames_decode_from_the_least_magnitude_on(key_drop, least):
 def test_a_choice_past_the_cliff_gets_a_warning_and_does_lose_frames(safe, past, named):
     wide = Design.preset("rm7-2")
     designs = wide, wide.replace(**safe), wide.replace(**past)
-    assert designs[1].algorithm.caution() is None and named in designs[2].algorithm.caution()
+    assert (
+        designs[1].algorithm.advice.caution() is None
+        and named in designs[2].algorithm.advice.caution()
+    )
     errors = [
         run_trials(each, Channel(snr_db=2), seed=1, first=0, count=30_000).failed.sum()
         for each in designs
@@ -125,7 +128,7 @@ def test_a_choice_past_the_cliff_gets_a_warning_and_does_lose_frames(safe, past,
 
 def test_no_preset_or_reference_core_is_past_the_cliff():
     designs = [*map(Design.preset, preset_names()), *map(Design.load, BUILD.glob("*.toml"))]
-    assert [each for each in designs if each.algorithm.caution()] == []
+    assert [each for each in designs if each.algorithm.advice.caution()] == []
 
 
 @pytest.mark.parametrize(

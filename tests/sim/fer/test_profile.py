@@ -44,7 +44,7 @@ def test_other_kinds_list_their_input_and_score(cli, flags):
 @pytest.mark.parametrize("options", [{}, {"vote_bits": 3, "own_weight": 2}, {"acc_bits": 7}])
 def test_each_level_has_the_widths_of_its_rtl(options):
     rpa = Design(m=6, r=3, plan="33:4+9,5:2", **options).algorithm
-    bits = {str(each): each.bits for each in rpa.signals()}
+    bits = {str(each): each.bits for each in rpa.word_lengths.signals()}
     for level, most in (("RM(6,3)", 33), ("RM(5,2)", 9)):
         assert bits[f"{level} votes"] == voter_bits(rpa)
         assert bits[f"{level} totals"] == sum_shape(rpa, rpa.acc_limit(most)).width
@@ -66,7 +66,7 @@ def test_each_level_has_the_widths_of_its_rtl(options):
 def test_every_signal_is_counted_and_keeps_within_its_range(code, options, scale):
     design = Design(m=code[0], r=code[1], prune="1/8,1,1", iterations=2, scale=scale, **options)
     found = profile(design, CHANNEL, frames=2)._uses
-    assert [each.signal for each in found] == design.algorithm.signals()
+    assert [each.signal for each in found] == design.algorithm.word_lengths.signals()
     assert all(len(each.counts) == each.signal.limit + 1 for each in found)
 
 

@@ -3,7 +3,7 @@
 from contextlib import suppress
 
 from ....model import Design, InputError
-from ....model._common import BlockCode, Yardsticks
+from ....model._common import Baselines, BlockCode
 from ....model._design import DECODERS
 from ....model._support import Json
 
@@ -15,26 +15,26 @@ def decoders_of(code: BlockCode) -> list[str]:
     return [name for name, kind in DECODERS.items() if isinstance(code, kind.code_type)]
 
 
-def yardsticks(code: BlockCode) -> Yardsticks:
-    return DECODERS[decoders_of(code)[0]].yardsticks(code)
+def baselines(code: BlockCode) -> Baselines:
+    return DECODERS[decoders_of(code)[0]].baselines(code)
 
 
-def yardstick(code: BlockCode, options: Json, *, exact: bool) -> Design:
+def baseline(code: BlockCode, options: Json, *, exact: bool) -> Design:
     base = code.to_options() | {"decoder": decoders_of(code)[0]}
-    return Design.from_options(base, options, yardsticks(code).exact if exact else {})
+    return Design.from_options(base, options, baselines(code).exact if exact else {})
 
 
 def reference_design(code: BlockCode) -> Design | None:
     """What every loss is measured against. None if it is too slow."""
     with suppress(InputError):
-        design = yardstick(code, yardsticks(code).reference, exact=True)
+        design = baseline(code, baselines(code).reference, exact=True)
         return design if design.fods <= MAX_REFERENCE_FODS else None
 
 
 def screen_design(code: BlockCode) -> Design:
     """A quick decoder close to the reference, which tells hard frames from easy ones."""
-    for options in yardsticks(code).screens:
+    for options in baselines(code).screens:
         with suppress(InputError):
-            if (design := yardstick(code, options, exact=False)).fods <= MAX_CANDIDATE_FODS // 10:
+            if (design := baseline(code, options, exact=False)).fods <= MAX_CANDIDATE_FODS // 10:
                 return design
     raise InputError(f"{code} takes too many FODs a frame to search; tune a lower order")
