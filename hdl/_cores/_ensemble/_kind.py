@@ -98,12 +98,12 @@ class RingKind(EnsembleKind):
         slot = max(views.beats, views.root.beats)
         burst = replace(views, views=slot // views.root.beats * views.units, beats=slot)
         stop, depth = self.algorithm.stop, self.algorithm.reorder_depth
-        return RingTiming(burst=burst, stop=stop, spacing=self.word_spacing, reorder_depth=depth)
+        return RingTiming(group=burst, stop=stop, spacing=self.word_spacing, reorder_depth=depth)
 
     def timing(self) -> CoreTiming:
         ring, bounds = self.ring_timing, self.ring_timing.bounds
         return CoreTiming(
-            beats=ring.slot,
+            beats=ring.slot_cycles,
             period=bounds.worst_period,
             latency=bounds.greatest_latency,
             busy=self.algorithm.views / self.options.units,
@@ -123,5 +123,5 @@ class RingKind(EnsembleKind):
         return RingCore(replace(self.ring_timing, admitted=frames_in_flight))
 
     def count_logic(self, counts: LogicCounts, frames_in_flight: int) -> None:
-        count_core(counts, self.ring_timing.burst)
+        count_core(counts, self.ring_timing.group)
         count_ring(counts, replace(self.ring_timing, admitted=frames_in_flight))

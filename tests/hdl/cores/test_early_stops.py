@@ -41,27 +41,32 @@ def test_no_view_past_the_stop_counts(units, lanes, agree):
     """Scores from a small range tie often, and often rise just behind a stop."""
     design = ensemble(views=14, agree=agree, accept=0.1, units=units, llrs_per_beat=lanes)
     ring, random = timing(design)._core.ring_timing, np.random.default_rng(lanes)
-    judge, burst = Judge(ring), ring.burst
+    judge, group = Judge(ring), ring.group
 
     async def bench(ctx):
         for tag in range(25):
-            scores = random.integers(random.integers(1, 9), size=ring.laps * burst.views).tolist()
+            scores = random.integers(
+                random.integers(1, 9), size=ring.most_passes * group.views
+            ).tolist()
             count, winner = first_stop(scores[:14], agree, least=7)
-            ctx.set(judge.least, 7)
-            for lap in range(-(-count // burst.views)):
+            ctx.set(judge.threshold, 7)
+            for lap in range(-(-count // group.views)):
                 ctx.set(notice := judge.resumed if lap else judge.fresh, 1)
                 await ctx.tick()
                 ctx.set(notice, 0)
                 await ctx.tick().repeat(ring_timing.NOTICE_CYCLES - 1)
-                for view in range(lap * burst.views, (lap + 1) * burst.views, burst.units):
-                    ctx.set(judge.scores, scores[view : view + burst.units])
+                for view in range(lap * group.views, (lap + 1) * group.views, group.units):
+                    ctx.set(judge.scores, scores[view : view + group.units])
                     # Position 0 never turns. It marks the word that should win.
-                    ctx.set(judge.words, [view + j == winner for j in range(burst.units)])
-                    await ctx.tick().repeat(burst.root.beats)
+                    ctx.set(judge.words, [view + j == winner for j in range(group.units)])
+                    await ctx.tick().repeat(group.root.beats)
                 while not ctx.get(judge.o.valid):
                     await ctx.tick()
-                assert ctx.get(judge.o.finished) == ((lap + 1) * burst.views >= count)
-                assert (ctx.get(judge.o.tag), ctx.get(judge.o.lap)) == (tag % 2**ring.tag_bits, lap)
+                assert ctx.get(judge.o.finished) == ((lap + 1) * group.views >= count)
+                assert (ctx.get(judge.o.tag), ctx.get(judge.o.pass_number)) == (
+                    tag % 2**ring.tag_bits,
+                    lap,
+                )
                 if ctx.get(judge.o.improved):
                     kept = ctx.get(judge.o.word)
             assert kept == 1
@@ -133,7 +138,7 @@ def test_the_hard_frames_take_every_count_of_views_even_where_noise_is_easy():
 def test_a_hard_frame_fills_the_reorder_buffer_and_nothing_is_lost(tmp_path):
     design = ensemble(views=9, stride=2, accept=0, llrs_per_beat=8, reorder_depth=64)
     core, ring = DeviceUnderTest.generate(design), timing(design)._core.ring_timing
-    assert ring.capacity < timing(design).frames_in_flight < ring.unhindered
+    assert ring.capacity < timing(design).frames_in_flight < ring.full_capacity
     stimuli = core.stimuli()
     easy, noise, *_ = stimuli.varied(4 * (2 * ring.capacity + 1))
     llrs = np.concatenate([noise.llrs[:4], easy.llrs, noise.llrs[:30], easy.llrs])

@@ -1,4 +1,4 @@
-"""What the ring adds to the pipeline of views, for the area estimate."""
+"""Counts the logic that the ring adds to the fixed core's pipeline, for the area estimate."""
 
 from ...._lib import LogicCounts
 from .._delays import count_delay_line
@@ -7,24 +7,35 @@ from ._timing import RingTiming
 
 
 def count_ring(counts: LogicCounts, timing: RingTiming) -> None:
-    views, root = timing.burst, timing.burst.root
-    code, frame = root.code, root.sums.array(root.code.n).size
-    if views.steps == 1:
-        # The frame's register never turns.
-        counts["frame"] -= frame
-    if timing.laps > 1:
-        counts["frame"] += frame / timing.slot + 0.7 * frame * (timing.slot > 1)
-        count_delay_line(counts, frame // timing.slot, timing.returning)
-        counts.add_memory(state_layout(timing).size, timing.slots)
+    """Add the ring's own blocks to `counts`, which already holds the pipeline of one group."""
+    group, root, slot_cycles = timing.group, timing.group.root, timing.slot_cycles
+    code, frame_bits = root.code, root.sums.array(root.code.n).size
+    if group.steps == 1:
+        # With one step in a group, the frame register only loads, and needs no multiplexer.
+        counts["frame"] -= frame_bits
+
+    # The way back for a frame's LLRs, and the judge's queue of states.
+    if timing.most_passes > 1:
+        choice_of_beat = 0.7 * frame_bits if slot_cycles > 1 else 0
+        counts["frame"] += frame_bits / slot_cycles + choice_of_beat
+        count_delay_line(counts, frame_bits // slot_cycles, timing.return_delay)
+        counts.add_memory(state_layout(timing).size, timing.time_slots)
         counts["registers"] += state_layout(timing).size
+
+    # The threshold's adders and its queue.
     if timing.stop.accept is not None:
-        adders = code.n // timing.slot * (root.format.limit.bit_length() + 2)
-        counts["sums"] += adders + root.score_bits * (2 + timing.stop.accept.bit_count())
-        counts.add_memory(root.score_bits, timing.slots)
-    counts["sums"] += views.units * root.score_bits * (3 + views.rounds)
-    counts["words"] += code.n * (timing.lap_bits + code.r) + code.k
+        tree_bits = code.n // slot_cycles * (root.format.limit.bit_length() + 2)
+        counts["sums"] += tree_bits + root.score_bits * (2 + timing.stop.accept.bit_count())
+        counts.add_memory(root.score_bits, timing.time_slots)
+
+    # The comparators of the stopping rules.
+    counts["sums"] += group.units * root.score_bits * (3 + group.rounds)
+
+    # The reorder buffer: its logic on words, its pointers, and its messages and flags.
+    counts["words"] += code.n * (timing.pass_bits + code.r) + code.k
     counts["counters"] += 12 * timing.tag_bits
     for width in (code.k, 1):
         counts.add_memory(width, 1 << timing.tag_bits)
-    # The words that wait for their check, and the flags that follow each burst.
-    counts["registers"] += views.units * code.n * timing.checking + 2 * timing.to_scores
+
+    # The words that wait for their check, and the two flags that follow each group to the judge.
+    counts["registers"] += group.units * code.n * timing.check_cycles + 2 * timing.to_scores

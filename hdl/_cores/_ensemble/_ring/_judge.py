@@ -1,4 +1,4 @@
-"""The verdict on each burst: its best word, and whether its frame goes round again."""
+"""Gives the verdict on each pass: the frame's best word, and whether it goes round again."""
 
 from amaranth.hdl import Cat, Module, Mux, Signal, Value
 from amaranth.lib import data, wiring
@@ -12,84 +12,122 @@ from ._timing import NOTICE_CYCLES, RingTiming
 
 
 def state_layout(timing: RingTiming) -> data.StructLayout:
-    """What a frame carries from lap to lap, beside its LLRs."""
-    fields = {"tally": tally_layout(timing), "lap": timing.lap_bits, "tag": timing.tag_bits}
-    return data.StructLayout(fields)
+    """Return the layout of what a frame carries from pass to pass, apart from its LLRs."""
+    return data.StructLayout(
+        {"tally": tally_layout(timing), "pass_number": timing.pass_bits, "tag": timing.tag_bits}
+    )
 
 
 class Judge(wiring.Component):
-    """Follows each frame from burst to burst, and numbers the frames with tags.
+    """Follows each frame from pass to pass, and decides when it is finished.
 
-    `fresh` or `resumed` is high `NOTICE_CYCLES` before a burst's first `scores` and `words`, which
-    come with the `least` score that is accepted. At `timing.to_verdict`, `again` is high if the
-    frame must resume. `o` has the verdict a cycle later.
+    The judge numbers new frames with a *tag*, by which the reorder buffer restores their order.
+    Unfinished frames return in the order in which they left, so their states wait in a queue.
+
+    Parameters:
+        timing: The ring's schedule.
+
+    Ports:
+        fresh: In, 1 bit. High `NOTICE_CYCLES` before the first scores of a new frame.
+        resumed: In, 1 bit. The same for a frame that has come round again.
+        words: In, n bits for each unit. Each word is in the positions of its own permutation.
+        scores: In, one unsigned score for each unit. `words` and `scores` are valid in the first
+            cycle of each step, from `timing.to_scores` after the launch.
+        threshold: In, unsigned. The least score that `accept` takes, valid with `scores`.
+        again: Out, 1 bit. High at `timing.to_verdict` if the frame needs another pass.
+        o: Out, `VerdictPort`. The verdict on each pass, one cycle after `again`.
     """
 
     fresh: Signal
     resumed: Signal
     words: data.View
     scores: data.View
-    least: Signal
+    threshold: Signal
     again: Signal
     o: VerdictPort
 
     def __init__(self, timing: RingTiming) -> None:
-        self._timing, units, root = timing, timing.burst.units, timing.burst.root
-        inputs = {"fresh": In(1), "resumed": In(1)}
-        inputs |= {"words": In(data.ArrayLayout(root.code.n, units))}
-        inputs |= {"scores": In(data.ArrayLayout(root.score_bits, units))}
-        inputs |= {"least": In(0 if timing.stop.accept is None else root.score_bits)}
-        super().__init__(inputs | {"again": Out(1), "o": Out(verdict_port(timing))})
+        self._timing, units, root = timing, timing.group.units, timing.group.root
+        super().__init__(
+            {
+                "fresh": In(1),
+                "resumed": In(1),
+                "words": In(data.ArrayLayout(root.code.n, units)),
+                "scores": In(data.ArrayLayout(root.score_bits, units)),
+                "threshold": In(0 if timing.stop.accept is None else root.score_bits),
+                "again": Out(1),
+                "o": Out(verdict_port(timing)),
+            }
+        )
 
     def elaborate(self, platform: object) -> Module:
         m, timing = Module(), self._timing
-        views, age = timing.burst, timing.checking
-        m.submodules.states = states = Ring(state_layout(timing), timing.slots)
+        group, check_cycles = timing.group, timing.check_cycles
+        m.submodules.states = states = Ring(state_layout(timing), timing.time_slots)
         m.submodules.check = check = StopCheck(timing)
-        opening, state = self._fetch(m, states)
-        active, cycle = burst(m, opening, timing.slot, "judging")
-        phase, step = cycle[: log2(views.root.beats)], cycle[log2(views.root.beats) :]
+
+        # Count the steps of the group, and give each step's scores to the check.
+        opening, state = self._fetch_state(m, states)
+        active, cycle = burst(m, opening, timing.slot_cycles, "judging")
+        phase_bits = log2(group.root.beats)
+        phase, step = cycle[:phase_bits], cycle[phase_bits:]
         valid = named(m, active & ~phase.any(), "valid")
         m.d.comb += [check.opening.eq(opening), check.before.eq(state.tally)]
         m.d.comb += [check.valid.eq(valid), check.scores.eq(self.scores)]
-        m.d.comb += check.least.eq(self.least)
+        m.d.comb += check.threshold.eq(self.threshold)
 
-        lap = delayed(m, state.lap, 1, "lap")
-        last_step, last_unit = divmod(timing.stop.views - 1, views.units)
-        ends = delayed(m, Cat(step, lap) == last_step, age, "ends")
+        # A frame also stops at its last permutation, whatever the rules say.
+        pass_number = delayed(m, state.pass_number, 1, "pass_number")
+        last_step, last_unit = divmod(timing.stop.views - 1, group.units)
+        ends = delayed(m, Cat(step, pass_number) == last_step, check_cycles, "ends")
         stops = named(m, check.stops | ends.shift_left(last_unit), "stops")
-        first = delayed(m, ~step.any(), age, "first")
-        # A frame's first word is taken even with a score of 0.
-        records = check.records | delayed(m, ~Cat(step, lap).any(), age, "very_first")
+
+        # A word is taken if it is the new best and comes no later than the stop. A frame's very
+        # first word counts as the new best even with a score of 0.
+        first_step = delayed(m, ~step.any(), check_cycles, "first")
+        very_first = delayed(m, ~Cat(step, pass_number).any(), check_cycles, "very_first")
+        new_best = check.new_best | very_first
         stopped = Signal(name="stopped", reset_less=True)
         improved = Signal(name="improved", reset_less=True)
-        counted = Cat(~Cat(stopped & ~first, stops[:j]).any() for j in range(views.units))
-        takes = named(m, records & counted, "takes")
-        checked = delayed_flag(m, valid, age, "checked")
+        in_time = Cat(~Cat(stopped & ~first_step, stops[:j]).any() for j in range(group.units))
+        takes = named(m, new_best & in_time, "takes")
+        checked = delayed_flag(m, valid, check_cycles, "checked")
         with m.If(checked):
-            m.d.sync += stopped.eq(stopped & ~first | stops.any())
-            m.d.sync += improved.eq(improved & ~first | takes.any())
+            m.d.sync += stopped.eq(stopped & ~first_step | stops.any())
+            m.d.sync += improved.eq(improved & ~first_step | takes.any())
         word = self._best_word(m, checked, takes)
 
-        closing = delayed_flag(m, valid & step.all(), age + 1, "closing")
-        lap, tag = delayed(m, lap, age + 1, "late_lap"), delayed(m, state.tag, age + 2, "tag")
+        # After the group's last step, queue the state of an unfinished frame and give the verdict.
+        closing = delayed_flag(m, valid & step.all(), check_cycles + 1, "closing")
+        pass_number = delayed(m, pass_number, check_cycles + 1, "late_pass_number")
+        tag = delayed(m, state.tag, check_cycles + 2, "tag")
         m.d.comb += [self.again.eq(closing & ~stopped), states.push.eq(self.again)]
         m.d.comb += states.pushed.tally.eq(delayed(m, check.after, 1, "tally"))
-        m.d.comb += [states.pushed.lap.eq(lap + 1), states.pushed.tag.eq(tag)]
+        m.d.comb += [states.pushed.pass_number.eq(pass_number + 1), states.pushed.tag.eq(tag)]
         m.d.comb += [self.o.valid.eq(delayed_flag(m, closing, 1, "closed")), self.o.word.eq(word)]
-        verdict = {"finished": stopped, "improved": improved, "lap": lap, "tag": tag}
+        verdict = {
+            "finished": stopped,
+            "improved": improved,
+            "pass_number": pass_number,
+            "tag": tag,
+        }
         for name, value in verdict.items():
             m.d.comb += getattr(self.o, name).eq(delayed(m, value, 1, f"closed_{name}"))
         return m
 
-    def _fetch(self, m: Module, states: Ring) -> tuple[Value, data.View]:
-        """A flag a cycle before each burst's scores, and from then for a slot the frame's state."""
+    def _fetch_state(self, m: Module, states: Ring) -> tuple[Value, data.View]:
+        """Make the state of a new frame, or take that of a returning frame from `states`.
+
+        Returns:
+            A flag that is high in the cycle before a group's first scores, and the frame's state,
+            which is valid for one time slot from that cycle.
+        """
         state = Signal(state_layout(self._timing), name="state", reset_less=True)
         fresh = delayed_flag(m, self.fresh, NOTICE_CYCLES - 2, "fresh")
         resumed = delayed_flag(m, self.resumed, NOTICE_CYCLES - 2, "resumed")
         next_tag = Signal(self._timing.tag_bits, name="next_tag")
         m.d.comb += states.pop.eq(self.resumed)
-        # A block RAM takes most of a cycle to give its word, so no logic may follow it.
+        # A block RAM takes most of a cycle to give its word, so a register follows it directly.
         fetched = delayed(m, states.popped, 1, "fetched")
         with m.If(fresh):
             m.d.sync += [Value.cast(state).eq(0), state.tag.eq(next_tag), next_tag.eq(next_tag + 1)]
@@ -98,16 +136,23 @@ class Judge(wiring.Component):
         return delayed_flag(m, fresh | resumed, 1, "opening"), state
 
     def _best_word(self, m: Module, checked: Value, takes: Value) -> Value:
-        """The last word taken, as the burst's first view sees it, two cycles after `takes`."""
-        views = self._timing.burst
-        best = Signal(views.root.code.n, name="best_word", reset_less=True)
+        """Return the last word taken in the group, two cycles after the last step's `takes`.
+
+        The word is in the positions of the group's first permutation. If the group takes no word,
+        the result means nothing, and the reorder buffer does not store it.
+        """
+        group = self._timing.group
+        best = Signal(group.root.code.n, name="best_word", reset_less=True)
         takes = delayed(m, takes, 1, "takes")
-        # It turns with the frame. If no word is taken in a whole burst, it is not used.
-        chosen = turn(views, best, views.units)
-        for j in range(views.units):
-            word = delayed(m, turn(views, self.words[j], -j), self._timing.checking + 1, f"word{j}")
-            chosen = Mux(takes[j], word, chosen) if j or views.steps > 1 else word
-        gaps = views.steps > 1 and views.root.beats > 1
-        with m.If(delayed(m, checked, 1, "turning") if gaps else 1):
+        # The register is permuted at each step as the frame is. It therefore always has the
+        # positions of unit 0, and no word needs more than fixed wiring to enter it.
+        chosen = turn(group, best, group.units)
+        for j in range(group.units):
+            as_unit_0 = turn(group, self.words[j], -j)
+            word = delayed(m, as_unit_0, self._timing.check_cycles + 1, f"word{j}")
+            has_earlier_word = j > 0 or group.steps > 1
+            chosen = Mux(takes[j], word, chosen) if has_earlier_word else word
+        pauses_between_steps = group.steps > 1 and group.root.beats > 1
+        with m.If(delayed(m, checked, 1, "stepping") if pauses_between_steps else 1):
             m.d.sync += best.eq(chosen)
-        return turn(views, best, views.units - views.views)
+        return turn(group, best, group.units - group.views)

@@ -1,4 +1,19 @@
-"""The ring's sizes and latencies, the bounds that follow from them, and its mean period."""
+"""The ring's sizes and latencies, the bounds that follow from them, and its mean period.
+
+Three terms describe the ring's schedule:
+
+- A *time slot* is a fixed number of cycles, in which one frame enters the pipeline.
+- A *group* is the permutations that a frame tries in one time slot. They fill the time slot.
+- A *pass* is one trip round the ring. After it, an unfinished frame takes the same time slot again.
+
+In this ring of three time slots, frame B needs three passes and the other frames one:
+
+    pass       | first     | second    | third     |
+    time slot  | 0 | 1 | 2 | 0 | 1 | 2 | 0 | 1 | 2 |
+    frame      | A | B | C | D | B | E | F | B | G |
+
+The words of C to F wait in the reorder buffer until B has finished.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -11,182 +26,233 @@ from ...._lib import FETCH_CYCLES, cycles_for, log2
 from ..._interface import TimingBounds
 from .._timing import ViewTiming
 
-# The beats of a new frame or of a returning one pass through a register.
+# The cycles of the register in which the beats of new frames and of returning frames merge.
 MERGE_CYCLES = 1
-# The judge hears of a burst this long before its first scores, to fetch the frame's state.
+# The judge hears of a group this many cycles before its first scores, to fetch the frame's state.
 NOTICE_CYCLES = 4
-# From pushing a frame's threshold into its queue to the earliest that the judge can have it.
+# The cycles from pushing a frame's threshold into its queue until the judge can first have it.
 QUEUE_CYCLES = 3
-# From asking the reorder buffer for a word to knowing whether it is finished.
+# The cycles from asking the reorder buffer for a word to knowing whether the word is finished.
 PROBE_CYCLES = 2
-# The usual depths of the reorder buffer, which are those of one block RAM and of two.
+# The default depths of the reorder buffer, which are those of one block RAM and of two.
 _USUAL_DEPTHS = (512, 1024)
-# The shell admits a few frames more than `capacity`, and its output queue must fit the same depth.
-_SPARE_PLACES = 24
+# The wrapper admits a few frames more than `capacity`, and its output queue must hold them all
+# within the same depth as the reorder buffer. So many entries are left over for those frames.
+_SPARE_ENTRIES = 24
 
 
 @dataclass(frozen=True, kw_only=True)
 class RingTiming:
-    """Time passes in slots. In each, one frame starts a `burst` of views, which fills the slot.
+    """The schedule of a ring, which the RTL, the area estimate and the reports all read.
 
-    A lap later the frame either takes the same slot again, for its next burst, or has left it to
-    a new frame. Words leave in order, at least `spacing` cycles apart, which is at most a slot.
-    Times are in cycles from the launch of a burst, which for a new frame is its start.
+    A property named `to_...` counts cycles from the *launch* of a group: the first cycle of its
+    time slot. A new frame's launch is its `start`.
 
-    `reorder_depth` is the option of that name. `admitted` is the most frames that the shell lets
-    in. The shell works it out from `bounds`, so it is known only when the core is built.
+    Attributes:
+        group: The pipeline's timing for one group of permutations.
+        stop: The stopping rules, and the most permutations that a frame may try.
+        spacing: The fewest cycles from one output word to the next. It is at most a time slot.
+        reorder_depth: The option of that name, or None for the default depth.
+        admitted: The most frames that the wrapper lets in. The wrapper works it out from `bounds`,
+            so it is None until the core is built.
     """
 
-    burst: ViewTiming
+    group: ViewTiming
     stop: StopRule
     spacing: int
     reorder_depth: int | None = None
     admitted: int | None = None
 
     @property
-    def slot(self) -> int:
-        return self.burst.beats
+    def slot_cycles(self) -> int:
+        """The length of a time slot. It is a power of two."""
+        return self.group.beats
 
     @property
-    def laps(self) -> int:
-        """The most that a frame takes."""
-        return -(-self.stop.views // self.burst.views)
+    def time_slots(self) -> int:
+        """The time slots of the ring, which is also the number of frames in a full ring."""
+        return self.to_verdict // self.slot_cycles + 1
+
+    @property
+    def pass_cycles(self) -> int:
+        """The cycles from one launch of a frame to its next."""
+        return self.time_slots * self.slot_cycles
+
+    def passes(self, views: int) -> int:
+        """Return the passes in which a frame tries `views` permutations."""
+        return -(-views // self.group.views)
+
+    @property
+    def most_passes(self) -> int:
+        """The passes of a frame that never meets a stopping rule."""
+        return self.passes(self.stop.views)
+
+    @property
+    def pass_bits(self) -> int:
+        """The width of a frame's pass number."""
+        return ceil_log2(self.most_passes)
 
     @property
     def to_beats(self) -> int:
+        """When the frame's first beat reaches the permuter and the threshold's adders."""
         return MERGE_CYCLES + FETCH_CYCLES
 
     @property
-    def summing(self) -> int:
-        """From a beat to the sum of its magnitudes."""
-        return cycles_for(self.burst.root.depth, log2(self.burst.root.code.n // self.slot))
+    def summing_cycles(self) -> int:
+        """The cycles from a beat to the sum of its magnitudes."""
+        root = self.group.root
+        return cycles_for(root.depth, log2(root.code.n // self.slot_cycles))
 
     @property
     def scaling_steps(self) -> int:
-        """From a frame's total to the least score accepted: a product by shifts, and one more."""
+        """The steps of logic from a frame's total magnitude to its threshold.
+
+        A tree adds one shifted total for each 1 bit of `accept`, and a subtraction follows.
+        """
         return ceil_log2((self.stop.accept or 0).bit_count()) + 1
 
     @property
     def to_threshold(self) -> int:
-        scaling = cycles_for(self.burst.root.depth, self.scaling_steps)
-        return self.to_beats + self.summing + self.slot + scaling
+        """When the frame's threshold for `accept` is known."""
+        scaling = cycles_for(self.group.root.depth, self.scaling_steps)
+        return self.to_beats + self.summing_cycles + self.slot_cycles + scaling
 
     @property
-    def to_units_scores(self) -> int:
-        return self.to_beats + self.slot + self.burst.issuing + self.burst.root.latency
+    def to_unit_scores(self) -> int:
+        """When the decoding units give the group's first scores."""
+        return self.to_beats + self.slot_cycles + self.group.issuing + self.group.root.latency
 
     @property
     def to_scores(self) -> int:
-        """To the judge. Only the scores of a lone parity check have to wait for the threshold."""
-        least = 0 if self.stop.accept is None else self.to_threshold + QUEUE_CYCLES
-        return max(self.to_units_scores, least)
+        """When the group's first scores reach the judge.
+
+        This is later than `to_unit_scores` only if the code is a single parity check, whose decoder
+        is so short that its scores have to wait for the threshold.
+        """
+        if self.stop.accept is None:
+            return self.to_unit_scores
+        return max(self.to_unit_scores, self.to_threshold + QUEUE_CYCLES)
 
     @property
-    def checking(self) -> int:
-        """From a step's scores to whether they stop the frame."""
-        return self.burst.rounds + 2
+    def check_cycles(self) -> int:
+        """The cycles from a step's scores to knowing whether they stop the frame."""
+        return self.group.rounds + 2
 
     @property
     def to_verdict(self) -> int:
-        """To knowing whether the frame goes round again. Its best word follows a cycle later."""
-        return self.to_scores + self.slot - self.burst.root.beats + self.checking + 1
+        """When it is known whether the frame goes round again. Its word follows a cycle later."""
+        to_last_scores = self.to_scores + self.slot_cycles - self.group.root.beats
+        return to_last_scores + self.check_cycles + 1
 
     @property
-    def slots(self) -> int:
-        """The frames in a full ring."""
-        return self.to_verdict // self.slot + 1
-
-    @property
-    def lap(self) -> int:
-        return self.slots * self.slot
-
-    @property
-    def returning(self) -> int:
-        """How long the beats of a turned frame wait for its next lap."""
-        return self.lap + FETCH_CYCLES - (self.to_beats + self.slot + 1)
-
-    @property
-    def lap_bits(self) -> int:
-        return ceil_log2(self.laps)
+    def return_delay(self) -> int:
+        """The cycles that a frame's beats wait in the delay line for the frame's next pass."""
+        leaves_permuter = self.to_beats + self.slot_cycles + 1
+        return self.pass_cycles + FETCH_CYCLES - leaves_permuter
 
     @property
     def storing_steps(self) -> int:
-        """A word is turned back, by two bits of its lap in each step, and becomes its message."""
-        return -(-self.lap_bits // 2) + butterfly_steps(self.burst.root.code)
+        """The steps of logic from a verdict's word to the message that the reorder buffer stores.
+
+        Undoing the permutation takes one step for every two bits of the pass number.
+        """
+        return -(-self.pass_bits // 2) + butterfly_steps(self.group.root.code)
 
     @property
     def least_latency(self) -> int:
-        root = self.burst.root
-        stored = self.to_verdict + 1 + cycles_for(root.depth, self.storing_steps)
-        return stored + 1 + PROBE_CYCLES + cycles_for(root.depth, butterfly_steps(root.code))
+        """The cycles from start to word, for a frame of one pass that no older frame holds up."""
+        root = self.group.root
+        to_stored = self.to_verdict + 1 + cycles_for(root.depth, self.storing_steps)
+        encoding = cycles_for(root.depth, butterfly_steps(root.code))
+        return to_stored + 1 + PROBE_CYCLES + encoding
 
     @property
     def greatest_latency(self) -> int:
-        """No older frame can finish later than this."""
+        """The cycles from start to word for any frame, since no older frame can finish later."""
         return self.latencies(self.stop.views)[1]
 
     def latencies(self, views: int) -> tuple[int, int]:
-        """The least and greatest of a frame that takes so many views, if no word is ahead of it.
+        """Return the least and greatest latency of a frame that tries `views` permutations.
 
-        No frame waits for a slot once it has one. The last probe that finds a word unfinished may
-        be in the cycle that finishes it.
+        The frame is taken not to wait for an older one. It never waits for a time slot, since it
+        keeps its own. The two figures differ because the reorder buffer asks for an unfinished word
+        only now and then, and may last have asked in the very cycle that finishes the word.
         """
-        laps = -(-views // self.burst.views)
-        retry = -(-(PROBE_CYCLES + 1) // self.spacing) * self.spacing
-        least = self.least_latency + (laps - 1) * self.lap
-        return least, least + (retry - 1) * (laps > 1)
+        passes = self.passes(views)
+        least = self.least_latency + (passes - 1) * self.pass_cycles
+        if passes == 1:
+            return least, least
+        cycles_between_probes = -(-(PROBE_CYCLES + 1) // self.spacing) * self.spacing
+        return least, least + cycles_between_probes - 1
 
     @property
-    def unhindered(self) -> int:
-        """The most frames that can start while one is inside."""
-        return self.greatest_latency // self.slot + 1
+    def full_capacity(self) -> int:
+        """The most frames that can start while one is inside. No greater capacity is of use."""
+        return self.greatest_latency // self.slot_cycles + 1
 
     @property
     def least_capacity(self) -> int:
-        """The capacity that keeps a run of frames within the worst period.
+        """The smallest capacity with which no run of frames exceeds the worst period.
 
-        Slots stay empty while a hard frame holds the others' words up. With room for two laps and
-        a latency, the frames held up have saved more slots than that.
+        While a hard frame holds up the words behind it and the core is full, time slots stay empty.
+        With room for two passes and a latency, the easy frames that are held up have already saved
+        more time slots than are lost.
         """
-        return min(self.unhindered, 2 * self.slots + self.least_latency // self.slot)
+        enough = 2 * self.time_slots + self.least_latency // self.slot_cycles
+        return min(self.full_capacity, enough)
 
     @property
     def least_reorder_depth(self) -> int:
-        return 1 << ceil_log2(self.least_capacity + _SPARE_PLACES)
+        """The smallest `reorder_depth` that gives `least_capacity`."""
+        return 1 << ceil_log2(self.least_capacity + _SPARE_ENTRIES)
 
     @property
     def capacity(self) -> int:
-        """The frames inside at which the input has to wait, if that is below `unhindered`."""
+        """The most frames inside the core. If below `full_capacity`, the input may have to wait."""
         small, large = _USUAL_DEPTHS
-        usual = small if self.unhindered + _SPARE_PLACES < (small + large) // 2 else large
-        room = (self.reorder_depth or usual) - _SPARE_PLACES
-        return min(self.unhindered, max(room, self.least_capacity))
+        small_is_nearer = self.full_capacity + _SPARE_ENTRIES < (small + large) // 2
+        depth = self.reorder_depth or (small if small_is_nearer else large)
+        return min(self.full_capacity, max(depth - _SPARE_ENTRIES, self.least_capacity))
 
     @property
     def tag_bits(self) -> int:
-        """One place of the reorder buffer stays free, so that full differs from empty."""
-        return min(self.unhindered, self.admitted or self.capacity).bit_length()
+        """The width of a frame's tag, which is its address in the reorder buffer.
+
+        One entry of the buffer always stays free, so that a full buffer differs from an empty one.
+        """
+        return min(self.full_capacity, self.admitted or self.capacity).bit_length()
 
     @property
     def bounds(self) -> TimingBounds:
+        """The limits that hold for any frames."""
         return TimingBounds(
             least_latency=self.least_latency,
             greatest_latency=self.greatest_latency,
-            worst_period=self.laps * self.slot,
+            worst_period=self.most_passes * self.slot_cycles,
             capacity=self.capacity,
         )
 
     def mean_period(self, views: Sequence[int]) -> float:
-        """The cycles a frame, if frames that take so many `views` come back to back."""
-        slots, slot, lap, capacity = self.slots, self.slot, self.lap, self.capacity
-        each_lap, least, spacing = self.burst.views, self.least_latency, self.spacing
-        free, now, times = [0] * slots, 0, [-spacing]
-        for taken in views:
-            if len(times) > capacity:
-                now = max(now, times[-capacity] // slot + 1)
-            while free[now % slots] > now:
+        """Predict the mean cycles a frame, by playing the schedule on back-to-back frames.
+
+        Args:
+            views: For each frame, the permutations that it tries before it stops.
+
+        Returns:
+            The cycles a frame over the whole run.
+        """
+        # The loop runs once for each frame, so the properties are read only once.
+        time_slots, slot_cycles, pass_cycles = self.time_slots, self.slot_cycles, self.pass_cycles
+        capacity, least_latency = self.capacity, self.least_latency
+        # `now` and `free_from` count time slots, and `word_times` counts cycles.
+        now, free_from, word_times = 0, [0] * time_slots, [-self.spacing]
+        for passes in map(self.passes, views):
+            if len(word_times) > capacity:
+                # A full core takes this frame only once an older word has left.
+                now = max(now, word_times[-capacity] // slot_cycles + 1)
+            while free_from[now % time_slots] > now:
                 now += 1
-            laps = -(-taken // each_lap)
-            free[now % slots] = now + laps * slots
-            times.append(max(times[-1] + spacing, now * slot + (laps - 1) * lap + least))
-        return (times[-1] - least + slot) / len(views)
+            free_from[now % time_slots] = now + passes * time_slots
+            finished = now * slot_cycles + (passes - 1) * pass_cycles + least_latency
+            word_times.append(max(finished, word_times[-1] + self.spacing))
+        return (word_times[-1] - least_latency + slot_cycles) / len(views)
