@@ -17,12 +17,14 @@ class Credits(wiring.Component):
     the counter, and `room` comes straight from a register too.
 
     Parameters:
-        `capacity`: The most frames that may be in flight.
+        capacity: The most frames that may be in flight.
 
     Ports:
-        `start` (in): A frame starts. It may be high only while `room` is.
-        `left` (in): A word leaves. Its place is free again `RETURN_CYCLES` after the next cycle.
-        `room` (out): Fewer than `capacity` frames are in flight.
+        start: In, 1 bit. High for one cycle when a frame starts; allowed only while `room` is high.
+        left: In, 1 bit. High for one cycle when a word leaves the output port. The word's place
+            shows in `room` `RETURN_CYCLES + 1` cycles later.
+        room: Out, 1 bit. High while fewer than `capacity` frames are in flight. It takes account of
+            a `start` in the next cycle.
     """
 
     start: Signal
@@ -37,9 +39,10 @@ class Credits(wiring.Component):
         m = Module()
         started = delayed_flag(m, self.start, 1, "started")
         returned = delayed_flag(m, self.left, RETURN_CYCLES, "returned")
-        # The free places, but for a frame that started in the cycle before.
+        # `free` counts the free places, but does not yet know of the frame that `started` marks.
         free = Signal(range(self._capacity + 1), name="free", init=self._capacity)
         m.d.sync += free.eq(free + returned - started)
+        # With two places free after that frame, one remains even if another frame starts now.
         two_free = free[2:].any() | (free[1:2].any() & Mux(started, free[0], 1))
         m.d.sync += self.room.eq(returned | two_free | (self.room & ~self.start))
         return m

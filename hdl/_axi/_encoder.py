@@ -9,18 +9,38 @@ from ._streams import AxiComponent, whole_bytes
 
 
 class Encoder(AxiComponent):
-    """`Code.encode` of the model on AXI4-Stream.
+    """The hardware encoder of a design's code, with AXI4-Stream ports, in the `sync` clock domain.
 
-    A message is one beat, with message bit i in bit i of `s_axis_tdata`. Its codeword leaves in
-    beats of `design.llrs_per_beat` bits, lowest position first, so that each beat becomes one
-    beat of the decoder's input. Both data ports are padded to whole bytes. With `design.id_bits`,
-    every beat of a codeword carries its message's ID.
+    It gives the same bits as `design.code.encode`. A message is one beat. Its codeword leaves in
+    beats of `design.llrs_per_beat` bits, so that each beat becomes one beat of the decoder's input.
+    Codewords follow each other with no gap.
 
-    The first beat comes `latency_cycles` after the message, and codewords follow with no gap.
-    In place of the AXI ports, connect the streams `i` and `o`, as on `Decoder`.
+    In Amaranth you may connect the streams `i` and `o` in place of the AXI ports, as on `Decoder`.
 
-    >>> Encoder(Design(m=5, r=2)).cycles_per_frame
-    4
+    Parameters:
+        design: The design. Only its code, `llrs_per_beat` and `id_bits` matter.
+
+    Ports:
+        s_axis_tdata: In, k bits padded to whole bytes. Bit i is message bit i.
+        s_axis_tvalid: In, 1 bit. High while a message is offered.
+        s_axis_tready: Out, 1 bit. High while a message can be taken. Low in reset. If a codeword is
+            one beat, this depends on `m_axis_tready` within the cycle.
+        s_axis_tid: In, `id_bits` bits, if there are any. Read with the message.
+        m_axis_tdata: Out, `llrs_per_beat` code bits padded to whole bytes, lowest first.
+        m_axis_tvalid: Out, 1 bit. High while a beat is offered. On an idle encoder it is first high
+            `latency_cycles` after the message.
+        m_axis_tready: In, 1 bit. High while the receiver can take a beat.
+        m_axis_tlast: Out, 1 bit. High on a codeword's last beat.
+        m_axis_tid: Out, `id_bits` bits, if there are any. The message's ID, on each of its beats.
+
+    Attributes:
+        design: The design.
+        latency_cycles: The cycles from a message to the first beat of its codeword.
+        cycles_per_frame: The number of beats in a codeword.
+
+    Example:
+        >>> Encoder(Design(m=5, r=2)).cycles_per_frame
+        4
     """
 
     latency_cycles = 2
@@ -49,10 +69,12 @@ class Encoder(AxiComponent):
         valid = Signal(name="valid")
         message = Signal(design.k, name="message", reset_less=True)
         logic, lanes = code_logic(design.code), design.llrs_per_beat
-        # A word that repeats itself circles in a register of one period.
-        word = Signal(
-            design.n if logic.period % lanes else logic.period, name="word", reset_less=True
-        )
+        # A codeword that repeats itself after a whole number of beats needs a register of only one
+        # period, which rotates. Any other codeword is held whole, and shifted out.
+        held_bits = design.n if logic.period % lanes else logic.period
+        word = Signal(held_bits, name="word", reset_less=True)
+        # `accept` takes a message, which is then `waiting` until `load` puts its codeword into
+        # `word`. `send` is the output's handshake.
         waiting, accept, send, load = (
             Signal(name=name) for name in ("waiting", "accept", "send", "load")
         )
@@ -60,7 +82,8 @@ class Encoder(AxiComponent):
             accept.eq(source.valid & source.ready),
             send.eq(valid & sink.ready),
             load.eq(waiting & (~valid | (send & sink.payload.last))),
-            # Only one-beat frames need a ready that looks ahead to keep the output busy.
+            # To keep the output busy with one-beat codewords, a message is taken in the very cycle
+            # in which the one before is loaded. Longer codewords leave time to take it later.
             source.ready.eq(~waiting | load if beats == 1 else ~waiting),
             sink.valid.eq(valid),
             sink.payload.data.eq(word[:lanes]),
@@ -84,10 +107,12 @@ class Encoder(AxiComponent):
             beat = Signal(range(beats), name="beat")
             with m.If(send):
                 m.d.sync += beat.eq(Mux(sink.payload.last, 0, beat + 1))
-            # Reading it back from the payload would look like a loop to Verilator.
+            # The padding below uses `last` itself. Reading it back from the payload would look like
+            # a combinational loop to Verilator.
             last = beat == beats - 1
             m.d.comb += sink.payload.last.eq(last)
             if len(word) < design.n and design.n % lanes:
+                # The rotating register has no zeros for the lanes past the end of the codeword.
                 with m.If(last):
                     m.d.comb += sink.payload.data[design.n % lanes :].eq(0)
 

@@ -1,68 +1,60 @@
-"""What `m_axis_tuser` tells of a word beyond its flags: its quality, and whether it was sent."""
+"""The fields of `m_axis_tuser` beyond the two flags: a word's quality, and whether one was sent."""
 
-from amaranth.hdl import Module, Value
+from amaranth.hdl import Module
 from amaranth.lib import stream
-from amaranth.lib.wiring import connect
 
 from ...model import Design
 from ...model._detection import detection_of
-from .._blocks import Detector, Quality, ScoredQuality
-from .._cores import Core, DirectCore
+from .._blocks import Detector
+from .._cores import AnyCore, Pulse, core_kind
 from .._lib import delayed, delayed_flag
 from ._buffers import OutputBuffer
-from ._intake import Intake, PacketIntake
-from ._timing import Timing, least_spacing
+from ._framing import input_framing
+from ._intake import Intake
 
 
 def figure_queues(
-    m: Module, design: Design, times: Timing, intake: Intake, core: Core | DirectCore
+    m: Module, design: Design, capacity: int, intake: Intake, core: AnyCore
 ) -> list[stream.Interface]:
-    """In the order of `user_layout`. With queues of their own, no word waits in a delay line."""
-    detection, kind, capacity = detection_of(design), times._core, times.frames_in_flight
+    """Add the logic for the quality figures and the `detected` bit, as far as `design` has them.
+
+    These are ready later than the word. Each gets a queue of its own, so that the word need not
+    wait for them in a delay line.
+
+    Args:
+        m: The wrapper's module.
+        design: The design.
+        capacity: The most frames that may be in flight.
+        intake: The block that gives the arriving LLRs.
+        core: The core.
+
+    Returns:
+        The output of each queue, in the order of `user_layout`.
+    """
+    detection, kind = detection_of(design), core_kind(design)
     if not design.quality and not detection:
         return []
-    depth, lanes = design.core.depth, design.llrs_per_beat
+    spacing = input_framing(design).result_spacing(kind)
+
+    def queue(name: str, figure: Pulse) -> stream.Interface:
+        buffer = OutputBuffer(len(figure.value), capacity, spacing)
+        m.submodules[f"{name}_buffer"] = buffer
+        m.d.comb += [buffer.push.eq(figure.valid), buffer.pushed.eq(figure.value)]
+        return buffer.o
+
     arrived = delayed_flag(m, intake.o.taken, 1, "arrived")
-    spacing = least_spacing(design, kind)
-    queues: list[stream.Interface] = []
+    quality, correlation = kind.adapter.add_figures(m, core, intake.o, arrived, capacity)
+    queues = [queue("quality", quality)] if quality else []
+    if not detection:
+        return queues
 
-    def queue(name: str, done: Value, figures: Value) -> None:
-        m.submodules[f"{name}_buffer"] = buffer = OutputBuffer(len(figures), capacity, spacing)
-        m.d.comb += [buffer.push.eq(done), buffer.pushed.eq(figures)]
-        queues.append(buffer.o)
-
-    def feed(block: ScoredQuality | Detector, valid: Value, correlation: Value, after: int) -> None:
-        assert block.lead < after
-        m.d.comb += [block.push.eq(arrived), block.llrs.eq(intake.o.llrs)]
-        m.d.comb += block.last.eq(delayed_flag(m, intake.o.start, 1, "ended"))
-        m.d.comb += [block.valid.eq(valid), block.correlation.eq(correlation)]
-
-    after = kind.least_latency
-    if isinstance(core, DirectCore):
-        valid, correlation = core.o.valid, core.o.score
-        if design.quality:
-            scored = ScoredQuality(design.format, depth, design.n, lanes, capacity)
-            m.submodules.quality = scored
-            feed(scored, valid, correlation, after)
-            queue("quality", scored.done, Value.cast(scored.figures))
-    else:
-        m.submodules.quality = quality = Quality(design.format, depth, design.n, lanes, capacity)
-        connect(m, core.o, quality.i)
-        m.d.comb += [quality.push.eq(arrived), quality.llrs.eq(intake.o.llrs)]
-        if design.quality:
-            queue("quality", quality.done, Value.cast(quality.figures))
-        if not detection:
-            return queues
-        figures, after = quality.figures, after + quality.latency + 1
-        valid = delayed_flag(m, quality.done, 1, "scored")
-        correlation = delayed(m, figures.total - (figures.disagreement << 1), 1, "correlation")
-
-    if detection:
-        detector = Detector(detection, depth, lanes, capacity, spacing)
-        m.submodules.detector = detector
-        feed(detector, valid, correlation, after)
-        if isinstance(intake, PacketIntake):
-            m.d.comb += detector.k.eq(delayed(m, intake.o.k, 1, "k"))
-            m.d.comb += detector.length.eq(delayed(m, intake.length, 1, "length"))
-        queue("verdict", detector.done, detector.detected)
-    return queues
+    detector = Detector(detection, design.core.depth, design.llrs_per_beat, capacity, spacing)
+    m.submodules.detector = detector
+    # The detector must have summed a frame's energy before the frame's correlation comes.
+    assert correlation and detector.lead < kind.least_latency + kind.adapter.correlation_latency
+    m.d.comb += [detector.push.eq(arrived), detector.llrs.eq(intake.o.llrs)]
+    m.d.comb += detector.last.eq(delayed_flag(m, intake.o.start, 1, "ended"))
+    m.d.comb += [detector.valid.eq(correlation.valid), detector.correlation.eq(correlation.value)]
+    for name, value in intake.stated_size.items():
+        m.d.comb += getattr(detector, name).eq(delayed(m, value, 1, name))
+    return [*queues, queue("verdict", Pulse(detector.done, detector.detected))]

@@ -1,4 +1,4 @@
-"""Realignment on `tlast`."""
+"""The block that realigns the input stream on `tlast`, for `--framing tlast`."""
 
 from amaranth.hdl import Module, ShapeLike, Signal, Value
 from amaranth.lib import stream, wiring
@@ -9,11 +9,18 @@ from ._intake import next_beat
 
 
 class Framer(wiring.Component):
-    """Makes each packet on `i` one frame of exactly `beats` beats on `o`, within the cycle.
+    """Makes each input packet into one frame of exactly `beats` beats, with no latency.
 
-    A short packet is filled up with zeros, and a long one is cut.
-    Either way `last` is not on the frame's last beat, so the frame is flagged. `payload` has the
-    fields `data` and `last`, and may have `id`.
+    A short packet is filled up with zeros, and a long one is cut. In both cases `last` is not on
+    the frame's last beat, so the intake that follows flags the frame as misframed.
+
+    Parameters:
+        payload: The layout of a beat. It has the fields `data` and `last`, and may have `id`.
+        beats: The number of beats in a frame.
+
+    Ports:
+        i: In, a stream of `payload`. Not ready while a short packet is being filled up.
+        o: Out, a stream of `payload`. A beat passes in the cycle in which `i` offers it.
     """
 
     i: stream.Interface
@@ -25,18 +32,17 @@ class Framer(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m, given = Module(), self.i.payload
-        beat, filling, cutting = (
-            Signal(range(self._beats), name="beat"),
-            Signal(name="filling"),
-            Signal(name="cutting"),
-        )
-        closing = named(
-            m, beat.all() if self._beats == 1 << len(beat) else beat == self._beats - 1, "closing"
-        )
+        beat = Signal(range(self._beats), name="beat")
+        # `filling` is high while zeros complete a short packet, and `cutting` while the rest of a
+        # long packet is thrown away.
+        filling, cutting = Signal(name="filling"), Signal(name="cutting")
+        is_last = beat.all() if self._beats == 1 << len(beat) else beat == self._beats - 1
+        closing = named(m, is_last, "closing")
         m.d.comb += self.o.valid.eq(filling | self.i.valid & ~cutting)
         m.d.comb += self.i.ready.eq(cutting | self.o.ready & ~filling)
         m.d.comb += self.o.payload.eq(Value.cast(given) & (~filling).replicate(given.shape().size))
         if "id" in given.shape().members:
+            # The added beats repeat the packet's ID, since the intake reads it from the last beat.
             last_id = Signal.like(given.id, name="last_id", reset_less=True)
             with m.If(filling):
                 m.d.comb += self.o.payload.id.eq(last_id)

@@ -3,13 +3,13 @@
 from amaranth.hdl import Shape
 
 from ...model import Design
+from .._cores import core_kind
 from .._lib import Probe, Slice, TraceStage, flag_probe, lane_probes
-from ._area import timing
 from ._decoder import ports
 
 
 def waveform_stages(design: Design) -> list[TraceStage]:
-    """In the order of the data: the input ports, the core's stages, and the output ports."""
+    """Return the groups of signals to show: input ports, the core's stages, and output ports."""
     widths = {name: Shape.cast(member.shape).width for name, member in ports(design).items()}
 
     def probes(side: str) -> list[Probe]:
@@ -17,9 +17,10 @@ def waveform_stages(design: Design) -> list[TraceStage]:
         return [Probe(name, (Slice(name, 0, widths[name]),), "hex") for name in names]
 
     clocking = [flag_probe(name, name) for name in ("clk", "rst")]
+    # Packed hard bits have no byte lanes to show as numbers.
     lanes = 0 if design.core.hard_input else design.llrs_per_beat
     return [
         TraceStage("input", clocking + probes("s_axis"), lane_probes("s_axis_tdata", lanes, 8)),
-        *timing(design)._core.trace_stages("core"),
+        *core_kind(design).trace_stages("core"),
         TraceStage("output", probes("m_axis"), []),
     ]

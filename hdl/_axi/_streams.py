@@ -1,4 +1,4 @@
-"""The AXI4-Stream ports, and the same two streams as `amaranth.lib.stream` has them."""
+"""The base of the decoder and the encoder, which offers their AXI ports as Amaranth streams too."""
 
 from typing import cast
 
@@ -9,14 +9,23 @@ _FIELDS = ("data", "last", "user", "id", "keep")
 
 
 def whole_bytes(bits: int) -> int:
+    """Return a number of `bits` rounded up to a multiple of 8."""
     return -(-bits // 8) * 8
 
 
 class AxiComponent(wiring.Component):
-    """Drive either the `s_axis_*` ports or the stream `i`, and either `m_axis_*` or `o`.
+    """A component with one AXI4-Stream input and one output, which can be connected in two ways.
 
-    A payload has the fields `data`, `last`, `user`, `id` and `keep`, of the ports that exist. What
-    is not driven stays 0, so the two ways in are simply ORed.
+    Drive either the `s_axis_*` ports or the stream `i`, and either the `m_axis_*` ports or the
+    stream `o`. Whatever is not driven stays 0, so the two ways in are simply ORed.
+
+    Parameters:
+        members: The AXI ports, by name.
+
+    Attributes:
+        i: The input as an `amaranth.lib.stream`. Its payload has the fields `data`, `last`, `user`,
+            `id` and `keep`, as far as the matching ports exist.
+        o: The output, in the same form.
     """
 
     s_axis_tdata: Signal
@@ -40,11 +49,15 @@ class AxiComponent(wiring.Component):
         self.o: stream.Interface = self._stream("m_axis_t").create(path=("o",))
 
     def _axi_only(self) -> "AxiComponent":
-        """For Verilog, which has no way to reach `i` and `o`, and no reset but `rst`."""
+        """Leave out the logic of `i` and `o`, and return the component.
+
+        This is for Verilog, which has no way to reach those streams, and no reset but `rst`.
+        """
         self._offers_streams = False
         return self
 
     def _stream(self, prefix: str) -> stream.Signature:
+        """Return the signature of the stream that matches the ports whose names begin `prefix`."""
         members = self.signature.members
         fields = {
             name: members[prefix + name].shape for name in _FIELDS if prefix + name in members
@@ -52,7 +65,7 @@ class AxiComponent(wiring.Component):
         return stream.Signature(data.StructLayout(fields))
 
     def _edges(self, m: Module) -> tuple[stream.Interface, stream.Interface]:
-        """The streams from and to the outside, whichever way it is connected."""
+        """Return the input and output streams as the inside sees them, however they are driven."""
         source = self._stream("s_axis_t").create(path=("source",))
         sink = self._stream("m_axis_t").create(path=("sink",))
 
@@ -64,11 +77,12 @@ class AxiComponent(wiring.Component):
             if self._offers_streams:
                 m.d.comb += other.eq(inner)
 
-        # A source that leaves reset first must not see its beat taken.
+        # `tready` is low in reset, or a source that leaves reset first would lose its first beat.
         ready = source.ready & ~ResetSignal(allow_reset_less=True)
         take(source.valid, self.s_axis_tvalid, self.i.valid)
         if self._offers_streams:
-            # The reset of a `ResetInserter` shows only in registers.
+            # A `ResetInserter` resets registers but does not drive `ResetSignal`. So this register
+            # finds out about that reset.
             running = Signal(name="running")
             m.d.sync += running.eq(1)
             ready &= running

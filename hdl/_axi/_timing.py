@@ -1,125 +1,135 @@
-"""The timing of a core behind its shell. The RTL and every report read this."""
+"""The timing of a core and its wrapper together. The RTL and every report read it from here."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any
 
-from ...model import Design, InputError
+from ...model import Design
 from ...model._detection import detection_of
-from .._blocks import ScoredQuality, detector_latency, quality_latency
-from .._codes import code_logic
-from .._cores import CORE_KINDS, CoreKind
+from .._blocks import detector_latency
+from .._cores import CoreKind, core_kind
 from ._credits import RETURN_CYCLES
+from ._framing import input_framing
 
-# Cycles from a finished word to `m_axis_tvalid`.
+# The cycles from a push into the output buffer to `m_axis_tvalid`.
 OUTPUT_CYCLES = 3
-# Frames with a small k follow each other closely. The smallest LUT RAM holds this many.
-_SHORT_FRAMES = 16
 
 
 @dataclass(frozen=True)
 class Timing:
-    """The core's timing, exact for a core that is never stalled. Unless `fixed`, it is nominal."""
+    """The timing of a decoder, as `timing` returns it.
+
+    The figures are exact while neither port stalls. Unless `fixed`, the first three are those of
+    frames that do not stop early.
+    """
 
     latency_cycles: int
-    """From the clock edge that takes an idle core's first beat to the first with the word valid."""
+    """The cycles from the clock edge that takes a frame's first beat, on an idle core, to the first
+    edge at which its result is valid."""
     cycles_per_frame: int
-    """With frames back to back."""
+    """The cycles from one frame to the next, with frames back to back."""
     utilisation: float
-    """The share of those cycles in which the core's units work."""
+    """The share of those cycles in which the core's units work, from 0 to 1."""
     beats: int
+    """The cycles over which the core inside the wrapper takes a frame."""
     frames_in_flight: int
+    """The most frames that can have started and not yet left the output port."""
     fixed: bool
-    """Whether every frame takes the same time."""
+    """Whether the time that a frame takes is independent of its LLRs."""
     latency_bounds: tuple[int, int] | None
-    """Unless `fixed`: the least and greatest latency of any frame, with the output not stalled."""
+    """The least and greatest latency of any frame, with the output not stalled. None if `fixed`."""
     worst_cycles_per_frame: int
-    """The most that any run of frames takes for each."""
-    _core: CoreKind = field(compare=False, repr=False)
+    """The most cycles for each frame that any run of frames can take."""
+    _levels: tuple[Any, ...] = field(compare=False, repr=False)
 
     @property
     def top(self) -> Any:
-        """The timing of the core's outermost level, if it has levels."""
-        return next(iter(self.levels), None)
+        """The timing of the core's outermost level of recursion, or None if it has no levels."""
+        return next(iter(self._levels), None)
 
     @property
     def levels(self) -> list[Any]:
-        """Outermost first."""
-        return self._core.levels
+        """The timing of each of an MFP-RPA core's levels of recursion, outermost first."""
+        return list(self._levels)
 
 
 @lru_cache(maxsize=64)
-def shell_timing(design: Design) -> Timing:
-    """`timing`, without the limit on area."""
-    if design.bits is None:
-        raise InputError("floating point is for the model only; give --bits for hardware")
-    if reason := design.algorithm.advice.model_only():
-        raise InputError(reason)
-    options = design.core
-    kind = CORE_KINDS[design.decoder](design.algorithm, options)
-    kind.check()
-    core = kind.timing()
-    after = max(finishing_cycles(kind), _figure_cycles(design, kind)) + OUTPUT_CYCLES
-    around, bounds = options.beats - 1 + design.per_frame + after, core.bounds
-    in_flight = (core.latency + after + RETURN_CYCLES) // core.period + 1 + (not core.fixed)
-    if bounds:
-        in_flight = bounds.capacity + after // kind.shortest_period + 1
-        in_flight = min(in_flight, (bounds.greatest_latency + after) // bounds.least_period + 1)
-    if design.per_frame:
-        in_flight = max(in_flight + 1, _SHORT_FRAMES)
+def wrapped_timing(design: Design) -> Timing:
+    """Return what `timing` does, but without its limit on area. The area estimate needs this."""
+    kind, framing = core_kind(design), input_framing(design)
+    core, bounds = kind.timing(), kind.timing().bounds
+    # The core starts a frame at its last input beat, but latency counts from the first.
+    before_core = design.core.beats - 1 + framing.latency
+    after_core = max(kind.adapter.result_latency, _figure_cycles(design, kind)) + OUTPUT_CYCLES
+    added = before_core + after_core
     return Timing(
-        latency_cycles=core.latency + around,
+        latency_cycles=core.latency + added,
         cycles_per_frame=core.period,
         utilisation=float(core.busy / core.period),
         beats=core.beats,
-        frames_in_flight=in_flight,
+        frames_in_flight=framing.frames_in_flight(_frames_in_flight(kind, after_core)),
         fixed=core.fixed,
-        latency_bounds=bounds and (bounds.least_latency + around, bounds.greatest_latency + around),
+        latency_bounds=bounds and (bounds.least_latency + added, bounds.greatest_latency + added),
         worst_cycles_per_frame=bounds.worst_period if bounds else core.period,
-        _core=kind,
+        _levels=tuple(kind.levels),
     )
 
 
-def finishing_cycles(kind: CoreKind) -> int:
-    if not kind.needs_check:
-        return 1
-    return code_logic(kind.algorithm.code, kind.options.depth).check_latency
+def _frames_in_flight(kind: CoreKind, after_core: int) -> int:
+    """Return how many frames need room so that the core never waits for an unstalled output.
+
+    Args:
+        kind: The core.
+        after_core: The cycles from the core's output to `m_axis_tvalid`.
+    """
+    core = kind.timing()
+    if bounds := core.bounds:
+        # Both the core's capacity and its greatest latency set a limit, and the lower one will do.
+        by_capacity = bounds.capacity + after_core // kind.shortest_period + 1
+        by_latency = (bounds.greatest_latency + after_core) // bounds.least_period + 1
+        return min(by_capacity, by_latency)
+    frames = (core.latency + after_core + RETURN_CYCLES) // core.period + 1
+    return frames if core.fixed else frames + 1
 
 
 def _figure_cycles(design: Design, kind: CoreKind) -> int:
-    """From the core's result to the last of its figures."""
-    options = kind.options
-    if kind.direct:
-        scored, quality = 0, options.quality * ScoredQuality.latency
-    else:
-        quality = quality_latency(options.depth, options.n, options.llrs_per_beat)
-        scored, quality = quality + 1, quality * options.quality
-    if detection := detection_of(design):
-        return max(quality, scored + detector_latency(detection, least_spacing(design, kind)))
-    return quality
-
-
-def least_spacing(design: Design, kind: CoreKind) -> int:
-    """The fewest cycles between two words of the core."""
-    core = kind.timing()
-    return core.period if core.fixed and not design.per_frame else kind.word_spacing
+    """Return the cycles from the core's output to the last of the figures in `m_axis_tuser`."""
+    quality = kind.adapter.quality_latency if design.quality else 0
+    detection = detection_of(design)
+    if not detection:
+        return quality
+    verdict = detector_latency(detection, input_framing(design).result_spacing(kind))
+    return max(quality, kind.adapter.correlation_latency + verdict)
 
 
 def mean_period(design: Design, fods: Sequence[int]) -> float:
-    """A prediction of the cycles a frame, for back-to-back frames that take so many `fods`."""
-    return shell_timing(design)._core.mean_period(fods)
+    """Predict the mean cycles a frame, for a run of back-to-back frames.
+
+    Args:
+        design: A design that has a core.
+        fods: For each frame of the run, the first-order decodings that the model needs.
+    """
+    return core_kind(design).mean_period(fods)
 
 
 def latencies_by_work(design: Design) -> tuple[dict[int, tuple[int, int]], int]:
-    """`CoreKind.latencies` with the shell's cycles, and the spacing of words that have waited."""
-    timing = shell_timing(design)
-    kind = timing._core
-    around = timing.latency_cycles - kind.timing().latency
-    latencies = {fods: (a + around, b + around) for fods, (a, b) in kind.latencies().items()}
+    """Return how a frame's work sets its latency at the ports.
+
+    Returns:
+        The least and greatest latency by a frame's number of first-order decodings, which is empty
+        unless that number sets the latency. Second, the cycles by which a word follows the word
+        before, if it has had to wait for that word.
+    """
+    kind = core_kind(design)
+    added = wrapped_timing(design).latency_cycles - kind.timing().latency
+    latencies = {
+        fods: (least + added, greatest + added)
+        for fods, (least, greatest) in kind.latencies().items()
+    }
     return latencies, kind.word_spacing
 
 
 def coded_mbps(design: Design, cycles_per_frame: float, mhz: float) -> float:
-    """Throughput in coded Mb/s."""
+    """Return the throughput in coded Mb/s, at `cycles_per_frame` and a clock of `mhz` MHz."""
     return mhz * design.n / cycles_per_frame

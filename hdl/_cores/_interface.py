@@ -1,4 +1,4 @@
-"""What a kind of core offers. The AXI shell, and so everything else, needs no more of it."""
+"""What each type of core offers. The wrapper, and so everything else, needs no more of a core."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
@@ -7,70 +7,26 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any, ClassVar
 
-from amaranth.hdl import Module
-from amaranth.lib import wiring
-from amaranth.lib.wiring import In, Out
-
 from ...model import InputError
-from ...model._common import Algorithm, BlockCode, CoreOptions, NumberFormat
+from ...model._common import Algorithm, CoreOptions
 from ...model._support import Json
-from .._lib import (
-    FETCH_CYCLES,
-    ArrivalPort,
-    FramePort,
-    LogicCounts,
-    MessagePort,
-    TraceStage,
-    WordPort,
-    arrival_port,
-    frame_port,
-    message_port,
-    word_port,
-)
-
-
-class Core(wiring.Component, ABC):
-    """Decodes each vector of `n` LLRs that `i` brings in `beats` consecutive cycles.
-
-    The words leave `o` in the same order. Nothing can stall a core, and reset empties it.
-    """
-
-    i: FramePort
-    o: WordPort
-
-    def __init__(self, format: NumberFormat, n: int, beats: int, **more: wiring.Member) -> None:
-        super().__init__({"i": In(frame_port(format, n // beats)), "o": Out(word_port(n)), **more})
-
-    @abstractmethod
-    def elaborate(self, platform: object) -> Module: ...
-
-
-class DirectCore(wiring.Component, ABC):
-    """Takes the beats of each frame of `code` from `i` as they arrive, and keeps what it needs.
-
-    Each frame's message and score leave `o` in the same order. The LLRs are in `format`, and come
-    `lanes` a beat. With `per_frame`, k and the length may be less than the code's. A frame out of
-    range gives some result, and harms no other. Nothing can stall it, and reset empties it.
-    """
-
-    i: ArrivalPort
-    o: MessagePort
-
-    def __init__(self, code: BlockCode, format: NumberFormat, lanes: int, per_frame: bool) -> None:
-        frames = arrival_port(format, lanes, code.k * per_frame)
-        super().__init__({"i": In(frames), "o": Out(message_port(format, code.n, code.k))})
-
-    @abstractmethod
-    def elaborate(self, platform: object) -> Module: ...
+from .._lib import FETCH_CYCLES, LogicCounts, TraceStage
+from ._adapter import CoreAdapter
+from ._core import AnyCore
+from ._core import Core as Core
+from ._word_adapter import WordAdapter
 
 
 @dataclass(frozen=True, kw_only=True)
 class TimingBounds:
-    """What holds for any frames, on a core whose time depends on the data.
+    """The limits that hold for any frames, on a core whose time depends on the data.
 
-    A word follows its start by `least_latency` to `greatest_latency` cycles. No run of frames takes
-    more than `worst_period` cycles for each, and at most `capacity` are between start and word.
-    Starts are at least `least_period` apart.
+    Attributes:
+        least_latency: The fewest cycles from a frame's start to its word.
+        greatest_latency: The most cycles from a frame's start to its word.
+        worst_period: The most cycles for each frame that any run of frames can take.
+        capacity: The most frames that can have started and not yet given their words.
+        least_period: The fewest cycles between two starts.
     """
 
     least_latency: int
@@ -82,9 +38,16 @@ class TimingBounds:
 
 @dataclass(frozen=True, kw_only=True)
 class CoreTiming:
-    """A frame comes in `beats` cycles, every `period`, and its word `latency` after its start.
+    """The timing of a core alone, without the wrapper.
 
-    `busy` is the cycles a frame in which the units work. Unless `fixed`, frames may finish sooner.
+    Attributes:
+        beats: The cycles over which the core takes a frame.
+        period: The cycles from one frame's start to the next, with frames back to back.
+        latency: The cycles from a frame's start to its word.
+        busy: The cycles of each period in which the core's units work.
+        fixed: Whether every frame takes the same time. If not, `period` and `latency` are those
+            of frames that do not stop early.
+        bounds: The limits for any frames. None if the timing is fixed.
     """
 
     beats: int
@@ -97,58 +60,61 @@ class CoreTiming:
 
 @dataclass(frozen=True)
 class CoreKind(ABC):
-    """The core that runs `algorithm`, shaped by `options`."""
+    """The description of one core: its limits, timing, RTL, area and C model.
+
+    A "kind" is a type of core, and each has a subclass. `core_kind(design)` makes the instance.
+
+    Attributes:
+        algorithm: The algorithm that the core runs, with its code and number format.
+        options: The options that shape the core.
+    """
 
     algorithm: Algorithm
     options: CoreOptions
     gives_codewords: ClassVar[bool] = False
-    """Whether every word is a codeword."""
-    direct: ClassVar[bool] = False
-    """Whether it builds a `DirectCore`, whose frames the shell need not keep."""
+    """Whether every word that the core gives is a codeword."""
+
+    @property
+    def adapter(self) -> CoreAdapter[Any]:
+        """The logic between this core and the wrapper. The default suits a `Core`."""
+        return WordAdapter(self.algorithm, self.options, self.gives_codewords, self.needs_check)
 
     @property
     def needs_check(self) -> bool:
-        """Whether words pass through the block that checks them and recovers their messages."""
-        return not self.direct and (self.options.output == "message" or not self.gives_codewords)
-
-    @property
-    def needs_quality(self) -> bool:
-        """Whether the shell makes the quality figures. They also give a word's correlation."""
-        return self.options.quality or (bool(self.options.false_alarm) and not self.direct)
+        """Whether a `Core`'s words need the block that checks them and finds their messages."""
+        return self.options.output == "message" or not self.gives_codewords
 
     @property
     def word_spacing(self) -> int:
-        """The fewest cycles from one word to the next that the blocks behind the core can take."""
-        return self.options.beats if self.needs_quality else 1
+        """The fewest cycles from one word to the next that the blocks after the core can take."""
+        return self.adapter.word_spacing
 
     @property
     def shortest_period(self) -> int:
+        """The fewest cycles a frame that the input port and the blocks after the core allow."""
         return max(self.options.beats, self.word_spacing)
 
     @property
     def levels(self) -> list[Any]:
-        """The timing of each of its levels, outermost first, if it is built in levels."""
+        """The timing of each level of recursion, outermost first. Empty if the core has none."""
         return []
 
     @property
     def least_latency(self) -> int:
-        """No result follows its frame's start sooner than this."""
+        """A number of cycles that is sure to pass between a frame's start and its result."""
         return FETCH_CYCLES
-
-    @property
-    def least_lengths(self) -> list[int]:
-        """If k and the length come with each frame: the shortest frame for each k from 1."""
-        return []
 
     @abstractmethod
     def check(self) -> None:
-        """Raise `InputError` if the core cannot be built. Nothing else is called before this."""
+        """Raise `InputError` if the core cannot be built. This is called before anything else."""
 
     @abstractmethod
-    def timing(self) -> CoreTiming: ...
+    def timing(self) -> CoreTiming:
+        """Return the timing of the core alone."""
 
     @abstractmethod
-    def build(self, frames_in_flight: int) -> Core | DirectCore: ...
+    def build(self, frames_in_flight: int) -> AnyCore:
+        """Return the core's RTL, for a wrapper that lets in at most `frames_in_flight` frames."""
 
     @abstractmethod
     def count_logic(self, counts: LogicCounts, frames_in_flight: int) -> None:
@@ -156,30 +122,41 @@ class CoreKind(ABC):
 
     @abstractmethod
     def c_model(self) -> tuple[Path, Json]:
-        """A template of the C function `find_word`, and the values that it needs."""
+        """Return a template of the C function `find_word`, and the values that fill it in."""
 
     def trace_stages(self, path: str) -> list[TraceStage]:
-        """Where the stages of the model's trace lie, in order, if the core is at `path`."""
+        """Return the signals that hold each stage of the model's trace, in the order of the data.
+
+        Args:
+            path: The core's instance path below the top module.
+        """
         return []
 
     def mean_period(self, fods: Sequence[int]) -> float:
-        """A prediction of the cycles a frame, for back-to-back frames that take so many `fods`."""
+        """Predict the mean cycles a frame, for a run of back-to-back frames.
+
+        Args:
+            fods: For each frame of the run, the first-order decodings that the model needs.
+        """
         return self.timing().period
 
     def latencies(self) -> dict[int, tuple[int, int]]:
-        """By a frame's FODs, where they set its time: its least and greatest latency.
+        """Return a frame's least and greatest latency, by its number of first-order decodings.
 
-        A word is later only if it follows the one before by `word_spacing`.
+        The result is empty unless that number sets the latency. A word may be later than stated
+        only by waiting for the word before, which it then follows by `word_spacing` cycles.
         """
         return {}
 
     def smaller(self) -> dict[str, Json]:
-        """Changes of options that would shrink the core, by the flag that makes each."""
+        """Return changes of options that would shrink the core, by the flag that makes each."""
         units = int(self.options.units) // 2 or self.options.units / 2
         return {f"--units {units}": {"units": units}}
 
     def check_units(self, most_folds: int, most_units: int) -> None:
-        units, least = self.options.units, "1" if most_folds == 1 else f"1/{most_folds}"
+        """Raise `InputError` unless the option `units` is from `1 / most_folds` to `most_units`."""
+        units = self.options.units
+        least = "1" if most_folds == 1 else f"1/{most_folds}"
         if units > most_units or units.denominator > most_folds:
             raise InputError(
                 f"units must be from {least} to {most_units} for this core, not {units}"

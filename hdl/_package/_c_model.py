@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 from ...model import Design
 from ...model._detection import detection_of
-from .._axi import timing
 from .._codes import code_logic
+from .._cores import core_kind
 from ._header import header
 from ._templates import new_templates
 
@@ -17,7 +17,7 @@ def c_model(design: Design, name: str) -> dict[str, str]:
     templates.filters["c_rows"] = _rows
     templates.globals.update(design=design, name=name, header=header(design, name, "C model"))
     templates.globals.update(detection=detection_of(design))
-    path, values = timing(design)._core.c_model()
+    path, values = core_kind(design).c_model()
     parts = templates.get_template("parts.c.j2").module
     sources = {
         role: templates.from_string(each.read_text("utf-8")).render(parts=parts, **values)

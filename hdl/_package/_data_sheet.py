@@ -6,6 +6,7 @@ from ...model._detection import detection_of
 from ...model._support import Json
 from .._axi import coded_mbps, timing
 from .._codes import code_logic
+from .._cores import core_kind
 from ._export import timing_bounds
 from ._measured import measured
 
@@ -22,7 +23,7 @@ def sheet_values(design: Design, verilog: str, clock_mhz: float) -> Json:
         "algorithm": design.algorithm.advice.facts() | (detection.facts() if detection else {}),
         "mbps": coded_mbps(design, times.cycles_per_frame, clock_mhz),
         "least": design.algorithm.word_lengths.least_magnitude,
-        "always_codewords": times._core.gives_codewords,
+        "always_codewords": core_kind(design).gives_codewords,
         "measured": measured(design, verilog),
         "waveform": waveform(design.core.beats, times.latency_cycles),
     }

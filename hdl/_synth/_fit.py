@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from ...model import Design, InputError
 from ...model._common import PIPELINES
 from ...model._support import Json
-from .._axi import AreaEstimate, estimate_area, timing
+from .._axi import AreaEstimate, estimate_area
+from .._cores import core_kind
 from ._netlist import Area
 from ._targets import BRAMS, CELLS, FFS, LUT_MEMORIES, TARGETS, Target, find_target
 from ._wrapper import wrapper_area
@@ -94,7 +95,7 @@ def estimate_fit(design: Design, target: str, wrapper: Area | None = None) -> Fi
 def shrinking_changes(design: Design, target: str) -> dict[str, Json]:
     """Changes of options, by flag, that clearly relieve the fullest resource and add no logic."""
     core, bits, beat = design.core, (design.bits or 0) - 1, design.core.llrs_per_beat // 2
-    changes = timing(design)._core.smaller()
+    changes = core_kind(design).smaller()
     changes |= {f"--bits {bits}": {"bits": bits}} if bits >= 3 else {}
     changes[f"--llrs-per-beat {beat}"] = {"llrs_per_beat": beat}
     before, kept = estimate_fit(design, target), {}

@@ -5,10 +5,21 @@ from typing import NamedTuple
 
 from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import data
+from amaranth.lib.wiring import In, Out
 
 from ..._blocks import FhtPeak
-from ..._lib import Pipeline, delayed, delayed_flag, long_delay, named
-from .._interface import DirectCore
+from ..._lib import (
+    ArrivalPort,
+    MessagePort,
+    Pipeline,
+    arrival_port,
+    delayed,
+    delayed_flag,
+    long_delay,
+    message_port,
+    named,
+)
+from .._core import AnyCore
 from ._layout import Layout
 from ._masker import Masker
 from ._repeats import Repeats
@@ -22,18 +33,33 @@ class _Candidate(NamedTuple):
     message: Value
 
 
-class MaskCore(DirectCore):
-    """`best_messages` of the model and their correlations, as `layout` arranges it.
+class MaskCore(AnyCore):
+    """Finds each frame's most likely message, as the model's `best_messages` does, and its score.
 
-    A frame may start every `period` cycles, and its result follows by `layout.latency`. With
-    `per_frame`, both are less for a k that has fewer masks.
+    The core takes beats as they arrive and keeps only their sums. Nothing can stall it, and a reset
+    empties it. Where each frame brings its own size, a frame of a size out of range gives some
+    result and harms no other frame.
+
+    Parameters:
+        layout: The code, the number format and the options, and the arrangement that follows.
+        period: The fewest cycles between two frames' starts. Where each frame brings its own k, the
+            period follows from that k instead, and is shorter for a k with fewer masks.
+
+    Ports:
+        i: In, an `ArrivalPort` of `llrs_per_beat` LLRs a beat. `i.k` has bits only where each frame
+            brings its own k.
+        o: Out, a `MessagePort`: the message, and its codeword's correlation with the LLRs. Valid
+            `layout.latency(k)` cycles after `i.start`, in the order in which the frames came.
     """
+
+    i: ArrivalPort
+    o: MessagePort
 
     def __init__(self, layout: Layout, period: int) -> None:
         self._layout, self._period = layout, period
-        algorithm = layout.algorithm
-        lanes = layout.options.llrs_per_beat
-        super().__init__(algorithm.code, algorithm.format, lanes, layout.options.per_frame)
+        code, format = layout.algorithm.code, layout.algorithm.format
+        frames = arrival_port(format, layout.options.llrs_per_beat, layout.largest_stated_k)
+        super().__init__({"i": In(frames), "o": Out(message_port(format, code.n, code.k))})
 
     def elaborate(self, platform: object) -> Module:
         m, layout, frames = Module(), self._layout, self.i

@@ -7,7 +7,8 @@ from pathlib import Path
 from ....model._masks import Masks
 from ....model._support import Json
 from ..._lib import LogicCounts
-from .._interface import CoreKind, CoreTiming, DirectCore
+from .._interface import CoreKind, CoreTiming
+from ._adapter import MasksAdapter
 from ._area import count_core
 from ._core import MaskCore
 from ._layout import Layout
@@ -21,7 +22,6 @@ class MasksKind(CoreKind):
 
     algorithm: Masks
     gives_codewords = True
-    direct = True
 
     def check(self) -> None:
         self.check_units(self.algorithm.split.points, self.algorithm.split.masks)
@@ -45,9 +45,8 @@ class MasksKind(CoreKind):
         return self.layout.latency(self.layout.ks[0])
 
     @property
-    def least_lengths(self) -> list[int]:
-        ks = self.layout.ks if self.options.per_frame else ()
-        return [self.algorithm.code.least_length(k) for k in ks]
+    def adapter(self) -> MasksAdapter:
+        return MasksAdapter(self.algorithm, self.options, self.least_latency)
 
     def timing(self) -> CoreTiming:
         layout = self.layout
@@ -60,7 +59,7 @@ class MasksKind(CoreKind):
             busy=busy,
         )
 
-    def build(self, frames_in_flight: int) -> DirectCore:
+    def build(self, frames_in_flight: int) -> MaskCore:
         return MaskCore(self.layout, self.timing().period)
 
     def count_logic(self, counts: LogicCounts, frames_in_flight: int) -> None:

@@ -115,6 +115,11 @@ class Layout:
         k = self.algorithm.code.k
         return range(1 if self.options.per_frame else k, k + 1)
 
+    @property
+    def largest_stated_k(self) -> int:
+        """The largest k that comes with a frame, which sizes the ports. 0 if frames bring no k."""
+        return self.ks[-1] if self.options.per_frame else 0
+
     def rounds(self, k: int) -> int:
         """The masks that each unit tries on a frame of `k` message bits."""
         rounds = -(-self.split.search(k).masks // self.units)

@@ -37,7 +37,7 @@ class Sequencer(wiring.Component):
 
     def __init__(self, layout: Layout, period: int) -> None:
         self._layout, self._period = layout, period
-        k = layout.ks[-1].bit_length() * layout.options.per_frame
+        k = layout.largest_stated_k.bit_length()
         ports = {"start": In(1), "ready": Out(1, init=1), "k": In(k)}
         ports |= {"round": Out(round_layout(layout)), "beat": Out(range(layout.folds))}
         ports |= {"begun": Out(1), "rows": Out(log2(layout.split.points)), "signed": Out(1)}
