@@ -45,7 +45,7 @@ class CodeLogic(ABC):
     def check(self) -> WordCheck:
         """A block whose results follow their word by `check_latency` cycles.
 
-        A code needs none if all its cores give messages, as a `DirectCore` does.
+        A code needs none if all its cores give messages, as the masks core does.
         """
         raise NotImplementedError
 

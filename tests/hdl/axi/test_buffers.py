@@ -3,9 +3,10 @@ import pytest
 from amaranth.hdl import Cat, Module
 from amaranth.lib.wiring import connect
 
-from mfprpa.hdl._axi._buffers import InputBuffer, OutputBuffer
+from mfprpa.hdl._axi._buffers import OutputBuffer
 from mfprpa.hdl._axi._credits import RETURN_CYCLES, Credits
 from mfprpa.hdl._axi._intake import CountingIntake
+from mfprpa.hdl._cores._input_buffer import InputBuffer
 from mfprpa.hdl._lib._ports import FETCH_CYCLES
 from mfprpa.model._common._format import NumberFormat
 from tests.hdl.bench import simulate

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from mfprpa.hdl import SynthResult, timing
+from mfprpa.hdl._cores import core_kind
 from mfprpa.hdl._cores._ensemble._ring import _timing as ring_timing
 from mfprpa.hdl._cores._ensemble._ring._judge import Judge
 from mfprpa.model import Design, decode_reference
@@ -40,7 +41,7 @@ def first_stop(scores, agree, least):
 def test_no_view_past_the_stop_counts(units, lanes, agree):
     """Scores from a small range tie often, and often rise just behind a stop."""
     design = ensemble(views=14, agree=agree, accept=0.1, units=units, llrs_per_beat=lanes)
-    ring, random = timing(design)._core.ring_timing, np.random.default_rng(lanes)
+    ring, random = core_kind(design).ring_timing, np.random.default_rng(lanes)
     judge, group = Judge(ring), ring.group
 
     async def bench(ctx):
@@ -92,7 +93,7 @@ def test_the_core_equals_the_model_within_its_bounds(design):
 @pytest.mark.slow
 def test_a_ring_that_replays_frames_of_two_beats_equals_the_model():
     design = ensemble(m=6, r=3, views=5, agree=2, accept=0.02, llrs_per_beat=32, pipeline="deep")
-    assert timing(design)._core.view_timing.root.replayed
+    assert core_kind(design).view_timing.root.replayed
     assert cosimulate(design, frames=60, simulator="icarus").failure is None
 
 
@@ -137,7 +138,7 @@ def test_the_hard_frames_take_every_count_of_views_even_where_noise_is_easy():
 
 def test_a_hard_frame_fills_the_reorder_buffer_and_nothing_is_lost(tmp_path):
     design = ensemble(views=9, stride=2, accept=0, llrs_per_beat=8, reorder_depth=64)
-    core, ring = DeviceUnderTest.generate(design), timing(design)._core.ring_timing
+    core, ring = DeviceUnderTest.generate(design), core_kind(design).ring_timing
     assert ring.capacity < timing(design).frames_in_flight < ring.full_capacity
     stimuli = core.stimuli()
     easy, noise, *_ = stimuli.varied(4 * (2 * ring.capacity + 1))
