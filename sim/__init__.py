@@ -1,4 +1,15 @@
-"""Error-rate simulation, co-simulation, design search, plots and reports."""
+"""Error-rate simulation, co-simulation, design search, plots and reports.
+
+- Measure error rates: `simulate` runs decoders on a list of `Channel` objects and returns a `Point`
+  for each pair. `explore` does the same for every combination of lists of options. `read_results`
+  reads saved points, and `losses` compares their curves in dB.
+- Choose word lengths: `best_scaling` finds the quantiser's scale, `saturation` and `profile` show
+  how the signals use their ranges, and `sweep_widths` measures loss against area.
+- Search for a design: `tune` looks for designs that meet a `Goal`.
+- Check the hardware: `cosimulate` compares a core with the bit-accurate model.
+- Show results: `plot` and `plot_profile` draw figures, and `reproduce` repeats the experiments of
+  the MFP-RPA paper.
+"""
 
 from importlib import import_module
 from typing import TYPE_CHECKING
@@ -42,7 +53,8 @@ __all__ = [
     "tune",
 ]
 
-# Each name is imported on first use: Matplotlib, Numba and Amaranth are slow to load.
+# Each public name is imported from its subpackage on first use, because Matplotlib, Numba and
+# Amaranth are slow to load.
 _PACKAGES = {
     "_link": ["Channel", "FrameChannel"],
     "_cosim": ["CosimResult", "cosimulate"],
@@ -64,6 +76,7 @@ _PACKAGES = {
 
 
 def __getattr__(name: str) -> object:
+    """Return a public name, importing the subpackage that defines it."""
     for package, names in _PACKAGES.items():
         if name in names:
             return getattr(import_module(f".{package}", __name__), name)

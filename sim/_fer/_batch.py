@@ -1,4 +1,4 @@
-"""A run of consecutive frames: the unit of work, and how it adds to a point."""
+"""Batches of consecutive frames: a worker's unit of work, and how its counts add to a point."""
 
 import time
 from dataclasses import dataclass, replace
@@ -11,14 +11,27 @@ from ...model._decoding import AnyDecoder
 from .._link import Channel, run_trials
 from .._results import GROUPS, Point
 
+# A point remembers the numbers of at most this many failing frames, for `--save-failures`.
 KEPT_FAILURES = 1000
 
 
 @dataclass(frozen=True)
 class Batch:
-    """The outcome of `count` frames. The arrays have one entry for each failing frame.
+    """The outcome of decoding consecutive frames of one point.
 
-    Only `missed` differs: it lists the frames that were not detected, if the decoder has a test.
+    Attributes:
+        first: The number of the first frame.
+        count: How many frames were decoded.
+        failures: The numbers of the frames that were decoded wrongly, in rising order.
+        bit_errors: For each failure, its wrong message bits.
+        ml_failed: For each failure, whether a maximum-likelihood decoder is sure to fail too.
+        fods_so_far: For each failure, the first-order decodings (FODs) of this batch up to and
+            including that frame.
+        missed: The numbers of the frames that were not detected, or None if the decoder has no
+            detection test.
+        fods: The FODs of the whole batch.
+        cpu_seconds: The CPU time that the batch took.
+        wall_seconds: The elapsed time that the batch took.
     """
 
     first: int
@@ -34,8 +47,10 @@ class Batch:
 
 
 def run_batch(decoder: AnyDecoder, channel: Channel, seed: int, first: int, count: int) -> Batch:
+    """Send, decode and score `count` frames, starting at frame number `first`."""
     cpu_start, wall_start = time.thread_time(), time.perf_counter()
-    # Frames are drawn in whole blocks, and a resumed point may have stopped inside one.
+    # Frames are drawn in whole blocks, but a resumed point may have stopped inside a block. The
+    # frames of that block which the point has already counted are run again and skipped.
     skipped = first % BLOCK
     trials = run_trials(decoder, channel, seed=seed, first=first - skipped, count=count + skipped)
     failed = np.flatnonzero(trials.failed[skipped:])
@@ -55,9 +70,11 @@ def run_batch(decoder: AnyDecoder, channel: Channel, seed: int, first: int, coun
 
 
 def extended(point: Point, batch: Batch, errors: int) -> Point:
-    """`point` with the batch that follows it, up to the very frame that brings `errors` errors.
+    """Return `point` with the counts of its next batch added.
 
-    Stopping on a frame, not on a batch, makes the counts independent of how the work was split.
+    If the point reaches `errors` frame errors inside the batch, the frames after that error are
+    left out. Stopping on a frame, and not at the end of a batch, makes the counts independent of
+    how the work was split.
     """
     taken = min(len(batch.failures), errors - point.frame_errors)
     failures = batch.failures[:taken]
@@ -65,6 +82,8 @@ def extended(point: Point, batch: Batch, errors: int) -> Point:
     if point.frame_errors + taken == errors:
         frames, fods = int(failures[-1]) + 1, int(batch.fods_so_far[taken - 1])
     kept = point._failures
+    # The list must start at the point's first failure. A point that was resumed from a file lacks
+    # its earlier failures, so its list is not extended.
     if len(kept) == point.frame_errors:
         kept += tuple(failures[: KEPT_FAILURES - len(kept)].tolist())
     if batch.missed is not None:
@@ -74,6 +93,7 @@ def extended(point: Point, batch: Batch, errors: int) -> Point:
             frames_missed=(point.frames_missed or 0) + len(missed),
             missed_or_wrong=(point.missed_or_wrong or 0) + len(np.union1d(missed, failures)),
         )
+    errors_by_group = np.bincount(failures % GROUPS, minlength=GROUPS) + point._groups
     return replace(
         point,
         frames=frames,
@@ -82,6 +102,6 @@ def extended(point: Point, batch: Batch, errors: int) -> Point:
         ml_errors=point.ml_errors + int(batch.ml_failed[:taken].sum()),
         fods=point.fods + fods,
         seconds=point.seconds + batch.cpu_seconds,
-        _groups=tuple((np.bincount(failures % GROUPS, minlength=GROUPS) + point._groups).tolist()),
+        _groups=tuple(errors_by_group.tolist()),
         _failures=kept,
     )

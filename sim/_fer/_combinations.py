@@ -1,4 +1,8 @@
-"""Lists of options, as the decoders of a sweep."""
+"""Turns lists of options, such as `--bits 4,5 --decoder rpa,scl`, into a sweep's decoders.
+
+Throughout this file, `saved` holds the options of a starting design, such as one from a design
+file, and `given` holds the user's options, which override them.
+"""
 
 import math
 from collections.abc import Sequence
@@ -14,30 +18,44 @@ from ._simulate import check_sweep_size
 
 
 def swept_options() -> dict[str, Option]:
+    """Return, by name, the options for which a sweep accepts several values."""
     return {each.name: each for each in (*OPTIONS.values(), *PARAMETERS) if each.sweep}
 
 
 def combinations(
     starts: Sequence[Json], given: Json, channels: int
 ) -> list[tuple[AnyDecoder, str | None]]:
-    """`chosen_decoder` of every combination of the lists in `given`, over each of `starts`.
+    """Return a decoder for each combination of the lists in `given`, over each of `starts`.
 
-    An option goes to those that can take it. If none can, it goes to all, and is refused.
+    An option is passed only to the decoders that can take it. If no decoder can, the option is
+    passed to all of them, so that the user gets an error for it.
+
+    Args:
+        starts: The options of each starting design.
+        given: The user's options. A value may be a list.
+        channels: How many channels the sweep has, to check its size.
+
+    Returns:
+        The results of `chosen_decoder`, without duplicates.
     """
     cases = list(product(starts, _expanded(given, len(starts) * channels)))
-    useful = set[str]().union(*(_taken(*case) for case in cases))
-    useful_rules = set[str]().union(*(_rules(*case) for case in cases))
+    taken_by_any = set[str]().union(*(_taken(*case) for case in cases))
+    rules_of_any = set[str]().union(*(_rules(*case) for case in cases))
     several_rules = len({options.get("rule") for _, options in cases}) > 1
     decoders: dict[tuple[str, str | None], AnyDecoder] = {}
     stated = []
     for saved, options in cases:
-        foreign = useful - _taken(saved, options)
-        if "rule" not in foreign and options.get("rule") in useful_rules - _rules(saved, options):
+        for_others = taken_by_any - _taken(saved, options)
+        rules_for_others = rules_of_any - _rules(saved, options)
+        if "rule" not in for_others and options.get("rule") in rules_for_others:
             if several_rules:
                 continue
-            # A baseline keeps its own rule. Fixed point does not pass for the exact rule.
-            foreign |= {"rule"} if options["rule"] != "exact" else set()
-        own = {name: value for name, value in options.items() if name not in foreign}
+            # The only rule given suits other decoders, so this one keeps its default rule. The
+            # exact rule is the exception: it is passed on and refused, lest a fixed-point result be
+            # taken for an exact one.
+            if options["rule"] != "exact":
+                for_others |= {"rule"}
+        own = {name: value for name, value in options.items() if name not in for_others}
         decoder, auto = chosen_decoder(saved, own, check=False)
         decoders.setdefault((decoder.key, auto), decoder)
         stated.append((decoder, own))
@@ -46,17 +64,21 @@ def combinations(
 
 
 def _expanded(given: Json, points_each: int) -> list[Json]:
-    """`given` with one value of each list, in every way."""
+    """Return every set of options that picks one value from each list in `given`.
+
+    Each set will become `points_each` points, so a sweep that is too large is refused here.
+    """
     table = swept_options()
     swept = {name: _values(table[name], given[name]) for name in table if name in given}
-    # Plans and factors exclude each other, so together they make one list.
+    # A design has either a plan or pruning factors, never both. So the values of those options join
+    # into one list of alternatives, and are not combined with each other.
     repeated = [name for name in swept if table[name].sweep == "repeat"]
     plans = [{name: each} for name in repeated for each in swept.pop(name)] or [{}]
     check_sweep_size(math.prod(map(len, swept.values())) * len(plans), max(points_each, 1))
     if given.get("float") and set(swept.get("bits", ())) - {"float"}:
         raise InputError("give either --bits or --float; to compare them, write --bits 5,float")
     common = {name: value for name, value in given.items() if name not in table}
-    names = sorted(swept, key=_rank)
+    names = sorted(swept, key=_loop_order)
     return [
         common | plan | dict(zip(names, values, strict=True))
         for plan, values in product(plans, product(*(swept[name] for name in names)))
@@ -64,42 +86,44 @@ def _expanded(given: Json, points_each: int) -> list[Json]:
 
 
 def _is_float(saved: Json, given: Json) -> bool:
+    """Return whether the decoder that these options describe works in floating point."""
     if "bits" not in taken_options(decoder_name(saved, given)):
         return True
-    layer = given if given.keys() & {"bits", "float"} else saved
-    return bool(layer.get("float")) or layer.get("bits", 0) in (None, "float")
+    deciding = given if given.keys() & {"bits", "float"} else saved
+    return bool(deciding.get("float")) or deciding.get("bits", 0) in (None, "float")
 
 
 def _taken(saved: Json, given: Json) -> frozenset[str]:
+    """Return the names of the options that the decoder described by these options accepts."""
     taken = taken_options(decoder_name(saved, given))
     fixed = {name for name, option in OPTIONS.items() if option.fixed_point}
     for name in given.keys() & taken & OPTIONS.keys():
-        # Lists of directions stand in for a plan, so they go only where a plan could.
-        following = set(OPTIONS[name].sets(given[name]))
-        taken -= following if following <= taken else {name}
+        # Some values imply other options: lists of directions imply a plan. Such a value suits only
+        # a decoder that accepts the implied options, and then it displaces them.
+        implied = set(OPTIONS[name].sets(given[name]))
+        taken -= implied if implied <= taken else {name}
     return taken - fixed if _is_float(saved, given) else taken
 
 
 def _rules(saved: Json, given: Json) -> set[str]:
-    return set(rules_of(decoder_name(saved, given))) - (
-        set() if _is_float(saved, given) else {"exact"}
-    )
+    """Return the projection rules that the decoder accepts. Only floating point has `exact`."""
+    rules = set(rules_of(decoder_name(saved, given)))
+    return rules if _is_float(saved, given) else rules - {"exact"}
 
 
-def _rank(name: str) -> bool:
-    """A decoder's curves stay together."""
+def _loop_order(name: str) -> bool:
+    """Sort the options that choose the decoder first, so that its curves stay together."""
     return name not in ("decoder", "list_size")
 
 
 def _values(option: Option, value: object) -> list[object]:
+    """Split what was given for `option` into its single values."""
     if option.several:
         return option.several(value)
     if isinstance(value, str) and option.sweep == "list":
-        # A module's name is the one value whose case matters.
-        items = [
-            each.strip()
-            for each in (value if option.name == "decoder" else value.lower()).split(",")
-        ]
+        # Only a decoder keeps its case, because it may name a user's module.
+        text = value if option.name == "decoder" else value.lower()
+        items = [each.strip() for each in text.split(",")]
         if "" in items:
             raise InputError(f"the list {shown(value)} for {option.flag} has an empty item")
         return list(dict.fromkeys(items))
@@ -109,8 +133,23 @@ def _values(option: Option, value: object) -> list[object]:
 def chosen_decoder(
     saved: Json, given: Json, *, check: bool = True
 ) -> tuple[AnyDecoder, str | None]:
-    """`decoder_from`, with the word auto. Also gives the option that is auto, if any."""
-    autos = [n for n, each in OPTIONS.items() if each.word == "auto" == given.get(n)]
+    """Build a decoder as `decoder_from` does, but allow `scale` or `frac` to be "auto".
+
+    Args:
+        saved: The options of a starting design.
+        given: The user's options, with one value each. They override `saved`.
+        check: Whether to warn of given options that have no effect on the decoder.
+
+    Returns:
+        The decoder, and the name of the option that is "auto", or None. That option is left at its
+        default, for the caller to search.
+
+    Raises:
+        InputError: If the options are invalid, or "auto" is given for floating point.
+    """
+    autos = [
+        name for name, each in OPTIONS.items() if each.word == "auto" and given.get(name) == "auto"
+    ]
     if autos and {"frac", "scale"} <= given.keys():
         raise InputError("scale stands in for 2^frac: give either frac or scale")
     decoder = decoder_from(saved, given | dict.fromkeys(autos), check=check)

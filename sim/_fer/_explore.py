@@ -1,4 +1,4 @@
-"""A sweep of options with all that goes with it: scaling, saturation, losses and failing frames."""
+"""The whole of `mfprpa fer`: a sweep of options, with scaling, losses and diagnostics."""
 
 import math
 import os
@@ -44,10 +44,18 @@ Start = Design | Mapping[str, object]
 
 @dataclass(frozen=True, kw_only=True)
 class Exploration:
-    """The `points` of a sweep, and in `losses` each curve's loss against floating point.
+    """The results of `explore`.
 
-    If they were asked for, `saturation` and `failures` hold each point's shares and file of frames.
-    `profiles` come with `saturation`. Both are None for a point in floating point.
+    `saturation`, `failures` and `profiles` are None unless they were asked for. Otherwise each has
+    one entry for each point.
+
+    Attributes:
+        points: The measured points, decoder by decoder.
+        losses: Each curve's loss against floating point.
+        saturation: Each point's result of `saturation`, or None for a point in floating point.
+        failures: The file of each point's failing frames, or None for a point with no errors.
+        profiles: Each point's result of `profile`, or None for a point in floating point. The
+            profiles are measured whenever saturation is.
     """
 
     points: list[Point]
@@ -57,7 +65,7 @@ class Exploration:
     profiles: list[Profile | None] | None = None
 
     def to_json(self) -> list[Json]:
-        """One row of plain values for each point, as `fer --json` prints them."""
+        """Return one row of plain values for each point, as `fer --json` prints them."""
         by_curve = {curve_key(loss.curve[0]): loss_json(loss) for loss in self.losses}
         rows = [point_json(each) | {"loss": by_curve[curve_key(each)]} for each in self.points]
         for row, shares in zip(rows, self.saturation or (), strict=False):
@@ -93,19 +101,43 @@ def explore(
     label: str | None = None,
     progress: Callable[[str], None] | None = None,
 ) -> Exploration:
-    """What `mfprpa fer` does: `simulate` every combination of `options` on `channels`.
+    """Simulate every combination of `options` on `channels`, as `mfprpa fer` does.
 
-    A value may be a list, a width may be "float", and `scale` or `frac` may be "auto". They
-    override the design or options `start`, or each of a list of them. Losses are taken at
-    `target_fer`. `saturation` measures how often each stage saturates and how much of each signal's
-    range is used, and `save_failures` is a folder for the failing frames.
-    With `metric="missed-or-wrong"`, `target_fer` and `min_fer` count undetected frames too.
-    `label` names the curve, or begins the names of several. `progress` gets a line now and then.
-    The other parameters are those of `simulate`.
+    Args:
+        options: The decoders' options by name. A value may be a list, `bits` may be "float", and
+            `scale` or `frac` may be "auto" to have the best value found.
+        channels: One channel or several. Each gives one point of every curve.
+        start: A design or a mapping of options, which `options` override. With a list of them,
+            every combination is applied to each.
+        errors: End a point at this many frame errors. None means no limit.
+        max_frames: End a point at this many frames. None means no limit.
+        seconds: End a point after about this long. None means no limit.
+        min_fer: End a curve at its first point whose `metric` is below this rate.
+        noise_frames: The frames of noise alone for each point, as for `simulate`.
+        seed: Chooses the messages and the noise.
+        workers: The number of worker processes. The default is one for each core.
+        scheduler: The address of a Dask scheduler, to use in place of local workers.
+        out: A CSV result file to keep up to date. Frames that it holds are not run again.
+        target_fer: The rate at which losses are taken. The default is that of `losses`.
+        metric: The rate that `target_fer` and `min_fer` apply to: "fer", or "missed-or-wrong",
+            which counts undetected frames as errors too.
+        saturation: Whether to measure how often each stage saturates, and how much of each signal's
+            range is used.
+        save_failures: A folder in which to save each point's first 1,000 failing frames.
+        label: The name of the curve. With several decoders, it begins the name of each.
+        progress: A function that is given a line of text now and then. Giving one also turns on the
+            live table, if standard error is a terminal.
 
-    >>> found = explore({"m": 4, "bits": [3, "float"]}, Channel(snr_db=2), errors=20, workers=1)
-    >>> [point.design.bits for point in found.points]
-    [3, None]
+    Returns:
+        The points, each curve's loss, and the diagnostics that were asked for.
+
+    Raises:
+        InputError: If an option or argument is invalid, or the sweep has over 10,000 points.
+
+    Example:
+        >>> found = explore({"m": 4, "bits": [3, "float"]}, Channel(snr_db=2), errors=20, workers=1)
+        >>> [point.design.bits for point in found.points]
+        [3, None]
     """
     stop = checked_stop(errors, max_frames, seconds, min_fer, noise_frames)
     tell = progress or (lambda _: None)
@@ -120,7 +152,7 @@ def explore(
         warn("noise-frames has no effect unless a design has false-alarm; add that")
     warn_of_ignored(options, saved)
     warn_about([decoder for decoder, auto in swept if not auto], channels)
-    # What would fail after hours of simulation fails now.
+    # Check the later steps now, so that none of them fails after hours of simulation.
     if saturation:
         _check_traceable(designs)
     if out is not None:
@@ -154,7 +186,7 @@ def explore(
                 ResultFile(out).rename({point.key: point.label for point in points})
         if saturation:
             traced = list(in_order(pool, (partial(_traced, each) for each in points), math.inf))
-            shares, profiles = [each for each, _ in traced], [each for _, each in traced]
+            shares, profiles = [rates for rates, _ in traced], [used for _, used in traced]
         if save_failures is not None:
             files = [
                 write_failures(decoders[p.decoder_key], p, save_failures, pool) for p in points
@@ -167,12 +199,14 @@ def explore(
 
 
 def _labelled(points: list[Point], label: str) -> list[Point]:
+    """Name the points `label`. With several decoders, add what sets each one apart."""
     several = len({point.decoder_key for point in points}) > 1
     names = [f"{label}, {own}" if several else label for own in short_labels(points)[1]]
     return Points(replace(point, label=name) for point, name in zip(points, names, strict=True))
 
 
 def _check_traceable(designs: list[Design | None]) -> None:
+    """Raise `InputError` unless there are fixed-point designs, and all can be traced."""
     if not (fixed := [each for each in designs if each and each.bits]):
         raise InputError("--saturation is for fixed-point designs: drop it, or give --bits")
     for design in fixed:
@@ -180,6 +214,7 @@ def _check_traceable(designs: list[Design | None]) -> None:
 
 
 def _traced(point: Point) -> tuple[dict[str, float | None] | None, Profile | None]:
+    """Return the point's saturation and profile, or two Nones unless it is a fixed-point design."""
     design, channel, seed = point.design, point.channel, point.seed
     if design is None or design.bits is None:
         return None, None

@@ -1,4 +1,4 @@
-"""Writes the frames that failed, for `decode` and `cosim` to replay."""
+"""Saves the frames that failed, so that `decode` and `cosim` can replay them."""
 
 import os
 import re
@@ -20,16 +20,21 @@ from ._sweep import Stop
 def write_failures(
     decoder: AnyDecoder, point: Point, folder: str | os.PathLike[str], pool: Pool
 ) -> Path | None:
-    """Write the point's first failing frames, if it has any, and return the file of their LLRs.
+    """Save the point's first failing frames in `folder`, up to `KEPT_FAILURES` of them.
 
-    Beside NAME.txt go NAME.sent.txt with the sent codewords and, for a design, NAME.toml.
+    NAME.txt gets the LLRs and NAME.sent.txt the codewords that were sent, one frame a line. If the
+    decoder is a design, NAME.toml gets that design.
+
+    Returns:
+        The path of NAME.txt, or None if the point has no errors.
     """
     wanted = min(point.frame_errors, KEPT_FAILURES)
     if not wanted:
         return None
     numbers = point._failures
     if len(numbers) < wanted:
-        # These frames belong to an earlier run, and result files hold only counts.
+        # The point was resumed from a result file, which holds counts but no frame numbers. Run its
+        # frames again to learn which of them failed.
         stop = Stop(wanted, point.frames)
         [again] = run_sweep(decoder, point.channel, stop, seed=point.seed, pool=lambda: pool)
         numbers = again._failures
@@ -37,7 +42,7 @@ def write_failures(
     for number in numbers:
         first = number - number % BLOCK
         frames = draw_frames(decoder, point.channel, seed=point.seed, first=first, count=BLOCK)
-        # Every digit of the value, so that the replay is quantised exactly as the run was.
+        # Write every digit, so that the replay is quantised exactly as the simulation was.
         llrs.append(" ".join(map(repr, frames.llrs[number - first].astype(np.float64).tolist())))
         sent.append("".join(map(str, frames.codewords[number - first].tolist())))
     stem = Path(folder) / _file_stem(point)
@@ -49,6 +54,7 @@ def write_failures(
 
 
 def _file_stem(point: Point) -> str:
+    """Return a file name made of the point's code, width, noise level and the start of its key."""
     parts = ["-".join(re.findall(r"[a-z0-9]+", str(point.code).lower().replace("(", "")))]
     if point.design is not None:
         parts.append("float" if point.design.bits is None else f"{point.design.bits}bit")

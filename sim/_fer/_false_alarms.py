@@ -1,4 +1,9 @@
-"""False alarms: trials of noise alone, and the scales at which the threshold still holds."""
+"""Measures false alarms, and warns when a design will not keep its false-alarm rate.
+
+A false alarm is a frame of noise alone, with nothing sent, that the decoder reports as detected.
+The detection threshold assumes Gaussian LLRs, so it holds only while the scale is low enough that
+noise alone seldom saturates the quantiser.
+"""
 
 import math
 import time
@@ -24,17 +29,23 @@ from .._parallel import Pool, in_order
 from .._results import Point, curves
 from ._sweep import MAX_BATCH, Job, Stop
 
-# A point that ends after a few frames still gets this many of noise.
+# By default a point gets no more frames of noise than of codewords, except that it may always have
+# this many.
 _USUAL_NOISE_FRAMES = 10_000
-# In the units of `usual_work`: a fraction of a second.
+# The work of one batch, in the units of `usual_work`. It takes a fraction of a second.
 _BATCH_WORK = 10**9
-# Within its limit on noise, a threshold lets this many times the stated rate through.
+# Even at an allowed scale, false alarms may exceed the stated rate by this factor.
 _MOST_EXCESS = 1.3
+# The smallest scale that a design accepts.
 _LEAST_SCALE = 2**-8
 
 
 def count_noise(jobs: Iterable[Job], stop: Stop, pool: Pool) -> Iterator[None]:
-    """Gives each job's point the frames of noise alone that it lacks. Yields after each batch."""
+    """Run the frames of noise alone that each job's point still lacks, and update the point.
+
+    This generator yields after each batch, so that the caller can save and report progress.
+    """
+    # The job and the frame count of each batch that was submitted, oldest first.
     under_way = deque[tuple[Job, int]]()
 
     def calls() -> Iterator[Callable[[], int]]:
@@ -43,9 +54,11 @@ def count_noise(jobs: Iterable[Job], stop: Stop, pool: Pool) -> Iterator[None]:
             if (design := point.design) is None:
                 continue
             wanted = _wanted_frames(design, point, stop)
-            size = min(max(_BATCH_WORK // max(design.algorithm.usual_work, 1), BLOCK), MAX_BATCH)
+            affordable = _BATCH_WORK // max(design.algorithm.usual_work, 1)
+            size = min(max(affordable, BLOCK), MAX_BATCH)
             for first in range(point.noise_frames, wanted, size):
-                under_way.append((job, count := min(size, wanted - first)))
+                count = min(size, wanted - first)
+                under_way.append((job, count))
                 yield partial(count_false_alarms, design, point.channel, point.seed, first, count)
                 if time.monotonic() > deadline:
                     break
@@ -58,7 +71,11 @@ def count_noise(jobs: Iterable[Job], stop: Stop, pool: Pool) -> Iterator[None]:
 
 
 def _wanted_frames(design: Design, point: Point, stop: Stop) -> int:
-    """By default, enough for `stop.errors` false alarms, unless that would dwarf the point."""
+    """Return how many frames of noise alone the point should have.
+
+    The default is enough to expect `stop.errors` false alarms, unless that would take far longer
+    than the point's own frames did.
+    """
     chance = design.core.false_alarm
     if chance is None or not gives_noise(point.channel):
         return 0
@@ -68,14 +85,26 @@ def _wanted_frames(design: Design, point: Point, stop: Stop) -> int:
 
 
 def loudest_noise(design: Design, channels: Sequence[Channel]) -> float:
-    """The greatest deviation of noise alone on the channels, in LLR units. 0 if none can say."""
-    # Hard decisions have one magnitude, so no scale makes them Gaussian.
+    """Return the greatest standard deviation of the LLRs of noise alone, over `channels`.
+
+    The result is 0 if no channel has soft LLRs and can give noise alone.
+    """
+    # The BSC is left out: its LLRs all have one magnitude, so no scale makes them Gaussian.
     soft = (each for each in extremes(channels) if each.kind != "bsc")
     return max((noise_deviation(design, each) or 0 for each in soft), default=0)
 
 
 def quiet_enough(design: Design, deviation: float, option: str = "scale") -> Design:
-    """The design, with `option` lowered if need be, so that its threshold holds in that noise."""
+    """Return the design with its scale lowered, if need be, so that its threshold holds.
+
+    Args:
+        design: Any design. It is unchanged unless it is in fixed point and has `false_alarm`.
+        deviation: The standard deviation of the LLRs of noise alone.
+        option: The option to lower, "scale" or "frac".
+
+    Raises:
+        InputError: If the noise saturates the design even at the smallest scale.
+    """
     detection = detection_of(design)
     largest = detection.largest_scale(deviation) if detection else math.inf
     if design.bits is None or design.scale <= largest:
@@ -91,7 +120,7 @@ def quiet_enough(design: Design, deviation: float, option: str = "scale") -> Des
 
 
 def _exceeded_scale(design: Design, channels: Sequence[Channel]) -> float | None:
-    """The largest scale at which the threshold holds on the channels, if the design's is larger."""
+    """Return the largest scale at which the threshold holds, or None if the design is within it."""
     if design.bits is None or (detection := detection_of(design)) is None:
         return None
     largest = detection.largest_scale(loudest_noise(design, channels))
@@ -99,7 +128,7 @@ def _exceeded_scale(design: Design, channels: Sequence[Channel]) -> float | None
 
 
 def warn_of_loud_noise(design: Design, channels: Sequence[Channel]) -> None:
-    """Before a sweep: of channels on which the design's threshold will not hold."""
+    """Warn, before a sweep, if false alarms will be too frequent or cannot be measured."""
     if (chance := design.core.false_alarm) is None:
         return
     for channel in channels:
@@ -117,7 +146,10 @@ def warn_of_loud_noise(design: Design, channels: Sequence[Channel]) -> None:
 
 
 def warn_of_false_alarms(points: Iterable[Point]) -> None:
-    """After a sweep: of rates that are clearly too high, though nothing foretold it."""
+    """Warn, after a sweep, of each curve whose false alarms are clearly too frequent.
+
+    A curve is passed over if `warn_of_loud_noise` has already named the cause.
+    """
     for curve in curves(point for point in points if point.noise_frames):
         worst = max(curve, key=lambda point: point.false_alarm_interval[0])
         design, channel = worst.design, worst.channel
@@ -134,10 +166,11 @@ def warn_of_false_alarms(points: Iterable[Point]) -> None:
 
 
 def _rounded_down(scale: float) -> float:
-    """To three digits."""
+    """Round `scale` down to three significant digits."""
     unit = 10 ** (math.floor(math.log10(scale)) - 2)
     return float(f"{math.floor(scale / unit) * unit:.3g}")
 
 
 def _lacks_hard_input(design: Design, channel: Channel) -> bool:
+    """Return whether the channel gives hard bits to a design that expects soft LLRs."""
     return channel.kind == "bsc" and not design.core.hard_input

@@ -10,12 +10,19 @@ from .._results import Point, point_table
 
 @dataclass(frozen=True)
 class Progress:
-    """The `points` so far, which are `finished`, the `seconds` spent and those likely left.
+    """The state of a running sweep, as `simulate` passes it to a `progress` function.
 
-    >>> seen = []
-    >>> points = simulate(Design(m=4, r=2), Channel(snr_db=2), workers=1, progress=seen.append)
-    >>> seen[-1].finished
-    [True]
+    Attributes:
+        points: Every point with its counts so far, except those that `min_fer` has ruled out.
+        finished: For each point, whether it has all the frames that it needs.
+        seconds: The time since the sweep began.
+        seconds_left: An estimate of the time that remains, or None until a speed is known.
+
+    Example:
+        >>> seen = []
+        >>> points = simulate(Design(m=4, r=2), Channel(snr_db=2), workers=1, progress=seen.append)
+        >>> seen[-1].finished
+        [True]
     """
 
     points: list[Point]
@@ -26,7 +33,7 @@ class Progress:
 
 @contextmanager
 def live_table() -> Iterator[Callable[[Progress], None] | None]:
-    """A function that redraws a table on standard error, or None if that is no terminal."""
+    """Yield a function that redraws a table on standard error, or None if that is no terminal."""
     if not sys.stderr.isatty():
         yield None
         return
@@ -45,7 +52,10 @@ def live_table() -> Iterator[Callable[[Progress], None] | None]:
 
 
 def progress_text(progress: Progress, rows: int) -> str:
-    """The table, cut to `rows` points. Those still running come last and are cut last."""
+    """Return a table of at most `rows` started points, and a status line.
+
+    Running points are listed last, and finished points are the first to be dropped for room.
+    """
     started = [
         (not finished, point.snr_db, number)
         for number, (point, finished) in enumerate(
@@ -63,5 +73,6 @@ def progress_text(progress: Progress, rows: int) -> str:
 
 
 def clock(seconds: float) -> str:
+    """Format a duration as H:MM:SS."""
     minutes, rest = divmod(round(seconds), 60)
     return f"{minutes // 60}:{minutes % 60:02}:{rest:02}"

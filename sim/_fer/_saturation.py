@@ -1,4 +1,7 @@
-"""How often each stage of a fixed-point decoder saturates, and how much of each range it uses."""
+"""Measures how often a fixed-point decoder saturates, and how much of each range it uses.
+
+Both measurements trace the plain reference decoder, which is slow, so they use few frames.
+"""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -14,7 +17,9 @@ from .._link import Channel, draw_frames
 from .._results import Profile, SignalUse
 
 STAGES = ("input", "fht", "accumulator", "scaling")
+# A design with more first-order decodings (FODs) a frame than this is too slow to trace.
 MAX_FODS = 10**6
+# By default a trace takes `_USUAL_FRAMES` frames, or fewer if they would exceed this many FODs.
 _DEFAULT_FODS = 200_000
 _USUAL_FRAMES = 16 * BLOCK
 
@@ -22,13 +27,27 @@ _USUAL_FRAMES = 16 * BLOCK
 def saturation(
     design: Design, channel: Channel, *, frames: int | None = None, seed: int = 0
 ) -> dict[str, float | None]:
-    """The share of each stage's results that saturation changes in `design` on `channel`.
+    """Measure how often saturation changes a value in each stage of a fixed-point design.
 
-    The stages are input, fht, accumulator and scaling, over all levels, and None marks one that
-    the design lacks. By default there are up to 1,024 `frames` of `seed`, fewer for a heavy plan.
+    Args:
+        design: A fixed-point design.
+        channel: The channel that gives the LLRs.
+        frames: How many frames to decode. The default is 1,024, or fewer for a design with many
+            first-order decodings.
+        seed: Chooses the messages and the noise.
 
-    >>> round(saturation(Design(m=4, r=2), Channel(snr_db=2))["input"], 1)
-    0.6
+    Returns:
+        For each of the stages "input", "fht", "accumulator" and "scaling", the share of its values
+        that saturation changed, over all levels of the decoder. A stage that the design lacks has
+        None.
+
+    Raises:
+        InputError: If the design is in floating point, or takes over a million first-order
+            decodings a frame.
+
+    Example:
+        >>> round(saturation(Design(m=4, r=2), Channel(snr_db=2))["input"], 1)
+        0.6
     """
     changed, seen = Counter[str](), Counter[str]()
     for llrs in _traced_frames(design, channel, frames, seed):
@@ -43,14 +62,28 @@ def saturation(
 def profile(
     design: Design, channel: Channel, *, frames: int | None = None, seed: int = 0
 ) -> Profile:
-    """How much of each signal's range the fixed-point `design` uses on `channel`.
+    """Measure how much of each signal's range a fixed-point design uses.
 
-    MFP-RPA traces its whole data path, in each level's first iteration. Other decoders trace their
-    input. `frames` and `seed` are as for `saturation`.
+    For MFP-RPA the whole data path is traced, in the first iteration of each level. For other
+    decoders only the input is traced.
 
-    >>> rows = profile(Design(m=6, r=2), Channel(snr_db=3)).to_json()
-    >>> rows[-1]["signal"], rows[-1]["bits"], rows[-1]["noisy_low_bits"]
-    ('arg-max key', 10, 4)
+    Args:
+        design: A fixed-point design.
+        channel: The channel that gives the LLRs.
+        frames: How many frames to decode. The default is that of `saturation`.
+        seed: Chooses the messages and the noise.
+
+    Returns:
+        The magnitudes that each signal took. Print the result, or draw it with `plot_profile`.
+
+    Raises:
+        InputError: If the design is in floating point, or takes over a million first-order
+            decodings a frame.
+
+    Example:
+        >>> rows = profile(Design(m=6, r=2), Channel(snr_db=3)).to_json()
+        >>> rows[-1]["signal"], rows[-1]["bits"], rows[-1]["noisy_low_bits"]
+        ('arg-max key', 10, 4)
     """
     counts, traced = MagnitudeCounts(), 0
     for llrs in _traced_frames(design, channel, frames, seed):
@@ -63,7 +96,7 @@ def profile(
 def _traced_frames(
     design: Design, channel: Channel, frames: int | None, seed: int
 ) -> Iterator[NDArray[np.float32]]:
-    """The channel's `llrs[frames, n]`, in pieces that the plain decoder takes at once."""
+    """Yield the channel's LLRs, `(frames, n)`, in pieces small enough for the plain decoder."""
     check_traceable(design)
     if frames is None:
         frames = max(1, min(_USUAL_FRAMES, _DEFAULT_FODS // max(design.fods, 1)))
@@ -75,6 +108,7 @@ def _traced_frames(
 
 
 def check_traceable(design: Design) -> None:
+    """Raise `InputError` unless `design` is in fixed point and light enough to trace."""
     if not isinstance(design, Design) or design.bits is None:
         raise InputError("only a fixed-point design saturates; give bits")
     if design.fods > MAX_FODS:

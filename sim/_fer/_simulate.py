@@ -1,4 +1,4 @@
-"""The Monte Carlo runner."""
+"""The Monte Carlo runner: checks a sweep's input, runs it, and saves and reports as it goes."""
 
 import math
 import os
@@ -25,9 +25,10 @@ DEFAULT_ERRORS = 100
 DEFAULT_MAX_FRAMES = 10**8
 MAX_POINTS = 10_000
 MAX_FRAMES = 10**13
-# Spreadsheets round longer numbers.
+# Seeds are stored in result files, and a spreadsheet would round a much longer number.
 MAX_SEED = 2**32 - 1
 
+# The shortest times between two saves of the result file, and between two reports of progress.
 _SAVE_SECONDS = 1.0
 _REPORT_SECONDS = 0.25
 
@@ -47,24 +48,43 @@ def simulate(
     out: str | os.PathLike[str] | None = None,
     progress: bool | Callable[[Progress], object] | None = False,
 ) -> list[Point]:
-    """Measure all `decoders` on all `channels`. Returns the points, decoder by decoder.
+    """Measure the error rates of every decoder on every channel.
 
-    A point ends on the frame that brings `errors` frame errors, at `max_frames`, or after about
-    `seconds` of this call; None lifts a limit. A curve ends at its first point below `min_fer`,
-    and its later points are left out. All decoders see the same messages and noise, and but for
-    `seconds` the counts depend only on `seed`.
+    Each pair of a decoder and a channel is a point. A point ends at the first of the limits
+    `errors`, `max_frames` and `seconds`. All decoders of a code see the same messages and noise.
+    Unless `seconds` ends a point, its counts depend only on `seed`, and not on the workers.
 
-    A design with `false_alarm` also gets `noise_frames` frames of noise alone at each point. By
-    default they are enough for `errors` false alarms, but no more than the point's own frames or
-    10,000, whichever is greater.
+    Args:
+        decoders: One `Design` or `FrameDecoder`, or several.
+        channels: One channel or several. Each gives one point of every decoder's curve.
+        errors: End a point on the very frame that brings this many frame errors. None means no
+            limit.
+        max_frames: End a point at this many frames. None means no limit.
+        seconds: End a point after it has run for about this long in this call. None means no limit.
+        min_fer: End a curve at its first point below this frame error rate. The curve's points at
+            higher SNRs are left out of the result.
+        noise_frames: For a design with `false_alarm`, how many frames of noise alone each point
+            gets. The default is enough to expect `errors` false alarms, but no more than the
+            point's own frames or 10,000, whichever is greater.
+        seed: Chooses the messages and the noise, from 0 to 2^32 - 1.
+        workers: The number of worker processes. The default is one for each core.
+        scheduler: The address of a Dask scheduler, to use in place of local workers.
+        out: A CSV result file to keep up to date. Frames that it already holds are not run again,
+            so an interrupted sweep resumes.
+        progress: True for a live table when standard error is a terminal, or a function that is
+            given a `Progress` a few times a second.
 
-    The work runs on `workers` processes (default: one a core) or on the Dask cluster at
-    `scheduler`. The CSV file `out` is kept up to date, and what it holds is not run again.
-    `progress` is True for a live table when standard error is a terminal, or else a function.
+    Returns:
+        The points, decoder by decoder, and for each decoder in the order of `channels`.
 
-    >>> [point] = simulate(Design(m=4, r=2), Channel(snr_db=2), errors=20, workers=1)
-    >>> point.frame_errors
-    20
+    Raises:
+        InputError: If an argument is invalid, all three limits are None, or the sweep has over
+            10,000 points.
+
+    Example:
+        >>> [point] = simulate(Design(m=4, r=2), Channel(snr_db=2), errors=20, workers=1)
+        >>> point.frame_errors
+        20
     """
     stop = checked_stop(errors, max_frames, seconds, min_fer, noise_frames)
     decoders, channels = listed(decoders), listed(channels)
@@ -88,6 +108,13 @@ def checked_stop(
     min_fer: object = None,
     noise_frames: object = None,
 ) -> Stop:
+    """Check the limits of a sweep as a user gave them, and return them as a `Stop`.
+
+    The arguments mean what they do for `simulate`. A count may also be text, such as "1e7".
+
+    Raises:
+        InputError: If a limit is out of range, or nothing would ever end a point.
+    """
     if errors is None and max_frames is None and seconds is None:
         raise InputError("a point would never end: give errors, max_frames or seconds")
     return Stop(
@@ -103,11 +130,14 @@ def _count(name: str, value: object, least: int = 1) -> int:
     if isinstance(value, str):
         with suppress(ValueError):
             # People write frame counts as 1e7.
-            value = int(number) if (number := float(value)).is_integer() else value
+            number = float(value)
+            if number.is_integer():
+                value = int(number)
     return integer(name, value, least, MAX_FRAMES)
 
 
 def check_sweep_size(decoders: int, channels: int) -> None:
+    """Raise `InputError` if this many decoders and channels make too many points."""
     if decoders * channels > MAX_POINTS:
         raise InputError(
             f"this sweep has more than the limit of {MAX_POINTS:,} points; "
@@ -125,16 +155,31 @@ def run_sweep(
     out: str | os.PathLike[str] | None = None,
     progress: bool | Callable[[Progress], object] | None = False,
 ) -> list[Point]:
-    """`simulate` on the pool that `pool()` gives, once the input has been checked."""
+    """Run a sweep as `simulate` does, with checked limits and on the caller's pool.
+
+    Args:
+        decoders: One decoder or several.
+        channels: One channel or several.
+        stop: When each point and each curve ends.
+        seed: Chooses the messages and the noise.
+        pool: A function that returns the workers. It is called only after the input and the result
+            file have been checked, so that bad input starts no worker.
+        out: A CSV result file to resume from and to keep up to date.
+        progress: As for `simulate`.
+
+    Returns:
+        The points, decoder by decoder, except those that `stop.min_fer` ruled out.
+    """
     work = _planned(listed(decoders), listed(channels), integer("seed", seed, 0, MAX_SEED))
     file = None if out is None else ResultFile(out)
     stored = file.open() if file else {}
+    # A point that was asked for twice is run once.
     unique = {
         point.key: (decoder, _resumed(point, stored.get(point.key))) for decoder, point in work
     }
     sweep = Sweep(list(unique.values()), stop)
     with ExitStack() as stack:
-        report = stack.enter_context(live_table()) if progress is True else progress or None
+        report = stack.enter_context(live_table()) if progress is True else (progress or None)
         _drive(sweep, pool(), file, report)
     results = {job.point.key: job.point for job in sweep.jobs if not job.skipped}
     warn_of_false_alarms(results.values())
@@ -146,12 +191,17 @@ def run_sweep(
 
 
 def listed(items: object) -> list[Any]:
+    """Return one item or an iterable as a list.
+
+    The list is cut just past `MAX_POINTS`, so that an endless iterable is refused as too large.
+    """
     return list(islice(items, MAX_POINTS + 1)) if isinstance(items, Iterable) else [items]
 
 
 def _planned(
     decoders: list[AnyDecoder], channels: list[Channel], seed: int
 ) -> list[tuple[AnyDecoder, Point]]:
+    """Check the decoders and channels, and pair each decoder with an empty point per channel."""
     check_sweep_size(len(decoders), len(channels))
     for channel in channels:
         if not isinstance(channel, Channel):
@@ -161,6 +211,7 @@ def _planned(
         if channels:
             first = empty_point(decoder, channels[0], seed)
             work += [(decoder, replace(first, channel=channel)) for channel in channels]
+    # A channel's check depends on the code, so one decoder of each code is enough.
     for decoder in {point.code: decoder for decoder, point in work}.values():
         for channel in extremes(channels):
             check_channel(decoder, channel)
@@ -168,6 +219,7 @@ def _planned(
 
 
 def _resumed(empty: Point, stored: Point | None) -> Point:
+    """Return the stored counts, if there are any, under this run's label, design and channel."""
     if stored is None:
         return empty
     return replace(stored, label=empty.label, design=empty.design, channel=empty.channel)
@@ -176,6 +228,8 @@ def _resumed(empty: Point, stored: Point | None) -> Point:
 def _drive(
     sweep: Sweep, pool: Pool, file: ResultFile | None, report: Callable[[Progress], object] | None
 ) -> None:
+    """Run the sweep and then its frames of noise alone, saving and reporting on the way."""
+
     def save() -> None:
         if file:
             file.merge(job.point for job in sweep.jobs)
@@ -199,7 +253,7 @@ def _drive(
         for _ in count_noise([job for job in sweep.jobs if not job.skipped], sweep.stop, pool):
             poll()
     except BaseException:
-        # The first failure is the one to report.
+        # Save what has been counted. If saving fails too, the original error is the one to report.
         with suppress(MfprpaError):
             save()
         raise
@@ -210,15 +264,19 @@ def _drive(
 
 
 class _Timer:
-    """Repeats an action, less often if it would take over a tenth of the time."""
+    """Repeats an action every `period` seconds, or less often if it is slow.
+
+    The action is kept to about a tenth of the time.
+    """
 
     def __init__(self, action: Callable[[], None], period: float) -> None:
         self._action, self._period, self._due = action, period, 0.0
 
     def poll(self) -> None:
+        """Run the action if it is due."""
         if time.monotonic() >= self._due:
             cpu = time.thread_time()
             self._action()
-            # The first call also pays for imports.
+            # The first call also pays for imports, so its cost is ignored.
             cost = time.thread_time() - cpu if self._due else 0
             self._due = time.monotonic() + max(self._period, 10 * cost)

@@ -1,4 +1,4 @@
-"""Warnings about a sweep that would mislead."""
+"""Warns, before a sweep runs, of designs whose results would mislead."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -12,7 +12,12 @@ from ._false_alarms import warn_of_loud_noise
 
 
 def warn_about(decoders: Iterable[object], channels: Sequence[Channel]) -> None:
-    """Of designs that differ only in scale, the widest is judged: the rest clip on purpose."""
+    """Warn of designs that cannot decode or detect, or whose scale does not suit `channels`.
+
+    Among designs with the same code and LLR width, only the one with the widest range of LLRs is
+    checked for clipping. The others are taken to clip on purpose, as in a sweep of scales. Decoders
+    that are not designs are passed over.
+    """
     channels = [each for each in channels if isinstance(each, Channel)]
     widest: dict[str, Design] = {}
     for design in decoders:
@@ -20,11 +25,13 @@ def warn_about(decoders: Iterable[object], channels: Sequence[Channel]) -> None:
             detection.warn_if_blind()
             warn_of_loud_noise(design, channels)
         if isinstance(design, Design) and not warn_if_useless(design) and design.bits:
-            kind = f"{design.code} {design.bits}"
-            widest[kind] = min(design, widest.get(kind, design), key=lambda each: each.scale)
-    # Hard decisions have one magnitude, so clipping takes nothing from them.
+            group = f"{design.code} {design.bits}"
+            widest[group] = min(design, widest.get(group, design), key=lambda each: each.scale)
+    # The BSC is left out: its LLRs all have one magnitude, so clipping takes nothing from them.
     soft = [each for each in extremes(channels) if each.kind != "bsc"]
     by_formula = [each for each in soft if is_plain_bpsk(each)]
+    # `extremes` lists each channel's highest SNR last, so that is the one which the dictionary
+    # keeps.
     cleanest = {channel_key(each): each for each in soft if not is_plain_bpsk(each)}
     for design in widest.values():
         if by_formula:
@@ -33,6 +40,8 @@ def warn_about(decoders: Iterable[object], channels: Sequence[Channel]) -> None:
             )
             ebn0 = -10 * math.log10(2 * design.code.rate * variance)
             warn_of_clipping(design, ebn0, fading=kind == "rayleigh")
-        for channel in () if design.core.hard_input else cleanest.values():
+        if design.core.hard_input:
+            continue
+        for channel in cleanest.values():
             check_channel(design, channel)
             warn_of_sampled_clipping(design, channel)

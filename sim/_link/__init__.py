@@ -1,4 +1,17 @@
-"""Channels, noise, and trials of random frames."""
+"""The simulated link: random messages are encoded, sent through a channel, decoded and scored.
+
+- `_channel`: `Channel`, which describes a channel and its SNR.
+- `_custom`: `FrameChannel`, the interface of a user's own channel, and the checks on its output.
+- `_names`: channels as text, for keys, result files and labels.
+- `_trials`: draws numbered frames, decodes them and scores the results.
+- `_samples`: small samples of a channel's LLRs, to check the channel or to fit a quantiser.
+- `_coding`: kernels that encode messages and find wrong words.
+- `_noise`: kernels for random bits, noise, fading and BPSK.
+- `_symbols`: kernels for QAM and block fading.
+
+The kernels work on blocks: arrays of shape `(blocks, positions, BLOCK)`, in which `BLOCK` frames
+lie side by side so that one vector instruction serves many frames.
+"""
 
 from ._channel import (
     CROSSOVERS,

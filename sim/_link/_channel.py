@@ -1,4 +1,4 @@
-"""Channels: what carries the codewords, and how noisy it is."""
+"""`Channel`, which says what carries the codewords and how noisy it is, and conversions of SNR."""
 
 import math
 from dataclasses import dataclass
@@ -23,24 +23,31 @@ _LONGEST_FADE = 10**6
 class Channel:
     """A channel at one signal-to-noise ratio.
 
-    - `kind`: `awgn`; `bsc`, which is `awgn` followed by a hard decision; `rayleigh`, with gains
-      of mean square 1 that the receiver knows; or MODULE:FACTORY, where `FACTORY()` makes a
-      `FrameChannel`.
-    - `snr_db`: the signal-to-noise ratio.
-    - `snr`: whether that is per message bit (`ebn0`) or per symbol (`esn0`). `Channel.bsc` sets
-      `crossover`, which is Es/N0 shown as a crossover probability.
-    - `modulation`: `bpsk`, `qpsk`, `16qam`, `64qam` or `256qam`, mapped as in 3GPP TS 38.211.
-    - `demapper`: `exact` or `max-log` LLRs. They differ from 16-QAM on.
-    - `interleaver`: the seed of a random order in which the bits of every word are sent.
-    - `fading_block`: how many symbols in a row share one gain of `rayleigh`.
-    - `custom`: a `FrameChannel` of your own. `kind` is then `custom`.
+    A `demapper` or an `interleaver` that can make no difference is reset to its default, so that
+    equivalent channels are equal and share their results.
 
-    A `demapper` or an `interleaver` that can make no difference is dropped.
+    Attributes:
+        kind: The type of channel. "awgn" adds white Gaussian noise. "bsc" is "awgn" followed by a
+            hard decision. "rayleigh" adds fading, with gains of mean square 1 that the receiver
+            knows. "MODULE:FACTORY" names a function that returns a `FrameChannel`.
+        snr_db: The signal-to-noise ratio, in dB.
+        snr: What `snr_db` measures: "ebn0" is per message bit, and "esn0" is per symbol.
+            `Channel.bsc` sets "crossover", which is Es/N0 shown as a crossover probability.
+        modulation: "bpsk", "qpsk", "16qam", "64qam" or "256qam", mapped as in 3GPP TS 38.211.
+        demapper: "exact" or "max-log" LLRs. The two differ only for 16-QAM and above.
+        interleaver: The seed of a random order in which the bits of every word are sent, or None to
+            send them in their own order.
+        fading_block: How many consecutive symbols share one gain, on "rayleigh".
+        custom: A `FrameChannel` of your own. `kind` then becomes "custom".
 
-    >>> Channel(snr_db=0).variance(rate=0.25)
-    2.0
-    >>> Channel(kind="rayleigh", snr_db=9, modulation="16-QAM", fading_block=8).modulation
-    '16qam'
+    Raises:
+        InputError: If a value is invalid, or two values do not go together.
+
+    Example:
+        >>> Channel(snr_db=0).variance(rate=0.25)
+        2.0
+        >>> Channel(kind="rayleigh", snr_db=9, modulation="16-QAM", fading_block=8).modulation
+        '16qam'
     """
 
     kind: str = "awgn"
@@ -53,6 +60,7 @@ class Channel:
     custom: FrameChannel | None = None
 
     def __post_init__(self) -> None:
+        # The dataclass is frozen, so the checked values are written to its dictionary.
         values = vars(self)
         values["snr"] = choice("snr", self.snr, SNRS)
         values["snr_db"] = real(self.snr, self.snr_db, -MAX_SNR_DB, MAX_SNR_DB)
@@ -72,7 +80,8 @@ class Channel:
             values["kind"] = choice("channel", self.kind, KINDS)
         self._check_combination()
         if self.modulation in ("bpsk", "qpsk"):
-            # Each bit has an axis to itself, so only shared fades make some bits go together.
+            # Each bit has an axis of the constellation to itself, so max-log is exact. The order of
+            # the bits then matters only if several bits share a fade.
             values["demapper"] = "exact"
             if self.kind != "rayleigh" or is_plain_bpsk(self):
                 values["interleaver"] = None
@@ -93,15 +102,22 @@ class Channel:
 
     @classmethod
     def bsc(cls, crossover: float) -> Self:
-        """The binary symmetric channel that flips each bit with the probability `crossover`.
+        """Return the binary symmetric channel with a given crossover probability.
 
-        Its `snr_db` is the Es/N0 at which hard decisions on BPSK are wrong that often.
+        Args:
+            crossover: The probability that a bit is flipped, from 1e-12 to 0.4999.
 
-        >>> Channel.bsc(0.3).crossover, round(Channel.bsc(0.3).snr_db, 2)
-        (0.3, -8.62)
+        Returns:
+            A channel whose `snr_db` is the Es/N0 at which hard decisions on BPSK are wrong with
+            that probability.
+
+        Example:
+            >>> Channel.bsc(0.3).crossover, round(Channel.bsc(0.3).snr_db, 2)
+            (0.3, -8.62)
         """
         distance = NormalDist().inv_cdf(real("crossover", crossover, *CROSSOVERS))
-        # Result files hold six decimals, so a stored channel is this very one.
+        # Result files hold six decimals. Rounding here makes a channel that is read back from a
+        # file equal to this one.
         snr_db = round(10 * math.log10(distance**2 / 2), 6)
         return cls(kind="bsc", snr="crossover", snr_db=snr_db)
 
@@ -111,11 +127,21 @@ class Channel:
         return crossover_at(self.snr_db) if self.snr == "crossover" else None
 
     def variance(self, rate: float) -> float:
-        """The noise variance, N0 / 2, for a code that carries `rate` message bits a symbol."""
+        """Return the variance of the noise, N0 / 2, for symbols of energy 1.
+
+        Args:
+            rate: The message bits that each symbol carries. It matters only if `snr` is "ebn0".
+        """
         return 1 / (2 * (rate if self.snr == "ebn0" else 1) * 10 ** (self.snr_db / 10))
 
     def hard_llr(self, rate: float) -> float:
-        """log((1 - p) / p) for the chance p of a wrong hard decision on BPSK, at that `rate`."""
+        """Return the magnitude of a hard decision's LLR on BPSK.
+
+        This is log((1 - p) / p), where p is the probability that the decision is wrong.
+
+        Args:
+            rate: The message bits that each symbol carries, as for `variance`.
+        """
         # SciPy is slow to import, and only this channel needs it.
         from scipy.special import log_ndtr
 
@@ -124,33 +150,35 @@ class Channel:
 
 
 def custom_of(channel: Channel) -> CustomChannel | None:
+    """Return the channel's `CustomChannel`, or None if the channel is a built-in one."""
     return None if channel.custom is None else custom_channel(channel.custom)
 
 
 def is_plain_bpsk(channel: Channel) -> bool:
-    """Whether every bit is a symbol with noise and a gain of its own, so that formulas serve."""
+    """Return whether each bit is a symbol with its own noise and gain, so that formulas apply."""
     return channel.custom is None and (channel.modulation, channel.fading_block) == ("bpsk", 1)
 
 
 def symbol_count(channel: Channel, n: int) -> int:
-    """The symbols that carry `n` bits. The last may be partly filled, and costs a whole one."""
+    """Return how many symbols carry `n` bits. A partly filled last symbol counts in full."""
     return -(-n // SYMBOL_BITS[channel.modulation])
 
 
 def ebn0_of(channel: Channel, k: int, n: int) -> float:
-    """The channel's Eb/N0 in dB, for words of `n` bits that carry `k`."""
+    """Return the channel's Eb/N0 in dB, for words of `n` bits that carry `k` message bits."""
     return channel.snr_db - (0 if channel.snr == "ebn0" else _rate_db(channel, k, n))
 
 
 def esn0_of(channel: Channel, k: int, n: int) -> float:
-    """Likewise its Es/N0."""
+    """Return the channel's Es/N0 in dB, for words of `n` bits that carry `k` message bits."""
     return channel.snr_db + (_rate_db(channel, k, n) if channel.snr == "ebn0" else 0)
 
 
 def _rate_db(channel: Channel, k: int, n: int) -> float:
+    """Return the message bits of a symbol in dB, which is Es/N0 less Eb/N0."""
     return 10 * math.log10(k / symbol_count(channel, n))
 
 
 def crossover_at(esn0_db: float) -> float:
-    """How often a hard decision on BPSK is wrong, to five digits."""
+    """Return the probability that a hard decision on BPSK is wrong, to five digits."""
     return float(f"{math.erfc(10 ** (esn0_db / 20)) / 2:.5g}")

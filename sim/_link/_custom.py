@@ -12,28 +12,34 @@ from numpy.typing import ArrayLike, NDArray
 from ...model import InputError
 from ...model._support import blaming, call_factory, shown
 
-# Infinite LLRs, as of an erasure channel, are cut to a size that floating point can still add.
+# Infinite LLRs, such as an erasure channel gives, are clipped to this so that their sums are
+# finite.
 _LARGEST_LLR = 1e6
 
-# Signed, since 1 - 2 * codewords would wrap around in an unsigned type.
+# A user's channel gets signed bits, since `1 - 2 * codewords` would wrap around in an unsigned
+# type.
 Codewords = NDArray[np.int8]
 
 
 @runtime_checkable
 class FrameChannel(Protocol):
-    """A channel of your own, for `Channel(custom=...)`. It must be picklable, to reach workers.
+    """The interface of a channel of your own, for `Channel(custom=...)`.
 
-    It must keep nothing from one call to the next, and take every random number from `rng`.
-    One member is optional: `noise(shape, snr_db, rng)` gives LLRs of that shape for frames in
-    which nothing was sent. With it, false alarms are measured too.
+    The object must be picklable, so that it can be sent to workers. It must keep no state from one
+    call to the next, and must take every random number from `rng`, so that any frame can be drawn
+    again.
 
-    >>> class Erasures:
-    ...     name = key = "a tenth erased"
-    ...
-    ...     def transmit(self, codewords, snr_db, rng):
-    ...         return (8 - 16 * codewords) * (rng.random(codewords.shape) > 0.1)
-    >>> Channel(custom=Erasures(), snr_db=0).kind
-    'custom'
+    One further method is optional. `noise(shape, snr_db, rng)` returns LLRs of the given shape,
+    `(frames, n)`, for frames in which nothing was sent. With it, false alarms are measured too.
+
+    Example:
+        >>> class Erasures:
+        ...     name = key = "a tenth erased"
+        ...
+        ...     def transmit(self, codewords, snr_db, rng):
+        ...         return (8 - 16 * codewords) * (rng.random(codewords.shape) > 0.1)
+        >>> Channel(custom=Erasures(), snr_db=0).kind
+        'custom'
     """
 
     @property
@@ -43,26 +49,36 @@ class FrameChannel(Protocol):
 
     @property
     def key(self) -> str:
-        """Names the results in a result file. It must change whenever an LLR could."""
+        """The channel's identity in a result file. It must change whenever any LLR could."""
         ...
 
     def transmit(
         self, codewords: Codewords, snr_db: float, rng: np.random.Generator, /
     ) -> ArrayLike:
-        """The LLRs `[frames, n]` received for `codewords[frames, n]`. Positive means bit 0.
+        """Send codewords through the channel.
 
-        `snr_db` is the energy of one code bit over N0, and `rng` is seeded for these frames.
+        Args:
+            codewords: The bits, 0 or 1, as `int8` of shape `(frames, n)`.
+            snr_db: The energy of one code bit over N0, in dB.
+            rng: The source of all random numbers, seeded for these frames.
+
+        Returns:
+            The received LLRs, shape `(frames, n)`. Positive means bit 0.
         """
         ...
 
 
 @dataclass(frozen=True)
 class CustomChannel:
-    """A `FrameChannel` whose LLRs are checked. `key` is a hash of that channel's own key.
+    """A wrapper round a user's `FrameChannel` that checks the LLRs which it returns.
 
-    A result file holds only the key and the name, so reading one never runs a user's code.
-    `source` is then None. Otherwise it is the channel, or its MODULE:FACTORY and folder: workers
-    call the factory again, so what it makes need not pickle.
+    Attributes:
+        key: A hash of the user's channel's own key.
+        name: The label for tables and plots.
+        source: The user's channel, or its MODULE:FACTORY with the folder to import it from. In the
+            second case each worker calls the factory itself, so the channel need not be picklable.
+            `source` is None for a channel that was read from a result file: a file holds only the
+            key and the name, so that reading one never runs a user's code.
     """
 
     key: str
@@ -95,6 +111,7 @@ class CustomChannel:
     def _checked(
         self, method: str, shape: tuple[int, ...], *arguments: object
     ) -> NDArray[np.float32]:
+        """Call a `method` of the user's channel, and check that it gives real LLRs of `shape`."""
         subject = f"the channel {shown(self.name)}"
         with blaming(subject):
             llrs = np.asarray(getattr(self._channel, method)(*arguments))
@@ -111,7 +128,7 @@ class CustomChannel:
 
 
 def custom_channel(given: FrameChannel | str) -> CustomChannel:
-    """The checked form of a channel, or of the one that MODULE:FACTORY makes."""
+    """Wrap a user's channel, or the one that MODULE:FACTORY makes, in a `CustomChannel`."""
     if isinstance(given, CustomChannel):
         return given
     source = (given, os.getcwd()) if isinstance(given, str) else given
@@ -124,4 +141,5 @@ def custom_channel(given: FrameChannel | str) -> CustomChannel:
 
 @cache
 def _made(spec: str, folder: str) -> FrameChannel:
+    """Return the channel that the factory `spec` makes. Each process calls a factory only once."""
     return cast(FrameChannel, call_factory("channel", spec, folder))

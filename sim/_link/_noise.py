@@ -1,7 +1,11 @@
-"""Kernels that draw random blocks of frames and send them through a channel.
+"""Kernels that draw random bits, noise and fading for blocks of frames, and send them over BPSK.
 
-Each frame has xoshiro128++ generators of its own, seeded from a key and the frame's number, so
-any frame can be drawn alone. No library function is called, so every machine draws the same bits.
+Each frame has xoshiro128++ generators of its own, seeded from a key and the frame's number, so any
+frame can be drawn alone. Logarithms and sines are polynomials here, not calls to a maths library,
+so every machine draws the same bits.
+
+A block's memory has one row of `BLOCK` frames for each position, and a vector covers `LANES` frames
+of a row. A `place` is an offset in that memory, and `first` is the number of the first frame.
 """
 
 import math
@@ -27,31 +31,35 @@ from ...model._simd import (
 from ._channel import KINDS, Channel
 
 LANES = lanes_of(np.float32)
+# The independent random streams of a frame. Each has two of the words of `stream_keys`.
 _MESSAGE, _NOISE, _FADING, _SCRAMBLING = range(4)
 _BSC, _RAYLEIGH = KINDS.index("bsc"), KINDS.index("rayleigh")
 
+# Taylor coefficients of sin(x) / x and of cos(x), in powers of x^2.
 _SINE = [(-1) ** i / math.factorial(2 * i + 1) for i in range(6)]
 _COSINE = [(-1) ** i / math.factorial(2 * i) for i in range(7)]
 
 
 def stream_keys(seed: int, code: BlockCode) -> NDArray[np.uint64]:
-    """Two words each for the messages, the noise, the fading and the scrambling."""
+    """Return eight keys: two each for the messages, the noise, the fading and the scrambling."""
     sequence = np.random.SeedSequence(seed, spawn_key=code.noise_key)
     return np.asarray(sequence.generate_state(8, np.uint64), np.uint64)
 
 
 def draw_bits(keys: NDArray[np.uint64], first: int, blocks: int, length: int) -> Blocks:
+    """Draw random bits, shape `(blocks, length, BLOCK)`, from the first two of `keys`."""
     bits = aligned((blocks, length, BLOCK), np.uint8)
     _draw_bits(keys, first, bits)
     return bits
 
 
 def draw_scrambling(keys: NDArray[np.uint64], first: int, blocks: int, length: int) -> Blocks:
+    """Draw bits as `draw_bits` does, but from the scrambling stream."""
     return draw_bits(keys[2 * _SCRAMBLING :], first, blocks, length)
 
 
 def draw_gains(keys: NDArray[np.uint64], first: int, blocks: int, fades: int) -> Blocks:
-    """So many Rayleigh gains for each frame."""
+    """Draw Rayleigh gains of mean square 1, shape `(blocks, fades, BLOCK)`."""
     gains = aligned((blocks, fades, BLOCK), np.float32, zeroed=False)
     _draw_gains(keys, first, gains)
     return gains
@@ -65,12 +73,22 @@ def transmit(
     first: int,
     amplitude: float = 1.0,
 ) -> Blocks:
-    """The LLRs received over BPSK for the frames numbered from `first`.
+    """Send codewords over BPSK, with independent noise and fading for each bit.
 
-    `rate` is in message bits a symbol. An `amplitude` of 0 leaves noise alone.
+    Args:
+        codewords: The bits to send, shape `(blocks, n, BLOCK)`.
+        channel: A channel for which `is_plain_bpsk` holds.
+        rate: The message bits that each symbol carries.
+        keys: The result of `stream_keys`.
+        first: The number of the first frame.
+        amplitude: 1 to send the codewords, or 0 to receive noise alone.
+
+    Returns:
+        The LLRs as `float32`, shape `(blocks, n, BLOCK)`. Positive means bit 0.
     """
-    if (n := codewords.shape[1]) % 2:
-        # Noise is drawn in pairs, so one bit more is sent, and dropped.
+    n = codewords.shape[1]
+    if n % 2:
+        # Noise is drawn in pairs, so an odd word is padded by one bit, whose LLR is dropped.
         longer = np.pad(codewords, ((0, 0), (0, 1), (0, 0)))
         return transmit(longer, channel, rate, keys, first, amplitude)[:, :n].copy()
     variance = channel.variance(rate)
@@ -82,7 +100,10 @@ def transmit(
 
 
 class _Generator:
-    """Blackman and Vigna's xoshiro128++, one in each lane, seeded by SplitMix64."""
+    """Blackman and Vigna's xoshiro128++, with one generator for each of `LANES` frames.
+
+    Each is seeded by SplitMix64, from the keys of `stream` and the frame's number.
+    """
 
     def __init__(self, keys: Memory, stream: int, first: Value) -> None:
         frames = Value.lane_numbers(np.uint64, LANES) + first
@@ -95,6 +116,7 @@ class _Generator:
             self._state += [Variable(half.astype(np.uint32)) for half in (mixed, mixed >> 32)]
 
     def word(self) -> Value:
+        """Advance the generators, and return 32 random bits in each lane."""
         a, b, c, d = (each.value for each in self._state)
         following = (a ^ d ^ b, b ^ c ^ a, c ^ a ^ b << 9, _rotated(d ^ b, 11))
         for variable, value in zip(self._state, following, strict=True):
@@ -103,13 +125,20 @@ class _Generator:
 
 
 def _exponential(word: Value) -> Value:
-    """-log(u), for u on a grid of 2^31 steps. It reaches 22.2, or 6.66 sigma as a radius."""
+    """Turn a random word into an exponential variate: -log(u), for u uniform in (0, 1).
+
+    The grid of u has 2^31 steps, so the result reaches 22.2. As a Box-Muller radius, that is 6.66
+    standard deviations.
+    """
     steps = (word.view(np.uint32) >> 1).view(np.int32).astype(np.float32) + 0.5
     return log1p((2**31 - steps) / steps)
 
 
 def _direction(word: Value) -> tuple[Value, Value]:
-    """A point on the unit circle, from an angle in the right half-plane and a random side."""
+    """Turn a random word into the sine and cosine of a uniform angle.
+
+    The word gives an angle in the right half-plane, and its lowest bit chooses the cosine's sign.
+    """
     word = word.view(np.int32)
     angle = (word | 1).astype(np.float32) * (math.pi / 2**32)
     sine, cosine = angle * polynomial(angle * angle, _SINE), polynomial(angle * angle, _COSINE)
@@ -117,7 +146,12 @@ def _direction(word: Value) -> tuple[Value, Value]:
 
 
 def fill_noise(keys: Memory, first: Value, rows: Memory, n: Value, sigma: Value) -> None:
-    """Box and Muller's method on each two rows, in three short loops that the CPU can overlap."""
+    """Fill `n` rows of a block with Gaussian noise of deviation `sigma`. `n` must be even.
+
+    The Box-Muller method turns each two rows of random words into two rows of noise. The words, the
+    radii and the directions each have a short loop of their own, which the CPU can overlap better
+    than one long loop.
+    """
     for lane in loop(0, BLOCK, LANES):
         generator = _Generator(keys, _NOISE, first + lane)
         for place in loop(lane, n * BLOCK, BLOCK):
@@ -137,6 +171,7 @@ def _rotated(word: Value, places: int) -> Value:
 
 @step
 def _draw_block(keys: Memory, first: Value, bits: Memory, length: Value) -> None:
+    """Fill `length` rows of a block with random bits, taking 32 rows from each random word."""
     for lane in loop(0, BLOCK, LANES):
         generator, word = _Generator(keys, _MESSAGE, first + lane), Variable(full(0, "u4", LANES))
         for index in loop(0, length):
@@ -153,7 +188,7 @@ def _draw_bits(keys: np.ndarray, first: int, bits: np.ndarray) -> None:
 
 
 def _gains(keys: Memory, first: Value, rows: Value) -> Iterator[tuple[Value, Value]]:
-    """A run-time loop over the places of so many rows, with a Rayleigh gain for each."""
+    """Emit a kernel's loop over `rows` rows, and yield each place with its Rayleigh gains."""
     for lane in loop(0, BLOCK, LANES):
         generator = _Generator(keys, _FADING, first + lane)
         for place in loop(lane, rows * BLOCK, BLOCK):
@@ -184,12 +219,12 @@ def _transmit_block(
     scale: Value,
     amplitude: Value,
 ) -> None:
+    """Send one block. `scale` turns a received value or a hard decision into an LLR."""
     fill_noise(keys, first, llrs, n, sigma)
 
     def symbol(place: Value) -> Value:
-        return (1 - 2 * codewords.load(place, LANES).astype(np.int32)).astype(
-            np.float32
-        ) * amplitude
+        sign = 1 - 2 * codewords.load(place, LANES).astype(np.int32)
+        return sign.astype(np.float32) * amplitude
 
     with when(kind != _RAYLEIGH):
         for place in loop(0, n * BLOCK, LANES):

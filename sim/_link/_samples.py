@@ -1,4 +1,4 @@
-"""Small samples of what a channel gives, to check it and to fit a quantiser to it."""
+"""Small samples of a channel's LLRs, to check the channel and to fit a quantiser to it."""
 
 import math
 
@@ -14,18 +14,22 @@ from ._trials import draw_frames, gives_noise
 
 _SAMPLE_LLRS = 1 << 18
 _CHECKED_FRAMES = 8 * BLOCK
-# In standard errors, so that the check holds at any SNR.
+# LLRs count as inverted if their agreement with the sent bits lies this many standard errors below
+# 0. A margin in standard errors keeps the check valid at any SNR.
 _CLEARLY_INVERTED = 5
 
 
 def signed_llrs(decoder: AnyDecoder, channel: Channel) -> NDArray[np.float32]:
-    """Some frames' LLRs `[frames, n]`, with signs such that positive means right."""
+    """Return a sample of LLRs, shape `(frames, n)`, signed so that positive means correct."""
     frames = draw_frames(decoder, channel, seed=0, first=0, count=_sample_frames(decoder))
     return np.where(frames.codewords, -frames.llrs, frames.llrs)
 
 
 def noise_deviation(decoder: AnyDecoder, channel: Channel) -> float | None:
-    """The root mean square of the LLRs when nothing is sent. None if the channel cannot say."""
+    """Return the root mean square of the LLRs when nothing is sent.
+
+    The result is None for a custom channel that has no `noise` method.
+    """
     if not gives_noise(channel):
         return None
     if is_plain_bpsk(channel) and channel.kind != "bsc":
@@ -36,7 +40,12 @@ def noise_deviation(decoder: AnyDecoder, channel: Channel) -> float | None:
 
 
 def check_channel(decoder: AnyDecoder, channel: Channel) -> None:
-    """Raises `InputError` for the faults of a custom channel that no single call can show."""
+    """Try a custom channel on a sample of frames, for faults that a single call does not show.
+
+    Raises:
+        InputError: If the channel is not repeatable, gives no negative value, or gives LLRs of the
+            wrong sign.
+    """
     if (custom := custom_of(channel)) is None:
         return
     subject = f"the channel {shown(custom.name)}"
@@ -61,4 +70,5 @@ def check_channel(decoder: AnyDecoder, channel: Channel) -> None:
 
 
 def _sample_frames(decoder: AnyDecoder) -> int:
+    """Return how many frames, in whole blocks, hold about `_SAMPLE_LLRS` LLRs."""
     return max(_SAMPLE_LLRS // decoder.code.n // BLOCK, 1) * BLOCK

@@ -2,7 +2,10 @@
 
 The QAM of 3GPP TS 38.211, section 5.1, is amplitude modulation on two independent axes. A symbol's
 even bits choose the level of its real axis, and its odd bits that of its imaginary axis. The
-receiver knows each gain and turns its phase back, so every axis is sent and demapped by itself.
+receiver knows each gain and undoes its phase, so every axis is sent and demapped by itself.
+
+Here an axis is one such real dimension of one symbol of the word, and its label is the number that
+its bits spell. A label's cost is -log of its likelihood, up to a constant.
 """
 
 import hashlib
@@ -20,12 +23,17 @@ from ._noise import LANES, draw_gains, draw_scrambling, fill_noise
 
 
 class _Mapping(NamedTuple):
-    """How the bits of a word become levels. A row is given as the offset of its first element.
+    """Tables that say how the bits of a word become amplitudes.
 
-    `places[axis, bit]` is the row of the word that is this bit of the axis.
-    `fades[axis]` is the row of the axis's gain.
-    `levels[label]` is the amplitude for a label, whose highest bit is the axis's first.
-    `labels[bit, value]` are the rows of costs of the labels in which that bit has that value.
+    A row of a block, or of the costs, is given as the offset of its first element.
+
+    Attributes:
+        places: `places[axis, bit]` is the row of the word that holds this bit of the axis.
+        fades: `fades[axis]` is the row of the gains that holds the axis's gain.
+        levels: `levels[label]` is the amplitude of a label. The axis's first bit is the label's
+            highest.
+        labels: `labels[bit, value]` lists the rows of the costs of those labels in which that bit
+            has that value.
     """
 
     places: NDArray[np.int64]
@@ -35,9 +43,10 @@ class _Mapping(NamedTuple):
 
 
 def axis_levels(modulation: str) -> NDArray[np.float64]:
-    """One axis's amplitude for each label. Symbols have a mean energy of 1."""
+    """Return the amplitude of each label on one axis, for symbols of mean energy 1."""
     levels = np.array([1.0, -1.0])
-    # Each further bit in front is a sign. The bits after it count inwards from a power of two.
+    # Each round puts a sign bit in front of the label. The older bits then give the magnitude, as a
+    # power of two less their own level.
     while len(levels) ** 2 < 2 ** SYMBOL_BITS[modulation]:
         levels = np.concatenate([len(levels) - levels, levels - len(levels)])
     axes = 1 if modulation == "bpsk" else 2
@@ -45,25 +54,29 @@ def axis_levels(modulation: str) -> NDArray[np.float64]:
 
 
 def sending_order(n: int, interleaver: int | None) -> NDArray[np.int64]:
-    """The positions of a word of `n` bits, in the order in which they are sent."""
+    """Return the positions of a word of `n` bits, in the order in which they are sent."""
     if interleaver is None:
         return np.arange(n)
-    # From a hash, because NumPy's generators may change between its versions.
+    # The order comes from a hash, because NumPy's generators may change between its versions.
     drawn = hashlib.shake_128(f"interleaver {interleaver}".encode()).digest(8 * n)
     return np.argsort(np.frombuffer(drawn, "<u8"), kind="stable")
 
 
 @lru_cache(maxsize=64)
 def _mapping(channel: Channel, n: int) -> _Mapping:
+    """Build the tables for words of `n` bits on `channel`."""
     symbols, symbol_bits = symbol_count(channel, n), SYMBOL_BITS[channel.modulation]
     axes = min(symbol_bits, 2)
     axis_bits, levels = symbol_bits // axes, axis_levels(channel.modulation)
+    # Positions from n on are the random bits that fill the last symbol.
     filling = np.arange(n, symbols * symbol_bits)
     order = np.concatenate([sending_order(n, channel.interleaver), filling])
     places = order.reshape(symbols, axis_bits, axes).transpose(0, 2, 1).reshape(-1, axis_bits)
     fades = np.arange(symbols * axes) // axes // channel.fading_block
-    bits = np.arange(len(levels)) >> np.arange(axis_bits)[::-1, None] & 1
-    labels = np.argsort(bits, kind="stable").reshape(axis_bits, 2, -1)
+    shifts = np.arange(axis_bits)[::-1, None]
+    label_bits = (np.arange(len(levels)) >> shifts) & 1
+    # For each bit, sorting lists the labels in which it is 0, and then those in which it is 1.
+    labels = np.argsort(label_bits, kind="stable").reshape(axis_bits, 2, -1)
     return _Mapping(
         places=np.ascontiguousarray(places * BLOCK),
         fades=fades * BLOCK if channel.kind == "rayleigh" else np.zeros_like(fades),
@@ -80,9 +93,13 @@ def transmit_symbols(
     first: int,
     amplitude: float = 1.0,
 ) -> Blocks:
-    """As `transmit`. The bits are scrambled, which also fills the last symbol with random bits.
+    """Send codewords over any built-in modulation and fading, and demap them to LLRs.
 
-    Unscrambled, the inner bits of QAM would read noise alone as a run of zeros: a codeword.
+    The arguments and the result are those of `transmit`, without its limit to plain BPSK.
+
+    The bits are scrambled before mapping, which also fills the last symbol with random bits.
+    Without scrambling, the inner bits of QAM would read noise alone as a run of zeros, which is a
+    codeword.
     """
     blocks, n, _ = codewords.shape
     mapping = _mapping(channel, n)
@@ -94,10 +111,11 @@ def transmit_symbols(
     else:
         gains = np.ones((blocks, 1, BLOCK), np.float32)
     llrs = aligned(sent.shape, np.float32, zeroed=False)
-    # Noise is drawn in pairs.
+    # Noise is drawn in pairs, so its rows are rounded up to an even number.
     noise = aligned((len(mapping.places) + len(mapping.places) % 2, BLOCK), np.float32)
     costs = aligned((len(mapping.levels), LANES), np.float32)
     is_exact = channel.demapper == "exact" and len(mapping.levels) > 2
+    # `_level` gives odd whole numbers, which are multiples of the smallest amplitude.
     unit = amplitude * float(abs(mapping.levels).min())
     settings = (math.sqrt(channel.variance(rate)), unit, int(is_exact))
     _transmit(keys, first, sent, scrambling, gains, llrs, noise, costs, mapping, settings)
@@ -105,7 +123,10 @@ def transmit_symbols(
 
 
 def _level(sent: Memory, places: Memory, axis_bits: Value, lane: Value) -> Value:
-    """The amplitude in odd whole numbers, by the standard's nested formula from the inside out."""
+    """Return an axis's amplitude as an odd whole number, in each lane.
+
+    This evaluates the standard's nested formula from the inside out, so the last bit comes first.
+    """
     level = Variable(full(0, np.int32, LANES))
     for done in loop(0, axis_bits):
         bit = sent.load(places[axis_bits - 1 - done] + lane, LANES).astype(np.int32)
@@ -114,11 +135,12 @@ def _level(sent: Memory, places: Memory, axis_bits: Value, lane: Value) -> Value
 
 
 def _joint_cost(costs: Memory, labels: Memory, count: Value, is_exact: Value) -> Value:
-    """-log of the sum of exp(-cost) over these labels. For max-log it is the least cost alone."""
+    """Return -log of the sum of exp(-cost) over `count` labels, or for max-log the least cost."""
     least = Variable(costs.load(labels[0], LANES))
     for index in loop(1, count):
         least.value = minimum(least.value, costs.load(labels[index], LANES))
     with when(is_exact != 0):
+        # The least cost's own term is 1, so starting at -1 leaves the sum of the other terms.
         others = Variable(full(-1, np.float32, LANES))
         for index in loop(0, count):
             others.value += falloff(costs.load(labels[index], LANES) - least.value)[0]
@@ -135,9 +157,11 @@ def _transmit_block(
     sizes: tuple[Value, ...],
     settings: tuple[Value, ...],
 ) -> None:
+    """Send one block axis by axis: map, fade, add noise, demap and descramble."""
     sent, scrambling, gains, llrs, noise, costs = arrays
     places, fades, levels, labels = mapping
     (axes, axis_bits), (sigma, unit, is_exact) = sizes, settings
+    # Each value of a bit belongs to half of the labels.
     half = 1 << axis_bits - 1
     fill_noise(keys, first, noise, axes + (axes & 1), sigma)
     weight = full(0.5, np.float32, LANES) / (sigma * sigma)
@@ -148,7 +172,8 @@ def _transmit_block(
             received = gain * unit * _level(sent, own_places, axis_bits, lane)
             received += noise.load(axis * BLOCK + lane, LANES)
             for label in loop(0, 2 * half):
-                # The squared distance, less the square of `received`, which all labels share.
+                # The cost is the squared distance from `received` to the label's point. The square
+                # of `received` is left out, since all labels share it.
                 point = gain * levels.load(label, None)
                 costs.store(label * LANES, point * (point - 2 * received) * weight)
             for bit in loop(0, axis_bits):

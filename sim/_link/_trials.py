@@ -1,7 +1,9 @@
 """Trials: random frames sent through a channel, decoded and scored.
 
-Frame i's message, noise and fading depend only on the seed, the code and i. So every design, SNR
-and channel sees the same frames, however the work is divided.
+Frames are numbered, and a frame's message, noise and fading depend only on the seed, the code and
+its number. So every design, SNR and channel sees the same frames, however the work is divided.
+
+The kernels are imported inside the functions that use them, because Numba is slow to load.
 """
 
 from collections.abc import Iterator
@@ -20,13 +22,20 @@ from ._channel import Channel, custom_of, esn0_of, is_plain_bpsk, symbol_count
 from ._custom import CustomChannel
 
 _MAX_FRAME = 2**62
-# A call that scores failures costs as much as dozens of them, so they wait for each other.
+# The overhead of one call to `score_failures` equals the cost of scoring dozens of frames, so
+# failures are collected until there are this many.
 _SCORED_TOGETHER = 128
 
 
 @dataclass(frozen=True)
 class Frames:
-    """Arrays with one frame a row. The LLRs are not quantised."""
+    """Frames as they were sent and received.
+
+    Attributes:
+        messages: The message bits, shape `(frames, k)`.
+        codewords: The codewords, shape `(frames, n)`.
+        llrs: The received LLRs, not quantised, shape `(frames, n)`. Positive means bit 0.
+    """
 
     messages: Bits
     codewords: Bits
@@ -35,11 +44,16 @@ class Frames:
 
 @dataclass(frozen=True)
 class Trials:
-    """Arrays with one entry a frame.
+    """The outcomes of decoding frames. Each array has shape `(frames,)`.
 
-    `bit_errors` counts message bits, or only the payload's under an outer code. `ml_failed` marks
-    an output that is a codeword more likely than the sent one. `missed` marks a frame that was not
-    detected, and is None unless the decoder is a design with `false_alarm`.
+    Attributes:
+        failed: Whether the decoded word differs from the codeword that was sent.
+        bit_errors: The wrong message bits. Under an outer code, only the payload counts.
+        fods: The first-order decodings that the frame took.
+        ml_failed: Whether the decoded word is a codeword that is more likely than the sent one, so
+            that a maximum-likelihood decoder would fail too.
+        missed: Whether the frame was not detected. None unless the decoder is a design with
+            `false_alarm`.
     """
 
     failed: NDArray[np.bool_]
@@ -50,6 +64,12 @@ class Trials:
 
 
 class _Chunk(NamedTuple):
+    """The frames that are drawn and decoded in one go, as arrays `(blocks, positions, BLOCK)`.
+
+    `span` is their place among the frames that were asked for. The last block is drawn whole, so
+    only the first `frames` frames count.
+    """
+
     span: slice
     frames: int
     messages: Blocks
@@ -66,9 +86,19 @@ def draw_frames(
     count: int,
     noise_alone: bool = False,
 ) -> Frames:
-    """The frames numbered from `first`, a multiple of BLOCK, exactly as `run_trials` sees them.
+    """Draw consecutive frames, exactly as `run_trials` sees them.
 
-    With `noise_alone` their codewords are not sent, as in `count_false_alarms`.
+    Args:
+        decoder: Gives the code, and any outer code.
+        channel: The channel to send the frames through.
+        seed: Chooses the messages and the noise.
+        first: The number of the first frame, a multiple of `BLOCK`.
+        count: How many frames to draw.
+        noise_alone: Whether to send nothing, as `count_false_alarms` does. The LLRs then hold noise
+            alone, and bear no relation to the codewords.
+
+    Returns:
+        The messages, codewords and LLRs, with `count` rows each.
     """
     from ...model._simd import from_blocks
 
@@ -85,37 +115,65 @@ def draw_frames(
 def draw_numbered(
     decoder: AnyDecoder, channel: Channel, *, seed: int, numbers: NDArray[np.int64]
 ) -> Frames:
-    """The frames with these `numbers`, which rise. There must be at least one."""
-    parts, span = [], adapt(decoder).chunk_frames
-    # Numbers that lie close together are drawn in one call, which covers the frames between.
-    for some in np.split(numbers, np.flatnonzero(np.diff(numbers // span)) + 1):
-        first = int(some[0]) // BLOCK * BLOCK
-        drawn = draw_frames(decoder, channel, seed=seed, first=first, count=some[-1] + 1 - first)
-        parts.append([each[some - first] for each in vars(drawn).values()])
+    """Draw the frames with the given numbers.
+
+    Args:
+        decoder: Gives the code, and any outer code.
+        channel: The channel to send the frames through.
+        seed: Chooses the messages and the noise.
+        numbers: At least one frame number, in rising order, shape `(frames,)`.
+
+    Returns:
+        The messages, codewords and LLRs, with a row for each number.
+    """
+    parts, chunk_of = [], numbers // adapt(decoder).chunk_frames
+    # The numbers within one chunk are drawn in one call, together with the frames between them.
+    for nearby in np.split(numbers, np.flatnonzero(np.diff(chunk_of)) + 1):
+        first = int(nearby[0]) // BLOCK * BLOCK
+        drawn = draw_frames(decoder, channel, seed=seed, first=first, count=nearby[-1] + 1 - first)
+        parts.append([each[nearby - first] for each in vars(drawn).values()])
     return Frames(*map(np.concatenate, zip(*parts, strict=True)))
 
 
 def run_trials(
     decoder: AnyDecoder, channel: Channel, *, seed: int, first: int, count: int
 ) -> Trials:
-    """Decode the frames numbered from `first`, a multiple of BLOCK, on one core."""
+    """Draw, decode and score consecutive frames, on one CPU core.
+
+    Args:
+        decoder: The decoder to try.
+        channel: The channel to send the frames through.
+        seed: Chooses the messages and the noise.
+        first: The number of the first frame, a multiple of `BLOCK`.
+        count: How many frames to run.
+
+    Returns:
+        The outcome of each frame, in arrays of shape `(count,)`.
+    """
     from ._coding import failed_frames, score_failures
 
     count, adapter = _checked_count(first, count), adapt(decoder)
     detection = adapter.design and detection_of(adapter.design)
     missed = np.empty(count if detection else 0, bool)
-    counts = (np.zeros(count, kind) for kind in (bool, np.int32, np.int64, bool))
-    trials = Trials(*counts, missed=missed if detection else None)
+    trials = Trials(
+        failed=np.zeros(count, bool),
+        bit_errors=np.zeros(count, np.int32),
+        fods=np.zeros(count, np.int64),
+        ml_failed=np.zeros(count, bool),
+        missed=missed if detection else None,
+    )
     unscored, waiting = [], 0
     for chunk in _chunks(decoder, channel, seed, int(first), count):
         words, trials.fods[chunk.span] = adapter.decode_blocks(chunk.llrs, chunk.frames)
         trials.failed[chunk.span] = failed_frames(chunk.codewords, words)[: chunk.frames]
-        if len(wrong := np.flatnonzero(trials.failed[chunk.span])):
+        wrong = np.flatnonzero(trials.failed[chunk.span])
+        if len(wrong):
             blocks, lanes = np.divmod(wrong, BLOCK)
             rows = (each[blocks, :, lanes] for each in (chunk.codewords, chunk.llrs, words))
             unscored.append((chunk.span.start + wrong, *rows))
             waiting += len(wrong)
-        if waiting >= _SCORED_TOGETHER or (waiting and chunk.span.stop == count):
+        is_last_chunk = chunk.span.stop == count
+        if waiting >= _SCORED_TOGETHER or (waiting and is_last_chunk):
             frames, *rows = map(np.concatenate, zip(*unscored, strict=True))
             scores = score_failures(decoder.code, adapter.payload_bits, *rows)
             trials.bit_errors[frames], trials.ml_failed[frames] = scores
@@ -126,16 +184,25 @@ def run_trials(
 
 
 def gives_noise(channel: Channel) -> bool:
-    """Whether the channel can give frames of noise alone."""
+    """Return whether the channel can give frames of noise alone. Only a custom one may not."""
     custom = custom_of(channel)
     return custom is None or custom.gives_noise
 
 
 def count_false_alarms(design: Design, channel: Channel, seed: int, first: int, count: int) -> int:
-    """How many of the frames numbered from `first` are detected though nothing is sent in them."""
+    """Count the frames of noise alone that a design reports as detected.
+
+    Args:
+        design: A design with `false_alarm`.
+        channel: A channel that can give noise alone.
+        seed: Chooses the noise.
+        first: The number of the first frame. It need not be a multiple of `BLOCK`.
+        count: How many frames to run.
+    """
     adapter, detection = adapt(design), detection_of(design)
     assert detection is not None
-    # Frames are drawn in whole blocks, and a resumed count may have stopped inside one.
+    # Frames are drawn in whole blocks, but a resumed count may have stopped inside a block. The
+    # frames of that block before `first` are run and then skipped.
     skipped, verdicts = first % BLOCK, []
     for chunk in _chunks(design, channel, seed, first - skipped, count + skipped, noise_alone=True):
         words, _ = adapter.decode_blocks(chunk.llrs, chunk.frames)
@@ -144,6 +211,7 @@ def count_false_alarms(design: Design, channel: Channel, seed: int, first: int, 
 
 
 def _detected(detection: Detection, llrs: Blocks, words: Blocks) -> NDArray[np.bool_]:
+    """Apply the detection test to real LLRs and their decoded words, with one result a frame."""
     from ...model._simd import quantise_fast
 
     format = detection.algorithm.format
@@ -152,6 +220,7 @@ def _detected(detection: Detection, llrs: Blocks, words: Blocks) -> NDArray[np.b
 
 
 def _checked_count(first: int, count: int) -> int:
+    """Check the first frame's number and the count of frames, and return the count."""
     if integer("first", first, 0, _MAX_FRAME) % BLOCK:
         raise InputError(f"the first frame's number must be a multiple of {BLOCK}, not {first}")
     return integer("count", count, 0, _MAX_FRAME)
@@ -165,6 +234,7 @@ def _chunks(
     count: int,
     noise_alone: bool = False,
 ) -> Iterator[_Chunk]:
+    """Yield the frames from number `first` on, in chunks of the size that suits the decoder."""
     from ...model._simd import from_blocks, to_blocks
     from ._coding import encode_blocks
     from ._noise import draw_bits, stream_keys, transmit
@@ -179,6 +249,7 @@ def _chunks(
         frames = min(size, count - start)
         messages = draw_bits(keys, first + start, -(-frames // BLOCK), payload_bits)
         if attach := adapter.attach:
+            # The decoder has an outer code, such as a CRC, which completes each message.
             payloads = from_blocks(messages, len(messages) * BLOCK)
             messages = to_blocks(np.asarray(attach(payloads), np.uint8))
         codewords = encode_blocks(code, messages)
@@ -186,7 +257,8 @@ def _chunks(
             snr_db = esn0_of(channel, payload_bits, code.n)
             llrs = _through_custom(custom, codewords, snr_db, keys, first + start, noise_alone)
         else:
-            llrs = send(codewords, channel, rate, keys, first + start, 0.0 if noise_alone else 1.0)
+            amplitude = 0.0 if noise_alone else 1.0
+            llrs = send(codewords, channel, rate, keys, first + start, amplitude)
         yield _Chunk(slice(start, start + frames), frames, messages, codewords, llrs)
 
 
@@ -198,7 +270,11 @@ def _through_custom(
     first: int,
     noise_alone: bool,
 ) -> Blocks:
-    """Each block is one call, with its own generator, so no frame depends on how work is split."""
+    """Send blocks of codewords through a user's channel, and return the blocks of LLRs.
+
+    Each block is one call, with a generator seeded from the block's number, so no frame depends on
+    how the work is split.
+    """
     llrs = np.empty(codewords.shape, np.float32)
     for index, block in enumerate(codewords):
         rng = np.random.default_rng([*keys[:2].tolist(), first // BLOCK + index])

@@ -1,4 +1,8 @@
-"""The paper's complexity table, and the readings of the counts that it does not match."""
+"""The paper's table of first-order decodings (FODs) a frame, beside our own counts.
+
+Our counts for RPA_SCH and 2-SRPA differ from the published ones. `count_readings` tries other ways
+of rounding the number of projections, to show where the difference may come from.
+"""
 
 import math
 from collections.abc import Callable
@@ -7,10 +11,12 @@ from fractions import Fraction
 
 from ...model import Code
 from ...model._baselines import all_projections
-from ._experiments import SECOND, THIRD, compared
+from ._experiments import RM_7_2, RM_8_3, compared
 from ._published import published_fods
 
-_DECODERS = {SECOND: 2, THIRD: 2 * 4}
+# The decoders that 2-SRPA runs at its innermost level: two, and on RM(8,3) four inside each of
+# those.
+_SRPA_DECODERS = {RM_7_2: 2, RM_8_3: 2 * 4}
 _Rounding = Callable[[Fraction], Fraction | int]
 _ROUNDINGS: dict[str, _Rounding] = {
     "rounded up": math.ceil,
@@ -22,7 +28,15 @@ _ROUNDINGS: dict[str, _Rounding] = {
 
 @dataclass(frozen=True)
 class Count:
-    """`saving` is the share of RPA's first-order decodings that the decoder does without."""
+    """One row of the table of complexity.
+
+    Attributes:
+        code: The code.
+        decoder: The decoder's name in the paper.
+        fods: Our count of FODs a frame, without early stops.
+        published: The paper's count.
+        saving: The share of RPA's FODs that the decoder saves, by our counts.
+    """
 
     code: Code
     decoder: str
@@ -32,6 +46,7 @@ class Count:
 
 
 def counts() -> list[Count]:
+    """Return a row for each entry of the paper's table."""
     rows = []
     for (code, name), published in published_fods().items():
         fods, full = (getattr(compared(each, code), "fods", 0) for each in (name, "RPA"))
@@ -40,18 +55,23 @@ def counts() -> list[Count]:
 
 
 def count_readings() -> dict[tuple[str, str], list[Fraction]]:
-    """By decoder and rounding of each iteration's projections: the FODs on the two codes."""
+    """Count the FODs of RPA_SCH and 2-SRPA under each way of rounding their projections.
+
+    Returns:
+        For each pair of a decoder's name and a rounding's name, the FODs on RM(7,2) and RM(8,3).
+    """
 
     def total(code: Code, shares: list[Fraction], rounding: _Rounding) -> Fraction:
+        """Return the FODs when each iteration keeps its share of every level's projections."""
         levels = all_projections(code)
         return Fraction(math.prod(sum(rounding(n * each) for each in shares) for n in levels))
 
     halving, eighths = [Fraction(1, 2**j) for j in range(3)], [Fraction(1, 8)] * 3
     readings = {
-        ("RPA_SCH", name): [total(code, halving, rounding) for code in _DECODERS]
+        ("RPA_SCH", name): [total(code, halving, rounding) for code in _SRPA_DECODERS]
         for name, rounding in _ROUNDINGS.items()
     }
     return readings | {
-        ("2-SRPA", name): [k * total(code, eighths, rounding) for code, k in _DECODERS.items()]
+        ("2-SRPA", name): [k * total(code, eighths, rounding) for code, k in _SRPA_DECODERS.items()]
         for name, rounding in _ROUNDINGS.items()
     }

@@ -1,4 +1,9 @@
-"""What is simulated, and for how long."""
+"""The points that the reproduction simulates, and how long each may run.
+
+There are four parts. `fer` has the paper's curves of frame error rate. `p1p2` has its experiment on
+RM(m,3), with P1 projections at order 3 and P2 at order 2. `readings` repeats some of those points
+under other assumptions. `work` sets FER against operations for many decoders.
+"""
 
 import math
 import re
@@ -14,15 +19,18 @@ from ._published import FEWEST_ERRORS, Published, published_points
 from ._strided import StridedDecoder
 
 PARTS = ("fer", "p1p2", "readings", "work")
-SECOND, THIRD = Code(m=7, r=2), Code(m=8, r=3)
+RM_7_2, RM_8_3 = Code(m=7, r=2), Code(m=8, r=3)
 
-# Published points at or above these rates always run. The lower ones run as the effort allows.
-MAIN_FER = {SECOND: 1e-4, THIRD: 1e-3}
-WORK_EBN0 = {SECOND: 2.5, THIRD: 1.5}
+# The main points are the published ones at or above these rates. They run at any effort above 0,
+# while the points below run only if the effort allows.
+MAIN_FER = {RM_7_2: 1e-4, RM_8_3: 1e-3}
+# The Eb/N0 in dB of the part `work`, and of the further readings of P1/P2.
+WORK_EBN0 = {RM_7_2: 2.5, RM_8_3: 1.5}
 READING_EBN0 = 3.0
+# The two readings of which projections the P1/P2 experiment keeps.
 UNIFORM, STRIDED = "uniform", "stride n/P"
 
-# Operations that a point may take at effort 1. This sizes the quick mode.
+# The operations that a main point and a lower point may take at effort 1, the quick mode.
 _MAIN_BUDGET, _LOW_BUDGET = 6e11, 1.5e11
 
 _EXACT: Json = {"float": True, "rule": "exact"}
@@ -38,7 +46,17 @@ _COMPARED: dict[str, tuple[str, Json]] = {
 
 @dataclass(frozen=True)
 class Trial:
-    """One point to simulate. `reading` names what was assumed where the paper is silent."""
+    """One point to simulate.
+
+    Attributes:
+        part: The part of the reproduction that it belongs to, one of `PARTS`.
+        curve: The name of its curve.
+        decoder: The decoder.
+        ebn0: The Eb/N0 in dB, on AWGN.
+        errors: The frame errors at which it is complete.
+        published: The paper's point to compare it with, if there is one.
+        reading: What was assumed where the paper is silent. Empty for the usual assumption.
+    """
 
     part: str
     curve: str
@@ -54,49 +72,60 @@ class Trial:
 
     @property
     def is_main(self) -> bool:
+        """Whether the trial runs at any effort above 0. Only `fer`'s lowest rates do not."""
         paper = self.published
         return paper is None or self.part != "fer" or paper.fer >= MAIN_FER[paper.code]
 
     @property
     def operations(self) -> int:
-        """Those of a frame. Moving data, Reed's pass and the tests for stopping early are free."""
+        """The operations of a frame, not counting data moves, Reed's pass or tests to stop."""
         return cast(Design, self.decoder).operations
 
     @property
     def cost(self) -> float:
-        """The operations expected for each error. Without a published rate, for each frame."""
+        """The expected cost of one frame error, or of one frame if no rate was published."""
         return _frame_cost(self.decoder) / (self.published.fer if self.published else 1)
 
     def limits(self, effort: float) -> tuple[int, int] | None:
-        """The errors and frames to stop at, or None when the point is beyond this effort.
+        """Return the errors and frames to stop at, or None if the point is beyond this `effort`.
 
-        They follow from counts of operations and not from a clock, so a run can be repeated.
+        The limits follow from counts of operations and not from a clock, so a run can be repeated.
         """
         if not effort:
             return None
-        affordable = effort * (_MAIN_BUDGET if self.is_main else _LOW_BUDGET) / self.cost
+        budget = _MAIN_BUDGET if self.is_main else _LOW_BUDGET
+        # This counts errors if a rate was published, and frames otherwise.
+        affordable = effort * budget / self.cost
         if self.published is None:
             return self.errors, math.ceil(min(affordable, 1e7))
         if affordable < FEWEST_ERRORS and not self.is_main:
             return None
         errors = int(min(self.errors, max(FEWEST_ERRORS, affordable)))
-        # A decoder far better than published must end on time too. It is still seen to differ.
+        # Limit the frames too, so that a decoder far better than published still ends on time.
+        # These frames are enough to show that it differs.
         return errors, math.ceil((1.5 * errors + 15) / self.published.fer)
 
 
 def _frame_cost(decoder: Any) -> int:
-    """Operations, weighted by how much slower than a design's kernels the decoder runs them."""
+    """Return a frame's operations, weighted by how much slower they run than a design's."""
     return getattr(decoder, "_slowdown", 1) * decoder.operations
 
 
 def compared(name: str, code: Code, **changes: object) -> AnyDecoder:
-    """One of the four decoders of the paper's table, in its arithmetic."""
+    """Return one of the paper's four decoders, in floating point with the exact rule.
+
+    Args:
+        name: The decoder's name in the paper, such as "RPA_SCH".
+        code: The code to decode.
+        **changes: Options to override.
+    """
     decoder, options = _COMPARED[name]
     return make_decoder(decoder, m=code.m, r=code.r, **_EXACT | options | changes)
 
 
 @cache
 def trials() -> tuple[Trial, ...]:
+    """Return every point of every part."""
     return (*_fer(), *_p1p2(), *_p1p2_readings(), *_sparse_readings(), *_work())
 
 
@@ -110,14 +139,17 @@ def _fer() -> Iterator[Trial]:
 
 
 def _counts(point: Published) -> tuple[int, ...]:
+    """Return the numbers of projections, P1 and P2, of a point of the P1/P2 experiment."""
     return tuple(map(int, re.findall(r"=(\d+)", point.parameters)))
 
 
 def _pruned(point: Published, **changes: object) -> AnyDecoder:
+    """Return the decoder of a point of the P1/P2 experiment, with `changes` to its options."""
     return make_decoder("p1p2", m=point.code.m, r=3, projections=_counts(point), **_EXACT | changes)
 
 
 def _p1p2() -> Iterator[Trial]:
+    """Yield each point of the P1/P2 experiment under both of its main readings."""
     for each in _points("p1p2"):
         strided = StridedDecoder(each.code, _counts(each))
         for reading, decoder in ((UNIFORM, _pruned(each)), (STRIDED, strided)):
@@ -125,6 +157,7 @@ def _p1p2() -> Iterator[Trial]:
 
 
 def _p1p2_readings() -> Iterator[Trial]:
+    """Yield the P1/P2 points at `READING_EBN0` under further readings."""
     readings: dict[str, Json] = {
         "evenly spread": {"select": "spread"},
         "cyclic": {"select": "cyclic"},
@@ -140,6 +173,7 @@ def _p1p2_readings() -> Iterator[Trial]:
 
 
 def _sparse_readings() -> Iterator[Trial]:
+    """Yield a few points of 2-SRPA, the sparse decoder, under further readings."""
     readings: dict[str, Json] = {
         "another seed": {"select_seed": 1},
         "no Reed pass": {"reed": False},
@@ -147,17 +181,19 @@ def _sparse_readings() -> Iterator[Trial]:
         "CRC-3": {"crc": 3},
         "one decoder": {"decoders": 1},
     }
-    # Two points on RM(7,2), and the first on RM(8,3) that differs.
-    errors = {(SECOND, 2.0): 400, (SECOND, 2.5): 400, (THIRD, 1.5): 60}
+    # The errors to count, at two points of RM(7,2) and at the first point of RM(8,3) that differs
+    # from the paper.
+    errors = {(RM_7_2, 2.0): 400, (RM_7_2, 2.5): 400, (RM_8_3, 1.5): 60}
     for each in _points("fer"):
         if each.decoder == "2-SRPA" and (count := errors.get((each.code, each.ebn0))):
             for reading, changes in readings.items():
-                if each.code == SECOND or reading in ("no Reed pass", "CRC-3"):
+                if each.code == RM_7_2 or reading in ("no Reed pass", "CRC-3"):
                     decoder = compared("2-SRPA", each.code, **changes)
                     yield Trial("readings", each.decoder, decoder, each.ebn0, count, each, reading)
 
 
 def _work() -> Iterator[Trial]:
+    """Yield the part `work`: on each code, many decoders at one Eb/N0."""
     for code, ebn0 in WORK_EBN0.items():
         others: dict[str, tuple[str, Json]] = {
             "MFP-RPA, 5 bits": ("mfp-rpa", {}),
@@ -175,7 +211,8 @@ def _work() -> Iterator[Trial]:
                 options = {"plan": "64:32,64:32,64:32", "select": select}
                 others[f"3 x 64:32, {select}"] = "mfp-rpa", _EXACT | options
         others |= {"Reed": ("reed", {}), "SC": ("sc", {})}
-        for size in (4, 16, 32, 128, 512, 2048)[: 4 if code.r == 2 else None]:
+        list_sizes = (4, 16, 32, 128) if code.r == 2 else (4, 16, 32, 128, 512, 2048)
+        for size in list_sizes:
             others[f"SCL-{size}"] = "scl", {"list_size": size}
         decoders = {name: compared(name, code) for name in _COMPARED}
         for name, (decoder, options) in others.items():
@@ -186,5 +223,12 @@ def _work() -> Iterator[Trial]:
             decoders[f"ensemble of {views}"] = preset.replace(views=views)
         decoders["ensemble, agree 4"] = preset.replace(views=sizes[-1], agree=4)
         for name, each in decoders.items():
-            cost = _frame_cost(each)
-            yield Trial("work", name, each, ebn0, 400 if cost < 5e6 else 100 if cost < 3e7 else 50)
+            yield Trial("work", name, each, ebn0, _work_errors(each))
+
+
+def _work_errors(decoder: AnyDecoder) -> int:
+    """Return the errors to count in the part `work`. A slower decoder gets fewer."""
+    cost = _frame_cost(decoder)
+    if cost < 5e6:
+        return 400
+    return 100 if cost < 3e7 else 50

@@ -12,11 +12,13 @@ CITATION = (
     'Recursive Projection-Aggregation Decoding of RM Codes", IEEE SiPS 2022'
 )
 
-# The data give rates without counts.
+# The published data give rates without counts, so each rate is taken to rest on this many errors.
 ASSUMED_ERRORS = 100
-# Not 5 %: there are 71 points, and several would fail by chance.
+# A point differs if its p-value is below this. At the usual 5 %, several of the 71 points would
+# differ by chance.
 SIGNIFICANCE = 0.01
-# With fewer, even a factor of two would usually pass.
+# Agreement needs this many errors. With fewer, even a rate that is off by a factor of two would
+# usually pass.
 FEWEST_ERRORS = 10
 
 AGREES, DIFFERS, TOO_FEW, NOT_RUN = "agrees", "differs", "too few errors", "not run"
@@ -24,7 +26,16 @@ AGREES, DIFFERS, TOO_FEW, NOT_RUN = "agrees", "differs", "too few errors", "not 
 
 @dataclass(frozen=True)
 class Published:
-    """One plotted point. `experiment` is fer or p1p2."""
+    """One point of a figure in the paper.
+
+    Attributes:
+        experiment: "fer" or "p1p2".
+        code: The code.
+        decoder: The decoder's name in the paper.
+        parameters: For "p1p2", the numbers of projections, as text.
+        ebn0: The Eb/N0 in dB.
+        fer: The published frame error rate.
+    """
 
     experiment: str
     code: Code
@@ -35,6 +46,7 @@ class Published:
 
 
 def _rows(name: str) -> list[dict[str, str]]:
+    """Return the rows of a CSV file in `data/`, without its comment lines."""
     lines = files(str(__package__)).joinpath("data", name).read_text("utf-8").splitlines()
     return list(csv.DictReader(line for line in lines if not line.startswith("#")))
 
@@ -45,6 +57,7 @@ def _code(row: dict[str, str]) -> Code:
 
 @cache
 def published_points() -> tuple[Published, ...]:
+    """Return every point of the paper's figures."""
     return tuple(
         Published(
             row["experiment"],
@@ -59,13 +72,15 @@ def published_points() -> tuple[Published, ...]:
 
 
 def published_fods() -> dict[tuple[Code, str], int]:
+    """Return the paper's first-order decodings a frame, by code and decoder's name."""
     return {(_code(row), row["decoder"]): int(row["fods"]) for row in _rows("fods.csv")}
 
 
 def p_value(errors: int, frames: int, published_fer: float) -> float:
-    """The chance of so large a difference between two runs of one decoder.
+    """Return the probability that two runs of one decoder would differ by this much or more.
 
-    It is Fisher's exact test, with twice the smaller tail.
+    One run had `errors` in `frames`. The other is the published one, taken to have had
+    `ASSUMED_ERRORS`. This is Fisher's exact test, made two-sided by doubling the smaller tail.
     """
     from scipy.stats import hypergeom
 
@@ -76,9 +91,11 @@ def p_value(errors: int, frames: int, published_fer: float) -> float:
 
 
 def verdict(errors: int, frames: int, published_fer: float) -> str:
-    """
-    >>> [verdict(errors, 10_000, 0.01) for errors in (120, 200)], verdict(2, 200, 0.01)
-    (['agrees', 'differs'], 'too few errors')
+    """Return, in a word or two, how `errors` in `frames` compare with a published rate.
+
+    Example:
+        >>> [verdict(errors, 10_000, 0.01) for errors in (120, 200)], verdict(2, 200, 0.01)
+        (['agrees', 'differs'], 'too few errors')
     """
     if not frames:
         return NOT_RUN

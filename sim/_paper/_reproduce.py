@@ -4,6 +4,7 @@ import math
 import os
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 
 from matplotlib.figure import Figure
@@ -17,7 +18,7 @@ from .._reports import figure_uri, is_our_figure, is_our_page, render_page, save
 from .._results import ResultFile, Table, empty_point
 from . import _tables as tables
 from ._counts import counts
-from ._experiments import PARTS, SECOND, STRIDED, THIRD, UNIFORM, Trial, trials
+from ._experiments import PARTS, RM_7_2, RM_8_3, STRIDED, UNIFORM, Trial, trials
 from ._figures import fer_figure, p1p2_figure, work_figure
 from ._outcome import Outcome
 from ._published import ASSUMED_ERRORS, CITATION, FEWEST_ERRORS, SIGNIFICANCE
@@ -27,6 +28,8 @@ DEFAULT_PARTS = ("fer", "p1p2", "readings")
 
 @dataclass(frozen=True)
 class _Section:
+    """One section of the report. `figures` maps each file's stem to a function that draws it."""
+
     title: str
     tables: list[Table]
     figures: dict[str, Callable[[], Figure]] = field(default_factory=dict)
@@ -34,7 +37,12 @@ class _Section:
 
 @dataclass(frozen=True)
 class Reproduction:
-    """Every trial with its counts so far, of which `parts` were asked for."""
+    """The result of `reproduce`.
+
+    Attributes:
+        parts: The parts that were asked for. Only these appear in the tables and the JSON.
+        outcomes: Every point of every part, with its counts so far.
+    """
 
     parts: tuple[str, ...]
     outcomes: tuple[Outcome, ...]
@@ -44,18 +52,20 @@ class Reproduction:
 
     @property
     def surprises(self) -> list[Outcome]:
-        """The points that differ from the paper, beyond those that are known to."""
+        """The points of `parts` that differ from the paper, other than the known differences."""
         return [each for part in self.parts for each in self._of(part) if each.is_surprise]
 
     def _sections(self) -> list[_Section]:
+        """Return the section on complexity, and then those of the parts that were asked for."""
         sections = [
             _Section("Complexity", [tables.complexity_table(), tables.count_readings_table()])
         ]
-        for code in (SECOND, THIRD) if "fer" in self.parts else ():
-            own = [each for each in self._of("fer") if each.point.code == code]
-            table = tables.verdict_table(f"{code}: {tables.tally(own)}", own)
-            figure = {f"fer-rm-{code.m}-{code.r}": lambda c=code, o=own: fer_figure(c, o)}
-            sections.append(_Section(f"Frame error rate of {code}", [table], figure))
+        if "fer" in self.parts:
+            for code in (RM_7_2, RM_8_3):
+                own = [each for each in self._of("fer") if each.point.code == code]
+                table = tables.verdict_table(f"{code}: {tables.tally(own)}", own)
+                name, draw = f"fer-rm-{code.m}-{code.r}", partial(fer_figure, code, own)
+                sections.append(_Section(f"Frame error rate of {code}", [table], {name: draw}))
         if "p1p2" in self.parts:
             pruned, shown = self._of("p1p2"), []
             for reading in (UNIFORM, STRIDED):
@@ -69,7 +79,7 @@ class Reproduction:
             work = self._of("work")
             shown = [
                 tables.work_table(code, [each for each in work if each.point.code == code])
-                for code in (SECOND, THIRD)
+                for code in (RM_7_2, RM_8_3)
             ]
             sections.append(
                 _Section("FER against work", shown, {"work": lambda: work_figure(work)})
@@ -77,14 +87,14 @@ class Reproduction:
         return sections
 
     def tables(self) -> list[Table]:
-        """The tables of the report, each with `title`, `header`, `rows` and `text()`."""
+        """Return the tables of the report. Each has `title`, `header`, `rows` and `text()`."""
         return [table for section in self._sections() for table in section.tables]
 
     def _repr_html_(self) -> str:
         return "".join(table._repr_html_() for table in self.tables())
 
     def to_json(self) -> Json:
-        """Plain values, as `reproduce --json` prints them."""
+        """Return the results as plain values, as `reproduce --json` prints them."""
         return {
             "citation": CITATION,
             "complexity": [
@@ -102,6 +112,7 @@ class Reproduction:
         }
 
     def _write(self, folder: Path) -> None:
+        """Write the figures and `report.html` into `folder`."""
         sections, images = self._sections(), {}
         for name, draw in (each for section in sections for each in section.figures.items()):
             figure = draw()
@@ -132,17 +143,33 @@ def reproduce(
     progress: Callable[[str], object] | None = None,
     force: bool = False,
 ) -> Reproduction:
-    """Simulate what `folder/results.csv` lacks, then write the figures and `report.html` there.
+    """Repeat the MFP-RPA paper's experiments, and compare the results with the published ones.
 
-    `effort` scales the work that each point may take: 1 is the quick mode, 0 only reports, and
-    None runs every point to its full count of errors. An interrupted run still writes its report.
+    Only what `folder/results.csv` lacks is simulated, so a later call with more effort builds on an
+    earlier one. A run that is interrupted with Ctrl-C still writes its report.
 
-    `parts` are some of fer, p1p2, readings and work, or all. `progress` gets a line for each point.
-    `seed`, `workers` and `scheduler` are as for `simulate`. Only `force` replaces files that mfprpa
-    did not write.
+    Args:
+        folder: Where `results.csv`, the figures and `report.html` go.
+        parts: Some of these, or "all": "fer", the paper's curves; "p1p2", its experiment on the
+            projections at each level; "readings", other assumptions where the paper is silent;
+            "work", frame error rate against operations for many decoders.
+        effort: Scales the work that each point may take. 1 is the quick mode, 0 only writes the
+            report, and None runs every point to its full count of errors.
+        seed: Chooses the messages and the noise.
+        workers: The number of worker processes. The default is one for each core.
+        scheduler: The address of a Dask scheduler, to use in place of local workers.
+        progress: A function that is given a line of text after each point.
+        force: Whether to replace files that mfprpa did not write.
 
-    >>> reproduce("paper", parts="p1p2", effort=0).parts
-    ('p1p2',)
+    Returns:
+        Every point with its counts, and the tables of the report.
+
+    Raises:
+        InputError: If an argument is invalid, or a user's file would be replaced.
+
+    Example:
+        >>> reproduce("paper", parts="p1p2", effort=0).parts
+        ('p1p2',)
     """
     named = split_values(parts if isinstance(parts, str) else list(parts))
     wanted = {choice("part", each, (*PARTS, "all")) for each in named}
@@ -184,7 +211,11 @@ def reproduce(
 
 
 def _due(outcomes: list[Outcome], effort: float) -> list[tuple[Trial, Stop]]:
-    """What is left to run: the main points first, cheapest first, so any stop leaves the most."""
+    """Return the trials that still need frames at this `effort`, each with its limits.
+
+    The main points come first, and the cheapest of them first, so that a run which is stopped early
+    has finished as many as it could.
+    """
     due = []
     for each in outcomes:
         errors, frames = each.trial.limits(effort) or (0, 0)

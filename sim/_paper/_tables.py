@@ -7,12 +7,13 @@ from fractions import Fraction
 from ...model import Code
 from .._results import Table
 from ._counts import count_readings, counts
-from ._experiments import READING_EBN0, SECOND, THIRD, WORK_EBN0
+from ._experiments import READING_EBN0, RM_7_2, RM_8_3, WORK_EBN0
 from ._outcome import Outcome
 from ._published import AGREES, DIFFERS, NOT_RUN, TOO_FEW, published_fods
 
 
 def complexity_table() -> Table:
+    """Return the table of first-order decodings a frame, ours beside the paper's."""
     rows = [
         [
             f"{each.code} {each.decoder}",
@@ -28,6 +29,8 @@ def complexity_table() -> Table:
 
 
 def count_readings_table() -> Table:
+    """Return the table of the counts that differ, under each way of rounding projections."""
+
     def number(value: Fraction) -> str:
         return f"{float(value):,.3f}".rstrip("0").rstrip(".")
 
@@ -39,11 +42,12 @@ def count_readings_table() -> Table:
             for (decoder, reading), values in readings.items()
             if decoder == name
         ]
-    header = ["projections an iteration", str(SECOND), str(THIRD)]
+    header = ["projections an iteration", str(RM_7_2), str(RM_8_3)]
     return Table("Readings of the counts that differ", header, rows)
 
 
 def _counted(outcome: Outcome) -> list[str]:
+    """Return two cells: the FER, or its upper bound, and the errors and frames behind it."""
     point = outcome.point
     if not point.frames:
         return ["-", "-"]
@@ -56,9 +60,13 @@ def _fods(outcome: Outcome) -> str:
 
 
 def verdict_table(title: str, outcomes: Sequence[Outcome], *, with_code: bool = False) -> Table:
+    """Return a table that compares each outcome with its published rate.
+
+    `with_code` names the code in each row, for outcomes of several codes.
+    """
     rows = [
         [
-            f"{f'{each.point.code} ' if with_code else ''}{each.trial.curve}",
+            f"{each.point.code} {each.trial.curve}" if with_code else each.trial.curve,
             f"{each.trial.ebn0:g} dB",
             f"{each.published_fer:.2e}",
             *_counted(each),
@@ -73,12 +81,16 @@ def verdict_table(title: str, outcomes: Sequence[Outcome], *, with_code: bool = 
 
 
 def _readings_table(title: str, outcomes: Sequence[Outcome], columns: Sequence[str]) -> Table:
-    """A row for each reading, and a column for each published point, in the order given."""
+    """Return a table with a row for each reading and a column for each published point.
+
+    `columns` names the published points, in the order in which they first appear in `outcomes`.
+    """
     points = list(dict.fromkeys(each.trial.published for each in outcomes))
     cells: dict[str, dict[object, str]] = {}
     for each in outcomes:
         mark = "*" if each.verdict == DIFFERS else ""
         cell = f"{each.point.fer:.3g}{mark} ({each.point.frame_errors:,} / {each.point.frames:,})"
+        # Only 2-SRPA's usual reading has no name. It chooses among its decoders by correlation.
         row = cells.setdefault(each.trial.reading or "correlation", {})
         row[each.trial.published] = cell if each.point.frames else NOT_RUN
     rows = [["published", *(f"{each.fer:.3g}" for each in points if each)]]
@@ -87,7 +99,7 @@ def _readings_table(title: str, outcomes: Sequence[Outcome], columns: Sequence[s
 
 
 def readings_tables(outcomes: Sequence[Outcome]) -> list[Table]:
-    """Each reading beside the one that the figures use."""
+    """Return tables for P1/P2 and 2-SRPA that set each reading beside those of the figures."""
     tried = {each.trial.published for each in outcomes if each.trial.part == "readings"}
     related = [each for each in outcomes if each.trial.published in tried]
     pruned = [each for each in related if each.trial.curve.startswith("P1")]
@@ -101,6 +113,7 @@ def readings_tables(outcomes: Sequence[Outcome]) -> list[Table]:
 
 
 def work_table(code: Code, outcomes: Sequence[Outcome]) -> Table:
+    """Return a table of the decoders that were run on `code`, by rising operations a frame."""
     rows = [
         [
             each.trial.curve,
@@ -117,6 +130,7 @@ def work_table(code: Code, outcomes: Sequence[Outcome]) -> Table:
 
 
 def tally(outcomes: Sequence[Outcome]) -> str:
+    """Count the outcomes' verdicts in words, such as `23 agree, 7 differ`."""
     found = Counter(each.verdict for each in outcomes)
     words = {AGREES: "agree", DIFFERS: "differ", TOO_FEW: "with too few errors", NOT_RUN: NOT_RUN}
     return ", ".join(f"{found[name]} {word}" for name, word in words.items() if found[name])

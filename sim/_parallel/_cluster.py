@@ -18,6 +18,13 @@ T = TypeVar("T")
 
 
 class Cluster:
+    """A `Pool` on the Dask cluster whose scheduler is at `address`.
+
+    Raises:
+        InputError: If Dask is not installed, no scheduler answers, no worker joins in time, or a
+            worker lacks this version of mfprpa.
+    """
+
     def __init__(self, address: str) -> None:
         try:
             from distributed import Client
@@ -36,7 +43,7 @@ class Cluster:
                 "and give the address it prints, such as tcp://HOST:8786"
             ) from None
         self._size, self._counted = 1, -float("inf")
-        # Dask forgets a task once nobody holds its future.
+        # Dask forgets a task once nobody holds its future, so the running tasks are held here.
         self._running: set[Any] = set()
         try:
             self._check_workers()
@@ -45,6 +52,7 @@ class Cluster:
             raise
 
     def _check_workers(self) -> None:
+        """Wait for the first worker, and check that all workers have this version of mfprpa."""
         try:
             self._client.wait_for_workers(1, timeout=FIRST_WORKER_SECONDS)
         except TimeoutError:
@@ -59,7 +67,7 @@ class Cluster:
 
     @property
     def size(self) -> int:
-        """Follows workers that join or leave."""
+        """The workers' threads, counted again every few seconds as workers join or leave."""
         if time.monotonic() - self._counted > _RECOUNT_SECONDS:
             self._counted = time.monotonic()
             with suppress(OSError, AttributeError, RuntimeError):
@@ -76,6 +84,7 @@ class Cluster:
         return future
 
     def _deliver(self, task: Any, future: Future[Any]) -> None:
+        """Pass a finished Dask task's result or error on to the caller's `future`."""
         from distributed import KilledWorker
 
         # The caller may have cancelled the future meanwhile.
@@ -97,4 +106,5 @@ class Cluster:
 
 
 def _lost() -> ToolError:
+    """Return the error for a connection to the scheduler that has been lost."""
     return ToolError("lost the Dask scheduler; start it again, and rerun with the same out file")

@@ -14,19 +14,24 @@ T = TypeVar("T")
 
 
 class Pool(Protocol):
-    """Runs picklable calls. A call whose worker dies is run again, so it must be repeatable."""
+    """Workers that run picklable calls.
+
+    A call whose worker dies is run again, so every call must be safe to repeat.
+    """
 
     @property
     def size(self) -> int:
         """How many calls run at once."""
         ...
 
-    def submit(
-        self, function: Callable[..., T], /, *args: object, **kwargs: object
-    ) -> Future[T]: ...
+    def submit(self, function: Callable[..., T], /, *args: object, **kwargs: object) -> Future[T]:
+        """Start `function(*args, **kwargs)` on a worker, and return the future of its result."""
+        ...
 
 
 class _ThisProcess:
+    """A `Pool` that runs each call at once, in the calling process."""
+
     size = 1
 
     def submit(self, function: Callable[..., T], /, *args: object, **kwargs: object) -> Future[T]:
@@ -37,9 +42,18 @@ class _ThisProcess:
 
 @contextmanager
 def open_pool(*, workers: int | None = None, scheduler: str | None = None) -> Iterator[Pool]:
-    """A pool of `workers` processes (default: one a core), or the Dask cluster at `scheduler`.
+    """Open a pool of workers, and close it when the `with` block ends.
 
-    One worker means this process: `submit` then returns when the call is done.
+    Args:
+        workers: The number of local worker processes. The default is one for each core. With 1,
+            calls run in this process, and `submit` returns only when the call is done.
+        scheduler: The address of a Dask scheduler, whose cluster is used in place of local workers.
+
+    Yields:
+        The pool.
+
+    Raises:
+        InputError: If both arguments are given, or either is unusable.
     """
     if scheduler is not None:
         if workers is not None:

@@ -1,4 +1,8 @@
-"""Keeps a pool fed with batches: as they finish for sweeps, and in order for the search."""
+"""Keeps a pool supplied with calls, without running far ahead of their results.
+
+`BatchQueue` gives results as they finish, which suits sweeps. `in_order` gives them in the order of
+the calls.
+"""
 
 import time
 from collections.abc import Callable, Iterable, Iterator
@@ -11,7 +15,7 @@ T = TypeVar("T")
 
 
 class BatchQueue(Generic[T]):
-    """The calls that are under way on a pool, oldest first."""
+    """The calls that are under way on a pool. `running` holds their futures, oldest first."""
 
     def __init__(self, pool: Pool) -> None:
         self.pool = pool
@@ -19,7 +23,11 @@ class BatchQueue(Generic[T]):
 
     @property
     def has_room(self) -> bool:
-        # A second batch in each worker's queue hides the time that the answer takes to travel.
+        """Whether another call should be submitted now.
+
+        With several workers, each has a second call waiting, so that it stays busy while its last
+        result travels back.
+        """
         return len(self.running) < (1 if self.pool.size == 1 else 2 * self.pool.size)
 
     def submit(self, call: Callable[[], T]) -> Future[T]:
@@ -27,18 +35,26 @@ class BatchQueue(Generic[T]):
         return self.running[-1]
 
     def finished(self, seconds: float) -> set[Future[T]]:
-        """Takes out the calls that are done, after waiting up to `seconds` for the first."""
+        """Remove and return the calls that are done, waiting up to `seconds` for the first."""
         done = wait(self.running, seconds, FIRST_COMPLETED).done
         self.running = [each for each in self.running if each not in done]
         return done
 
     def abandon(self) -> None:
+        """Cancel the calls that have not started."""
         for future in self.running:
             future.cancel()
 
 
 def in_order(pool: Pool, calls: Iterable[Callable[[], T]], deadline: float) -> Iterator[T]:
-    """The results in the order of the calls. Past the deadline no call starts, bar the first."""
+    """Run calls on a pool, and yield their results in the order of the calls.
+
+    Args:
+        pool: The workers.
+        calls: Picklable functions without arguments. They are taken only as the pool has room.
+        deadline: A time of `time.monotonic` after which no further call starts. The first call
+            always runs, and calls that have started still give their results.
+    """
     queue = BatchQueue[T](pool)
     try:
         for call in calls:

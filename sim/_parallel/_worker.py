@@ -10,6 +10,7 @@ import cloudpickle
 
 
 def _answer(request: bytes) -> bytes:
+    """Run a pickled call, and return `(True, result)` or `(False, exception)`, pickled."""
     try:
         function, args, kwargs = pickle.loads(request)
         return cloudpickle.dumps((True, function(*args, **kwargs)))
@@ -19,9 +20,11 @@ def _answer(request: bytes) -> bytes:
 
 
 def _serve() -> None:
+    """Answer the calls on standard input, one by one, until the parent closes the pipe."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     replies = os.fdopen(os.dup(1), "wb")
-    # Whatever a user's decoder prints must stay out of the replies.
+    # Replies use a private copy of standard output. Whatever a user's decoder prints goes to
+    # standard error, where it cannot corrupt them.
     os.dup2(2, 1)
     try:
         while True:

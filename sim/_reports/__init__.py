@@ -1,4 +1,11 @@
-"""Plots and HTML pages. Importing it imports Matplotlib."""
+"""Plots and HTML pages. Importing this package imports Matplotlib, which is slow.
+
+- `_loading`: imports Matplotlib, whatever backend the environment names.
+- `_plots`: error-rate curves, and the style and saving that all plots share.
+- `_loss_area_plot`: loss against LUTs, for a sweep of word lengths.
+- `_profile_plot`: how much of its range each signal uses.
+- `_html`: self-contained pages, from the templates in `data/`.
+"""
 
 from . import _loading
 from ._html import figure_uri, is_our_page, render_page

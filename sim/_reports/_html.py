@@ -15,6 +15,7 @@ from ._plots import figure_bytes
 
 
 def render_page(template: str, *, title: str, **values: object) -> str:
+    """Return the HTML of a page, from the name of its `template` and the `values` that it uses."""
     environment = Environment(
         loader=PackageLoader(str(__package__), "data"),
         autoescape=True,
@@ -28,9 +29,10 @@ def render_page(template: str, *, title: str, **values: object) -> str:
 
 
 def figure_uri(figure: Figure) -> str:
-    """The figure as the `src` of an image."""
+    """Return the figure as an SVG data URI, for the `src` of an image."""
     return "data:image/svg+xml;base64," + base64.b64encode(figure_bytes(figure, "svg")).decode()
 
 
 def is_our_page(data: bytes) -> bool:
+    """Return whether a file's contents are a page that mfprpa wrote, and so may be replaced."""
     return data.startswith(b"<!doctype html>") and b"<footer>Written by mfprpa " in data

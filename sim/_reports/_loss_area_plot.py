@@ -1,4 +1,4 @@
-"""Loss in dB against LUTs, with a key to the points beside it."""
+"""The plot of loss in dB against LUTs, with a table of each point's options beside it."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -14,9 +14,9 @@ from .._results import Table
 from ._plots import COLOURS, new_figure, own_style, wrapped
 
 _MIXED, _WHOLE, _FRONT = COLOURS[:3]
-# In inches.
+# The plot's width, the figure's height, and the width of a column of the table, in inches.
 _PLOT_WIDTH, _HEIGHT, _COLUMN_WIDTH = 6.0, 4.4, 0.33
-# Where a point's name may stand, in points from it, the best place first.
+# The offsets at which a point's name may stand from its marker, in typographic points, best first.
 _PLACES = [
     (side * 5, side * up * rise) for rise in (3, 11, 19) for up in (1, -1) for side in (1, -1)
 ]
@@ -24,9 +24,18 @@ _PLACES = [
 
 @dataclass(frozen=True, kw_only=True)
 class Marked:
-    """One point of the plot. `given` is the design that the user started from.
+    """One point of the plot.
 
-    A line joins the points that are `best_whole`: whole widths at their best scale.
+    Attributes:
+        name: The text beside the marker.
+        luts: The area.
+        loss: The loss in dB.
+        interval: The low and the high end of the loss's 95 % interval.
+        mixed: Whether the design has mixed widths. It is then a circle, and otherwise a square.
+        best_whole: Whether it is a whole width at its best scale. A dashed line joins these points.
+        synthesised: Whether `luts` comes from synthesis. The marker of an estimate is hollow.
+        on_front: Whether the point is on the Pareto front.
+        given: Whether this is the design that the user started from. Its marker is circled.
     """
 
     name: str
@@ -44,6 +53,18 @@ class Marked:
 def loss_area_figure(
     marks: Sequence[Marked], key: Table, *, title: str, x_label: str, y_label: str
 ) -> Figure:
+    """Draw loss against LUTs.
+
+    Args:
+        marks: The points, by rising area.
+        key: The table to draw beside the plot. Its first column holds the points' names.
+        title: The title of the plot.
+        x_label: The label of the axis of LUTs.
+        y_label: The label of the axis of loss.
+
+    Returns:
+        The Matplotlib figure.
+    """
     key_width = _COLUMN_WIDTH * (len(key.header) + 1)
     figure = new_figure(_PLOT_WIDTH + key_width, _HEIGHT)
     axes, beside = figure.subplots(1, 2, width_ratios=[_PLOT_WIDTH - 0.7, key_width])
@@ -58,12 +79,14 @@ def loss_area_figure(
     axes.set_axisbelow(True)
     axes.legend(handles=handles, fontsize=8.5, loc="upper right")
     _draw_key(beside, key)
+    # Fix the layout first, because the names are placed by their positions on the page.
     figure.draw_without_rendering()
     _name_points(axes, marks)
     return figure
 
 
 def _draw_lines(axes: Axes, marks: Sequence[Marked]) -> list[Artist]:
+    """Join the best whole widths, and the Pareto front. Return the front's legend entry."""
     wholes = [each for each in marks if each.best_whole]
     front = [each for each in marks if each.on_front]
     luts, losses = [each.luts for each in wholes], [each.loss for each in wholes]
@@ -73,8 +96,8 @@ def _draw_lines(axes: Axes, marks: Sequence[Marked]) -> list[Artist]:
 
 
 def _draw_points(axes: Axes, marks: Sequence[Marked]) -> list[Artist]:
-    """Returns the legend's entries for what was drawn."""
-    ring: Json = {
+    """Draw the markers with their intervals, and return legend entries for the styles used."""
+    circled: Json = {
         "marker": "o",
         "markersize": 13,
         "fillstyle": "none",
@@ -96,13 +119,13 @@ def _draw_points(axes: Axes, marks: Sequence[Marked]) -> list[Artist]:
             zorder=3,
         )
         if each.given:
-            axes.plot(each.luts, each.loss, **ring)
+            axes.plot(each.luts, each.loss, **circled)
     entries: dict[str, Json] = {
         "whole widths": {"marker": "s", "color": _WHOLE, "mfc": "white"},
         "mixed widths": {"marker": "o", "color": _MIXED, "mfc": "white"},
         "hollow: estimated LUTs": {"marker": "o", "color": "0.3", "mfc": "white"},
         "filled: synthesised LUTs": {"marker": "o", "color": "0.3"},
-        "the given design": ring | {"markersize": 10},
+        "the given design": circled | {"markersize": 10},
         "95 % interval": {"marker": "|", "color": "0.3", "markersize": 11},
     }
     present = (
@@ -121,7 +144,7 @@ def _draw_points(axes: Axes, marks: Sequence[Marked]) -> list[Artist]:
 
 
 def _name_points(axes: Axes, marks: Sequence[Marked]) -> None:
-    """Each name takes the first place at which it covers no point, interval or other name."""
+    """Put each name at the first of `_PLACES` where it covers no point, interval or other name."""
     radius = 3 * axes.figure.dpi / 72
     taken = []
     for each in marks:
@@ -133,6 +156,7 @@ def _name_points(axes: Axes, marks: Sequence[Marked]) -> None:
             each.name, (each.luts, each.loss), (0, 0), textcoords="offset points", size=8.5
         )
         name.set(color=colour, in_layout=False)
+        # If every place is taken, the loop ends on the best place again.
         for x, y in (*_PLACES, _PLACES[0]):
             name.set(ha="left" if x > 0 else "right", va="bottom" if y > 0 else "top")
             name.set_position((distance * x, distance * y))
@@ -142,7 +166,7 @@ def _name_points(axes: Axes, marks: Sequence[Marked]) -> None:
 
 
 def _draw_key(axes: Axes, key: Table) -> None:
-    """The options' names stand upright, so that their columns can be narrow."""
+    """Draw the table of options. Their names run vertically, so that the columns can be narrow."""
     axes.axis("off")
     axes.set(xlim=(-1.5, len(key.header) - 0.5), ylim=(max(len(key.rows), 15) - 0.5, -4.4))
     for column, name in enumerate(key.header[1:], 1):

@@ -1,4 +1,4 @@
-"""Each signal's bits as a row of cells, under a box plot of the magnitudes that occur."""
+"""The plot of a profile: each signal's bits as a row of cells, under a box plot of its values."""
 
 import math
 import os
@@ -23,12 +23,24 @@ _VALUES = COLOURS[0]
 def plot_profile(
     profiles: Profile | Iterable[Profile], path: str | os.PathLike[str] | None = None
 ) -> Figure:
-    """The Matplotlib figure of up to eight `profiles`. `path` is a PNG, SVG or PDF file for it.
+    """Draw how much of its range each signal uses.
 
-    Each signal is a row, and each bit of its magnitude a cell. Whatever is at `path` is replaced.
+    Each signal is a row, and each bit of its magnitude is a cell on a logarithmic axis. A box plot
+    over the cells shows the magnitudes that occurred.
 
-    >>> len(plot_profile(profile(Design(m=4, r=2), Channel(snr_db=2)), "profile.png").axes)
-    1
+    Args:
+        profiles: One result of `profile`, or up to eight. Each gets a panel.
+        path: A PNG, SVG or PDF file to save the figure in. An existing file is replaced.
+
+    Returns:
+        The Matplotlib figure.
+
+    Raises:
+        InputError: If there are no profiles or too many, or `path` has another suffix.
+
+    Example:
+        >>> len(plot_profile(profile(Design(m=4, r=2), Channel(snr_db=2)), "profile.png").axes)
+        1
     """
     if path is not None:
         image_format(path)
@@ -68,16 +80,14 @@ def _figure(profiles: list[Profile]) -> Figure:
 
 
 def _draw_panel(axes: Axes, profile: Profile) -> None:
+    """Draw one profile, with a line between the signals of different levels of the decoder."""
     uses = profile._uses
     for row, use in enumerate(uses):
         _draw_bits(axes, row, use)
         _draw_values(axes, row, use)
         if use.share_at_limit >= 1 - NEARLY_ALL:
-            text, beside = (
-                f"  {100 * use.share_at_limit:.1f} % at the limit",
-                axes.get_yaxis_transform(),
-            )
-            axes.text(1, row, text, transform=beside, va="center", fontsize=8)
+            text = f"  {100 * use.share_at_limit:.1f} % at the limit"
+            axes.text(1, row, text, transform=axes.get_yaxis_transform(), va="center", fontsize=8)
         if row and use.signal.level != uses[row - 1].signal.level:
             axes.axhline(row - 0.5, color="0.6", linewidth=0.6)
     labels = [f"{use.signal}, {use.signal.bits} bits" for use in uses]
@@ -88,17 +98,23 @@ def _draw_panel(axes: Axes, profile: Profile) -> None:
 
 
 def _draw_bits(axes: Axes, row: int, use: SignalUse) -> None:
-    """A bit's cell spans the magnitudes in which it is the highest bit set. The sign has none."""
+    """Draw a cell for each bit but the sign, over the magnitudes whose highest set bit it is."""
     cells = use.signal.bits - 1
     for bit in range(cells):
-        colour = _NOISY if bit < use.noisy_low_bits else _IN_USE
-        colour = _IDLE if bit >= cells - use.idle_top_bits else colour
+        if bit >= cells - use.idle_top_bits:
+            colour = _IDLE
+        elif bit < use.noisy_low_bits:
+            colour = _NOISY
+        else:
+            colour = _IN_USE
         weight = use.signal.step * 2**bit
         cell = Rectangle((weight, row - 0.38), weight, 0.76, facecolor=colour, edgecolor="white")
         axes.add_patch(cell)
 
 
 def _draw_values(axes: Axes, row: int, use: SignalUse) -> None:
+    """Draw the box plot of the signal's magnitudes, and a dot at the largest."""
+
     def place(steps: int) -> float:
         # Zero has no place on a logarithmic axis, so it stands half a step below the first cell.
         return max(use.signal.value(steps), use.signal.step / 2)

@@ -1,15 +1,19 @@
-"""Two-sided 95 % confidence intervals that hold at any count."""
+"""Two-sided 95 % confidence intervals that hold however few errors were counted."""
 
 import math
 
+# The probability that an interval leaves out on each side.
 TAIL = 0.025
 
 
 def binomial_interval(errors: int, frames: int) -> tuple[float, float]:
-    """The exact (Clopper-Pearson) interval. It also holds for a run that stops on an error count.
+    """Return the exact (Clopper-Pearson) interval of the rate `errors` / `frames`.
 
-    >>> [round(each, 4) for each in binomial_interval(0, 100)]
-    [0.0, 0.0362]
+    The interval also holds for a run that stops at a given number of errors.
+
+    Example:
+        >>> [round(each, 4) for each in binomial_interval(0, 100)]
+        [0.0, 0.0362]
     """
     from scipy.special import betaincinv
 
@@ -19,10 +23,11 @@ def binomial_interval(errors: int, frames: int) -> tuple[float, float]:
 
 
 def bounded_mean_interval(total: float, frames: int) -> tuple[float, float]:
-    """The Chernoff-Hoeffding interval for the mean of a per-frame share that sums to `total`.
+    """Return the Chernoff-Hoeffding interval of the mean of a value between 0 and 1.
 
-    Bit errors come in bursts, so a binomial interval over bits would be far too narrow. This one
-    needs only the frames to be independent.
+    The value is each frame's share of wrong bits, and `total` is its sum over the `frames`. Bit
+    errors come in clusters, since a wrong frame has many, so a binomial interval over bits would be
+    far too narrow. This interval needs only the frames to be independent.
     """
     from scipy.special import rel_entr
 
@@ -31,10 +36,11 @@ def bounded_mean_interval(total: float, frames: int) -> tuple[float, float]:
     mean, allowed = total / frames, -math.log(TAIL) / frames
 
     def edge(outside: float) -> float:
+        """Find by bisection the end of the interval that lies between the mean and `outside`."""
         inside = mean
         for _ in range(90):
             middle = (inside + outside) / 2
-            # The Kullback-Leibler divergence between two coins.
+            # The Kullback-Leibler divergence between Bernoulli(mean) and Bernoulli(middle).
             divergence = rel_entr(mean, middle) + _tail_entropy(mean, middle)
             inside, outside = (inside, middle) if divergence > allowed else (middle, outside)
         return outside
@@ -43,6 +49,7 @@ def bounded_mean_interval(total: float, frames: int) -> tuple[float, float]:
 
 
 def _tail_entropy(p: float, q: float) -> float:
+    """Return (1 - p) log((1 - p) / (1 - q)), accurately even when p and q are tiny."""
     if p == 1 or q == 1:
         return 0 if p == 1 else math.inf
     return (1 - p) * (math.log1p(-p) - math.log1p(-q))

@@ -1,4 +1,4 @@
-"""The rates that can be read from a point: for plots, and as the target of a loss."""
+"""The rates that can be read from a point, to be plotted or to set the target of a loss."""
 
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -10,7 +10,7 @@ from ._point import Point, detects
 
 
 class Metric(NamedTuple):
-    """What a rate is called before a figure, and on an axis."""
+    """What a rate is called: `name` stands before a number in a sentence, `axis` labels a plot."""
 
     name: str
     axis: str
@@ -27,18 +27,22 @@ FRAME_METRICS = ("fer", "missed-or-wrong")
 
 
 def lost_frames(point: Point, metric: str) -> int:
-    """By one of `FRAME_METRICS`. A decoder with no test for a sent word misses no frame."""
+    """Return how many frames the point lost by `metric`, one of `FRAME_METRICS`.
+
+    A decoder without a detection test misses no frame, so it loses only its frame errors.
+    """
     if metric == "fer" or point.missed_or_wrong is None:
         return point.frame_errors
     return point.missed_or_wrong
 
 
 def lost_share(point: Point, metric: str) -> float:
+    """Return `lost_frames` as a share of the point's frames."""
     return lost_frames(point, metric) / max(point.frames, 1)
 
 
 def rate_of(point: Point, metric: str) -> tuple[float, float, float]:
-    """The rate, and the ends of its 95 % interval."""
+    """Return the point's rate by `metric`, and the low and high ends of its 95 % interval."""
     if metric == "ber":
         return point.ber, *point.ber_interval
     if metric == "false-alarms":
@@ -47,7 +51,10 @@ def rate_of(point: Point, metric: str) -> tuple[float, float, float]:
 
 
 def checked_metric(metric: object, valid: Iterable[str], designs: Iterable[Design | None]) -> str:
-    """A metric of detection needs one of the `designs` to have the test."""
+    """Return `metric` if it is one of `valid` and suits the `designs`, or raise `InputError`.
+
+    The two metrics of detection need at least one design with `false_alarm`.
+    """
     metric = choice("metric", metric, list(valid))
     if metric in ("missed-or-wrong", "false-alarms") and not any(map(detects, designs)):
         raise InputError(f"the metric {metric} needs a design that is simulated with --false-alarm")

@@ -1,4 +1,4 @@
-"""How much of each signal's range a decoder uses, and the tables of its data path."""
+"""How much of each signal's range a decoder uses, and the tables that show its data path."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -14,42 +14,52 @@ from ...model._support import Json
 from .._link import Channel, described
 from ._tables import Table
 
-# A top bit is idle if this share of the values does without it.
+# A signal's top bit is called idle if this share of the values would fit without it.
 NEARLY_ALL = 0.999
-# A low bit is noise if it weighs at most this share of the magnitudes' standard deviation. Rounding
-# such bits away adds at most 2 % to the variance.
+# A low bit is called noisy if its weight is at most this share of the magnitudes' standard
+# deviation. Rounding such bits away adds at most 2 % to the variance.
 _NOISE_SHARE = 1 / 4
 
 
 @dataclass(frozen=True)
 class SignalUse:
-    """`counts[g]` of the values of `signal` had a magnitude of g steps."""
+    """A histogram of the magnitudes that one signal took.
+
+    Attributes:
+        signal: The signal's name and format.
+        counts: Shape `(signal.limit + 1,)`. Entry g counts the values with a magnitude of g steps.
+    """
 
     signal: SignalFormat
     counts: NDArray[np.int64]
 
     def quantile(self, share: float) -> int:
-        """The magnitude, in steps, that this `share` of the values does not exceed."""
+        """Return the magnitude, in steps, that this `share` of the values does not exceed."""
         return int(np.searchsorted(np.cumsum(self.counts), share * self.counts.sum()))
 
     @property
     def largest(self) -> int:
+        """The largest magnitude that occurred, in steps."""
         return int(np.flatnonzero(self.counts)[-1])
 
     @property
     def share_at_limit(self) -> float:
+        """The share of the values that have the largest magnitude which the signal can hold."""
         return float(self.counts[-1] / self.counts.sum())
 
     @property
     def share_of_zeros(self) -> float:
+        """The share of the values that are 0. A signal offset by half a step has no 0."""
         return 0.0 if self.signal.half_step else float(self.counts[0] / self.counts.sum())
 
     @property
     def idle_top_bits(self) -> int:
+        """How many top bits of the magnitude `NEARLY_ALL` of the values leave unused."""
         return self.signal.bits - 1 - self.quantile(NEARLY_ALL).bit_length()
 
     @property
     def noisy_low_bits(self) -> int:
+        """How many low bits weigh little beside the spread of the magnitudes."""
         steps, shares = np.arange(len(self.counts)), self.counts / self.counts.sum()
         deviation = np.sqrt(shares @ (steps - shares @ steps) ** 2)
         return int(_NOISE_SHARE * deviation).bit_length()
@@ -69,9 +79,14 @@ class SignalUse:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Profile:
-    """The values that the signals of `design` took in so many `frames` on `channel`.
+    """The magnitudes that the signals of a design took, as `profile` measured them.
 
-    Print it for a table, or draw it with `plot_profile`.
+    Print a profile for a table, or draw it with `plot_profile`.
+
+    Attributes:
+        design: The fixed-point design that was traced.
+        channel: The channel that gave its LLRs.
+        frames: How many frames were decoded.
     """
 
     design: Design
@@ -85,7 +100,7 @@ class Profile:
         return f"{adapt(self.design).label}; {described(self.channel)}, {self.frames:,} frames"
 
     def to_json(self) -> list[Json]:
-        """One row of plain values for each signal. Magnitudes are in the units of channel LLRs."""
+        """Return a row of plain values for each signal, in the units of the channel's LLRs."""
         return [each.to_json() for each in self._uses]
 
     def __str__(self) -> str:
@@ -96,10 +111,13 @@ class Profile:
 
 
 def signal_table(design: Design) -> Table:
-    """The data path of a fixed-point design."""
+    """Return a table of a fixed-point design's signals: width, step, range and options."""
     rows = [
         [
-            *(str(signal), str(signal.bits), f"{signal.step:.4g}", _range(signal)),
+            str(signal),
+            str(signal.bits),
+            f"{signal.step:.4g}",
+            _range(signal),
             ", ".join(OPTIONS[name].flag for name in signal.options) or "-",
         ]
         for signal in design.algorithm.word_lengths.signals()
@@ -109,15 +127,21 @@ def signal_table(design: Design) -> Table:
 
 
 def profile_table(profile: Profile) -> Table:
+    """Return a table of how much of its range each signal of the profile uses."""
     rows = []
     for use in profile._uses:
         signal = use.signal
-        usual = signal.value(use.quantile(NEARLY_ALL)) / signal.value(signal.limit)
+        share_used = signal.value(use.quantile(NEARLY_ALL)) / signal.value(signal.limit)
         rows.append(
             [
-                *(str(signal), str(signal.bits), _range(signal), f"{100 * usual:.0f} %"),
-                *(f"{100 * use.share_at_limit:.1f} %", f"{100 * use.share_of_zeros:.0f} %"),
-                *(str(use.idle_top_bits or "-"), str(use.noisy_low_bits or "-")),
+                str(signal),
+                str(signal.bits),
+                _range(signal),
+                f"{100 * share_used:.0f} %",
+                f"{100 * use.share_at_limit:.1f} %",
+                f"{100 * use.share_of_zeros:.0f} %",
+                str(use.idle_top_bits or "-"),
+                str(use.noisy_low_bits or "-"),
             ]
         )
     header = ["signal", "bits", "range", "used", "at the limit", "zero"]

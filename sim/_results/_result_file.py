@@ -1,7 +1,9 @@
-"""Result files: CSV with one row a point.
+"""Result files: CSV files with one row for each point.
 
-A file is only ever replaced whole, under a lock, so no crash can leave half a row. Two runs of one
-point count the same frames in the same order, so merging them is keeping the longer.
+A file is only ever replaced whole, under a lock, so no crash can leave half a row and several runs
+can share a file. Two runs of one point count the same frames in the same order, so merging them
+means keeping the longer run. A file may have been edited and saved by a spreadsheet, and the
+comments and columns that a user added are kept.
 """
 
 import csv
@@ -21,6 +23,7 @@ from ._tables import Points
 
 MAX_FILE_BYTES = 128 << 20
 LOCK_SECONDS = 60
+# The header must be among this many lines at the start of the file.
 _HEADER_LINES = 1000
 
 
@@ -30,32 +33,57 @@ class ResultWarning(InputWarning):
 
 @dataclass
 class _Contents:
+    """Everything that a result file holds.
+
+    Attributes:
+        points: The points, by key.
+        remarks: The lines of titles and comments that a user added.
+        extras: The cells of the columns that a user added, by point key and column title.
+    """
+
     points: dict[str, Point] = field(default_factory=dict)
-    # What a user added stays: titles and comments, and cells of further columns by point.
     remarks: list[str] = field(default_factory=list)
     extras: dict[str, dict[str, str]] = field(default_factory=dict)
 
 
 def read_results(path: str | os.PathLike[str]) -> list[Point]:
-    """The points of the result file at `path`, as `simulate` or a spreadsheet saved it.
+    """Read the points of a result file.
 
-    >>> points = simulate(Design(m=4, r=2), Channel(snr_db=2), workers=1, out="fer.csv")
-    >>> read_results("fer.csv") == points
-    True
+    Args:
+        path: A CSV file that `simulate` or `mfprpa fer` wrote. It may since have been saved by a
+            spreadsheet.
+
+    Returns:
+        The points, in the order of the file. Rows of the same point are merged.
+
+    Raises:
+        InputError: If the file cannot be read, is not a result file, or has a row whose counts or
+            settings were changed.
+
+    Example:
+        >>> points = simulate(Design(m=4, r=2), Channel(snr_db=2), workers=1, out="fer.csv")
+        >>> read_results("fer.csv") == points
+        True
     """
     return Points(_parse(read_text(path, limit=MAX_FILE_BYTES), path).points.values())
 
 
 class ResultFile:
+    """A result file that a running sweep resumes from and adds to.
+
+    Every change locks the file and reads it again first, since another run may have written to it.
+    """
+
     def __init__(self, path: str | os.PathLike[str]) -> None:
         self._path = path
         self._busy = f"another run keeps {path} locked; end it, or use another file"
         self._contents = _Contents()
         self._text = ""
+        # For each key, a point and its formatted row, so that a save formats only what changed.
         self._rows: dict[str, tuple[Point, dict[str, str]]] = {}
 
     def open(self) -> dict[str, Point]:
-        """The stored points by key. A path that cannot be used fails here, before any work."""
+        """Return the stored points by key. An unusable path fails here, before any work."""
         if os.path.exists(self._path) and not os.path.isfile(self._path):
             raise InputError(f"{self._path} is not an ordinary file; name a CSV file for results")
         with locked(self._path, LOCK_SECONDS, self._busy):
@@ -80,7 +108,7 @@ class ResultFile:
             self._contents, self._text = contents, text
 
     def rename(self, labels: Mapping[str, str]) -> None:
-        """Give the stored points with these keys those labels."""
+        """Relabel stored points. `labels` maps each point's key to its new label."""
         with locked(self._path, LOCK_SECONDS, self._busy):
             self._reload()
             points = self._contents.points.items()
@@ -96,11 +124,13 @@ class ResultFile:
         return point.frames > stored.frames or point.noise_frames > stored.noise_frames
 
     def _reload(self) -> None:
+        """Read the file, and parse it if it has changed."""
         text = read_text(self._path, limit=MAX_FILE_BYTES) if os.path.exists(self._path) else ""
         if text != self._text:
             self._contents, self._text = _parse(text, self._path), text
 
     def _render(self, contents: _Contents) -> str:
+        """Return the text of the file: the remarks, the header, and the rows curve by curve."""
         further = (*map(optional_cells, contents.points.values()), *contents.extras.values())
         extra_columns = {name: None for cells in further for name in cells}
         text = io.StringIO()
@@ -119,31 +149,32 @@ def _order(point: Point) -> tuple[object, ...]:
 
 
 def _parse(text: str, path: str | os.PathLike[str]) -> _Contents:
+    """Parse the text of a result file. `path` serves for messages and to check the encoding."""
     contents = _Contents()
     if not text.isascii() and not _is_unicode(path):
         message = f"{path} is not UTF-8, so its labels are read as Windows-1252; save it as UTF-8"
         warnings.warn(message, ResultWarning, 2)
     # A crash of the machine can leave zeros at the end of a file.
     text = text.rstrip("\0\x1a")
+    # An empty file, or one that ends within its header, holds no points yet.
     if ",".join(COLUMNS).startswith(text.strip()):
         return contents
     lines = text.split("\n")
     start, delimiter = _find_header(lines, path)
     for _, cells in _records(lines[:start], delimiter, 0, path):
+        # A line such as `sep=;` only tells Excel the delimiter.
         if not cells[0].startswith("sep="):
             _keep_remark(contents, cells)
     (_, header), *records = _records(lines[start:], delimiter, start, path)
     names = [_column_name(cell) for cell in header]
     for line, cells in records:
-        row = dict.fromkeys((*READ_COLUMNS, *MISSED, *NOISE), "") | dict(
-            zip(names, cells, strict=False)
-        )
-        is_last = line == records[-1][0]
+        row = dict.fromkeys((*READ_COLUMNS, *MISSED, *NOISE), "")
+        row.update(zip(names, cells, strict=False))
+        # Files that were joined end to end repeat the header.
         if _column_name(row["check"]) == "check":
             continue
-        if not any(row[name] for name in ("decoder", "groups", "check")) and not (
-            row["version"][:1].isdecimal()
-        ):
+        has_point_cells = any(row[name] for name in ("decoder", "groups", "check"))
+        if not has_point_cells and not row["version"][:1].isdecimal():
             _keep_remark(contents, cells)
             continue
         try:
@@ -151,9 +182,12 @@ def _parse(text: str, path: str | os.PathLike[str]) -> _Contents:
         except NewerFormatError:
             raise
         except InputError as error:
-            # The counts of missed frames come after the check that guards them.
-            cut = len(row["check"]) < len("h") + 16 or "false_alarm" in row["options"].lower()
-            if is_last and len(cells) < len(header) and cut:
+            # A file that was cut off ends in a short row. The cut explains the error if it took
+            # part of the check, or if the design has `false_alarm`: the counts of detection are
+            # covered by the check, but stand after it.
+            is_short_last_row = line == records[-1][0] and len(cells) < len(header)
+            lacks_check = len(row["check"]) < len("h") + 16
+            if is_short_last_row and (lacks_check or "false_alarm" in row["options"].lower()):
                 warnings.warn(f"{path}, line {line} is cut short and is left out", ResultWarning, 2)
                 continue
             raise InputError(
@@ -179,16 +213,18 @@ def _is_unicode(path: str | os.PathLike[str]) -> bool:
 
 
 def _keep_remark(contents: _Contents, cells: list[str]) -> None:
+    """Keep a row that is no point, such as a user's comment, as one cell of text."""
     remark = " ".join(filter(None, cells))
     contents.remarks.append(as_text(remark.removeprefix("'")))
 
 
 def _column_name(cell: str) -> str:
+    """Return a header cell as a plain column name, whatever its case, quotes and spaces."""
     return re.sub(r"[\s-]+", "_", cell.strip("\"'#\ufeff \t\u00a0").lower())
 
 
 def _find_header(lines: list[str], path: str | os.PathLike[str]) -> tuple[int, str]:
-    """The header's line, from 0, and the delimiter."""
+    """Return the index of the header's line, and the delimiter that it uses."""
     for number, line in enumerate(lines[:_HEADER_LINES]):
         for delimiter in ",;\t|":
             names = {_column_name(cell) for cell in line[:10_000].split(delimiter)}
@@ -206,8 +242,12 @@ def _find_header(lines: list[str], path: str | os.PathLike[str]) -> tuple[int, s
 def _records(
     lines: list[str], delimiter: str, offset: int, path: str | os.PathLike[str]
 ) -> list[tuple[int, list[str]]]:
-    """The line number and trimmed cells of each row that is not empty."""
-    # The options of a design with its own lists of directions can pass the module's usual limit.
+    """Return the line number and the trimmed cells of each row that is not empty.
+
+    `offset` is the number of lines in the file before `lines`.
+    """
+    # The options of a design with its own lists of directions can exceed the `csv` module's usual
+    # limit on a cell.
     csv.field_size_limit(max(csv.field_size_limit(), MAX_FILE_BYTES))
     reader = csv.reader((f"{line}\n" for line in lines), delimiter=delimiter, skipinitialspace=True)
     try:

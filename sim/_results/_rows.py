@@ -1,4 +1,8 @@
-"""A point as a row of a result file, and back. Cells are read as a spreadsheet may save them."""
+"""Converts a point to a row of a result file, and back.
+
+Reading accepts the forms in which a spreadsheet may save a cell, such as decimal commas and
+thousands separators. A hash in the `check` column shows whether a count or setting was changed.
+"""
 
 import re
 import unicodedata
@@ -14,7 +18,7 @@ from ._point import GROUPS, NOISE, Point, detects, digest, missed_counts, noise_
 
 FORMAT_VERSION = 1
 
-# The rates come after `check`. They are for people, and are worked out again on reading.
+# A point is read from these columns. The further ones in `COLUMNS` are only for people to read.
 READ_COLUMNS = (
     *("version", "label", "m", "r", "channel", "snr", "snr_db", "seed", "frames", "frame_errors"),
     *("bit_errors", "ml_errors", "message_bits", "mean_fods", "seconds", "options", "decoder"),
@@ -22,16 +26,18 @@ READ_COLUMNS = (
 )
 COLUMNS = (*READ_COLUMNS, "key", "bits", "fer", "fer_low", "fer_high", "ber", "ber_low", "ber_high")
 
-# A spreadsheet runs a cell that starts with one of these, or drops the apostrophe.
+# A spreadsheet would run a cell that starts with one of these as a formula, or drop its apostrophe.
 _FORMULA_STARTS = tuple("=+-@'\t\r")
 _THOUSANDS = re.compile(r"\d{1,3}([,.' \u2019])\d{3}(\1\d{3})*")
 
 
 def as_text(cell: str) -> str:
+    """Return the cell, after an apostrophe if a spreadsheet would not take it as plain text."""
     return f"'{cell}" if cell.startswith(_FORMULA_STARTS) else cell
 
 
 def to_row(point: Point) -> dict[str, str]:
+    """Return the point's cells by column name."""
     design = point.design
     rates = (point.fer, *point.fer_interval, point.ber, *point.ber_interval)
     row = {
@@ -54,14 +60,17 @@ def to_row(point: Point) -> dict[str, str]:
         "groups": "/".join(map(str, point._groups)),
         "check": _check(point),
         "key": point.key,
-        "bits": "" if design is None else design.bits or "float",
+        "bits": "" if design is None else (design.bits or "float"),
         **{name: f"{rate:.4e}" for name, rate in zip(COLUMNS[-6:], rates, strict=True)},
     }
     return {name: str(value) for name, value in row.items()} | optional_cells(point)
 
 
 def optional_cells(point: Point) -> dict[str, str]:
-    """The cells of the columns that a file gains with its first point that has them."""
+    """Return the point's cells of the optional columns: detection counts and crossover.
+
+    A file gains such a column with the first point that has a value for it.
+    """
     cells = missed_counts(point) | noise_figures(point) | {"crossover": point.channel.crossover}
     return {
         name: f"{value:.5g}" if isinstance(value, float) else str(value)
@@ -71,15 +80,23 @@ def optional_cells(point: Point) -> dict[str, str]:
 
 
 def from_row(row: Mapping[str, str], path: object) -> Point:
+    """Return the point that a row holds. `path` names the file in messages.
+
+    Raises:
+        InputError: If a cell cannot be read, or the row fails its check.
+        NewerFormatError: If a newer version of the format wrote the row.
+    """
     label, channel = row["label"].removeprefix("'"), row["channel"]
     row = {name: unicodedata.normalize("NFKC", cell).lower() for name, cell in row.items()}
     check_version(path, _whole(row, "version"), FORMAT_VERSION)
     frames = _whole(row, "frames")
     groups = re.findall(r"[0-9]{1,15}", row["groups"])
     design = _design(row["options"]) if row["options"] else None
-    # A code that has no m and r is in the design's options.
-    by_design = design and not row["m"] and design.code
-    code = by_design or code_from({name: _whole(row, name) for name in "mr"})
+    if design is not None and not row["m"]:
+        # A code that is not Reed-Muller has no m and r, and is named in the design's options.
+        code = design.code
+    else:
+        code = code_from({name: _whole(row, name) for name in "mr"})
     has_noise = detects(design) and any(row[name] for name in NOISE)
     point = Point(
         label=label or (row["decoder"] if design is None else adapt(design).label),
@@ -107,7 +124,7 @@ def from_row(row: Mapping[str, str], path: object) -> Point:
 
 
 def _check(point: Point) -> str:
-    """Guards everything that a resumed run builds on."""
+    """Return a hash of every setting and count that a resumed run builds on."""
     counts = point.frames, point.frame_errors, point.bit_errors, point.ml_errors, *point._groups
     counts += tuple(missed_counts(point).values())
     counts += (point.noise_frames, point.false_alarms) if point.noise_frames else ()
@@ -120,11 +137,13 @@ def _options_text(design: Design) -> str:
 
 @lru_cache(maxsize=4096)
 def _design(text: str) -> Design:
+    """Return the design that `_options_text` wrote as `text`."""
     pairs = (each.partition("=") for each in text.split())
     return Design.from_options({name: value for name, _, value in pairs})
 
 
 def _whole(row: Mapping[str, str], name: str) -> int:
+    """Read the cell `name` as a whole number that is not negative."""
     text = row[name].removeprefix("'")
     # A count has no fraction, so 1.234 and 1,234 both mean 1234.
     if _THOUSANDS.fullmatch(text):
@@ -136,10 +155,12 @@ def _whole(row: Mapping[str, str], name: str) -> int:
 
 
 def _real(row: Mapping[str, str], name: str) -> float:
+    """Read the cell `name` as a number, with a decimal point or a decimal comma."""
     text = re.sub(r"[\s'\u2019]", "", row[name]).replace("\u2212", "-")
     # Accounting formats write a negative number as (2) or 2-.
     text = re.sub(r"^\((.*)\)$|^(.*)-$", r"-\1\2", text)
     if "," in text and "." in text:
+        # The later of the two marks is the decimal one, and the other separates thousands.
         text = text.replace(min(",.", key=text.rindex), "")
     try:
         number = float(text.replace(",", "."))

@@ -12,13 +12,20 @@ from ._point import Point, missed_counts, short_labels
 
 @dataclass(frozen=True)
 class Table:
-    """The first column holds names, the others figures."""
+    """A table of text, which prints in a terminal and shows as HTML in a notebook.
+
+    Attributes:
+        title: The line above the table.
+        header: The names of the columns.
+        rows: The cells. The first column holds names, and the others hold figures.
+    """
 
     title: str
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
 
     def text(self) -> str:
+        """Return the table as lines of text, with names aligned left and figures right."""
         lines = [[printable(cell) for cell in line] for line in (self.header, *self.rows)]
         widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
         aligned = [
@@ -32,30 +39,42 @@ class Table:
 
 
 class Points(list[Point]):
-    """A list that a notebook shows as a table."""
+    """A list of points that a notebook shows as a table."""
 
     def _repr_html_(self) -> str | None:
         return point_table(self)._repr_html_() if self else None
 
 
 def printable(text: str) -> str:
-    """Keeps a label's control characters away from terminals and SVG files."""
+    """Replace control characters with spaces, to keep them out of terminals and SVG files."""
     return "".join(each if each.isprintable() else " " for each in text)
 
 
 def snr_name(points: Sequence[Point]) -> str:
+    """Return the name of the points' measure of noise, such as `Eb/N0`."""
     return " or ".join(sorted({SNR_NAMES[point.channel.snr] for point in points}))
 
 
 def point_table(points: Sequence[Point], *, brief: bool = False) -> Table:
+    """Return a table with a row for each point.
+
+    Columns for missed frames and false alarms appear if any point has them. `brief` leaves out the
+    BER, the ML bound and the work.
+    """
     title, labels = short_labels(points)
     header = ["decoder", snr_name(points), "frames", "errors", "FER", "95 % interval"]
-    rows, alike = [], [not each.design or each.design.algorithm.fods_are_alike for each in points]
-    work = ["FODs"] * any(alike) + ["operations"] * (not all(alike))
-    missing = any(map(missed_counts, points))
-    header += ["missed", "missed or wrong"] * missing
+    # A count of first-order decodings (FODs) measures work only if all of a decoder's are alike.
+    alike = [not each.design or each.design.algorithm.fods_are_alike for each in points]
+    work = ["FODs"] if any(alike) else []
+    if not all(alike):
+        work.append("operations")
+    has_missed = any(map(missed_counts, points))
+    if has_missed:
+        header += ["missed", "missed or wrong"]
     has_noise = any(point.noise_frames for point in points)
-    header += ["false alarms", "95 % interval"] if has_noise else []
+    if has_noise:
+        header += ["false alarms", "95 % interval"]
+    rows = []
     for label, point, has_fods in zip(labels, points, alike, strict=True):
         row = [
             label,
@@ -65,7 +84,7 @@ def point_table(points: Sequence[Point], *, brief: bool = False) -> Table:
             _rate(point.fer, point.fer_interval[1]),
             _interval(*point.fer_interval),
         ]
-        if missing:
+        if has_missed:
             counts = missed_counts(point).values()
             row += [f"{each:,} ({_percent(each / max(point.frames, 1))})" for each in counts]
             row += ["-"] * (2 - len(counts))
@@ -80,7 +99,7 @@ def point_table(points: Sequence[Point], *, brief: bool = False) -> Table:
                 f"{point.ml_bound:.2e}" if point.ml_errors else "-",
             ]
             means = {
-                "FODs": has_fods and point.mean_fods,
+                "FODs": point.mean_fods if has_fods else 0,
                 "operations": round(point.mean_operations or 0),
             }
             row += [
@@ -91,6 +110,7 @@ def point_table(points: Sequence[Point], *, brief: bool = False) -> Table:
 
 
 def _rate(value: float, bound: float) -> str:
+    """Format an error rate, or its upper `bound` if no error was seen."""
     return f"{value:.2e}" if value else f"< {bound:.2e}"
 
 
@@ -99,7 +119,7 @@ def _interval(low: float, high: float) -> str:
 
 
 def _needed_level(loss: Loss) -> str:
-    """The SNR that the curve needs, or the crossover probability that it bears, with its margin."""
+    """Format the SNR that the curve needs, or the highest crossover it allows, with a margin."""
     if loss.snr_db is None or loss.snr_interval is None:
         return "not crossed"
     low, high = loss.snr_interval
@@ -109,6 +129,7 @@ def _needed_level(loss: Loss) -> str:
 
 
 def loss_table(losses: Sequence[Loss]) -> Table:
+    """Return a table of what each curve needs for the target, and its loss if it has one."""
     firsts = [loss.curve[0] for loss in losses]
     names = dict(zip((point.key for point in firsts), short_labels(firsts)[1], strict=True))
     rows = []
@@ -131,6 +152,10 @@ def loss_table(losses: Sequence[Loss]) -> Table:
 def saturation_table(
     points: Sequence[Point], rates: Sequence[Mapping[str, float | None] | None]
 ) -> Table:
+    """Return a table of each stage's saturation.
+
+    `rates` holds each point's result of `saturation`. A point with None gets no row.
+    """
     rows = [
         [label, noise_level(point.channel), *map(_percent, shares.values())]
         for label, point, shares in zip(short_labels(points)[1], points, rates, strict=True)

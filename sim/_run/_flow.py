@@ -33,9 +33,10 @@ from .._widths import DEFAULT_WIDTHS, affordable_fer, is_width_csv, quick_sweep
 from ._report import FlowResult, write_report
 
 DEFAULT_SECONDS = 30
-# Every curve ends once it is below the target, so few codes see the higher of these.
+# The SNRs in dB to try when the user lists none. A curve ends once it is below the target, so few
+# codes reach the higher ones.
 _DEFAULT_SNRS = [step / 2 for step in range(21)]
-# QAM and slow fading need far more.
+# QAM and slow fading need far higher SNRs.
 _WIDE_SNRS = range(61)
 
 
@@ -62,15 +63,44 @@ def run_flow(
     force: bool = False,
     progress: Callable[[str], None] | None = None,
 ) -> FlowResult:
-    """Run every step into `folder`. A failed check ends the flow, and is the result's `failure`.
+    """Simulate a design, generate its core, co-simulate and synthesise it, and write a report.
 
-    `channels` are the points of the curves. A single channel stands for rising Eb/N0 on it, until
-    a curve is below the target.
+    The report is written again after each step, so an interrupted run leaves one that is true as
+    far as it goes.
 
-    `auto` names an option to choose for each width, frac or scale. The report is rewritten after
-    each step, so an interrupted run leaves a true one.
+    Args:
+        design: A fixed-point design for which a core can be built.
+        folder: Where all the files go.
+        auto: "frac" or "scale" to search that option at each width, or None to keep the scaling.
+        widths: The LLR widths whose curves are drawn beside the design's own and floating point.
+        channels: The points of each curve. A single channel stands for that channel at rising SNRs,
+            until the curve is below the target.
+        target_fer: The rate at which losses are taken. The default is `affordable_fer`.
+        metric: The rate that the target applies to, "fer" or "missed-or-wrong".
+        errors: End a point at this many frame errors.
+        max_frames: End a point at this many frames.
+        seconds: End a point after about this long.
+        seed: Chooses the frames of the simulation and of the co-simulation.
+        workers: The number of worker processes. The default is one for each core.
+        scheduler: The address of a Dask scheduler, to use in place of local workers.
+        name: The name of the core's top module.
+        frames: How many frames to co-simulate, or None for the default of `cosimulate`.
+        simulator: The simulator for co-simulation, or None to have one chosen.
+        target: The device to synthesise for.
+        route: Whether to place and route after synthesis.
+        force: Whether to replace files that mfprpa did not write.
+        progress: A function that is given a line of text at each step.
+
+    Returns:
+        The results of the steps that ran. A failed check ends the flow, and is described by the
+        result's `failure`.
+
+    Raises:
+        InputError: If an argument is invalid, or a user's file would be replaced.
+        ToolError: If an external tool fails to run.
     """
-    # Whatever a later step would refuse is refused before the first.
+    # Check the input of every step now, so that none fails after a long simulation. `timing`
+    # refuses a design that has no core.
     timing(design)
     check_name(name)
     simulator, device = choose_simulator(simulator), find_target(target)
@@ -79,7 +109,8 @@ def run_flow(
     bits = [integer("a width", each, 2, 8) for each in widths if each != "float"]
     seed = integer("seed", seed, 0, MAX_SEED)
     wanted = affordable_fer(design) if target_fer is None else checked_target(target_fer)
-    if is_open_ended := isinstance(channels, Channel):
+    is_open_ended = isinstance(channels, Channel)
+    if is_open_ended:
         snrs = _DEFAULT_SNRS if is_plain_bpsk(channels) else _WIDE_SNRS
         channels = [replace(channels, snr_db=snr) for snr in snrs]
     first = channels[0]
@@ -100,7 +131,7 @@ def run_flow(
     tell(f"[1/4] FER against width for {design.code}, to {wanted:g}")
     with open_pool(workers=workers, scheduler=scheduler) as pool:
         variants = width_variants(design, bits)
-        own = variants.index(design)
+        own_index = variants.index(design)
         sweep = partial(
             run_sweep,
             stop=stop,
@@ -109,13 +140,17 @@ def run_flow(
             out=folder / "fer.csv",
             progress=progress is not None,
         )
-        # The channels that the scale must suit.
+        # `judged` holds the channels that the scale must suit. An open-ended list runs to SNRs that
+        # no curve will reach, so it is cut down to those that matter.
         judged = channels
         if is_open_ended and is_plain_bpsk(first) and not design.core.false_alarm:
             judged = [replace(first, snr_db=working_ebn0(design.code, wanted))]
         elif is_open_ended:
-            # Floating point shows how far the curves reach. Fixed point may need one step more.
+            # The last variant is floating point, and its curve shows how far the curves reach.
+            # Fixed point may need one more SNR.
             judged = channels[: len(sweep(variants[-1], channels)) + 1]
+        # The search keeps the false-alarm rate on every channel that it is given, so it must not be
+        # given SNRs that are never used.
         pilots = judged if design.core.false_alarm else channels
         for index, variant in enumerate(variants):
             if auto and variant.bits:
@@ -123,7 +158,7 @@ def run_flow(
                 choice = f"--{auto} {getattr(best, auto):g} is best at {noise_level(channel)}"
                 detail(f"{best.bits} bits: {choice}")
                 variants[index] = best
-        design = variants[own]
+        design = variants[own_index]
         if not auto:
             warn_about([design], judged)
         points = sweep(variants, channels)
@@ -189,14 +224,17 @@ def run_flow(
 
 
 def width_variants(design: Design, widths: Sequence[int]) -> list[Design]:
-    """The design at each whole width and as it is, and then in floating point.
+    """Return the design at each whole width, then as it is, and last in floating point.
 
-    A scaling that the design sets keeps its range of LLRs, and saturating sums keep their headroom.
+    If the design sets its scaling, each variant keeps the same range of LLRs. If it sets the widths
+    of saturating sums, they grow with the LLR width, and so keep their headroom. No design appears
+    twice.
     """
     assert design.bits is not None
     options, variants = design.to_options(), []
     # Hard bits have no width to choose.
-    for bits in sorted({*(() if design.core.hard_input else widths), design.bits}):
+    other_widths = () if design.core.hard_input else widths
+    for bits in sorted({*other_widths, design.bits}):
         changes = whole_width_changes(design, bits)
         for option in options.keys() & {"fht_bits", "acc_bits"}:
             changes[option] = min(24, options[option] + bits - design.bits)
@@ -205,7 +243,10 @@ def width_variants(design: Design, widths: Sequence[int]) -> list[Design]:
 
 
 def _add_saturation(result: FlowResult, target_fer: float) -> None:
-    """Of the design itself, at its last point that is not below the target."""
+    """Add the design's saturation, at the highest SNR at which its FER is not below the target.
+
+    If the whole curve is below the target, its highest SNR is used.
+    """
     own = [point for point in result.points if point.design == result.design]
     if own and result.design.fods <= MAX_FODS:
         point = max(own, key=lambda each: (each.fer >= target_fer, each.snr_db))

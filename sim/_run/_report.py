@@ -1,4 +1,4 @@
-"""What the whole flow found, as a page, as JSON and as a few lines."""
+"""The results of the whole flow: as an HTML page, as JSON, and as a few headline figures."""
 
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -32,7 +32,21 @@ FORMAT_VERSION = 1
 
 @dataclass(kw_only=True)
 class FlowResult:
-    """Filled in step by step. A step that has not run is None."""
+    """The results of `run_flow`, filled in step by step. A step that has not run leaves None.
+
+    Attributes:
+        design: The design, with its scaling as finally chosen.
+        folder: The folder that holds the flow's files.
+        points: The points of every width's curve.
+        losses: Each curve's loss against floating point.
+        saturation: One of the design's points, and the saturation of each stage there.
+        widths: The sweep of loss against area.
+        widths_figure: That sweep's plot, as a data URI.
+        manifest: The manifest of the generated core.
+        cosim: The result of co-simulation.
+        synth: The result of synthesis.
+        failure: Why the flow ended early or failed a check, or None.
+    """
 
     design: Design
     folder: Path
@@ -48,18 +62,22 @@ class FlowResult:
 
     @property
     def report(self) -> Path:
+        """The path of the HTML report."""
         return self.folder / "report.html"
 
     @property
     def verilog(self) -> Path | None:
+        """The path of the core's Verilog, once it has been generated."""
         return self.folder / "core" / f"{self.manifest['top']}.v" if self.manifest else None
 
     @cached_property
     def figure(self) -> str:
+        """The plot of the error-rate curves, as a data URI."""
         metric = self.losses[0].metric if self.losses else "fer"
         return figure_uri(curves_figure(self.points, metric=metric, ml_bound=metric == "fer"))
 
     def to_json(self) -> Json:
+        """Return the results as plain values, as `run --json` prints them."""
         return {
             "version": FORMAT_VERSION,
             "design": self.design.to_options(),
@@ -76,7 +94,7 @@ class FlowResult:
         }
 
     def headlines(self) -> list[tuple[str, str, str]]:
-        """The main figures: a name, the figure, and what it means."""
+        """Return the main figures, each as its name, its value and a note on what it means."""
         lines = []
         own = next(loss for loss in self.losses if loss.curve[0].design == self.design)
         if own.snr_db is not None:
@@ -85,7 +103,8 @@ class FlowResult:
             target = f"for {METRICS[own.metric].name} {own.target_fer:g}"
             lines.append((snr_name(own.curve), level, target + loss))
         if cosim := self.cosim:
-            found = f"{cosim.mismatches:,} mismatch" + "es" * (cosim.mismatches != 1)
+            noun = "mismatch" if cosim.mismatches == 1 else "mismatches"
+            found = f"{cosim.mismatches:,} {noun}"
             lines.append(("co-simulation", found, f"in {cosim.frames:,} frames"))
         if synth := self.synth:
             lines.append(("area", f"{synth.luts:,} LUTs", f"on {synth.target}"))
@@ -96,6 +115,7 @@ class FlowResult:
 
 
 def write_report(result: FlowResult) -> None:
+    """Write `report.html` with the results of the steps that have run so far."""
     design = result.design
     page = render_page(
         "report.html",
@@ -123,6 +143,7 @@ def write_report(result: FlowResult) -> None:
 
 
 def _block_table(synth: SynthResult) -> Table:
+    """Return a table of the area of each block of the core."""
     rows = [
         [name, f"{area.luts:,}", f"{area.ffs:,}", f"{area.brams:,}"]
         for name, area in synth.blocks.items()

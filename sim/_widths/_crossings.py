@@ -11,16 +11,27 @@ from .._link import Channel
 from .._parallel import Pool
 from .._results import Point
 
+# Points lie on a grid of Eb/N0 with this spacing.
 STEP_DB = 0.25
-# A point far above the target only shows the way, and ends on this many times the errors.
-_MOST_ERRORS = 4
+# A point whose FER is far above the target only shows which way to go. It ends early, at this many
+# times the wanted errors.
+_ERROR_LIMIT_FACTOR = 4
 
 
 @dataclass(frozen=True, kw_only=True)
 class Crossings:
-    """Every point near `target_fer` takes the same frames: those that give `errors` at the target.
+    """Finds where the curves of designs cross a target FER on AWGN.
 
-    Noise that two designs share then cancels in their loss. `out` is a result file.
+    Every point near the target runs the same frames, so the noise that two designs share cancels in
+    their loss.
+
+    Attributes:
+        target_fer: The frame error rate to cross.
+        errors: How many errors a point exactly at the target would have. This sets `frames`.
+        seed: Chooses the messages and the noise.
+        pool: The workers.
+        out: A result file to resume from and to keep up to date.
+        progress: Whether to show the live table.
     """
 
     target_fer: float
@@ -32,11 +43,22 @@ class Crossings:
 
     @property
     def frames(self) -> int:
+        """The frames of each point near the target."""
         return math.ceil(self.errors / self.target_fer)
 
     def curves(self, designs: Iterable[Design], start_db: float, reach_db: float) -> list[Point]:
-        """Each design's points, from `start_db` towards the target, but at most `reach_db` away."""
-        start, stop = round(start_db / STEP_DB), Stop(_MOST_ERRORS * self.errors, self.frames)
+        """Step each design along the grid of Eb/N0 until its FER has crossed the target.
+
+        Args:
+            designs: The designs to measure.
+            start_db: The Eb/N0 of the first point, which is rounded to the grid.
+            reach_db: How far from the start to give up.
+
+        Returns:
+            All the points that were measured, design by design.
+        """
+        start = round(start_db / STEP_DB)
+        stop = Stop(errors=_ERROR_LIMIT_FACTOR * self.errors, frames=self.frames)
         curves: dict[Design, list[Point]] = {design: [] for design in designs}
         for distance in range(round(reach_db / STEP_DB) + 1):
             due: dict[int, list[Design]] = {}
@@ -58,6 +80,9 @@ class Crossings:
         return [point for curve in curves.values() for point in curve]
 
     def _direction(self, curve: Sequence[Point]) -> int | None:
-        """1 if the target lies at a higher SNR, -1 if at a lower one, and None once crossed."""
-        sides = {point.fer >= self.target_fer for point in curve}
-        return None if len(sides) == 2 else 1 if True in sides else -1
+        """Return 1 to go on to a higher SNR, -1 to a lower one, or None once crossed."""
+        has_above = any(point.fer >= self.target_fer for point in curve)
+        has_below = any(point.fer < self.target_fer for point in curve)
+        if has_above and has_below:
+            return None
+        return 1 if has_above else -1

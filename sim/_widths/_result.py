@@ -18,8 +18,10 @@ from .._reports import Marked, image_format, loss_area_figure, save_figure
 from .._results import Loss, Point, Table
 
 FORMAT_VERSION = 1
-# The name of the given design, unless the search found it too.
+# The name of the user's own design. If the search finds that design too, it keeps the search's
+# name.
 GIVEN = "given"
+# The options that a sweep of word lengths varies.
 _ARITHMETIC = ("bits", "scale", "gain", *FULL_WIDTHS)
 
 is_width_csv = starting_with(r"version,name,mixed,on_front,")
@@ -27,9 +29,15 @@ is_width_csv = starting_with(r"version,name,mixed,on_front,")
 
 @dataclass(frozen=True, kw_only=True)
 class WidthPoint:
-    """One `design` of a sweep of word lengths, which tables and plots call `name`.
+    """One design of a sweep of word lengths, with its loss and its area.
 
-    `loss` is against floating point. `synthesised_luts` is None unless Yosys built the core.
+    Attributes:
+        name: What tables and plots call the design: its LLR width if that is a whole width, a
+            letter for mixed widths, or "given" for the design that the sweep started from.
+        design: The design.
+        loss: The design's loss against floating point.
+        estimated_luts: The estimated LUTs of its core.
+        synthesised_luts: The LUTs that Yosys reported, or None if the core was not synthesised.
     """
 
     name: str
@@ -45,15 +53,20 @@ class WidthPoint:
 
     @property
     def mixed(self) -> bool:
-        """Whether any signal is narrower than the LLRs' width would make it."""
+        """Whether the widths are mixed: some signal is narrower than the LLR width makes it."""
         return bool(narrowing_options(self.design))
 
 
 @dataclass(frozen=True, kw_only=True)
 class WidthSweep:
-    """The `points` of a sweep of the word lengths of `design`, by rising area on `target`.
+    """The result of `sweep_widths`. Print it for a table, or call `plot`.
 
-    Losses are taken at `target_fer`, which floating point reaches at `float_ebn0` dB.
+    Attributes:
+        design: The design that the sweep started from.
+        target: The device for which areas are given.
+        target_fer: The frame error rate at which losses are taken.
+        float_ebn0: The Eb/N0 in dB at which the design in floating point reaches `target_fer`.
+        points: The designs that were measured, by rising area.
     """
 
     design: Design
@@ -64,7 +77,7 @@ class WidthSweep:
 
     @property
     def front(self) -> list[WidthPoint]:
-        """The points with less loss than every smaller one, smallest first."""
+        """The Pareto front: the points with less loss than every smaller one, smallest first."""
         measured = [(each, each.loss.db) for each in self.points if each.loss.db is not None]
         front, least = [], float("inf")
         for point, loss in sorted(measured, key=lambda each: (each[0].luts, each[1])):
@@ -74,10 +87,17 @@ class WidthSweep:
         return front
 
     def plot(self, path: str | os.PathLike[str] | None = None) -> Figure:
-        """The Matplotlib figure of loss against LUTs.
+        """Draw loss against LUTs.
 
-        `path` is a PNG, SVG or PDF file for it, and a CSV file of the same name goes beside it.
-        Whatever is at either is replaced.
+        Args:
+            path: A PNG, SVG or PDF file to save the figure in. A CSV file of the points is written
+                beside it, under the same name. Existing files at both paths are replaced.
+
+        Returns:
+            The Matplotlib figure.
+
+        Raises:
+            InputError: If `path` has another suffix.
         """
         if path is not None:
             image_format(path)
@@ -99,7 +119,9 @@ class WidthSweep:
         ]
         figure = loss_area_figure(
             marks,
-            _key(sorted(self.points, key=lambda each: (each.name == GIVEN, not each.mixed))),
+            _option_table(
+                sorted(self.points, key=lambda each: (each.name == GIVEN, not each.mixed))
+            ),
             title=_shared_label(self),
             x_label=f"LUTs on {self.target}",
             y_label=f"Loss against floating point at FER {_rate(self.target_fer)} (dB)",
@@ -110,7 +132,7 @@ class WidthSweep:
         return figure
 
     def to_json(self) -> Json:
-        """Plain values, as `widths --json` prints them."""
+        """Return the sweep as plain values, as `widths --json` prints them."""
         rows = zip(_rows(self), self.points, strict=True)
         return {
             "version": FORMAT_VERSION,
@@ -129,19 +151,20 @@ class WidthSweep:
 
 
 def _rate(fer: float) -> str:
+    """Format an error rate in its shortest scientific form, such as `1e-3`."""
     return np.format_float_scientific(fer, trim="-", exp_digits=1)
 
 
 def _shared_label(sweep: WidthSweep) -> str:
-    """The design's label without its arithmetic, and the channel."""
+    """Return what all the points share: the design without its arithmetic, and the channel."""
     varied = tuple(f"{name.replace('_', ' ')} " for name in (*_ARITHMETIC, "frac"))
     parts = adapt(sweep.design).label.split(", ")
     kept = (each for each in parts if each != str(sweep.design.format))
     return ", ".join([*(each for each in kept if not each.startswith(varied)), "AWGN"])
 
 
-def _key(points: Sequence[WidthPoint]) -> Table:
-    """Each point's word lengths and scaling. An option that no point uses has no column."""
+def _option_table(points: Sequence[WidthPoint]) -> Table:
+    """Return a table of each point's word lengths and scaling, less the unused options."""
     names = [name for name in _ARITHMETIC if any(getattr(each.design, name) for each in points)]
 
     def cell(design: Design, name: str) -> str:
@@ -153,23 +176,25 @@ def _key(points: Sequence[WidthPoint]) -> Table:
 
 
 def width_table(sweep: WidthSweep) -> Table:
-    key, front, rows = _key(sweep.points), sweep.front, []
-    for point, options in zip(sweep.points, key.rows, strict=True):
+    """Return a table of each point's word lengths, area and loss."""
+    option_table, front, rows = _option_table(sweep.points), sweep.front, []
+    for point, options in zip(sweep.points, option_table.rows, strict=True):
         source = "estimate" if point.synthesised_luts is None else "Yosys"
         loss, interval = point.loss.db, point.loss.interval
-        measured = (
-            f"{loss:z.3f} +/- {interval[1] - loss:.3f}" if loss is not None and interval else ""
-        )
+        measured = "not crossed"
+        if loss is not None and interval:
+            measured = f"{loss:z.3f} +/- {interval[1] - loss:.3f}"
         on_front = "yes" if point in front else "-"
-        rows.append([*options, f"{point.luts:,}", source, measured or "not crossed", on_front])
+        rows.append([*options, f"{point.luts:,}", source, measured, on_front])
     title = (
         f"{_shared_label(sweep)}, on {sweep.target}. Loss at FER {_rate(sweep.target_fer)}, which "
         f"floating point reaches at {sweep.float_ebn0:.2f} dB"
     )
-    return Table(title, [*key.header, "LUTs", "from", "loss, dB", "front"], rows)
+    return Table(title, [*option_table.header, "LUTs", "from", "loss, dB", "front"], rows)
 
 
 def _rows(sweep: WidthSweep) -> list[Json]:
+    """Return each point as plain values, for both the JSON and the CSV file."""
     front = sweep.front
     return [
         {
@@ -190,23 +215,21 @@ def _rows(sweep: WidthSweep) -> list[Json]:
 
 
 def _counts(curve: Sequence[Point]) -> str:
+    """Return the errors and frames of each point of a curve, as one cell of text."""
     return "; ".join(f"{p.frame_errors}/{p.frames} at {p.snr_db:g} dB" for p in curve)
 
 
 def _csv(sweep: WidthSweep) -> str:
     def cell(value: object) -> object:
         # Plotting programs take numbers more readily than words.
-        return (
-            int(value)
-            if isinstance(value, bool)
-            else round(value, 5)
-            if isinstance(value, float)
-            else value
-        )
+        if isinstance(value, bool):
+            return int(value)
+        return round(value, 5) if isinstance(value, float) else value
 
     shared = {"target": sweep.target, "target_fer": f"{sweep.target_fer:g}"}
     shared["seed"] = str(sweep.points[0].loss.curve[0].seed)
     rows = [{"version": FORMAT_VERSION} | row | shared for row in _rows(sweep)]
-    writer = csv.writer(text := io.StringIO(), lineterminator="\n")
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
     writer.writerows([rows[0].keys(), *(map(cell, row.values()) for row in rows)])
     return text.getvalue()

@@ -1,4 +1,4 @@
-"""From one design to the loss and area of its best word lengths."""
+"""Searches the word lengths of one design, and measures the loss and area of the best ones."""
 
 import os
 from collections.abc import Callable, Iterable, Sequence
@@ -27,12 +27,16 @@ DEFAULT_CANDIDATES = 300
 
 _FEWEST_ERRORS = 50
 _HIGHEST_FER = 0.1
-# The most work for one point of a quick sweep: a few seconds of one core.
+# The most work for one point of a quick sweep, in the units of `usual_work`. It takes one CPU core
+# a few seconds.
 _QUICK_WORK = 4e10
-# Its lowest target. The time that a lower one would take is better spent on narrow intervals.
+# The lowest target of a quick sweep. The time that a lower one would take is better spent on
+# narrower confidence intervals.
 _QUICK_FER = 1e-3
+# The most designs with mixed widths that a full sweep and a quick sweep measure.
 _MIXED_POINTS, _QUICK_MIXED_POINTS = 10, 6
-# How far to look for the target: from the code's usual Eb/N0, and then from floating point's.
+# How far to look for the target. Floating point starts from the code's usual Eb/N0, and the
+# fixed-point designs start from where floating point reaches the target.
 _FLOAT_REACH_DB, _LOSS_REACH_DB = 12, 3
 
 
@@ -52,22 +56,44 @@ def sweep_widths(
     counts: str | os.PathLike[str] | None = None,
     progress: Callable[[str], None] | None = None,
 ) -> WidthSweep:
-    """What `mfprpa widths` does: the loss and the area of `design` over its word lengths.
+    """Measure the loss and area of a design over its word lengths, as `mfprpa widths` does.
 
-    The points are `design` itself, each of the whole `widths` at its best scale, and up to ten
-    mixed widths from the front of so many `candidates`. Each loss is against `design` in floating
-    point, at `target_fer`, on frames that give `errors` there and that the search has not seen.
+    The sweep measures `design` itself, the design at each of `widths` with its best scale, and up
+    to ten designs with mixed widths, in which single signals are narrowed. Each loss is against
+    `design` in floating point, on AWGN, and is measured on frames that the search has not seen.
 
-    Areas on the device `target` are estimates, except for the `synth` points that Yosys builds.
-    `out` is as for `WidthSweep.plot`, and is written again after each synthesis. `counts` is a
-    result file for the error counts, from which a later call resumes. `progress` gets a line for
-    each step. `seed`, `workers` and `scheduler` are as for `simulate`.
+    Args:
+        design: A fixed-point design with soft input, for which a core can be built.
+        widths: The whole widths to measure, from 2 to 8. A whole width is an LLR width from which
+            every later signal grows without loss.
+        target_fer: The frame error rate at which losses are taken. The default is 1e-4, 1e-3 or
+            1e-2: the lighter the decoder, the lower.
+        errors: Each point runs enough frames to give this many errors at `target_fer`.
+        candidates: How many designs the search for mixed widths tries. 0 skips that search.
+        target: The device for which areas are given: an ECP5, iCE40 or Gowin target.
+        synth: How many of the designs Yosys synthesises, or "all". The other areas are estimates.
+        seed: Chooses the messages and the noise.
+        workers: The number of worker processes. The default is one for each core.
+        scheduler: The address of a Dask scheduler, to use in place of local workers.
+        out: A file for the plot, as for `WidthSweep.plot`. It is written again after each
+            synthesis.
+        counts: A result file for the error counts, from which a later call resumes.
+        progress: A function that is given a line of text at each step.
 
-    >>> sweep = sweep_widths(Design(m=4, r=2), target_fer=0.1, errors=50, candidates=20, workers=1)
-    >>> sweep.front[0].mixed
-    True
+    Returns:
+        The designs with their losses and areas.
+
+    Raises:
+        InputError: If an argument is invalid, or the design does not suit a sweep.
+        CheckError: If floating point does not cross `target_fer` with enough errors.
+
+    Example:
+        >>> design = Design(m=4, r=2)
+        >>> sweep = sweep_widths(design, target_fer=0.1, errors=50, candidates=20, workers=1)
+        >>> sweep.front[0].mixed
+        True
     """
-    # Whatever a later step would refuse is refused before the first.
+    # Check the input of every step now, so that none fails after a long simulation.
     _check_design(design)
     bits = {integer("a width", each, 2, 8) for each in widths}
     if not bits:
@@ -75,17 +101,15 @@ def sweep_widths(
     wanted = affordable_fer(design) if target_fer is None else target_fer
     wanted = real("target_fer", wanted, 1e-9, _HIGHEST_FER)
     errors = integer("errors", errors, _FEWEST_ERRORS, 10**5)
-    candidates, seed = (
-        integer("candidates", candidates, 0, 10**6),
-        integer("seed", seed, 0, MAX_SEED),
-    )
-    built = None if synth == "all" else integer("synth", synth, 0, 100)
+    candidates = integer("candidates", candidates, 0, 10**6)
+    seed = integer("seed", seed, 0, MAX_SEED)
+    synth_count = None if synth == "all" else integer("synth", synth, 0, 100)
     device, tell = find_target(target), progress or quiet
     if not device.routable:
         raise InputError(
             f"{device.name} has no area estimate; choose an ECP5, iCE40 or Gowin target"
         )
-    if built != 0:
+    if synth_count != 0:
         check_tools(device)
     if out is not None:
         image_format(out)
@@ -106,7 +130,8 @@ def sweep_widths(
             progress=bool(progress),
         )
         sweep = _measure(design, bits, crossings, device.name, candidates, _MIXED_POINTS, tell)
-    for number, point in enumerate(chosen := _to_synthesise(sweep, built), 1):
+    chosen = _to_synthesise(sweep, synth_count)
+    for number, point in enumerate(chosen, 1):
         if out is not None:
             sweep.plot(out)
         tell(f"synthesising {point.name} ({number} of {len(chosen)})")
@@ -119,6 +144,7 @@ def sweep_widths(
 
 
 def _check_design(design: Design) -> None:
+    """Raise `InputError` unless the design has word lengths, can be searched and has a core."""
     if not isinstance(design, Design) or design.bits is None or design.core.hard_input:
         raise InputError("only fixed-point LLRs have word lengths; drop --float and --hard-input")
     if design.fods > MAX_CANDIDATE_FODS:
@@ -127,9 +153,11 @@ def _check_design(design: Design) -> None:
 
 
 def affordable_fer(design: Design) -> float:
-    """A target that a few cores reach in a minute or so."""
+    """Return a target FER that a few CPU cores can measure in about a minute."""
     work = design.algorithm.usual_work
-    return 1e-4 if work <= 10_000 else 1e-3 if work <= 300_000 else 1e-2
+    if work <= 10_000:
+        return 1e-4
+    return 1e-3 if work <= 300_000 else 1e-2
 
 
 def quick_sweep(
@@ -142,10 +170,23 @@ def quick_sweep(
     seed: int,
     pool: Pool,
 ) -> WidthSweep:
-    """A sweep from estimates, whose work is bounded. Raises an error if there can be none.
+    """Sweep the word lengths with bounded work and estimated areas, for `mfprpa run`.
 
-    It raises `target_fer` and lowers `errors` as far as the bound needs. A `target` that has no
-    estimate gives way to the default one.
+    Args:
+        design: As for `sweep_widths`.
+        widths: The whole widths to measure.
+        target_fer: The wanted target. It is raised if the bound on work requires that.
+        errors: The wanted errors at the target. They are lowered if the bound requires that.
+        target: The device. One that has no area estimate is replaced by the default device.
+        seed: Chooses the messages and the noise.
+        pool: The workers.
+
+    Returns:
+        The designs with their losses and estimated areas.
+
+    Raises:
+        InputError: If the design does not suit a sweep, or is too slow for a quick one.
+        CheckError: If floating point does not cross the target with enough errors.
     """
     _check_design(design)
     wanted = min(max(target_fer, affordable_fer(design), _QUICK_FER), _HIGHEST_FER)
@@ -155,7 +196,7 @@ def quick_sweep(
     errors = max(_FEWEST_ERRORS, min(errors, affordable, DEFAULT_ERRORS))
     target = target if find_target(target).routable else DEFAULT_TARGET
     crossings = Crossings(target_fer=wanted, errors=errors, seed=seed, pool=pool)
-    # Few errors could not tell many candidates apart.
+    # Few errors cannot tell many candidates apart, so the candidates are limited with the errors.
     candidates = errors // 3
     return _measure(design, widths, crossings, target, candidates, _QUICK_MIXED_POINTS, quiet)
 
@@ -169,8 +210,9 @@ def _measure(
     mixed_points: int,
     tell: Callable[[str], None],
 ) -> WidthSweep:
-    """`sweep_widths` with estimates alone, once its input has been checked."""
-    # The detector changes no frame error, so only the area counts it.
+    """Do the work of `sweep_widths` on checked input, with estimated areas only."""
+    # The detection test changes no frame error, so it is left out of the simulations and put back
+    # for the area.
     plain, wanted = design.replace(false_alarm=None), crossings.target_fer
     tell(f"finding where floating point reaches a FER of {wanted:g}")
     usual = working_ebn0(design.code, wanted)
@@ -184,7 +226,7 @@ def _measure(
 
     tell(f"searching the word lengths at {ebn0:.2f} dB")
     goal = Goal(ebn0=round(ebn0, 2), max_fer=wanted, target=target)
-    # A winner's own frames would flatter it, so the search has other ones.
+    # The search uses another seed, because the frames on which a design won would flatter it.
     search = WidthFront(plain, goal, crossings.frames, MAX_SEED - crossings.seed, crossings.pool)
     found = wholes = search.whole(widths)
     if candidates and plain.algorithm.search_space.narrowings():
@@ -207,7 +249,7 @@ def _measure(
 
 
 def _names(designs: Iterable[Design]) -> dict[str, str]:
-    """By key: a whole width's bits, or the next letter for mixed widths."""
+    """Return a name for each design's key: its number format, or a letter for mixed widths."""
     letters = iter(ascii_uppercase)
     return {
         each.key: next(letters) if narrowing_options(each) else str(each.format) for each in designs
@@ -215,20 +257,22 @@ def _names(designs: Iterable[Design]) -> dict[str, str]:
 
 
 def _to_synthesise(sweep: WidthSweep, count: int | None) -> list[WidthPoint]:
-    """All the points, or `count` of them, beginning with the given design.
+    """Return the first `count` points to synthesise, or all of them if `count` is None.
 
-    Whole widths and the front's mixed ones then take turns, so that real figures compare the two.
+    The given design comes first. Whole widths then alternate with the front's mixed widths, so that
+    even a few syntheses compare the two with real figures.
     """
     given = [each for each in sweep.points if each.design == sweep.design]
     wholes = [each for each in sweep.points if not each.mixed and each.name != GIVEN]
     mixed = [each for each in sweep.front if each.mixed]
-    turns = zip_longest(_middle_first(wholes), _middle_first(mixed))
-    order = [*given, *(each for turn in turns for each in turn if each), *sweep.points]
+    pairs = zip_longest(_middle_first(wholes), _middle_first(mixed))
+    alternating = [each for pair in pairs for each in pair if each]
+    order = [*given, *alternating, *sweep.points]
     return list({each.name: each for each in order}.values())[:count]
 
 
 def _middle_first(points: Sequence[WidthPoint]) -> list[WidthPoint]:
-    """The points in an order whose every beginning is spread over them."""
+    """Reorder the points by bisection, so that any first few are spread over the whole list."""
     parts, order = [points], []
     for part in parts:
         if part:
