@@ -1,4 +1,25 @@
-"""What every kind of decoder shares: the parts of a design, and the arithmetic."""
+"""What every decoder family shares: the four parts of a design, and the arithmetic.
+
+The parts of a design:
+
+- `_options.py`: how a part declares and checks its options.
+- `_code.py`, `_reed_muller.py`: the interface `BlockCode`, and the Reed-Muller codes.
+- `_format.py`: `NumberFormat`, the width and scale of the LLRs.
+- `_core_options.py`: `CoreOptions`, the shape of the hardware.
+- `_algorithm.py`: the interface of a decoder family. The interfaces of the three objects that a
+  family hands out are in `_word_lengths.py`, `_advice.py` and `_search_space.py`.
+
+The arithmetic:
+
+- `_arithmetic.py`: quantising, projecting and the Hadamard transform, bit for bit.
+- `_exact.py`: the exact projection rule in floating point.
+- `_galois.py`: cyclic shifts of a frame's positions.
+- `_known_bits.py`: LLRs that are infinite or huge.
+- `_reed.py`: Reed's majority-logic decoder.
+- `_quality.py`: figures of how well a word fits its frame.
+- `_signals.py`: the description of one fixed-point signal.
+- `_working_point.py`: the Eb/N0 at which a code is usually used.
+"""
 
 from ._advice import Advice
 from ._algorithm import (

@@ -1,4 +1,4 @@
-"""What a code offers. Channels, results, the shell and the reports need to know no more of it."""
+"""The interface of a code. Channels, results, the wrapper and reports need nothing more of it."""
 
 from abc import ABC, abstractmethod
 
@@ -12,66 +12,101 @@ Bits = NDArray[np.uint8]
 
 
 class BlockCode(ABC):
-    """A binary linear code, perhaps with a fixed word added to every codeword.
+    """The type of `design.code`: a binary linear code, perhaps offset by a fixed word.
 
-    A subclass is a frozen dataclass that declares the code's options. Every method takes one
-    frame, or any array with frames along its last axis.
+    `Code` is the subclass for Reed-Muller codes. The option `code` of a `Design` gives another, for
+    a generator matrix. Later releases keep every member listed here, but may add abstract ones, so
+    subclassing is not promised.
+
+    A subclass is a frozen dataclass that declares the code's options as fields. Every method takes
+    one frame, or an array of any shape whose last axis holds the bits of a frame.
     """
 
     @abstractmethod
     def __str__(self) -> str:
-        """Its name, which is part of the key of every result: equal only for equal codes."""
+        """Return the code's name, which is part of result keys and so must be unique."""
 
     @property
     @abstractmethod
     def noise_key(self) -> tuple[int, ...]:
-        """With the seed, this selects the messages and the noise of a simulation."""
+        """Numbers that, with the seed, select the messages and the noise of a simulation."""
 
     @property
     @abstractmethod
     def n(self) -> int:
-        """The bits of a codeword."""
+        """The number of bits in a codeword."""
 
     @property
     @abstractmethod
     def k(self) -> int:
-        """The bits of a message."""
+        """The number of bits in a message."""
 
     @property
     @abstractmethod
     def distance(self) -> int:
-        """The minimum distance."""
+        """The minimum Hamming distance."""
 
     @property
     @abstractmethod
     def neighbours(self) -> int:
-        """How many codewords lie at the minimum distance from each."""
+        """The number of codewords that lie at the minimum distance from any one codeword."""
 
     @property
     def rate(self) -> float:
-        """k / n."""
+        """The code rate, k / n."""
         return self.k / self.n
 
     @abstractmethod
     def encode(self, messages: ArrayLike) -> Bits:
-        """The codewords `[..., n]` of `messages[..., k]`."""
+        """Encode messages.
+
+        Args:
+            messages: Bits of 0 or 1, shape `(..., k)`.
+
+        Returns:
+            The codewords as `uint8`, shape `(..., n)`.
+
+        Raises:
+            InputError: If a message does not have k bits, or holds a value other than 0 and 1.
+        """
 
     @abstractmethod
     def message(self, words: ArrayLike) -> Bits:
-        """The messages `[..., k]` of `words[..., n]`, which need not be codewords."""
+        """Recover the messages of words.
+
+        Args:
+            words: Bits of 0 or 1, shape `(..., n)`. They need not be codewords.
+
+        Returns:
+            The messages as `uint8`, shape `(..., k)`.
+
+        Raises:
+            InputError: If a word does not have n bits, or holds a value other than 0 and 1.
+        """
 
     @abstractmethod
     def is_codeword(self, words: ArrayLike) -> NDArray[np.bool_]:
-        """Whether each of `words[..., n]` is a codeword."""
+        """Return whether each word is a codeword.
+
+        Args:
+            words: Bits of 0 or 1, shape `(..., n)`.
+
+        Returns:
+            One boolean for each word, shape `(...)`.
+
+        Raises:
+            InputError: If a word does not have n bits, or holds a value other than 0 and 1.
+        """
 
     def to_options(self) -> Json:
-        """The options of a design that give this code."""
+        """Return the options of a `Design` that give this code."""
         return values_of(self)
 
-    def _checked_bits(self, values: ArrayLike, length: int, kind: str) -> Bits:
+    def _checked_bits(self, values: ArrayLike, length: int, noun: str) -> Bits:
+        """Return `values` as rows of `length` bits. `noun` is what an error calls one row."""
         bits = np.atleast_1d(values)
         if bits.shape[-1] != length:
-            raise InputError(f"a {kind} of {self} has {length} bits, not {bits.shape[-1]}")
+            raise InputError(f"a {noun} of {self} has {length} bits, not {bits.shape[-1]}")
         if not ((bits == 0) | (bits == 1)).all():
-            raise InputError(f"a {kind} holds only 0 and 1")
+            raise InputError(f"a {noun} holds only 0 and 1")
         return bits.astype(np.uint8)

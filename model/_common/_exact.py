@@ -1,7 +1,8 @@
-"""The exact rule in float32, from operations that round alike in NumPy and in compiled code.
+"""The exact projection rule in float32, giving the same bits in NumPy and in compiled code.
 
-Library exp and log differ between machines in the last bit, so they are spelled out here. Every
-function takes float32 arrays, or the fast decoder's vectors.
+A maths library's exp and log differ between machines in the last bit. So both are built here from
+operations that round alike everywhere. Every function takes float32 arrays, or the compiled
+decoder's SIMD vectors.
 """
 
 import math
@@ -10,30 +11,34 @@ from typing import Any
 import numpy as np
 
 Floats = Any
-"""An array or a vector, which share their operators and no base class."""
+"""A NumPy array or a SIMD vector. The two have the same operators, but no common base class."""
 
-# Above this, adding a constant to both magnitudes only adds it to the result.
+# Once both magnitudes are above this value, adding a constant to both adds the same to the result.
 LINEAR_FROM = 60.0
-# exp(-80) is still a normal float32, and is lost in any sum with exp(-LINEAR_FROM).
+# `falloff` saturates its argument here. exp(-80) is still a normal float32, and is too small to
+# change a sum with exp(-LINEAR_FROM).
 _FALLOFF_LIMIT = 80.0
 
 _LN2 = math.log(2)
-_LN2_HEAD = 355 / 512  # So few bits that its multiples are exact.
+# The leading bits of ln 2. They are so few that their whole multiples are exact in float32.
+_LN2_HEAD = 355 / 512
+# The float32 bit patterns of 1 and of sqrt(1/2), and the mask of the exponent field.
 _ONE = 0x3F800000
 _SQRT_HALF = 0x3F3504F3
 _EXPONENT = 0x7F800000
 
 
 def exact_magnitude(u: Floats, v: Floats) -> Floats:
-    """2 atanh(tanh(u/2) tanh(v/2)) for u, v >= 0, to a relative 1e-6."""
+    """Return 2 atanh(tanh(u/2) tanh(v/2)) for u, v >= 0, to a relative error of 1e-6."""
     excess = np.maximum(np.minimum(u, v) - LINEAR_FROM, 0)
     (fall_u, rise_u), (fall_v, rise_v) = falloff(u - excess), falloff(v - excess)
     return log1p(rise_u * rise_v / (fall_u + fall_v)) + excess
 
 
 def falloff(u: Floats) -> tuple[Floats, Floats]:
-    """exp(-u) and 1 - exp(-u) for u >= 0, each to full relative accuracy."""
+    """Return exp(-u) and 1 - exp(-u) for u >= 0, each to full relative accuracy."""
     u = np.minimum(u, _FALLOFF_LIMIT)
+    # exp(-u) = 2^-halvings * exp(rest), where `rest` is small enough for a short Taylor series.
     halvings = (u * (1 / _LN2) + 0.5).astype(np.int32)
     whole = halvings.astype(np.float32)
     rest = whole * _LN2_HEAD - u + whole * (_LN2 - _LN2_HEAD)
@@ -43,21 +48,21 @@ def falloff(u: Floats) -> tuple[Floats, Floats]:
 
 
 def log1p(x: Floats) -> Floats:
-    """log(1 + x) for x >= 0, as log(p) + 2 atanh((1 + x - p) / (1 + x + p)).
+    """Return log(1 + x) for x >= 0, computed as log(p) + 2 atanh((1 + x - p) / (1 + x + p)).
 
-    p is the power of two nearest to 1 + x, which keeps the quotient within 0.172 of zero.
+    Here p is the power of two nearest to 1 + x, which keeps the quotient within 0.172 of zero.
     """
     y = x + 1
     exponent = (y.view(np.int32) + (_ONE - _SQRT_HALF)) & _EXPONENT
     power = exponent.view(np.float32)
     t = (x - (power - 1)) / (y + power)
     log_power = (exponent - _ONE).astype(np.float32) * (_LN2 / 2**23)
-    # A minimax fit of 2 atanh(t) / t, in t squared.
+    # The polynomial in t squared is a minimax fit of 2 atanh(t) / t.
     return log_power + t * polynomial(t * t, [2.0, 0.666556, 0.41202912])
 
 
 def polynomial(x: Floats, coefficients: list[float]) -> Floats:
-    """Horner's rule, for coefficients in rising order."""
+    """Evaluate a polynomial at `x` by Horner's rule. The constant coefficient comes first."""
     result: Floats = coefficients[-1]
     for coefficient in reversed(coefficients[:-1]):
         result = result * x + coefficient

@@ -1,14 +1,20 @@
-"""Positions as elements of GF(2^m), for cyclic selection."""
+"""Cyclic shifts of a frame's positions, for MFP-RPA's cyclic selection and for the ensemble.
+
+The positions are taken as the elements of GF(2^m). Multiplying every position by a power of the
+primitive element alpha keeps position 0, and shifts the other n - 1 cyclically in the order of
+`powers`. That permutation turns each Reed-Muller codeword into another.
+"""
 
 from functools import cache
 
-# Primitive polynomials; alpha is the element 2. They are part of the decoder's definition.
+# The primitive polynomial for each m, as a bit pattern. Alpha is the element 2. Another choice
+# would change the decoded bits.
 _POLYNOMIALS = {2: 7, 3: 11, 4: 19, 5: 37, 6: 67, 7: 131, 8: 285, 9: 529, 10: 1033}
 
 
 @cache
 def powers(m: int) -> tuple[int, ...]:
-    """alpha^0 to alpha^(n-2): every non-zero position once."""
+    """Return alpha^0 to alpha^(n-2), which lists every non-zero position once."""
     values = [1]
     for _ in range(2**m - 2):
         doubled = values[-1] << 1
@@ -17,9 +23,9 @@ def powers(m: int) -> tuple[int, ...]:
 
 
 @cache
-def turned(m: int, turn: int) -> tuple[int, ...]:
-    """alpha^turn * z for every position z. `turn` may be negative."""
+def turned(m: int, shift: int) -> tuple[int, ...]:
+    """Return alpha^shift * z for every position z, in order of z. `shift` may be negative."""
     table, result = powers(m), [0] * 2**m
     for exponent, z in enumerate(table):
-        result[z] = table[(exponent + turn) % len(table)]
+        result[z] = table[(exponent + shift) % len(table)]
     return tuple(result)

@@ -1,4 +1,12 @@
-"""Decoding arrays of frames with a design of any kind, plainly or fast."""
+"""Decoding arrays of frames, with a design of any decoder family or with any other decoder.
+
+- `_decode.py`: the public functions, which check their input and choose a way to decode.
+- `_plain.py`: quantising, and the call of a design's plain NumPy decoder.
+- `_fast.py`: the call of its compiled decoder, in chunks and on several threads.
+- `_interface.py`: `FrameDecoder`, the interface of a decoder that is not a design.
+- `_adapter.py`: one interface over designs and those other decoders.
+- `_input_check.py`: warnings about input that does not look like LLRs.
+"""
 
 from ._adapter import AnyDecoder, adapt
 from ._decode import (

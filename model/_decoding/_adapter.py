@@ -1,4 +1,4 @@
-"""One face for designs and for frame decoders, so that no user of either asks which it has."""
+"""One interface over a `Design` and a `FrameDecoder`, so that callers need not ask which it is."""
 
 from collections.abc import Callable
 from functools import cached_property
@@ -17,7 +17,16 @@ AnyDecoder = Design | FrameDecoder
 
 
 class Adapter:
-    """A decoder with its optional members filled in. `design` is None unless it is one."""
+    """A decoder with all optional members filled in. This base class wraps a `FrameDecoder`.
+
+    Attributes:
+        design: The decoder itself if it is a `Design`, or else None.
+        code: The code that is decoded.
+        fods: The first-order decodings that a frame takes, or 0 if the decoder does not say.
+        payload_bits: The message bits that carry data. They are fewer than k if there is a CRC.
+        attach: The function that makes messages from payloads, or None if the two are the same.
+        format: The decoder's number format, or floating point if it has none.
+    """
 
     design: Design | None = None
 
@@ -31,25 +40,27 @@ class Adapter:
 
     @property
     def label(self) -> str:
-        """Everything that tells this decoder from another, in parts with commas between."""
+        """A label that tells this decoder from any other, in parts with commas between them."""
         name = " ".join(str(self._decoder.name).split())
         return name if str(self.code) in name else f"{self.code}, {name}"
 
     @property
     def chunk_frames(self) -> int:
+        """The number of frames that is best decoded in one call."""
         return chunk_frames(self.code.n, 1)
 
     def require_design(self, fix: str) -> Design:
+        """Return the design. For any other decoder, raise an `InputError` that suggests `fix`."""
         if self.design is None:
             raise InputError(f"{self._decoder.name} is for the model only; {fix}")
         return self.design
 
     def decode(self, llrs: Llrs) -> Decoded:
-        """Decode real `llrs[frames, n]`, on this thread."""
+        """Decode real LLRs of shape `(frames, n)` on the calling thread."""
         return self._decoder.decode(llrs)
 
     def decode_blocks(self, llrs: Blocks, count: int) -> tuple[Blocks, NDArray[np.int64]]:
-        """As `BlockDecoder.decode`, but of real LLRs."""
+        """Decode as `BlockDecoder.decode` does, but from real LLRs that are not yet quantised."""
         from .._simd import from_blocks, to_blocks
 
         decoded = self.decode(from_blocks(llrs, count))
@@ -57,6 +68,8 @@ class Adapter:
 
 
 class _DesignAdapter(Adapter):
+    """The adapter of a `Design`, which uses the design's compiled decoder."""
+
     def __init__(self, design: Design) -> None:
         super().__init__(design)
         self.design = self._design = design
@@ -84,8 +97,9 @@ class _DesignAdapter(Adapter):
 
 
 def adapt(decoder: AnyDecoder) -> Adapter:
-    if not (
-        isinstance(decoder, Design) or all(hasattr(decoder, each) for each in ("code", "decode"))
-    ):
+    """Return the adapter of `decoder`, or raise `InputError` if it is not a decoder."""
+    if isinstance(decoder, Design):
+        return _DesignAdapter(decoder)
+    if not (hasattr(decoder, "code") and hasattr(decoder, "decode")):
         raise InputError(f"a decoder is a Design or a FrameDecoder, not {shown(decoder)}")
-    return _DesignAdapter(decoder) if isinstance(decoder, Design) else Adapter(decoder)
+    return Adapter(decoder)

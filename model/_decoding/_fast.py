@@ -1,4 +1,4 @@
-"""Decoding arrays of frames: checked, cut into cache-sized chunks and spread over the cores."""
+"""Running a design's compiled decoder: frames are cut into chunks and spread over threads."""
 
 from concurrent.futures import ThreadPoolExecutor
 
@@ -9,13 +9,19 @@ from .._common import BLOCK, Decoded, prepare, weigh_known_bits
 from .._design import Design
 from .._support import usable_cores
 
+# A chunk has at most this many LLRs, so that it stays in the CPU's cache.
 _CHUNK_LLRS = 2**19
-# A few tens of milliseconds, so that the cores finish together.
+# A chunk takes at most a few tens of milliseconds, so that the threads finish close together.
 _CHUNK_WORK = 2**27
 
 
 def chunk_frames(n: int, work: int) -> int:
-    """How many frames to hand to the kernels at once: a whole number of blocks."""
+    """Return how many frames to hand to a compiled decoder at once, as a multiple of `BLOCK`.
+
+    Args:
+        n: The number of LLRs in a frame.
+        work: The operations that a frame takes, as `Algorithm.usual_work` counts them.
+    """
     frames = min(_CHUNK_LLRS // n, _CHUNK_WORK // max(work, 1))
     return max(frames // BLOCK, 1) * BLOCK
 
@@ -23,7 +29,17 @@ def chunk_frames(n: int, work: int) -> int:
 def decode_fast(
     design: Design, llrs: ArrayLike, *, raw: bool = False, workers: int | None = None
 ) -> Decoded:
-    """What `decode_reference` returns, from compiled code on `workers` threads (default: all)."""
+    """Decode frames with the design's compiled decoder, which gives the plain decoder's bits.
+
+    Args:
+        design: The code, the decoder and the number format.
+        llrs: The LLRs, shape `(..., n)`.
+        raw: Whether the LLRs are quantised integers already.
+        workers: The number of threads. The default is one for each usable CPU core.
+
+    Returns:
+        The decoded words, shape `(..., n)`, and the first-order decodings that each frame took.
+    """
     from .._simd import from_blocks, to_blocks
 
     if not (isinstance(llrs, np.ndarray) and llrs.shape[-1:] == (design.n,)):
@@ -32,6 +48,7 @@ def decode_fast(
     words, fods = np.empty(frames.shape, np.uint8), np.empty(len(frames), np.int64)
     size = chunk_frames(design.n, design.algorithm.usual_work)
     starts = range(0, len(frames), size)
+    # Each thread needs a decoder of its own, which it takes from `idle` for one chunk.
     decoders = [design.algorithm.block_decoder() for _ in starts[: workers or usable_cores()]]
     idle = decoders.copy()
 
@@ -50,6 +67,7 @@ def decode_fast(
             try:
                 list(pool.map(decode_chunk, starts))
             finally:
+                # After an error or Ctrl-C, the pool must not wait for long chunks to finish.
                 for decoder in decoders:
                     decoder.cancel()
     else:
@@ -59,7 +77,7 @@ def decode_fast(
 
 
 def _prepared(design: Design, frames: np.ndarray, raw: bool) -> np.ndarray:
-    """What the kernels take, with short cuts for the usual array types."""
+    """Return `frames` in the number format, taking short cuts for the usual array types."""
     from .._simd import quantise_fast
 
     if design.bits is not None:

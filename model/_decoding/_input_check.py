@@ -1,4 +1,9 @@
-"""The one check of what a decoder is fed. It looks at a sample, and only ever warns."""
+"""Warnings about a decoder's input when it does not look like LLRs that suit the design.
+
+Typical mistakes are hard bits, probabilities, bytes read as the wrong type, and a scale that rounds
+everything to 0. The check looks only at a sample of the input, and never refuses any. Each function
+that looks for one mistake returns the text of the warning, or None.
+"""
 
 import math
 
@@ -8,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from .._design import Design, warn_if_useless
 from .._support import warn
 
+# The check looks at about this many values at a time.
 SAMPLE = 2048
 _BITS = "give --hard, or in Python convert them with bits_to_llrs"
 LOOKS_LIKE_BITS = f"every value is 0 or 1, which looks like hard bits; if so, {_BITS}"
@@ -16,27 +22,40 @@ Values = NDArray[np.float64]
 
 
 class InputCheck:
-    """Warns at most once about the batches of one input. `design` is None for other decoders."""
+    """The check of one input, which may arrive in several batches. It warns at most once.
+
+    Args:
+        design: The design that decodes the input, or None for any other decoder.
+        raw: Whether the values are quantised integers already.
+        name: The name of the input, such as a file's, with which a warning starts.
+    """
 
     def __init__(self, design: Design | None, *, raw: bool, name: str = "") -> None:
         # Only a design that quantises has a range which the values should suit.
         self._design = design if design and design.bits and not design.core.hard_input else None
-        self._raw, self._prefix = raw, f"{name}: " * bool(name)
-        self._open = not (design and warn_if_useless(design))
+        self._raw = raw
+        self._prefix = f"{name}: " if name else ""
+        self._may_warn = not (design and warn_if_useless(design))
+        # The samples that are held, their number of values, and that number at the last check.
         self._held: list[np.ndarray] = []
         self._size = self._judged = 0
         self._only_zeros = False
 
     def look(self, llrs: ArrayLike, *, last: bool = True) -> None:
-        """`llrs[..., n]` are real, or complex with the LLR as the real part.
+        """Check one batch.
 
-        Where more batches may follow, give `last=False`, and call `finish` after them all.
+        Args:
+            llrs: The batch, shape `(..., n)`. The values are real, or complex with the LLR as the
+                real part.
+            last: Whether the input ends with this batch. If more may follow, give False, and call
+                `finish` after the last one.
         """
         given = np.asarray(llrs)
-        if self._open and given.size and given.ndim and given.dtype.kind in "biufc":
+        if self._may_warn and given.size and given.ndim and given.dtype.kind in "biufc":
             frames = given.reshape(-1, given.shape[-1])
-            # Silence between frames, as from a squelch, says nothing of the others.
-            if not (sample := _sample(frames)).all():
+            sample = _sample(frames)
+            # Frames of zeros, as from a squelch, say nothing about the others and are skipped.
+            if not sample.all():
                 sample = sample[sample.any(axis=1)]
                 sample = sample if len(sample) else _sample(frames[frames.any(axis=1)])
             self._only_zeros = not (len(sample) or self._judged)
@@ -46,44 +65,55 @@ class InputCheck:
             self.finish()
 
     def finish(self) -> None:
+        """End the input, and warn if every value in it was 0."""
         if self._only_zeros:
             self._warn(f"every value is 0, which says nothing of a bit; if they are bits, {_BITS}")
 
     def _warn(self, problem: str) -> None:
-        self._open = self._only_zeros = False
+        self._may_warn = self._only_zeros = False
         warn(self._prefix + problem)
 
     def _judge(self, sample: np.ndarray) -> None:
+        """Add a flat `sample` to the values held, and check them once there are enough new ones."""
         self._held.append(sample.astype(np.complex128 if sample.dtype.kind == "c" else np.float64))
         self._size += len(self._held[-1])
-        # A pipe's frames are judged together, since chance makes some single frame look odd.
+        # A pipe may deliver single frames, and by chance some of those would look odd. So frames
+        # are held and checked together, each time that their number has doubled.
         if self._size < min(2 * self._judged, SAMPLE):
             return
         values, self._judged = np.concatenate(self._held), self._size
         if self._size >= SAMPLE:
             self._held, self._size = [], 0
-        problem = (_pi_2_bpsk(values) or _off_phase(values)) if sample.dtype.kind == "c" else None
-        if problem := problem or self._problem(np.real(values), sample.dtype.kind in "bu"):
+        is_complex, is_unsigned = sample.dtype.kind == "c", sample.dtype.kind in "bu"
+        problem = (_pi_2_bpsk(values) or _off_phase(values)) if is_complex else None
+        problem = problem or self._problem(np.real(values), is_unsigned)
+        if problem:
             self._warn(problem)
 
     def _is_ordinary(self, values: Values) -> bool:
-        """A quick pass for most input: balanced, with no outliers, and well inside the range."""
-        lowest, highest, mean = (
-            values.min(),
-            values.max(),
-            np.abs(values).clip(0, 1e60).sum() / len(values),
-        )
-        if not (-8 * mean < lowest < -highest / 4 and -lowest / 4 < highest < 8 * mean):
+        """Return whether the values clearly need no closer look, as is true of most input.
+
+        They must be balanced in sign, free of outliers, and of a size that suits the design's
+        range.
+        """
+        lowest, highest = values.min(), values.max()
+        mean = np.abs(values).clip(0, 1e60).sum() / len(values)
+        is_balanced = lowest < -highest / 4 and -lowest / 4 < highest
+        has_no_outliers = -8 * mean < lowest and highest < 8 * mean
+        if not (is_balanced and has_no_outliers):
             return False
+        # A 0 at either end may mean that every second value is 0.
         if not (values[0] and values[-1]):
             return False
-        if (design := self._design) is None:
+        design = self._design
+        if design is None:
             return True
         steps = mean * (1 if self._raw else design.scale)
         return 2 * (design.algorithm.word_lengths.least_magnitude or 1) < steps < 3 * design.limit
 
     def _problem(self, values: Values, unsigned: bool) -> str | None:
-        # True LLRs can look the same where the design takes whole bytes as they are.
+        """Return the first mistake that real `values` show. `unsigned` is their type as given."""
+        # Where a design takes raw 8-bit LLRs, true ones can look like misread offset binary.
         takes_bytes = self._raw and self._design and self._design.limit >= 127
         if not takes_bytes and (problem := _offset_as_signed(values)):
             return problem
@@ -91,19 +121,23 @@ class InputCheck:
             return None
         # Infinite LLRs are bits that are known, and NaN is refused elsewhere.
         values = np.clip(values[np.isfinite(values)], -1e60, 1e60)
-        sizes = np.sort(np.abs(values[values != 0]))
-        if not len(sizes):
+        magnitudes = np.sort(np.abs(values[values != 0]))
+        if not len(magnitudes):
             return None
         return (
             _wrapped(values, unsigned)
             or _one_sided(values, self._raw)
-            or _misread(values, sizes)
-            or (self._design and _out_of_range(self._design, sizes, self._raw))
+            or _misread(values, magnitudes)
+            or (self._design and _out_of_range(self._design, magnitudes, self._raw))
         )
 
 
 def _sample(frames: np.ndarray) -> np.ndarray:
-    """Whole frames, about `SAMPLE` values. Steps of the golden ratio are in step with no period."""
+    """Return whole frames with about `SAMPLE` values in all, spread over the batch.
+
+    The frames are picked in steps of the golden ratio, so that no periodic pattern in the input can
+    line up with them.
+    """
     if frames.size < 2 * SAMPLE:
         return frames
     steps = np.arange(-(-SAMPLE // frames.shape[1])) * (math.sqrt(5) - 1) / 2
@@ -111,10 +145,13 @@ def _sample(frames: np.ndarray) -> np.ndarray:
 
 
 def _pi_2_bpsk(samples: np.ndarray) -> str | None:
-    """Squaring removes the data of BPSK. In pi/2-BPSK, the squares then alternate in sign."""
+    """Look for complex symbols that are pi/2-BPSK, whose real parts alone are not the LLRs.
+
+    Squaring a BPSK symbol removes its data. In pi/2-BPSK the squares then alternate in sign.
+    """
     squares = np.where(np.abs(samples) < 1e30, samples, 0) ** 2
     even, odd = squares[0::2].sum(), squares[1::2].sum()
-    # Five standard deviations of such a sum, for noise alone.
+    # The margin is five standard deviations of such a sum of squares, for noise alone.
     margin = 5 * math.sqrt((np.abs(squares) ** 2).sum())
     if abs(even - odd) <= max(margin, 2 * abs(even + odd)):
         return None
@@ -128,16 +165,24 @@ def _pi_2_bpsk(samples: np.ndarray) -> str | None:
 
 
 def _off_phase(samples: np.ndarray) -> str | None:
-    """With the carrier's phase right, the imaginary parts of BPSK are noise alone."""
+    """Look for complex symbols that carry signal in their imaginary parts.
+
+    With the carrier's phase corrected, the imaginary parts of BPSK are noise alone.
+    """
     samples = samples[np.abs(samples) < 1e30]
     real, imaginary = np.real(samples), np.imag(samples)
-    if len(samples) < 64 or not (noise := np.mean(imaginary**2)):
+    if len(samples) < 64:
         return None
-    # Five standard deviations of each figure, for Gaussian noise.
+    noise = np.mean(imaginary**2)
+    if not noise:
+        return None
+    # The margin allows each figure five standard deviations of what Gaussian noise would give.
     margin, power = 5 / math.sqrt(len(samples)), np.mean(real**2)
-    turned = np.mean(real * imaginary) ** 2 > max(margin**2, 0.05) * noise * power
-    two_heaps = np.mean(imaginary**4) / noise**2 < min(2.5, 3 - 4.9 * margin)
-    if noise < power / 20 or not (turned or two_heaps or noise > power * (1 + 3 * margin)):
+    parts_correlate = np.mean(real * imaginary) ** 2 > max(margin**2, 0.05) * noise * power
+    # Gaussian noise has a kurtosis of 3, and two clusters of symbols have a lower one.
+    two_clusters = np.mean(imaginary**4) / noise**2 < min(2.5, 3 - 4.9 * margin)
+    imaginary_is_stronger = noise > power * (1 + 3 * margin)
+    if noise < power / 20 or not (parts_correlate or two_clusters or imaginary_is_stronger):
         return None
     return (
         "the imaginary parts hold signal too, and only the real parts are read; correct the "
@@ -146,18 +191,26 @@ def _off_phase(samples: np.ndarray) -> str | None:
 
 
 def _offset_as_signed(values: Values) -> str | None:
-    """Offset binary read as two's complement: the weakest values become the strongest."""
+    """Look for offset binary read as two's complement, which makes the weakest values strongest."""
     bits = 16 if values.max() > 127 else 8
     # Values of 16 bits are judged by their upper byte.
     upper = np.floor(values / 2 ** (bits - 8))
     if len(values) < 32 or not (-128 <= upper.min() <= -112 and 112 <= upper.max() <= 127):
         return None
-    sizes = np.abs(upper)
-    # A quantiser that saturates leaves a heap at full scale instead.
-    weak, strong, full = (sizes < 24).mean(), (sizes > 104).mean(), (sizes >= 127).mean()
-    if strong < max(4 * weak, 3 * full, 0.05) or len(np.unique(sizes)) < 16 or (values % 1).any():
+    magnitudes = np.abs(upper)
+    # True LLRs from a quantiser that saturates are strong too, but they pile up at full scale.
+    weak, strong, full = (
+        (magnitudes < 24).mean(),
+        (magnitudes > 104).mean(),
+        (magnitudes >= 127).mean(),
+    )
+    if (
+        strong < max(4 * weak, 3 * full, 0.05)
+        or len(np.unique(magnitudes)) < 16
+        or (values % 1).any()
+    ):
         return None
-    half = 1 << bits - 1
+    half = 1 << (bits - 1)
     return (
         f"values crowd towards -{half} and {half - 1} and few are near 0, as when offset binary is "
         f"read as signed; give --format uint{bits}, or subtract {half} from the unsigned values"
@@ -165,7 +218,10 @@ def _offset_as_signed(values: Values) -> str | None:
 
 
 def _wrapped(values: Values, unsigned: bool) -> str | None:
-    """1 - 2 * bits in an unsigned type, perhaps scaled and with noise added."""
+    """Look for `1 - 2 * bits` computed in an unsigned type, where -1 wraps to a large number.
+
+    The values may have been scaled since, and have had noise added.
+    """
     top = values.max()
     if top < 30:
         return None
@@ -173,6 +229,7 @@ def _wrapped(values: Values, unsigned: bool) -> str | None:
     low = values[~high]
     wrapped = unsigned and not len(low) and top >= 250
     if len(low) and high.mean() > 0.1 and values[high].min() > 0.9 * top and low.mean() > 0:
+        # The ratio of a wrapped -1 to +1 is 255 in 8 bits, and 65,535 or more in wider types.
         ratio, apart = top / low.mean(), np.abs(low).max() < top / 20
         wrapped = apart and (low < 0).mean() < 0.3 and (100 < ratio < 600 or 3e4 < ratio < 1e20)
     if not wrapped:
@@ -184,15 +241,18 @@ def _wrapped(values: Values, unsigned: bool) -> str | None:
 
 
 def _one_sided(values: Values, raw: bool) -> str | None:
-    """One sign alone is right only for the all-zero or all-one word, in little noise."""
+    """Look for values that all have one sign, such as bits, probabilities or unsigned bytes.
+
+    True LLRs have one sign only for the all-zero or the all-one word, in little noise.
+    """
     lowest, highest = values.min(), values.max()
     if lowest < 0 < highest:
         return None
     start = f"no value is {'negative' if lowest >= 0 else 'positive'}"
-    sizes = np.abs(values)
-    if not sizes.min() and np.isin(sizes, (0, 1)).all():
+    magnitudes = np.abs(values)
+    if not magnitudes.min() and np.isin(magnitudes, (0, 1)).all():
         return LOOKS_LIKE_BITS
-    spread = sizes.std() / sizes.mean()
+    spread = magnitudes.std() / magnitudes.mean()
     if 128 <= highest <= 255 and (raw or spread > 0.1) and (values == np.rint(values)).all():
         return (
             f"{start}, so these look like unsigned bytes; for two's complement subtract 256 from "
@@ -205,11 +265,11 @@ def _one_sided(values: Values, raw: bool) -> str | None:
         )
     if spread < 0.1:
         return None
-    # How likely Gaussian values of this spread are to stay on one side, and whether they are
-    # in two heaps instead.
-    chance = (1 - math.erfc(1 / spread / math.sqrt(2)) / 2) ** len(sizes)
-    kurtosis = (((sizes - sizes.mean()) / sizes.std()) ** 4).mean()
-    if chance < 1e-3 or (spread > 0.5 and kurtosis < (1.3 if len(sizes) < 16 else 1.7)):
+    # Warn if Gaussian values of this spread are unlikely to stay on one side, or if a low kurtosis
+    # shows that the values lie in two clusters.
+    chance = (1 - math.erfc(1 / spread / math.sqrt(2)) / 2) ** len(magnitudes)
+    kurtosis = (((magnitudes - magnitudes.mean()) / magnitudes.std()) ** 4).mean()
+    if chance < 1e-3 or (spread > 0.5 and kurtosis < (1.3 if len(magnitudes) < 16 else 1.7)):
         return (
             f"{start}, so every word will be the same; if these are offset, unsigned or ratios, "
             f"give signed LLRs around 0 (the middle here is {(lowest + highest) / 2:.3g})"
@@ -217,36 +277,51 @@ def _one_sided(values: Values, raw: bool) -> str | None:
     return None
 
 
-def _misread(values: Values, sizes: Values) -> str | None:
-    """Bytes read as the wrong type."""
+def _misread(values: Values, magnitudes: Values) -> str | None:
+    """Look for bytes read as the wrong type. `magnitudes` are those above 0, in rising order."""
     fix = "check --format, which is complex64 for I and Q"
     if len(values) >= 8 and not (values[0::2].any() and values[1::2].any()):
         return f"every second value is 0; {fix}"
-    if sizes[-1] > 1e6 * sizes[0] and len(distinct := np.unique(sizes)) >= 6:
-        low, high = distinct[len(distinct) // 8], distinct[-1 - len(distinct) // 8]
-        if high > 1e6 * low:
-            return f"values from {sizes[0]:.0e} to {sizes[-1]:.0e} are implausible as LLRs; {fix}"
+    smallest, largest = magnitudes[0], magnitudes[-1]
+    if largest <= 1e6 * smallest:
+        return None
+    # A few extreme values may be known bits, so the bulk of the values must be spread widely too.
+    distinct = np.unique(magnitudes)
+    low, high = distinct[len(distinct) // 8], distinct[-1 - len(distinct) // 8]
+    if len(distinct) >= 6 and high > 1e6 * low:
+        return f"values from {smallest:.0e} to {largest:.0e} are implausible as LLRs; {fix}"
     return None
 
 
-def _out_of_range(design: Design, sizes: Values, raw: bool) -> str | None:
-    scale, least = 1 if raw else design.scale, design.algorithm.word_lengths.least_magnitude or 1
-    quartile, median, upper = (sizes[len(sizes) * part // 4] * scale for part in (1, 2, 3))
-    if max(upper, 0.5) >= least - 0.5 and median >= 0.5:
-        if quartile < 4 * design.limit or upper < 2 * quartile or upper > 1e6 * design.limit:
+def _out_of_range(design: Design, magnitudes: Values, raw: bool) -> str | None:
+    """Look for values that are too small or too large for the design's number format.
+
+    Args:
+        design: A fixed-point design.
+        magnitudes: The magnitudes of the values other than 0, in rising order.
+        raw: Whether the values are in quantiser steps already.
+    """
+    scale = 1 if raw else design.scale
+    least = design.algorithm.word_lengths.least_magnitude or 1
+    # These are the quartiles in quantiser steps.
+    lower, median, upper = (magnitudes[len(magnitudes) * part // 4] * scale for part in (1, 2, 3))
+    if median < 0.5:
+        problem = f"most values round to 0 at a scale of {scale:g}"
+    elif upper >= least - 0.5:
+        # Saturation loses little if the values are all of about one size, or are known bits.
+        if lower < 4 * design.limit or upper < 2 * lower or upper > 1e6 * design.limit:
             return None
         problem = "nearly all values saturate, which leaves only their signs"
-    elif median < 0.5:
-        problem = f"most values round to 0 at a scale of {scale:g}"
     else:
         needed = least if raw else (least - 0.5) / scale
         return (
             f"the corrected rule shrinks values below {needed:.3g} to nothing, and most of these "
             "are; give true LLRs (2y / variance), or use --rule min-sum"
         )
-    # The power of two that puts a typical value at half of full scale.
+    # Suggest the power of two that puts a typical value at half of full scale.
     fitting = 2.0 ** round(math.log2(max(1, design.limit / 2) * scale / median))
     if not 2**-8 <= fitting <= 2**12:
         return f"{problem}; multiply them by {fitting / scale:.0e}"
-    rule = " --rule min-sum" * (design.rule == "corrected")
-    return f"{problem}; give --scale {fitting:g}{rule}" + " in place of --raw" * raw
+    rule = " --rule min-sum" if design.rule == "corrected" else ""
+    instead = " in place of --raw" if raw else ""
+    return f"{problem}; give --scale {fitting:g}{rule}{instead}"

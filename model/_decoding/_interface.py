@@ -1,4 +1,4 @@
-"""What a decoder must offer to be simulated beside the designs."""
+"""The interface that a decoder needs in order to be simulated beside the designs."""
 
 from typing import Protocol, runtime_checkable
 
@@ -10,21 +10,27 @@ from .._common import BlockCode, Decoded
 
 @runtime_checkable
 class FrameDecoder(Protocol):
-    """A decoder that is more than a `Design`. It must be picklable, to reach worker processes.
+    """The interface of a decoder that is not a `Design`, such as a list decoder or your own.
 
-    Three members are optional. `fods` is the number of first-order decodings a frame when nothing
-    stops early. A decoder with an outer code, such as a CRC, has `payload_bits` and
-    `attach(payloads) -> messages`: the payload is the first `payload_bits` message bits, and
-    Eb/N0 counts only those.
+    The decoder must be picklable, so that it can be sent to worker processes. Besides the members
+    below, it may have three optional ones:
 
-    >>> reed = make_decoder("reed", m=3, r=1)
-    >>> isinstance(reed, FrameDecoder), reed.decode([[2, -2, -2, 2, 2, -2, -2, -1]]).words.tolist()
-    (True, [[0, 1, 1, 0, 0, 1, 1, 0]])
+    - `fods` is the number of first-order decodings that a frame takes, when nothing stops early.
+    - `payload_bits` is for a decoder with an outer code, such as a CRC. The payload is the first
+      `payload_bits` bits of the message, and Eb/N0 counts only those.
+    - `attach(payloads)` goes with `payload_bits`. It returns the messages of these payloads.
+
+    Example:
+        >>> reed = make_decoder("reed", m=3, r=1)
+        >>> isinstance(reed, FrameDecoder)
+        True
+        >>> reed.decode([[2, -2, -2, 2, 2, -2, -2, -1]]).words.tolist()
+        [[0, 1, 1, 0, 0, 1, 1, 0]]
     """
 
     @property
     def code(self) -> BlockCode:
-        """The code that it decodes."""
+        """The code that is decoded."""
         ...
 
     @property
@@ -34,9 +40,17 @@ class FrameDecoder(Protocol):
 
     @property
     def key(self) -> str:
-        """Names the results in a result file. It must change whenever a decoded bit could."""
+        """The name of this decoder's results in a file. It must change if a decoded bit could."""
         ...
 
     def decode(self, llrs: NDArray[np.float32], /) -> Decoded:
-        """Decode `llrs[frames, n]`. A frame's result must not depend on the other frames."""
+        """Decode frames. A frame's result must not depend on the other frames.
+
+        Args:
+            llrs: Real channel LLRs, shape `(frames, n)`. Positive means bit 0.
+
+        Returns:
+            The decoded words, shape `(frames, n)`, and the first-order decodings that each frame
+            took.
+        """
         ...

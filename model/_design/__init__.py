@@ -1,4 +1,13 @@
-"""The design object, its table of options, design files and presets."""
+"""The `Design`, which puts a code, a number format, a decoder and a core's options together.
+
+- `_design.py`: the class itself, and reading one from layers of options.
+- `_flat.py`: its keywords and attributes, one for each option.
+- `_table.py`: the table of decoder families, and that of all their options.
+- `_file.py`, `_presets.py`: design files, and those that come with the package.
+- `_frame_size.py`: the sizes of frame that a design accepts.
+- `_widths.py`: the same design at other word lengths.
+- `_warnings.py`, `_clipping.py`: warnings about designs that are valid but unwise.
+"""
 
 from .._common import OUTPUTS
 from ._clipping import warn_of_clipping, working_ebn0
@@ -25,7 +34,7 @@ from ._table import (
     DECODERS,
     DEFAULT_DECODER,
     OPTIONS,
-    kind_for_code,
+    family_for_code,
     options_for,
     overridden,
     takers,

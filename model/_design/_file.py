@@ -1,4 +1,8 @@
-"""Design files: TOML with a format version and the same options as the command line."""
+"""Design files: TOML with a format version and the same options as the command line.
+
+People type these files and paste them from documents, so the reader also accepts values without
+quotes, typographic quotes and dashes, and Markdown fences. A core's JSON manifest serves as well.
+"""
 
 import json
 import os
@@ -11,19 +15,26 @@ import tomli_w
 from .._support import InputError, Json, check_version, plain_characters, read_text, shown
 
 FORMAT_VERSION = 1
-# This leaves room for the longest lists of directions.
+# The limit leaves room for a design that holds the longest lists of directions.
 MAX_FILE_BYTES = 8 << 20
 
-# A value typed as on the command line, without the quotes that TOML wants.
+# This matches a line whose value is typed as on the command line, without TOML's quotes.
 _UNQUOTED = re.compile(r"(\s*[\w-]+\s*=\s*)([\w.+-][\w.,:/+\- ]*)(#.*)?", re.ASCII)
-# The text in straight or typographic quotes at the start of a value.
+# This matches the text in straight or typographic quotes at the start of a value.
 _QUOTED = re.compile(
     r"""\s*(?:"([^"]*)|'([^']*)|[\u201c-\u201e]([^\u201c\u201d"]*)|[\u2018\u2019]([^\u2019']*))"""
 )
 
 
 def read_stored(path: str | os.PathLike[str]) -> tuple[Json, Json]:
-    """The options in a design file or a manifest, and all that the latter holds."""
+    """Read a design file or a manifest. The options are not checked yet.
+
+    Returns:
+        The options by name, and the whole manifest. For a design file the manifest is empty.
+
+    Raises:
+        InputError: If the file cannot be read, holds no options, or is from a newer version.
+    """
     text = "\n".join(map(_plain_line, read_text(path, limit=MAX_FILE_BYTES).split("\n")))
     is_json = text.lstrip().startswith("{") or re.search(r'^[ \t]*"\w+"\s*:', text, re.M)
     manifest = _manifest(path, text) if is_json else {}
@@ -43,7 +54,10 @@ def read_stored(path: str | os.PathLike[str]) -> tuple[Json, Json]:
 
 
 def _plain_line(line: str) -> str:
-    """The line with ASCII for its look-alikes. A quoted value that may name a file is kept."""
+    """Return `line` with typographic characters replaced by the ASCII ones that they resemble.
+
+    The quoted value of `code` or `select` stays as it is, since it may be the name of a file.
+    """
     if line.isascii() and "\x1a" not in line:
         return line
     key = line.partition("=")[0]
@@ -55,6 +69,7 @@ def _plain_line(line: str) -> str:
 
 
 def _from_toml(path: str | os.PathLike[str], text: str) -> Json:
+    """Parse `text` as TOML or, failing that, as TOML whose values lack their quotes."""
     try:
         try:
             return tomllib.loads(text)
@@ -67,7 +82,10 @@ def _from_toml(path: str | os.PathLike[str], text: str) -> Json:
 
 
 def _as_toml(line: str) -> str:
-    """A line as TOML. Quoting a value changes nothing, since every option takes text."""
+    """Return `line` with its value quoted, or nothing for a Markdown fence.
+
+    Quoting a number changes nothing, since every option takes its value as text too.
+    """
     if line.lstrip().startswith("```"):
         return ""
     typed = _UNQUOTED.fullmatch(line.replace("\t", " "))
@@ -75,6 +93,7 @@ def _as_toml(line: str) -> str:
 
 
 def _manifest(path: str | os.PathLike[str], text: str) -> Json:
+    """Parse `text` as the JSON manifest of a generated core."""
     try:
         manifest = json.loads(text)
     except (ValueError, RecursionError) as error:
@@ -88,12 +107,20 @@ def _manifest(path: str | os.PathLike[str], text: str) -> Json:
 
 
 def options_text(options: Mapping[str, object]) -> str:
+    """Return the text of a design file that holds these `options`."""
     return tomli_w.dumps({"version": FORMAT_VERSION, **options})
 
 
 def is_written_design(data: bytes) -> bool:
-    """Whether this is a design file as mfprpa writes it, with nothing of a user's added."""
+    """Return whether `data` is a design file just as mfprpa writes it.
+
+    Such a file may be replaced, since it holds nothing that a user has added.
+    """
     text = data.decode().replace("\r\n", "\n")
     table = tomllib.loads(text)
-    whole = {"m", "r", "rule"} <= table.keys() or ("code" in table and {"bits", "float"} & {*table})
-    return "version" in table and bool(whole) and tomli_w.dumps(table) == text
+    # These are options that `Design.to_options` always writes, for each type of code.
+    is_reed_muller = {"m", "r", "rule"} <= table.keys()
+    is_matrix_code = "code" in table and ("bits" in table or "float" in table)
+    return (
+        "version" in table and (is_reed_muller or is_matrix_code) and tomli_w.dumps(table) == text
+    )

@@ -1,4 +1,4 @@
-"""The flat face of a design: each option of its parts as a keyword and as an attribute."""
+"""The flat interface of a design: each option of its parts as a keyword and as an attribute."""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
@@ -11,13 +11,18 @@ from .._rpa import Factors, Plan, Rpa
 from .._support import Json
 from ._table import DEFAULT_DECODER, OPTIONS
 
-# What a design gives for an option that it does not take, where that is not the default.
+# The attribute of an option that the design's family does not take holds the option's default,
+# except for these.
 _ABSENT = {"m": None, "r": None, "plan": Plan(), "iterations": 0, "gain": 0}
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
 class FlatOptions(ABC):
-    """Options that are not spelt out here work alike. Design files list these in this order."""
+    """The keywords and attributes of `Design`, spelt out for editors and type checkers.
+
+    An option that is not listed here works in the same way, through `others` and `__getattr__`.
+    Design files list the options in the order of these fields.
+    """
 
     m: int
     r: int
@@ -88,7 +93,7 @@ class FlatOptions(ABC):
 
     @abstractmethod
     def _assemble(self, stated: Json) -> None:
-        """Make the parts, and keep the values of their options in `_values`."""
+        """Build the parts from the `stated` options, and keep all their values in `_values`."""
 
     if not TYPE_CHECKING:
 
@@ -99,5 +104,6 @@ class FlatOptions(ABC):
 
 
 def _is_stated(name: str, value: object) -> bool:
+    """Return whether a keyword's value differs from its default, and so was given by the caller."""
     default = OPTIONS[name].default
     return type(value) is not type(default) or value != default

@@ -10,15 +10,17 @@ _FOLDER = Path(__file__).parent / "data" / "presets"
 
 
 def preset_names() -> list[str]:
-    """The names that `Design.preset` and `--preset` take.
+    """Return the names that `Design.preset` and `--preset` take, in alphabetical order.
 
-    >>> "rm7-2" in preset_names()
-    True
+    Example:
+        >>> "rm7-2" in preset_names()
+        True
     """
     return sorted(path.stem for path in _FOLDER.glob("*.toml"))
 
 
 def preset_path(name: str) -> Path:
+    """Return the design file of the preset `name`, or raise `InputError` if there is none."""
     try:
         return _FOLDER / f"{choice('preset', name, preset_names())}.toml"
     except InputError:
@@ -29,5 +31,5 @@ def preset_path(name: str) -> Path:
 
 
 def preset_options(name: str) -> Json:
-    """The preset's options, as `Design.from_options` takes them."""
+    """Return the options of the preset `name`, as `Design.from_options` takes them."""
     return read_stored(preset_path(name))[0]

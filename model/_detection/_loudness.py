@@ -1,4 +1,4 @@
-"""Whether given frames hold noise that is too strong, in steps, for a threshold to hold."""
+"""The check whether a user's frames hold more noise than a detection threshold allows for."""
 
 import math
 
@@ -16,20 +16,26 @@ _ONE_DEVIATION_BELOW = 15.87
 def seems_too_loud(
     steps: NDArray[np.float64], words: Bits, detected: NDArray[np.bool_], limit: int
 ) -> bool:
-    """Whether the noise in `steps[frames, n]` is clearly above `LOUDEST` of the `limit`.
+    """Return whether the noise is clearly stronger than `LOUDEST` of full scale.
 
-    `steps` are scaled LLRs, and `words` what was decoded from them. Frames that were `detected`
-    are judged apart from the others, since either kind may be rare.
+    Args:
+        steps: The LLRs in quantiser steps, before rounding and saturation, shape `(frames, n)`.
+        words: The bits that were decoded from them, of the same shape.
+        detected: Whether each frame was detected, shape `(frames,)`. The detected frames and the
+            others are sampled separately, since either group may be rare.
+        limit: Full scale, in steps.
     """
     for group in (np.flatnonzero(detected), np.flatnonzero(~detected)):
         rows = group[:: max(len(group) // _SAMPLE_FRAMES, 1)]
         signed = np.where(words[rows], -steps[rows], steps[rows])
-        # Zeros are positions that were not sent, and infinities bits that are known.
+        # Leave out zeros, which are positions that were not sent, and infinite known bits.
         frames = [frame[np.isfinite(frame) & (frame != 0)] for frame in signed]
-        if frames := [frame for frame in frames if len(frame)]:
-            # Only the spread below the median counts: fading and saturation distort that above.
+        frames = [frame for frame in frames if len(frame)]
+        if frames:
+            # Measure the spread below the median, as fading and saturation distort the rest.
             spreads = [np.ptp(np.percentile(each, (_ONE_DEVIATION_BELOW, 50))) for each in frames]
-            doubt = 1.2 + 4 / math.sqrt(sum(map(len, frames)))
-            if np.median(spreads) > doubt * LOUDEST * limit:
+            # The fewer values there are, the further the estimate must be above the limit.
+            margin = 1.2 + 4 / math.sqrt(sum(map(len, frames)))
+            if np.median(spreads) > margin * LOUDEST * limit:
                 return True
     return False

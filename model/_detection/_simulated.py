@@ -1,6 +1,7 @@
-"""Thresholds from decoding noise, for decoders whose words need not be codewords.
+"""Detection thresholds found by decoding noise, for decoders whose words need not be codewords.
 
-Such a word can follow the noise more closely than any codeword does, so no bound is of use.
+Such a word can follow the noise more closely than any codeword does, so the union bound over the
+codewords does not hold. The noise comes from a hash, so every machine finds the same threshold.
 """
 
 import hashlib
@@ -17,17 +18,25 @@ from .._support import InputError
 from ._bound import LOUDEST
 from ._energy_test import ONE, correlation_and_energy
 
-# In the units of `usual_work`: two or three seconds. It is not a time, so every machine agrees.
+# The budget is in the units of `usual_work`, and takes two or three seconds. It is counted work and
+# not a time, so that every machine decodes the same number of frames.
 _BUDGET = 4e10
+# Drawing and scoring one LLR of noise costs about this much work.
 _DRAWING_WORK = 200
 _LEAST_FRAMES, _MOST_FRAME_WORK = 1024, 2e8
-# With this many frames over a threshold, their rate is known to 6 %.
+# Once this many frames pass a threshold, the rate at which they pass is known to 6 %.
 _EVENTS = 300
 _CHUNK_LLRS = 2**18
 
 
 class Simulated(NamedTuple):
-    """A threshold, the noise frames at each of the worst levels, and whether it is from a fit."""
+    """The outcome of a simulation.
+
+    Attributes:
+        threshold: The threshold, in sixteenths.
+        frames: The number of noise frames that were decoded at each of the worst noise levels.
+        fitted: Whether the frames were too few, so that the threshold is from a fit to their tail.
+    """
 
     threshold: int
     frames: int
@@ -36,7 +45,19 @@ class Simulated(NamedTuple):
 
 @lru_cache(maxsize=64)
 def simulated(algorithm: Algorithm, hard: bool, false_alarm: float) -> Simulated:
-    """A short run at every level of noise finds the worst ones, which get the other frames."""
+    """Return the threshold at which the worst level of noise passes with probability `false_alarm`.
+
+    A short pilot run at every level of noise finds the worst ones, up to three. Those levels then
+    share the full budget of frames.
+
+    Args:
+        algorithm: The decoder.
+        hard: Whether the core takes hard bits, so that noise of that form is tried too.
+        false_alarm: The probability with which noise may pass.
+
+    Raises:
+        InputError: If the decoder is too slow to simulate.
+    """
     work = algorithm.usual_work + _DRAWING_WORK * algorithm.code.n
     if work > _MOST_FRAME_WORK:
         raise InputError(
@@ -47,6 +68,7 @@ def simulated(algorithm: Algorithm, hard: bool, false_alarm: float) -> Simulated
     wanted = 2 * _EVENTS / false_alarm
     pilot = min(affordable / 3 / len(levels), wanted / 4)
     runs = (_scores(algorithm, each, pilot, f"pilot {i}") for i, each in enumerate(levels))
+    # A level is as bad as the sum of its highest scores. Those within 5 % of the worst are kept.
     peaks = [int(run[: max(12, len(run) // 100)].sum()) for run in runs]
     worst = sorted(range(len(levels)), key=lambda i: -peaks[i])[:3]
     worst = [i for i in worst if 20 * peaks[i] >= 19 * max(peaks)]
@@ -56,11 +78,14 @@ def simulated(algorithm: Algorithm, hard: bool, false_alarm: float) -> Simulated
 
 
 def _threshold(scores: NDArray[np.int64], false_alarm: float) -> Simulated:
+    """Return the threshold for one level of noise, from its `scores` in falling order."""
     frames = len(scores)
-    if (allowed := int(frames * false_alarm)) >= _EVENTS:
+    allowed = int(frames * false_alarm)
+    if allowed >= _EVENTS:
         return Simulated(int(scores[allowed]), frames, False)
-    # The highest scores are taken to fall off exponentially. Real ones fall ever faster, so this
-    # errs on the safe side. Two standard errors are added to the slope and to the starting point.
+    # Too few frames pass, so extrapolate from the highest scores as if their tail were exponential.
+    # The real tail falls ever faster, so this errs on the safe side. For more safety, two standard
+    # errors are added to the slope and to the starting point.
     top = min(_EVENTS, frames // 10)
     excess, error = int((scores[:top] - scores[top]).sum()) / top + 0.5, 2 / math.sqrt(top)
     beyond = excess * ((1 + error) * math.log(top / frames / false_alarm) + error)
@@ -69,32 +94,43 @@ def _threshold(scores: NDArray[np.int64], false_alarm: float) -> Simulated:
 
 @cache
 def _normal() -> NDArray[np.float64]:
-    """65,536 equally likely Gaussian values, rounded so that every maths library agrees."""
+    """Return 65,536 equally likely Gaussian values, rounded so that all maths libraries agree."""
     quantiles = map(NormalDist().inv_cdf, ((np.arange(2**16) + 0.5) / 2**16).tolist())
     return np.rint(np.fromiter(quantiles, np.float64) * 4096) / 4096
 
 
 def _levels(algorithm: Algorithm, hard: bool) -> list[Llrs]:
-    """For each level of noise, its equally likely LLRs."""
+    """Return, for each level of noise, a table of 65,536 equally likely LLRs in the format."""
     format = algorithm.format
     if format.bits is None:
         return [to_format(format, _normal() * each) for each in (1 / 16, 1 / 2, 1, 2, 4, 8, 64)]
     loudest = LOUDEST * format.limit
     steps = (0.3, 0.45, 0.6, 0.75, 1, 1.5, 2.5, 4, 7, 12, 20, 35)
     levels = [_normal() * each for each in (*(s for s in steps if s < loudest), loudest)]
-    levels += [np.sign(_normal() + 2**-13) * format.limit] * hard
+    if hard:
+        # The small offset keeps a value that was rounded to 0 from having no sign.
+        levels.append(np.sign(_normal() + 2**-13) * format.limit)
     return [np.clip(np.rint(each), -format.limit, format.limit).astype(np.int8) for each in levels]
 
 
 def _scores(algorithm: Algorithm, level: Llrs, frames: float, label: str) -> NDArray[np.int64]:
-    """For about that many frames of noise, the least threshold that each fails, highest first."""
+    """Decode noise, and return each frame's score in falling order.
+
+    A frame's score is the least threshold that it does not pass.
+
+    Args:
+        algorithm: The decoder.
+        level: The table of LLRs to draw from, one of `_levels`.
+        frames: The number of frames, which is rounded up to whole blocks.
+        label: The seed of the noise.
+    """
     from .._simd import from_blocks, to_blocks
 
     n, decoder, scores = algorithm.code.n, algorithm.block_decoder(), []
     frames, size = math.ceil(frames / BLOCK) * BLOCK, max(_CHUNK_LLRS // n // BLOCK, 1) * BLOCK
     for start in range(0, frames, size):
         count = min(size, frames - start)
-        # From a hash, because NumPy's generators may change between its versions.
+        # The noise comes from a hash, because NumPy's generators may change between versions.
         drawn = hashlib.shake_128(f"{label} {start}".encode()).digest(2 * count * n)
         llrs = level[np.frombuffer(drawn, "<u2")].reshape(count, n)
         words = from_blocks(decoder.decode(to_blocks(llrs), count)[0], count)

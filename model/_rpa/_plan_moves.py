@@ -1,4 +1,4 @@
-"""Small random changes to a plan or to the three factors."""
+"""The small random changes that `tune` makes to a plan, or to the three pruning factors."""
 
 import math
 from collections.abc import Callable
@@ -7,8 +7,10 @@ from random import Random
 
 from ._plan import Factors, Iteration, Plan
 
+# A move adds no iteration to a level that has this many.
 MOST_ITERATIONS = 6
 
+# The values that `tune` tries for a pruning factor.
 FACTORS = tuple(
     sorted({Fraction(a, b) for b in (3, 5, 12, 16) for a in range(1, b + 1)} | {Fraction(1, 32)})
 )
@@ -17,7 +19,10 @@ _Level = list[Iteration]
 
 
 def move_factors(factors: Factors, r: int, rng: Random) -> Factors:
-    """Steps one factor along `FACTORS`. The third has no effect below order 3."""
+    """Return `factors` with one of them moved a few places along `FACTORS`.
+
+    Below order `r` = 3 the third factor has no effect, so it is left alone there.
+    """
     moved, which = list(factors), rng.randrange(3 if r > 2 else 2)
     place = min(range(len(FACTORS)), key=lambda i: abs(FACTORS[i] - moved[which]))
     place += rng.choice((-4, -2, -1, 1, 2, 4))
@@ -26,30 +31,47 @@ def move_factors(factors: Factors, r: int, rng: Random) -> Factors:
 
 
 def move_plan(plan: Plan, m: int, rng: Random, *, keep_iterations: bool) -> Plan:
-    """Changes the outer level, one inner plan, or all the inner plans in the same way."""
+    """Return a plan that differs a little from `plan`.
+
+    The change is to the outermost level, to one inner plan, or to all inner plans in the same way.
+
+    Args:
+        plan: A plan with at least one iteration.
+        m: The plan's outermost level has 2^m positions, and so at most 2^m - 1 projections.
+        rng: The source of random choices.
+        keep_iterations: Whether the number of iterations must stay as it is.
+    """
     level = list(plan.iterations)
     if level[0].inner.iterations and rng.random() < 0.5:
-        same = rng.random()
-        for j in range(len(level)) if rng.random() < 0.5 else [_pick(level, rng)]:
-            inner = move_plan(level[j].inner, m - 1, Random(same), keep_iterations=keep_iterations)
+        # One seed for all inner plans gives each the same change.
+        seed = rng.random()
+        changed = range(len(level)) if rng.random() < 0.5 else [_pick(level, rng)]
+        for j in changed:
+            inner = move_plan(level[j].inner, m - 1, Random(seed), keep_iterations=keep_iterations)
             level[j] = Iteration(level[j].count, inner)
     else:
         moves: list[Callable[[_Level, Random], _Level]] = [_scale_one, _scale_one, _scale_all]
         if len(level) > 1:
             moves += [_transfer, _transfer]
-        if not keep_iterations:
-            moves += [_split] * (len(level) < MOST_ITERATIONS) + [_merge] * (len(level) > 1)
+        if not keep_iterations and len(level) < MOST_ITERATIONS:
+            moves.append(_split)
+        if not keep_iterations and len(level) > 1:
+            moves.append(_merge)
         level = rng.choice(moves)(level, rng)
     return Plan(tuple(Iteration(min(max(each.count, 1), 2**m - 1), each.inner) for each in level))
 
 
 def _pick(level: _Level, rng: Random) -> int:
-    """Favours the heavy iterations: a change to a light one is too small to measure."""
+    """Return the index of a random iteration, favouring those with much work.
+
+    The effect of a change to a light iteration is too small to measure.
+    """
     weights = [math.sqrt(each.count * each.inner.fods) for each in level]
     return rng.choices(range(len(level)), weights)[0]
 
 
 def _ratio(rng: Random) -> float:
+    """Return a random factor near 1, which is usually a small change and sometimes a large one."""
     return math.exp(rng.gauss(0, rng.choice((0.08, 0.2, 0.5))))
 
 
@@ -58,6 +80,7 @@ def _scaled(each: Iteration, ratio: float) -> Iteration:
 
 
 def _scale_one(level: _Level, rng: Random) -> _Level:
+    """Change the projections of one iteration, by at least one."""
     j, ratio = _pick(level, rng), _ratio(rng)
     step = round(level[j].count * (ratio - 1)) or (1 if ratio > 1 else -1)
     level[j] = Iteration(level[j].count + step, level[j].inner)
@@ -65,12 +88,13 @@ def _scale_one(level: _Level, rng: Random) -> _Level:
 
 
 def _scale_all(level: _Level, rng: Random) -> _Level:
+    """Change the projections of all iterations by the same factor."""
     ratio = _ratio(rng)
     return [_scaled(each, ratio) for each in level]
 
 
 def _transfer(level: _Level, rng: Random) -> _Level:
-    """Moves work from one iteration to another, leaving the total about the same."""
+    """Move work from one iteration to another, leaving the total about the same."""
     giver, taker = rng.sample(range(len(level)), 2)
     given = math.ceil(level[giver].count * rng.random() / 2)
     taken = given * level[giver].inner.fods // level[taker].inner.fods
@@ -80,12 +104,13 @@ def _transfer(level: _Level, rng: Random) -> _Level:
 
 
 def _split(level: _Level, rng: Random) -> _Level:
+    """Split one iteration into a larger and a smaller one."""
     j, share = _pick(level, rng), rng.uniform(0.1, 0.5)
     return [*level[:j], _scaled(level[j], 1 - share), _scaled(level[j], share), *level[j + 1 :]]
 
 
 def _merge(level: _Level, rng: Random) -> _Level:
-    """Drops an iteration, and half of the time gives its projections to the one before."""
+    """Drop an iteration, and half of the time give its projections to the one before."""
     j = rng.randrange(1, len(level))
     dropped = level.pop(j)
     if rng.random() < 0.5:
