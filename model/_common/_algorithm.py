@@ -209,11 +209,6 @@ class Algorithm(ABC):
         """
         return Baselines()
 
-    # TEMPORARY, until sim/_fer/_saturation.py calls `word_lengths`.
-    signals = property(lambda self: self.word_lengths.signals)
-    saturation = property(lambda self: self.word_lengths.saturation)
-    count_magnitudes = property(lambda self: self.word_lengths.count_magnitudes)
-
 
 def first_order_operations(m: int) -> int:
     """Return the operations of one first-order decoding of 2^m LLRs."""

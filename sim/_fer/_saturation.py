@@ -52,7 +52,9 @@ def saturation(
     changed, seen = Counter[str](), Counter[str]()
     for llrs in _traced_frames(design, channel, frames, seed):
         clipped = np.abs(llrs.astype(float)) * design.scale >= design.limit + 0.5
-        counts = design.algorithm.saturation(to_format(design.format, llrs).astype(np.int32))
+        counts = design.algorithm.word_lengths.saturation(
+            to_format(design.format, llrs).astype(np.int32)
+        )
         for stage, (part, whole) in (counts | {"input": (clipped.sum(), llrs.size)}).items():
             changed[stage] += int(part)
             seen[stage] += whole
@@ -87,9 +89,15 @@ def profile(
     """
     counts, traced = MagnitudeCounts(), 0
     for llrs in _traced_frames(design, channel, frames, seed):
-        design.algorithm.count_magnitudes(to_format(design.format, llrs).astype(np.int32), counts)
+        design.algorithm.word_lengths.count_magnitudes(
+            to_format(design.format, llrs).astype(np.int32), counts
+        )
         traced += len(llrs)
-    uses = [SignalUse(each, counts[each]) for each in design.algorithm.signals() if each in counts]
+    uses = [
+        SignalUse(each, counts[each])
+        for each in design.algorithm.word_lengths.signals()
+        if each in counts
+    ]
     return Profile(design=design, channel=channel, frames=traced, _uses=uses)
 
 
