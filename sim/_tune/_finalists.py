@@ -1,4 +1,4 @@
-"""From the front to one design: who is confirmed, who is synthesised, and who wins."""
+"""From the front to one design: which designs are confirmed and synthesised, and which wins."""
 
 import math
 import time
@@ -10,29 +10,35 @@ from ._goal import Goal
 from ._result import Candidate
 from ._search import Entry, Search, core_cost
 
-# The first choice, then safer designs in case fresh noise finds it out: standard deviations below
-# the aim.
-_STAND_INS = (0, 1, 3)
-# A dearer finalist is synthesised too if the estimate's error could hide that it is cheaper.
+# The finalists are the cheapest designs whose errors lie this many standard deviations below the
+# search's aim. The safer ones take over if the first proves to have been lucky.
+_SAFETY_MARGINS = (0, 1, 3)
+# A finalist whose estimated cost is within this factor of one that has passed is synthesised too,
+# since the estimate's error could hide that it is the cheaper one.
 _ESTIMATE_DOUBT = 1.1
 
 
 def choose_finalists(search: Search) -> list[Entry]:
-    """Cheapest first. They are fixed before any fresh noise is seen."""
+    """Return the designs to confirm on fresh noise, cheapest first.
+
+    They are chosen before any fresh noise is seen, so that the confirmation is not biased by the
+    choice. If one of them breaks a limit on the core, the most accurate design within the limits is
+    added.
+    """
     deviation = max(math.sqrt(search.aim), 0.04 * search.aim)
-    chosen = [search.leader(search.aim - steps * deviation) for steps in _STAND_INS]
+    chosen = [search.leader(search.aim - steps * deviation) for steps in _SAFETY_MARGINS]
     if any(each.cost.misses for each in chosen):
         chosen += [each for each in search.front if not each.cost.misses][-1:]
     return [entry for entry in search.front if any(entry is each for each in chosen)]
 
 
 def synthesis_seconds(luts: int) -> float:
-    """A rough guess, to leave time for."""
+    """Return a rough guess at the time that synthesis takes, so that the search can reserve it."""
     return 5 + luts / 400
 
 
 def binding(candidate: Candidate, goal: Goal) -> list[str]:
-    """The constraints that a finalist misses."""
+    """Return the names of the constraints that a confirmed finalist misses."""
     assert candidate.confirmation is not None
     missed = list(candidate.cost.misses)
     if not candidate.confirmation.conclusive:
@@ -43,13 +49,18 @@ def binding(candidate: Candidate, goal: Goal) -> list[str]:
 
 
 def best_finalist(finalists: Sequence[Candidate], goal: Goal) -> Candidate:
-    """The cheapest that meets the goal, by real figures before estimates; or else the nearest."""
+    """Return the cheapest finalist that meets the goal or, if none does, the nearest one.
+
+    Among those that meet the goal, a synthesised design is preferred to one whose area is an
+    estimate.
+    """
 
     def distance(each: Candidate) -> tuple[float, ...]:
         assert each.confirmation is not None
         errors = 0 if each.confirmation.meets else 1 + each.confirmation.frame_errors
         missed = bool(binding(each, goal))
-        return missed, errors, not missed and each.synthesis is None, *each.cost.rank
+        only_estimated = not missed and each.synthesis is None
+        return missed, errors, only_estimated, *each.cost.rank
 
     return min(finalists, key=distance)
 
@@ -62,7 +73,17 @@ def synthesise_finalists(
     deadline: float,
     progress: Callable[[str], None],
 ) -> list[Candidate]:
-    """Real figures for the finalists that could win. Until one passes, no deadline applies."""
+    """Return the finalists, with figures from the tools for those that could win.
+
+    Args:
+        finalists: The confirmed finalists, cheapest first.
+        goal: The goal, which must name a device.
+        route: Whether to place and route too. Then the first finalist that passes is the last
+            tried.
+        deadline: The `time.monotonic()` by which to finish. It applies only once a finalist has
+            passed.
+        progress: A function that is given lines of status.
+    """
     assert goal.device is not None
     result, passed = [], None
     for each in finalists:
@@ -77,5 +98,6 @@ def synthesise_finalists(
         real = synthesise(each.design, target=goal.device.name, route=route, progress=progress)
         cost = core_cost(each.design, goal, real)
         result.append(replace(each, cost=cost, synthesis=real))
-        passed = passed or (None if cost.misses else each)
+        if passed is None and not cost.misses:
+            passed = each
     return result

@@ -1,4 +1,4 @@
-"""What a design must meet, and what makes one cheaper than another."""
+"""The goal of a search: what a design must meet, and what makes one cheaper than another."""
 
 from dataclasses import dataclass, fields
 
@@ -21,18 +21,35 @@ _RANGES = {
 
 @dataclass(frozen=True, kw_only=True)
 class Goal:
-    """An error rate at `ebn0` dB on AWGN, or on any `channel`, and optionally limits on the core.
+    """What `tune` must reach: an error rate on one channel, and optionally limits on the core.
 
-    Give `max_fer`, or `max_loss` in dB against the code's reference decoder. `min_throughput` is
-    in coded Mb/s and `max_latency` in microseconds, both at a clock of `freq` MHz. The objective
-    is `luts` when anything is asked of the core, and otherwise `fods`, or `operations` for a
-    decoder whose FHTs differ in size.
+    Give either `ebn0` or `channel`, and either `max_fer` or `max_loss`.
 
-    `adaptive` lets designs stop early. Work and throughput are then their means there, and
-    `min_worst_throughput` limits what no frames may go below.
+    Attributes:
+        ebn0: The Eb/N0 in dB, on the AWGN channel, at which the error target applies.
+        max_fer: The highest frame error rate allowed.
+        max_loss: The highest loss allowed, in dB, against the code's reference decoder.
+        target: The FPGA that the core must fit. A default is used if anything else is asked of the
+            core.
+        min_throughput: The least throughput, in coded Mb/s.
+        max_latency: The longest latency, in microseconds.
+        freq: The clock in MHz at which throughput and latency are worked out. The default is a
+            usual clock for the target.
+        objective: What to optimise: "fods", "operations", "luts" or "throughput-per-lut". The
+            default is "luts" if anything is asked of the core, and "fods" otherwise. For a decoder
+            whose FHTs differ in size, `tune` counts "operations" in place of "fods".
+        adaptive: Whether designs may stop early. Work and throughput are then their means on the
+            goal's channel.
+        min_worst_throughput: The least throughput, in coded Mb/s, that must hold for any frames at
+            all.
+        channel: The channel on which the error target applies, in place of `ebn0`.
 
-    >>> Goal(ebn0=3, max_loss=0.1, min_throughput=100).objective
-    'luts'
+    Raises:
+        InputError: If the settings contradict each other, or one is out of range.
+
+    Example:
+        >>> Goal(ebn0=3, max_loss=0.1, min_throughput=100).objective
+        'luts'
     """
 
     ebn0: float | None = None
@@ -48,6 +65,7 @@ class Goal:
     channel: Channel | None = None
 
     def __post_init__(self) -> None:
+        # The dataclass is frozen, so the checked values are written through its dictionary.
         values = vars(self)
         if (self.ebn0 is None) == (self.channel is None):
             raise InputError("say where the goal applies: give either ebn0 or channel")
@@ -89,20 +107,25 @@ class Goal:
 
     @property
     def device(self) -> Target | None:
-        """None when only the algorithm is being tuned."""
+        """The FPGA named by `target`, or None if the goal asks nothing of a core."""
         return None if self.target is None else find_target(self.target)
 
     @property
     def _channel(self) -> Channel:
-        """Where the goal applies, however it was given."""
+        """The channel on which the goal applies, whether it was given by `ebn0` or by `channel`."""
         return self.channel or Channel(snr_db=self.ebn0 or 0)
 
     @property
     def _level(self) -> str:
+        """The channel's noise level in words, for labels."""
         return noise_level(self._channel)
 
     def _identity(self) -> Json:
-        """What names a stored search. Unused settings that older ones lacked are left out."""
+        """Return the values that identify this goal in a stored search.
+
+        Settings that earlier releases lacked are left out while unused, so that their searches
+        resume.
+        """
         later = ("adaptive", "min_worst_throughput")
         stated = self._to_json().items()
         found = {name: value for name, value in stated if value or name not in later}
@@ -111,6 +134,7 @@ class Goal:
         return found
 
     def _to_json(self) -> Json:
+        """Return the goal as plain values."""
         values = {each.name: getattr(self, each.name) for each in fields(self)}
         if channel := values.pop("channel"):
             values["channel"] = channel_json(channel) | {
@@ -126,16 +150,17 @@ class Goal:
             if self.max_loss is None
             else f"loss at most {self.max_loss:g} dB {where}"
         ]
+        on_average = " on average" if self.adaptive else ""
         if self.target:
             parts.append(f"on {self.target}")
         if self.min_throughput:
-            parts.append(f"at least {self.min_throughput:g} Mb/s" + " on average" * self.adaptive)
+            parts.append(f"at least {self.min_throughput:g} Mb/s{on_average}")
         if self.min_worst_throughput:
             parts.append(f"at least {self.min_worst_throughput:g} Mb/s at worst")
         if self.max_latency:
             parts.append(f"latency at most {self.max_latency:g} us")
         best = {"fods": "fewest FODs", "operations": "fewest operations", "luts": "fewest LUTs"}
         aim = best.get(str(self.objective), "most throughput per LUT")
-        return f"{', '.join(parts)}; {aim}" + " on average" * (
-            self.adaptive and self.objective != "luts"
-        )
+        if self.objective != "luts":
+            aim += on_average
+        return f"{', '.join(parts)}; {aim}"

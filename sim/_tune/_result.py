@@ -1,4 +1,4 @@
-"""What a search found."""
+"""The result of a search: the winner, the finalists and the whole front."""
 
 from dataclasses import asdict, dataclass
 
@@ -14,9 +14,18 @@ FORMAT_VERSION = 1
 
 @dataclass(frozen=True, kw_only=True)
 class Candidate:
-    """A design with its figures from the search, which flatter it a little.
+    """One design, with the figures that the search found for it.
 
-    A finalist also has `confirmation`, and `synthesis` if its cost is no longer an estimate.
+    The error figures are a little optimistic, since the design was chosen on the same frames.
+
+    Attributes:
+        cost: The design, with its work or its core's area, throughput and latency.
+        frames: The number of frames that the figures stand for, the easy ones included.
+        frame_errors: The number of those frames that the design got wrong.
+        loss_db: The loss against the reference decoder, or None if it is not known.
+        confirmation: For a finalist, its figures on fresh noise.
+        synthesis: For a synthesised finalist, the tools' result. `cost` is then no longer an
+            estimate.
     """
 
     cost: Cost
@@ -28,13 +37,16 @@ class Candidate:
 
     @property
     def design(self) -> Design:
+        """The design, with the core options that the search chose."""
         return self.cost.design
 
     @property
     def fer(self) -> float:
+        """The frame error rate on the search's frames."""
         return self.frame_errors / self.frames
 
     def to_json(self) -> Json:
+        """Return the design and its figures as plain values."""
         return {
             "design": self.design.to_options(),
             "fods": self.design.fods,
@@ -56,12 +68,22 @@ class Candidate:
 
 @dataclass(frozen=True, kw_only=True)
 class TuneResult(JsonTable):
-    """`best` is the winner, or the nearest design when `binding` names what it misses.
+    """What `tune` found. Check `met`, and then take `design`.
 
-    `binding` holds any of `fer`, `loss`, `device`, `throughput`, `worst throughput` and `latency`,
-    or `time` when too few fresh frames were simulated to tell. `limit_db` is the error target as a
-    loss, if known. `ml_bound` is a lower bound on the FER of any decoder, if it rules the goal out.
-    `reference` names what the losses are measured against.
+    Attributes:
+        goal: The goal that was searched for.
+        best: The winner or, if no design meets the goal, the one that comes nearest.
+        binding: The constraints that `best` misses: any of "fer", "loss", "device", "throughput",
+            "worst throughput" and "latency". It holds "time" if too few fresh frames were simulated
+            to tell.
+        finalists: The designs that were measured again on fresh noise, cheapest first.
+        front: The designs that had fewer errors than every cheaper one, cheapest first.
+        paper: The published design for comparison, or None if it was not measured.
+        limit_db: The goal's error target as a loss in dB, or None if that is not known.
+        candidates: The number of designs that were tried.
+        dropped_early: The number of those that were dropped before they had seen all frames.
+        ml_bound: A lower bound on the FER of any decoder, if that bound rules the goal out.
+        reference: The name of the decoder against which losses are measured.
     """
 
     goal: Goal
@@ -78,7 +100,7 @@ class TuneResult(JsonTable):
 
     @property
     def met(self) -> bool:
-        """Whether the winner meets the goal."""
+        """Whether `best` meets the goal."""
         return not self.binding
 
     @property
@@ -87,7 +109,7 @@ class TuneResult(JsonTable):
         return self.best.design
 
     def to_json(self) -> Json:
-        """Plain values, as `tune --json` prints them."""
+        """Return the result as plain values, as `tune --json` prints it."""
         return {
             "version": FORMAT_VERSION,
             "goal": self.goal._to_json(),

@@ -1,4 +1,4 @@
-"""The state file, from which an interrupted search carries on."""
+"""The state file, from which an interrupted search resumes."""
 
 import json
 import os
@@ -27,10 +27,20 @@ _MAX_FILE_BYTES = 1 << 28
 
 @dataclass(kw_only=True)
 class State:
-    """`problem` holds everything that the figures depend on, so unlike searches never merge.
+    """All that a search has found so far. The field names are the keys of the stored JSON.
 
-    `hard` numbers the sample's frames among the `drawn`. `fresh` is the first frame that no
-    confirmation has used.
+    Attributes:
+        problem: Everything that the figures depend on, so that different searches are never merged.
+        margin: The extra noise in dB with which hard frames are picked, or None if all are kept.
+        drawn: The number of frames that were drawn.
+        hard: The numbers of the hard frames among those, in rising order.
+        screen_errors: The errors that the screening decoder makes on them at the goal's limit.
+        reference: The reference decoder's scores, one for each point of its error curve.
+        paper: The score of the paper's design, or nothing.
+        front: The scores of the best designs so far.
+        tried: The keys of all designs that were tried.
+        dropped_early: The number of those that were dropped before they had seen all frames.
+        fresh: The number of the first frame that no confirmation has used.
     """
 
     problem: Json
@@ -47,6 +57,8 @@ class State:
 
 
 def save_state(state: State, path: Path) -> None:
+    """Write `state` to the file `path`, replacing the file in one step."""
+
     def score(each: Score) -> Json:
         return vars(each) | {"design": each.design.to_options(), "failed": f"{each.failed:x}"}
 
@@ -54,6 +66,7 @@ def save_state(state: State, path: Path) -> None:
 
 
 def load_state(path: Path) -> State:
+    """Read a state file, or raise `InputError` if it is damaged or from a newer version."""
     text = read_text(path, limit=_MAX_FILE_BYTES)
     try:
         stored = json.loads(text)
@@ -68,6 +81,8 @@ def load_state(path: Path) -> State:
 
 
 def _checked(stored: Json) -> State:
+    """Return the state that `stored` describes, checking every value that a search relies on."""
+
     def whole(value: object, most: int = 2**62) -> int:
         return integer("a count", value, 0, most)
 
@@ -93,7 +108,13 @@ def _checked(stored: Json) -> State:
 
 @contextmanager
 def open_state(path: Path | None, problem: Json) -> Iterator[State]:
-    """The stored state of this problem, or a new one. No other run may use the file meanwhile."""
+    """Yield the stored state of this `problem`, or a new one, and lock the file against other runs.
+
+    With `path` None, the state is new and nothing is stored.
+
+    Raises:
+        InputError: If the file is in use, is damaged, or holds another problem.
+    """
     if path is None:
         yield State(problem=problem)
         return

@@ -1,4 +1,4 @@
-"""The whole search, from a goal to a confirmed design."""
+"""The function `tune`, which runs a whole search from a goal to a confirmed design."""
 
 import hashlib
 import json
@@ -24,7 +24,8 @@ from ._result import TuneResult
 from ._search import SEARCHES, Space, best_core
 from ._state import open_state
 
-# Floating point holds these too. A stored search of a release that lacked them keeps its name.
+# A floating-point search holds these options, which early releases did not have. Unless the user
+# holds them, they are left out of a stored search's name, so that those releases' searches resume.
 _LATER_OPTIONS = {"projection_bits", "fht_drop", "key_drop", "vote_bits", "vote_shift"}
 
 
@@ -46,27 +47,51 @@ def tune(
     state: str | os.PathLike[str] | None = None,
     progress: Callable[[str], None] | None = None,
 ) -> TuneResult:
-    """Find the cheapest design for the code of `start` that meets the goal. Look at `met`.
+    """Find the cheapest design that meets a goal.
 
-    The options in `hold` keep the values given. `search="factors"` varies only the paper's three
-    factors and the iterations. `search="widths"` varies only the word lengths and scaling of the
-    core of `start`, and counts a loss from `start` in floating point. The search ends on `seconds`
-    or `candidates`; `errors` caps the frames, as that many errors at the goal's limit. A later call
-    with the same folder `state` carries on. `progress` gets a line of text now and then.
+    Args:
+        start: The design to start from. Its code is kept.
+        goal: The error target, the limits on the core, and what counts as cheap.
+        hold: Options that must keep the values given here.
+        decoders: The decoder families to search, such as `["mfp-rpa", "ensemble"]`. The default is
+            the family of `start`.
+        search: What may vary. "all" varies every option that the family offers. "factors" varies
+            only the paper's three pruning factors and the iterations. "widths" varies only the word
+            lengths and the scaling of the core of `start`, and counts a loss from `start` in
+            floating point.
+        seconds: The time for the whole search.
+        candidates: The most designs to try, or None for as many as the time allows.
+        errors: Sets the most frames to simulate: as many as give this number of errors at the
+            goal's limit.
+        synth: Whether to measure the finalists' area with Yosys, if the goal asks for a core.
+        route: Whether to place and route the winner, to measure its clock.
+        seed: The seed of the noise and of the search's choices.
+        workers: As for `simulate`.
+        scheduler: As for `simulate`.
+        state: A folder in which progress is kept. A later call with the same folder resumes the
+            search.
+        progress: A function that is given a line of status now and then.
 
-    `decoders` lists the kinds to search, such as `["mfp-rpa", "ensemble"]`, in place of that of
-    `start`. `synth` measures the finalists' area with Yosys, and `route` the winner's clock.
-    `seed`, `workers` and `scheduler` are as for `simulate`.
+    Returns:
+        The best design found, with its figures. A goal that was not reached raises no error, so
+        check the result's `met`.
 
-    >>> goal = Goal(ebn0=3, max_fer=0.1)
-    >>> tune(Design(m=4, r=2), goal, candidates=3, errors=20, workers=1).met
-    True
+    Raises:
+        InputError: If the arguments are not valid, or allow no design.
+        CheckError: If the time gives too few errors to rank designs.
+
+    Example:
+        >>> goal = Goal(ebn0=3, max_fer=0.1)
+        >>> tune(Design(m=4, r=2), goal, candidates=3, errors=20, workers=1).met
+        True
     """
     hold = dict(hold or {})
     if hold.get("hard_input", start.core.hard_input):
-        # Any other format would be judged on soft values that the core never sees.
+        # This format keeps only each LLR's sign. Any other would be judged on soft values that the
+        # core never sees.
         hold = overridden(hold, {"bits": 2, "scale": 4096})
-    starts, channel = _starts(start, hold, hold.pop("decoder", decoders)), goal._channel
+    families = hold.pop("decoder", decoders)
+    starts, channel = _starts(start, hold, families), goal._channel
     check_channel(starts[0], channel)
     if not hold.keys() & {"frac", "scale"}:
         starts = [_fitted(each, channel) for each in starts]
@@ -91,6 +116,7 @@ def tune(
     errors, seed = integer("errors", errors, 20, 10**6), integer("seed", seed, 0, 2**32 - 1)
     _check(space, goal, synth=synth, route=route)
     screen = _fitted(space.screen, channel)
+    # The state file is named after everything that the search's figures depend on.
     problem = {
         "goal": goal._identity(),
         "start": space.start.to_options(),
@@ -98,7 +124,9 @@ def tune(
         "search": space.search,
         "seed": seed,
         "screen": screen.key,
-    } | ({"others": [each.to_options() for each in others]} if others else {})
+    }
+    if others:
+        problem["others"] = [each.to_options() for each in others]
     name = hashlib.sha256(json.dumps(problem, sort_keys=True).encode()).hexdigest()[:16]
     path = None if state is None else Path(state) / f"{name}.json"
     noise = Noise(screen=screen, channel=channel, seed=seed, margin=None)
@@ -129,25 +157,32 @@ def tune(
 
 
 def _starts(start: Design, hold: Mapping[str, object], decoders: object) -> list[Design]:
-    """A start for each kind. A held option goes to the kinds that take it, if any does."""
+    """Return a starting design for each decoder family that is to be searched.
+
+    A held option is set in the families that take it. If none does, it is set in all, which refuse
+    it.
+    """
     listed = decoders.split(",") if isinstance(decoders, str) else decoders or [start.decoder]
-    kinds = {choice("decoder", each, list(DECODERS)): None for each in cast(Sequence[str], listed)}
+    names = (choice("decoder", each, list(DECODERS)) for each in cast(Sequence[str], listed))
+    families = list(dict.fromkeys(names))
+    taken_by_any = {name for family in families for name in options_for(family)}
     starts = []
-    for kind in kinds:
-        theirs = {name for other in kinds for name in options_for(other)} - {*options_for(kind)}
-        own = {name: value for name, value in hold.items() if name not in theirs}
-        starts.append(start.replace(decoder=kind, **own))
+    for family in families:
+        only_for_others = taken_by_any - options_for(family).keys()
+        own = {name: value for name, value in hold.items() if name not in only_for_others}
+        starts.append(start.replace(decoder=family, **own))
     return starts
 
 
 def _fitted(design: Design, channel: Channel) -> Design:
-    """A custom channel's LLRs can be of any size, so a search starts from a scale that fits."""
+    """Return `design` at a scale that fits a custom `channel`, whose LLRs can be of any size."""
     if channel.custom is None or design.bits is None:
         return design
     return design.replace(frac=fitting_octave(design, channel))
 
 
 def _check(space: Space, goal: Goal, *, synth: bool, route: bool) -> None:
+    """Raise `InputError` now, before any work is done, if the search could not succeed."""
     start = space.start
     for each in (start, *space.others):
         each.algorithm.search_space.check(space.scope)
@@ -162,6 +197,7 @@ def _check(space: Space, goal: Goal, *, synth: bool, route: bool) -> None:
     if goal.max_loss is not None and not space.reference:
         name = f"{space.reference_name} on {start.code}"
         raise InputError(f"{name} is too slow to measure a loss against; use --max-fer")
+    # At least one starting design must be usable. If none is, report why the last was refused.
     refusal = InputError(f"a search takes at most {MAX_CANDIDATE_FODS:,} FODs a frame; prune more")
     for design in space.seeds():
         try:

@@ -1,4 +1,8 @@
-"""The word lengths worth measuring for one design: a short search along the whole front."""
+"""A short search for the word lengths that are worth measuring, for the command `widths`.
+
+Unlike `tune`, it has no error target: it looks for the whole front of loss against area. A design
+has a *whole width* if no single signal is narrowed, and *mixed widths* otherwise.
+"""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -12,16 +16,21 @@ from ._goal import Goal
 from ._measure import MOST_LLRS, HardFrames, Noise, Score, choose_margin
 from ._search import GENERATION, Entry, Search, Space
 
-# A whole width has only a scale and a gain to find, which a few small steps do.
+# At a whole width only the scale and the gain are free, so a few small generations find them.
 _WHOLE_CANDIDATES, _WHOLE_GENERATION = 20, 4
 # Mixed widths that lose more than this would only crowd the useful ones into a corner of the plot.
 _WORST_LOSS_DB = 0.5
 
 
 class WidthFront:
-    """Searches the word lengths of `design`, on the hard ones of so many `frames` of `seed`.
+    """The search of one design's word lengths.
 
-    The `goal` gives the device, and an Eb/N0 with the FER of floating point there.
+    Args:
+        design: The design whose word lengths are varied.
+        goal: Gives the device, and an Eb/N0 with the FER that floating point has there.
+        frames: The number of frames to draw. Designs are compared on the hard ones among them.
+        seed: The seed of the noise.
+        pool: The workers.
     """
 
     def __init__(self, design: Design, goal: Goal, frames: int, seed: int, pool: Pool) -> None:
@@ -43,10 +52,10 @@ class WidthFront:
         self._worst_errors = worst.errors
 
     def whole(self, widths: Iterable[int]) -> list[Design]:
-        """The design at each whole width, with the scaling that gives it the fewest errors."""
+        """Return the design at each of these whole `widths`, scaled for the fewest errors."""
         found: dict[int, Design] = {}
         for bits in sorted(widths, key=lambda each: abs(each - (self._design.bits or 0))):
-            # The nearest width that is already scaled is the best start.
+            # Start from the nearest width whose scaling has been found already.
             near = found[min(found, key=lambda each: abs(each - bits))] if found else self._design
             start = near.replace(**whole_width_changes(near, bits))
             space = replace(self._space, start=start, pins=FULL_WIDTHS | {"bits": bits})
@@ -55,9 +64,15 @@ class WidthFront:
         return [found[bits] for bits in sorted(found)]
 
     def mixed(self, wholes: Sequence[Design], candidates: int, most: int) -> list[Design]:
-        """The `most` mixed widths that best outline the front of so many `candidates`."""
+        """Return designs of mixed widths that outline the front, cheapest first.
+
+        Args:
+            wholes: The result of `whole`, from which the search starts.
+            candidates: The number of designs to try.
+            most: The most designs to return.
+        """
         seeds = [*wholes, self._design]
-        # The likeliest narrowing comes first at every width, in case the candidates run out.
+        # The likeliest narrowing is tried at every width first, in case the candidates run out.
         for changes in zip(
             *(each.algorithm.search_space.narrowings() for each in wholes), strict=True
         ):
@@ -77,10 +92,11 @@ class WidthFront:
         return [each.cost.design for each in mixed]
 
     def _front(self, space: Space, seeds: list[Design], candidates: int, size: int) -> list[Entry]:
+        """Try `candidates` designs, `seeds` first and `size` at a time. Return the front."""
         search = Search(self._goal, space, self._hard_frames, aim=self._float_errors)
         entries = search.untried(seeds, candidates, nearby=True)
         while entries:
-            # The first design has no rival to be dropped against.
+            # The first design runs alone, so that later ones have a rival.
             count = size if search.front else 1
             search.race(entries[:count], math.inf)
             left = min(size, candidates - len(search.tried))
@@ -88,9 +104,9 @@ class WidthFront:
         return search.front
 
     def _worth(self, front: Sequence[Entry], index: int) -> float:
-        """The area under the front that only this point covers.
+        """Return the area of the plot that only the point `index` of the front dominates.
 
-        The height is the logarithm of the loss, since users choose among the small losses.
+        The plot's height is the logarithm of the loss, since users choose among the small losses.
         """
 
         def height(errors: int) -> float:

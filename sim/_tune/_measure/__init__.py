@@ -1,4 +1,11 @@
-"""Error rates: on the hard frames that all candidates share, and on fresh noise."""
+"""The error rates of a search: on the hard frames that all candidates share, and on fresh noise.
+
+- `_baselines.py`: the reference decoder, and the *screen*, a quick decoder that finds hard frames.
+- `_hard_frames.py`: the stream of noise, its hard frames, and a design's score on them.
+- `_screening.py`: how hard a frame must be to be kept, and how many are gathered.
+- `_loss.py`: turning an error rate into a loss in dB.
+- `_confirm.py`: measuring the finalists on fresh noise.
+"""
 
 from ._baselines import (
     MAX_CANDIDATE_FODS,

@@ -1,4 +1,4 @@
-"""Before the search: how to screen the noise, and how much of it to keep."""
+"""Before the search: how much extra noise makes a frame count as hard, and how many to gather."""
 
 import math
 import time
@@ -15,18 +15,33 @@ from ._hard_frames import MOST_LLRS, Batch, HardFrames, Noise, spans
 FEWEST_ERRORS_TO_RANK = 20
 ENOUGH_ERRORS_TO_RANK = 150
 
-# The least margin in dB below the goal's limit, and the fewest hard frames for each error allowed.
+# Each pair is the least margin in dB beyond the goal's limit, and the fewest hard frames for each
+# error that the goal allows. The tight screen is for codes with a steep error curve.
 _WIDE_SCREEN, _TIGHT_SCREEN = (1.25, 15), (0.75, 7)
+# If more than this share of the frames is hard, screening saves too little to be worth it.
 _MOST_HARD_SHARE = 0.5
-# In dB. A custom channel may take no notice of the SNR.
-_WIDEST_MARGIN = 15
+# The margin stops growing here, since a custom channel may take no notice of the SNR.
+_WIDEST_MARGIN_DB = 15
 _PROBE_ERRORS = 30
-# The sample stays small enough for the search to go through it this many times.
+# The hard frames should be few enough for the search to decode them this many times.
 _PASSES = 250
 
 
 def choose_margin(goal: Goal, noise: Noise, pool: Pool, deadline: float) -> float | None:
-    """How far below the goal's Eb/N0 to screen, or None if most frames are hard anyway."""
+    """Return the extra noise in dB with which to pick hard frames, or None to keep all frames.
+
+    The margin is widened until the hard frames far outnumber the errors that the goal allows. All
+    frames are kept if most would be hard anyway.
+
+    Args:
+        goal: The goal, with its error target.
+        noise: The stream of frames.
+        pool: The workers.
+        deadline: The `time.monotonic()` by which to decide.
+
+    Raises:
+        CheckError: If the deadline comes before enough frames have been seen.
+    """
     margin, hard_per_error = _TIGHT_SCREEN if baselines(noise.screen.code).steep else _WIDE_SCREEN
     margin, wanted = margin + (goal.max_loss or 0), hard_per_error * (goal.max_fer or 0)
     while wanted < _MOST_HARD_SHARE:
@@ -43,7 +58,7 @@ def choose_margin(goal: Goal, noise: Noise, pool: Pool, deadline: float) -> floa
         if hard >= wanted * frames:
             return margin
         margin += 0.25 if hard else 1
-        if margin > _WIDEST_MARGIN:
+        if margin > _WIDEST_MARGIN_DB:
             break
     return None
 
@@ -51,12 +66,23 @@ def choose_margin(goal: Goal, noise: Noise, pool: Pool, deadline: float) -> floa
 def gather_hard_frames(
     hard_frames: HardFrames, goal: Goal, errors: int, seconds: float, grown: Callable[[], None]
 ) -> None:
-    """Adds frames until the goal's limit amounts to `errors`, within a share of `seconds`.
+    """Add frames to `hard_frames` until they suffice to rank designs.
 
-    For a loss, the screen's errors at the limit stand in for the reference's.
+    Args:
+        hard_frames: The frames so far.
+        goal: The goal, with its error target.
+        errors: Stop once a design at the goal's limit would make this many errors. If the target is
+            a loss, the screen's errors at that loss stand in for the reference decoder's. Fewer
+            errors are accepted if gathering is slow.
+        seconds: The time for the whole search, of which this step takes about a third at most.
+        grown: A function that is called each time that frames have been added.
+
+    Raises:
+        CheckError: If the time gives too few errors to rank designs.
     """
 
     def at_limit() -> float:
+        """Return the errors that a design at the goal's limit would make in the frames so far."""
         if goal.max_fer:
             return goal.max_fer * (hard_frames.drawn + sum(each.drawn for each in batches))
         return hard_frames.screen_errors + sum(each.screen_errors for each in batches)
@@ -68,8 +94,8 @@ def gather_hard_frames(
         for batch in hard_frames.scan(goal.max_loss or 0, start + 0.35 * seconds):
             batches.append(batch)
             kept, drawn, now = kept + len(batch.hard), drawn + batch.drawn, time.monotonic()
-            a_pass = kept * (now - start) / drawn
-            slow = now - start > 0.15 * seconds or a_pass > seconds / 2 / _PASSES
+            pass_seconds = kept * (now - start) / drawn
+            slow = now - start > 0.15 * seconds or pass_seconds > seconds / 2 / _PASSES
             wanted = min(errors, ENOUGH_ERRORS_TO_RANK) if slow else errors
             if at_limit() >= wanted or kept >= most:
                 break
@@ -85,6 +111,7 @@ def gather_hard_frames(
 
 
 def too_few_errors(goal: Goal, frames: int) -> CheckError:
+    """Return the error for a goal whose errors are too rare for the time given."""
     need = f", and it takes {math.ceil(100 / goal.max_fer):,}" if goal.max_fer else ""
     noisier = "higher --crossover" if goal._channel.crossover else "lower --ebn0"
     return CheckError(

@@ -1,4 +1,4 @@
-"""The report of a search: one HTML page with the front and every design on it."""
+"""The report of a search: one HTML page with a plot of the front, and every design on it."""
 
 from typing import Any
 
@@ -19,6 +19,7 @@ _COST_LABELS = {
 
 
 def report_page(result: TuneResult) -> str:
+    """Return the HTML text of the report on `result`."""
     named = [(str(number), each) for number, each in enumerate(result.front, 1)]
     named += [("paper", result.paper)] if result.paper else []
     points = [
@@ -46,7 +47,7 @@ def report_page(result: TuneResult) -> str:
 
 @own_style
 def front_figure(result: TuneResult) -> Figure:
-    """Loss against cost; or FER, when the reference decoder was not measured."""
+    """Return the plot of loss against cost. It shows FER if the reference was not measured."""
     goal, figure = result.goal, new_figure(7.2, 4.6)
     axes, by_loss = figure.subplots(), any(each.loss_db is not None for each in result.front)
 

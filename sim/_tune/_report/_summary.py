@@ -1,4 +1,4 @@
-"""A search's result in words, the same for the terminal and the report."""
+"""A search's result in words and tables, which the terminal and the HTML report share."""
 
 from ....hdl._synth import estimate_fit
 from ....model import Design
@@ -11,10 +11,12 @@ from .._search import work_of
 
 
 def design_file(design: Design) -> str:
+    """Return the text of the design file that holds `design`."""
     return options_text(design.to_options())
 
 
 def facts(result: TuneResult) -> dict[str, str]:
+    """Return the lines that sum up the best design and the search, by label."""
     goal, best = result.goal, result.best
     fresh = best.confirmation
     assert fresh is not None
@@ -45,11 +47,13 @@ def facts(result: TuneResult) -> dict[str, str]:
 
 
 def _narrowed(design: Design) -> str:
+    """Return the options that narrow single signals in words, or an empty string."""
     options = narrowing_options(design).items()
     return ", ".join(f"{name.replace('_', ' ')} {value}" for name, value in options)
 
 
 def _rate(fresh: Confirmation) -> str:
+    """Return the FER as text. If there was no error, give the upper end of its interval."""
     return f"{fresh.fer:.2e}" if fresh.frame_errors else f"< {fresh.fer_interval[1]:.2e}"
 
 
@@ -59,12 +63,12 @@ def _luts(candidate: Candidate) -> str:
 
 
 def _core_facts(best: Candidate, goal: Goal) -> dict[str, str]:
+    """Return the lines on the core of `best`: its area, throughput and latency."""
     real, cost = best.synthesis, best.cost
     routed = real and real.fmax_mhz
     clock = f"at {routed:g} MHz, routed" if routed else f"at an assumed {goal.freq:g} MHz"
-    mean = f" on average (predicted) and {cost.worst_mbps:.4g} at worst" * (
-        cost.mbps != cost.worst_mbps
-    )
+    varies = cost.mbps != cost.worst_mbps
+    mean = f" on average (predicted) and {cost.worst_mbps:.4g} at worst" if varies else ""
     return {
         "units": str(best.design.core.units),
         "LUTs": _luts(best),
@@ -74,7 +78,7 @@ def _core_facts(best: Candidate, goal: Goal) -> dict[str, str]:
 
 
 def failure(result: TuneResult) -> str:
-    """Which constraints bind, by how much, and what to change."""
+    """Return the message for a goal that was not met: what is missed, by how much, and the fix."""
     goal, cost, fresh = result.goal, result.best.cost, result.best.confirmation
     assert fresh is not None
     reasons, cleaner = [], "lower --crossover" if goal._channel.crossover else "--ebn0"
@@ -110,7 +114,7 @@ def failure(result: TuneResult) -> str:
 
 
 def figures(candidate: Candidate, goal: Goal) -> dict[str, str]:
-    """A row of a table of designs, from the search's noise."""
+    """Return one row of the table of the front, by column. It uses the search's own frames."""
     cost, loss = candidate.cost, candidate.loss_db
     design, (unit, work) = candidate.design, work_of(candidate.design, goal)
     row = {
@@ -125,12 +129,16 @@ def figures(candidate: Candidate, goal: Goal) -> dict[str, str]:
         "FER": f"{candidate.fer:.2e}" if candidate.frame_errors else "-",
         "loss, dB": "-" if loss is None else f"{loss:z.2f}",
     }
-    misses = ["FER"] * (candidate.fer > (goal.max_fer or 1))
-    misses += ["loss"] * (goal.max_loss is not None and (loss or 0) > goal.max_loss)
+    misses = []
+    if goal.max_fer is not None and candidate.fer > goal.max_fer:
+        misses.append("FER")
+    if goal.max_loss is not None and (loss or 0) > goal.max_loss:
+        misses.append("loss")
     return row | {"misses": ", ".join([*misses, *cost.misses]) or "-"}
 
 
 def finalist_table(result: TuneResult) -> Table:
+    """Return the table of the finalists, with their figures on fresh noise."""
     rows = []
     for each in result.finalists:
         fresh = each.confirmation

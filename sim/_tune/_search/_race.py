@@ -1,4 +1,9 @@
-"""The search: neighbours of the best designs so far race on common noise for a place among them."""
+"""The search for the *front*: the designs that have fewer errors than every cheaper one.
+
+Each generation is a few neighbours of designs on the front. They *race*: all decode the same hard
+frames, in rounds that each double the frames seen, and a design is dropped once it is clearly worse
+than a cheaper one. Those that finish may join the front.
+"""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -13,23 +18,27 @@ from ._cost import Cost, best_core, cost_of
 from ._space import Space
 
 GENERATION = 12
+"""The number of designs that race at once."""
 
-# A candidate is dropped once it is this many standard deviations behind a design no dearer.
+# A candidate is dropped once it is this many standard deviations behind one that costs no more.
 _CLEAR_LOSS = 1.3
+# The first round is long enough for a design at the aim to make at least this many errors.
 _FIRST_ROUND_ERRORS = 25
-# Designs with more than this many times the FER allowed are of no use to the goal, and the sample
-# misses too many of their errors.
+# A design with more than this many times the FER allowed is of no use to the goal. Its score would
+# also be wrong, since it makes many errors on the easy frames that were left out.
 _WORST_OF_INTEREST = 6
 
 
 @dataclass(frozen=True)
 class Entry:
+    """A design in the search, with its cost and its errors so far."""
+
     cost: Cost
     score: Score
 
 
 def pareto(entries: Iterable[Entry]) -> list[Entry]:
-    """The entries with fewer errors than every cheaper one, cheapest first."""
+    """Return the entries that have fewer errors than every cheaper one, cheapest first."""
     front: list[Entry] = []
     for entry in sorted(entries, key=lambda each: (each.cost.rank, each.score.errors)):
         if not front or entry.score.errors < front[-1].score.errors:
@@ -38,14 +47,24 @@ def pareto(entries: Iterable[Entry]) -> list[Entry]:
 
 
 def clearly_worse(score: Score, rival: Score) -> bool:
-    """A sign test on the frames that only one of the two gets wrong."""
+    """Return whether `score` loses to `rival` in a sign test on the frames where they differ."""
     theirs = rival.first(score.seen)
     lost, won = (score.failed & ~theirs).bit_count(), (theirs & ~score.failed).bit_count()
     return lost - won > _CLEAR_LOSS * math.sqrt(lost + won)
 
 
 class Search:
-    """`aim` is the number of errors in the whole sample that a winner may have."""
+    """The front so far, and the means to improve it.
+
+    Attributes:
+        goal: The goal, which sets each design's cost.
+        space: The designs that may be tried.
+        hard_frames: The frames on which all designs are compared.
+        aim: The number of errors in those frames that a winner may have.
+        front: The best designs so far, cheapest first, and so with the most errors first.
+        tried: The keys of all designs that have finished a race or been dropped from one.
+        dropped_early: The number of designs that were dropped before they had seen all frames.
+    """
 
     def __init__(self, goal: Goal, space: Space, hard_frames: HardFrames, aim: float) -> None:
         self.goal, self.space, self.hard_frames, self.aim = goal, space, hard_frames, aim
@@ -54,20 +73,24 @@ class Search:
         self.dropped_early = 0
 
     def leader(self, errors: float) -> Entry:
-        """The cheapest design with at most this many errors, or else the one with fewest."""
+        """Return the cheapest design with at most this many `errors`, or else the most accurate."""
         return next((each for each in self.front if each.score.errors <= errors), self.front[-1])
 
     def resume(self, front: Sequence[Score]) -> None:
-        """Takes up an earlier run's front, on a sample that may have grown since."""
-        # Some releases let the scale pass the limit that false alarms set.
+        """Take up the `front` of an earlier run, and measure it on any frames added since."""
+        # A stored front may hold designs whose scale is too large for their rate of false alarms.
         front = [each for each in front if self.space.allowed(each.design) == each.design]
         for score in self.hard_frames.measure(front, len(self.hard_frames), math.inf):
             self._admit(Entry(cost_of(score.design, self.goal), score))
 
     def untried(self, designs: Iterable[Design | None], most: int, *, nearby: bool) -> list[Entry]:
-        """Entries for up to `most` of the designs: those that are new and can be built.
+        """Return entries for those of the designs that are new and can be built.
 
-        `nearby` designs already have the core options of a good neighbour.
+        Args:
+            designs: The designs to consider, in order. None is skipped.
+            most: The most entries to return.
+            nearby: Whether the designs have the core options of a good neighbour already, so that
+                the search for their best core can be short.
         """
         entries: dict[str, Entry] = {}
         for design in designs:
@@ -84,6 +107,7 @@ class Search:
         return list(entries.values())
 
     def _admit(self, entry: Entry) -> None:
+        """Put `entry` on the front if it belongs there, and then look for a better core for it."""
         self.front = pareto([*self.front, entry])
         if any(each is entry for each in self.front):
             cost = best_core(entry.cost.design, self.goal, self.space.held, nearby=True)
@@ -91,9 +115,12 @@ class Search:
             self.front = pareto([better, *self.front])
 
     def propose(self, most: int, *, evenly: bool = False) -> list[Entry]:
-        """New neighbours of the front, mostly of the part near the aim unless `evenly`.
+        """Return new neighbours of the designs on the front, or none once they are used up.
 
-        The list is empty when none is left.
+        Args:
+            most: The most entries to return.
+            evenly: Whether to draw from the whole front alike. If not, designs near the aim are
+                favoured.
         """
         rng = Random(f"{self.hard_frames.noise.seed} {len(self.tried)}")
         centre = self.leader(self.aim).score.errors + 1
@@ -105,9 +132,9 @@ class Search:
         return self.untried(moved, most, nearby=True)
 
     def race(self, entries: Sequence[Entry], deadline: float) -> None:
-        """Gives the entries ever more frames, drops clear losers, and lets the rest join the front.
+        """Measure `entries` on ever more frames, drop the clear losers, and admit the rest.
 
-        An entry that the deadline cuts short counts as untried.
+        An entry that the `deadline` cuts short counts as untried.
         """
         for frames in self._rounds():
             scores = self.hard_frames.measure([each.score for each in entries], frames, deadline)
@@ -126,10 +153,12 @@ class Search:
             del self.front[0]
 
     def _rounds(self) -> list[int]:
+        """Return the number of frames that an entry has seen after each round of a race."""
         halvings = int(math.log2(max(self.aim / _FIRST_ROUND_ERRORS, 1))) if self.front else 0
         return [max(len(self.hard_frames) >> k, 1) for k in range(halvings, -1, -1)]
 
     def _far_off(self, score: Score) -> bool:
+        """Return whether `score` has so many errors that its design is of no use to the goal."""
         fewest = self.front[-1].score.errors
         worst = _WORST_OF_INTEREST * max(self.aim, fewest)
         if self.hard_frames.noise.margin is not None:
@@ -137,6 +166,7 @@ class Search:
         return score.errors > worst * score.seen / len(self.hard_frames)
 
     def _hopeless(self, entry: Entry) -> bool:
+        """Return whether `entry` can be dropped before it has seen all frames."""
         rivals = [each for each in self.front if each.cost.rank <= entry.cost.rank]
         beaten = bool(rivals) and clearly_worse(entry.score, rivals[-1].score)
         return beaten or self._far_off(entry.score)
