@@ -1,4 +1,8 @@
-"""The parts of the MFP-RPA core, for the area estimate."""
+"""The counts of the MFP-RPA core's parts, for the area estimate.
+
+A count of logic is roughly its LUTs; see `LogicCounts`. The estimate multiplies each count by a
+weight that is fitted to real synthesis runs.
+"""
 
 from amaranth.utils import ceil_log2
 
@@ -16,7 +20,7 @@ from ._voters import voter_bits
 def count_levels(
     counts: LogicCounts, rpa: Rpa, options: CoreOptions, level: Level, frames_in_flight: int
 ) -> None:
-    """Add `level` and all below it."""
+    """Add `level`, all levels below it and their first-order decoders to `counts`."""
     _level(counts, rpa, options, level)
     if level.exits:
         code_logic(rpa.code, options.depth).count_check(counts)
@@ -32,10 +36,12 @@ def count_levels(
 
 
 def _width(limit: int) -> int:
+    """Return the bits of a signed value whose magnitude is up to `limit`."""
     return symmetric(limit).width
 
 
 def _level(counts: LogicCounts, rpa: Rpa, options: CoreOptions, level: Level) -> None:
+    """Add one level, without the decoder of its projections."""
     bits, vote = _width(rpa.format.limit), voter_bits(rpa)
     total = sum_shape(rpa, rpa.acc_limit(level.largest_count)).width
     lanes = level.lanes if level.in_ram else level.n
@@ -53,9 +59,10 @@ def _level(counts: LogicCounts, rpa: Rpa, options: CoreOptions, level: Level) ->
     counts["negation"] += votes * vote
     if rpa.vote_bits:
         counts["negation"] += level.lanes * 2 * vote
-    # A sum feeds both the running and the finished total, and shares a logic cell with only one.
+    # Each sum feeds two registers, the running and the finished total. Only one of them can share
+    # the adder's logic cell, so the other counts as a bare register.
     counts["registers"] += lanes * total
-    counts["own_weight"] += lanes * vote * bool(rpa.own_weight)
+    counts["own_weight"] += lanes * vote if rpa.own_weight else 0
     if is_narrowed(rpa, level.largest_count):
         counts["accumulator"] += votes * total
         counts["saturation"] += 1.5 * votes * total
@@ -69,44 +76,48 @@ def _level(counts: LogicCounts, rpa: Rpa, options: CoreOptions, level: Level) ->
 
 
 def _directions(counts: LogicCounts, rpa: Rpa, level: Level) -> None:
+    """Add the ROM of steps, which holds the direction of every projection."""
     steps = sum(each.steps for each in level.slots)
     if rpa.select in TABULATED_SELECTIONS and level.m < rpa.code.m:
         steps = rpa.fods // level.units
     elif rpa.has_own_lists:
         rows = (row for row in iteration_rows(rpa.schedule)[0] if row.m == level.m)
         steps = max(steps, sum(len(row.projections) for row in rows) // level.units)
-    # Each step holds four flags, and each unit's direction and mute.
+    # Each step holds four flags, and for each unit a direction and the bit that mutes the unit.
+    # Above order 2 it also names the inner schedule.
     counts.add_rom(4 + level.units * (level.m + 1) + (level.m if level.inner else 0), steps)
     if steps <= 256:
         counts["tables"] += steps * level.units * level.m / 10
 
 
 def _pairing_layers(rpa: Rpa, level: Level, index_bits: int) -> float:
-    """The multiplexers that each bit passes on average, as the cosets are gathered."""
+    """Return the mean number of multiplexers that a bit passes in the network that pairs LLRs."""
     return (index_bits + 1) / 2 if rpa.numbers_by_low_bits(level.m) else index_bits - 1
 
 
 def _register_path(
     counts: LogicCounts, rpa: Rpa, options: CoreOptions, level: Level, total: int
 ) -> None:
+    """Add the parts that only a `RegisterPath` has. `total` is the width of a running total."""
     bits, vote, n = _width(rpa.format.limit), voter_bits(rpa), level.n
-    views = 1
+    rotations = 1
     if rpa.select == "cyclic":
         counts["hold"] += n * (bits + vote)
         counts["choice"] += level.units * n * bits * 0.7 * (1 - 1 / options.units.denominator)
-        rests = {each.iteration.count % level.units for each in level.slots if not each.final}
-        views = len(rests)
+        remainders = {each.iteration.count % level.units for each in level.slots if not each.final}
+        rotations = len(remainders)
         counts["choice"] += n * (sum(each.final for each in level.slots) - 1)
     else:
-        # The flips take a LUT a position.
         layers = bits * _pairing_layers(rpa, level, level.m) + vote * (level.m - 1)
+        # The 1 stands for the flips, which take a LUT for each position.
         counts["network"] += level.units * n * (layers + 1)
         counts["registers"] += n * (bits + vote)
         _directions(counts, rpa, level)
     if any(not each.final for each in level.slots):
-        counts["choice"] += (views * n - level.lanes) * total * 0.7
+        counts["choice"] += (rotations * n - level.lanes) * total * 0.7
     wait = level.to_partners - level.beats + 1
-    # The voters wait in a line, whose first beats are those of the LLRs' own line.
+    # The LLRs that vote wait in a delay line, which shares its first beats with the line that
+    # gathers the vector for the projections.
     late_line = level.to_partners
     if rpa.vote_bits:
         late_line = max(late_line, level.beats - 1)
@@ -117,6 +128,7 @@ def _register_path(
 
 
 def _ram_path(counts: LogicCounts, rpa: Rpa, level: Level, total: int) -> None:
+    """Add the parts that only a `RamPath` has. `total` is the width of a running total."""
     bits, vote, lanes = _width(rpa.format.limit), voter_bits(rpa), level.lanes
     layers = log2(lanes)
     counts["control"] += 70

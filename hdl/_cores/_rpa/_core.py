@@ -1,4 +1,7 @@
-"""The recursive construction: a core of order r feeds its projections to a core of order r - 1."""
+"""One level of the MFP-RPA core.
+
+The construction is recursive: the core of order r feeds its projections to a core of order r - 1.
+"""
 
 from amaranth.hdl import Module, Mux, Value
 from amaranth.lib import data
@@ -18,11 +21,33 @@ from ._step_table import StepTable
 
 
 class LevelCore(Core):
-    """Order 2 and above: a scheduler, a data path, and a queue for vectors between iterations.
+    """The core for one order r >= 2: a scheduler, a data path, and a queue between iterations.
 
-    It runs the schedules of `table`, and `entry` names the one for each start. Early exit must
-    know the most `frames_in_flight`, and the least `spacing` of the words on `o`. Starts are at
-    least `pace` cycles apart.
+    A job's first iteration takes its LLRs from the input. Each later one takes them from the queue,
+    where the previous iteration left them::
+
+        i.start --> Scheduler --------------+
+                                            v
+        i.llrs ---> multiplexer -------> Datapath --> EarlyExit, if any --> o
+                        ^                   |
+                        +------ queue <-----+ scaled LLRs
+
+    The period and the latency of each plan are in `table.level.job_timings`. With early exit,
+    `ExitTiming` bounds them.
+
+    Parameters:
+        table: The steps of the schedules that the level runs, with its sizes and timing.
+        frames_in_flight: The most frames between their start and their word. Only early exit uses
+            this, to size the memory that puts the words back in order.
+        spacing: With early exit, the fewest cycles from one word on `o` to the next.
+        pace: With early exit, the fewest cycles from one start to the next.
+
+    Ports:
+        i: In, a `FramePort` of `level.lanes` LLRs. Starts a job, whose `level.beats` beats follow
+            from `FETCH_CYCLES` later.
+        entry: In, `table.entry_layout`. The schedule that the job follows, valid with `i.start`.
+            The outermost level has one schedule, and its `entry` stays 0.
+        o: Out, a `WordPort` of `level.n` bits. Each job's word, in the order of the starts.
     """
 
     entry: data.View
@@ -32,7 +57,8 @@ class LevelCore(Core):
     ) -> None:
         level = table.level
         super().__init__(table.rpa.format, level.n, level.beats, entry=In(table.entry_layout))
-        self._table, self._tag_bits = table, ceil_log2(frames_in_flight) * level.exits
+        self._table = table
+        self._tag_bits = ceil_log2(frames_in_flight) if level.exits else 0
         self._spacing, self._pace = spacing, pace
 
     def elaborate(self, platform: object) -> Module:
@@ -58,12 +84,17 @@ class LevelCore(Core):
         return m
 
     def _add_scheduler(self, m: Module) -> Scheduler:
+        """Add the scheduler, and connect the input's handshake.
+
+        If the outermost level has fixed timing, a `Gate` answers the handshake, and the scheduler
+        follows one cycle behind.
+        """
         table, level = self._table, self._table.level
         gated = level.m == table.rpa.code.m and not level.exits
         m.submodules.scheduler = scheduler = Scheduler(
             table, self._tag_bits, self._pace, late=gated
         )
-        m.d.comb += scheduler.start.eq(delayed_flag(m, self.i.start, int(gated), "start"))
+        m.d.comb += scheduler.start.eq(delayed_flag(m, self.i.start, 1 if gated else 0, "start"))
         m.d.comb += scheduler.entry.eq(self.entry)
         if gated:
             m.submodules.gate = gate = Gate(level)
@@ -73,6 +104,7 @@ class LevelCore(Core):
         return scheduler
 
     def _datapath(self) -> Datapath:
+        """Return the level's data path, with the decoder of its projections inside."""
         table, level = self._table, self._table.level
         if table.inner is not None:
             return RamPath(table, LevelCore(table.inner))
@@ -82,18 +114,19 @@ class LevelCore(Core):
         return RegisterPath(table)
 
     def _llrs(self, m: Module, scheduler: Scheduler, path: Datapath) -> Value:
-        """The input in a job's first slot, and what its last iteration gave in the others."""
+        """Return the data path's LLRs: the input in a job's first iteration, else the queue's."""
         level, given = self._table.level, delayed(m, Value.cast(self.i.llrs), 1, "llrs")
         if all(slot.final for slot in level.slots):
             return given
+        # A job that exits early leaves a vector in the queue, which must be dropped unread.
+        dropped_beats = level.beats if level.exits else 0
         m.submodules.between = between = Ring(
-            self.i.llrs.shape(), level.queue_words, drop_words=level.beats * level.exits
+            self.i.llrs.shape(), level.queue_words, drop_words=dropped_beats
         )
         m.d.comb += [between.push.eq(path.scaled_valid), between.pushed.eq(path.scaled)]
-        resumes = scheduler.o.begin & of_slot(
-            level, scheduler.o.job.slot, lambda each: each.index > 0
-        )
+        is_later_iteration = of_slot(level, scheduler.o.job.slot, lambda each: each.index > 0)
+        resumes = scheduler.o.begin & is_later_iteration
         popping, _ = burst(m, resumes, level.beats, "resuming")
-        left = scheduler.exits.taken & scheduler.exits.leaves
-        m.d.comb += [between.pop.eq(popping), between.drop.eq(delayed_flag(m, left, 2, "left"))]
+        exited = scheduler.exits.taken & scheduler.exits.leaves
+        m.d.comb += [between.pop.eq(popping), between.drop.eq(delayed_flag(m, exited, 2, "left"))]
         return Mux(delayed(m, popping, 1, "resumed"), Value.cast(between.popped), given)

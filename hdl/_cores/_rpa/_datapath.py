@@ -1,4 +1,7 @@
-"""What the two data paths of a level have in common: their ports, and the stepper."""
+"""The base class of a level's two data paths: their ports, and the parts that both contain.
+
+`RegisterPath` keeps a whole vector of LLRs in registers, and `RamPath` keeps it in RAM.
+"""
 
 from abc import ABC, abstractmethod
 
@@ -14,11 +17,30 @@ from ._step_table import StepTable
 
 
 class Datapath(wiring.Component, ABC):
-    """Runs one iteration of `table` for each slot on `i`: projects, decodes and aggregates.
+    """Runs one iteration in each time slot: projects, decodes the projections and adds the votes.
 
-    The first beat of `llrs` comes `LEAD` cycles after the slot begins. `o` gives the hard decision
-    of a job's last iteration, and with early exit of every one. `scaled_valid` marks the beats of
-    the next iteration's LLRs on `scaled`.
+    This is the start of a time slot whose vector has four beats::
+
+        cycle    0   1   2   3   4   5   6
+        i.begin  1   .   .   .   .   .   .
+        llrs     .   .   b0  b1  b2  b3  .
+        step     .   .   .   .   .   .   first
+
+    The latencies are the `decided` and `scaled` of each `Slot`. They count from the slot's first
+    cycle, which is the cycle before `i.begin`.
+
+    Parameters:
+        table: The level's steps, with its sizes, its timing and the decoder's options.
+
+    Ports:
+        i: In, a `SlotPort`. Begins a time slot, and names the iteration to run.
+        llrs: In, `level.lanes` LLRs. The iteration's input, in `level.beats` consecutive cycles
+            from `LEAD` cycles after `i.begin`.
+        o: Out, a `DecisionPort` of `level.n` bits. The hard decision of a job's last iteration, or
+            with early exit of every iteration, in the slot's cycle `decided`.
+        scaled_valid: Out, 1 bit. High with each beat on `scaled`.
+        scaled: Out, `level.lanes` LLRs. The next iteration's input, in consecutive beats from the
+            slot's cycle `scaled`. A job's last iteration gives none.
     """
 
     LEAD = FETCH_CYCLES - 1
@@ -40,7 +62,10 @@ class Datapath(wiring.Component, ABC):
     def elaborate(self, platform: object) -> Module: ...
 
     def _add_stepper(self, m: Module, beats: int) -> Stepper:
-        """A stepper whose first step comes in the cycle after the last beat of LLRs."""
+        """Add the stepper, so that its first step comes in the cycle after the last beat of LLRs.
+
+        Each step is valid for `beats` cycles.
+        """
         m.submodules.stepper = stepper = Stepper(self._table, beats)
         wait = self.LEAD + self._level.beats - Stepper.LATENCY
         m.d.comb += stepper.begin.eq(delayed_flag(m, self.i.begin, wait, "begin"))
@@ -48,14 +73,21 @@ class Datapath(wiring.Component, ABC):
         return stepper
 
     def _announce_decision(self, m: Module, ending: Value, slot: Value) -> None:
-        """Drives the flags of `o`, two cycles after the iteration of `slot` is `ending`."""
+        """Drive `o.valid` and `o.final`, two cycles after the flag `ending`.
+
+        `ending` is high once for each iteration, and `slot` then holds that iteration's time slot.
+        """
         final = of_slot(self._level, slot, lambda each: each.final)
         wanted = ending if self._level.exits else ending & final
         m.d.comb += self.o.valid.eq(delayed_flag(m, wanted, 2, "decided"))
         m.d.comb += self.o.final.eq(delayed(m, final, 2, "final"))
 
     def _add_scaler(self, m: Module, valid: Value, slot: Value, totals: ValueLike) -> None:
-        """Scales a beat of totals a cycle, unless `slot`, a cycle early, is a job's last."""
+        """Add the scaler that turns each beat of `totals` into a beat on `scaled`.
+
+        `valid` marks the beats, and `slot` names their time slot one cycle earlier. The totals of a
+        job's last iteration are not passed on, so a plan of one iteration needs no scaler.
+        """
         level = self._level
         counts = sorted({each.iteration.count for each in level.slots if not each.final})
         if not counts:

@@ -1,4 +1,7 @@
-"""Early exit: judges each iteration's hard decision, and puts finished words back in order."""
+"""Early exit: a frame is finished as soon as the hard decision of an iteration is a codeword.
+
+Frames then finish out of order, so this block also puts their words back in order.
+"""
 
 from amaranth.hdl import Cat, Module, Mux, Signal, Value
 from amaranth.lib import wiring
@@ -11,11 +14,24 @@ from ._ports import DecisionPort, ExitPort, decision_port, exit_port
 
 
 class EarlyExit(wiring.Component):
-    """Gives each of `jobs` a tag of `tag_bits`, and keeps its word in the place of that number.
+    """Checks each iteration's hard decision, and gives out the finished words in order.
 
-    Every decision on `i` but a frame's last gives a verdict, `latency` cycles later. They queue for
-    the scheduler. Finished words leave `o` in the order of their starts, at least `spacing` cycles
-    apart. They are words of `code`, and `depth` steps of logic lie between registers.
+    Each job gets a tag, and its latest decision is stored at that address of a memory. Every
+    decision but that of a job's last iteration gives a verdict, which queues for the scheduler. A
+    word leaves three cycles after its codeword check, or later if earlier words hold it up.
+
+    Parameters:
+        code: The code that the decisions are checked against.
+        depth: The steps of logic between two registers.
+        latency: The cycles from a decision to its verdict, more than the check's own latency.
+        tag_bits: The width of a tag. At most 2^`tag_bits` jobs may be in flight.
+        spacing: The fewest cycles from one word on `o` to the next.
+
+    Ports:
+        jobs: In, an `ExitPort` from the scheduler. A verdict shows there `latency` cycles after its
+            decision, or once the earlier verdicts have been taken.
+        i: In, a `DecisionPort` of `code.n` bits. One decision for each `jobs.begins`, in order.
+        o: Out, a `WordPort` of `code.n` bits. The finished words, in the order of their starts.
     """
 
     jobs: ExitPort
@@ -50,10 +66,10 @@ class EarlyExit(wiring.Component):
         tag = delayed(m, tags.popped, check.latency - 1, "tag")
         self._queue_verdicts(m, checked & ~final, check.is_codeword, check.latency, places)
 
-        finished, oldest = (
-            Signal(places, name="finished"),
-            Signal.like(self.jobs.tag, name="oldest"),
-        )
+        # `finished` has a bit for each tag. The oldest job's word leaves when its bit is set, and
+        # `rest` has counted down the spacing after the previous word.
+        finished = Signal(places, name="finished")
+        oldest = Signal.like(self.jobs.tag, name="oldest")
         rest = Signal(range(spacing), name="rest")
         leaving = finished.bit_select(oldest, 1) & ~rest.any()
         ending = checked & (final | check.is_codeword)
@@ -72,14 +88,17 @@ class EarlyExit(wiring.Component):
         return m
 
     def _queue_verdicts(self, m: Module, judged: Value, exits: Value, age: int, depth: int) -> None:
+        """Add the scheduler's queue of up to `depth` verdicts.
+
+        `judged` is high with each verdict `exits`, `age` cycles after the decision.
+        """
         # A verdict must not overtake the LLRs that the next iteration would need.
         wait = self._latency - age - 1
         judged, exits = delayed_flag(m, judged, wait, "judged"), delayed(m, exits, wait, "exits")
-        verdicts, head, tail = (
-            Signal(depth, name="verdicts"),
-            Signal(range(2 * depth), name="head"),
-            Signal(range(2 * depth), name="tail"),
-        )
+        verdicts = Signal(depth, name="verdicts")
+        # The pointers have one more bit than an address, to tell a full queue from an empty one.
+        head = Signal(range(2 * depth), name="head")
+        tail = Signal(range(2 * depth), name="tail")
         with m.If(judged):
             m.d.sync += [verdicts.bit_select(head[:-1], 1).eq(exits), head.eq(head + 1)]
         with m.If(self.jobs.taken):

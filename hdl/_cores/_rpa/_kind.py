@@ -1,4 +1,4 @@
-"""The MFP-RPA core as a kind of core."""
+"""MFP-RPA's implementation of `CoreKind`: the core's limits, timing, RTL, area and C model."""
 
 from abc import ABC
 from collections.abc import Sequence
@@ -27,6 +27,7 @@ MAX_CORE_FODS = 10**7
 
 
 def rpa_kind(rpa: Rpa, options: CoreOptions) -> CoreKind:
+    """Return the type of core that runs `rpa`. Orders 1 and 0 need only one FHT or one sum."""
     if rpa.code.r >= 2:
         return (_RpaWithReed if rpa.reed else RpaKind)(rpa, options)
     return (_LeafWithReed if rpa.reed else LeafKind)(rpa, options)
@@ -34,7 +35,7 @@ def rpa_kind(rpa: Rpa, options: CoreOptions) -> CoreKind:
 
 @dataclass(frozen=True)
 class RpaKind(CoreKind):
-    """`units` is FODs a clock at the order-2 level. `top` is the outermost level's timing."""
+    """The MFP-RPA core, for orders 2 and above. The option `units` is its FODs a clock."""
 
     algorithm: Rpa
 
@@ -49,6 +50,7 @@ class RpaKind(CoreKind):
 
     @cached_property
     def top(self) -> Level:
+        """The sizes and the schedule of the outermost level, which leads to those of the others."""
         return best_level(self.algorithm, self.options, self.shortest_period)
 
     @property
@@ -61,6 +63,7 @@ class RpaKind(CoreKind):
     def timing(self) -> CoreTiming:
         rpa, top = self.algorithm, self.top
         job, busy = top.job_timings[rpa.plan], rpa.fods / self.options.units
+        # With early exit, these are the figures of frames that take every iteration.
         nominal = CoreTiming(beats=top.beats, period=job.period, latency=job.latency, busy=busy)
         return replace(nominal, fixed=False, bounds=self._exits.bounds) if top.exits else nominal
 
@@ -98,14 +101,15 @@ class RpaKind(CoreKind):
 
 @dataclass(frozen=True)
 class _ReedPass(CoreKind, ABC):
-    """Puts Reed's majority decoder behind the core of the class that it is mixed with."""
+    """A mixin that puts Reed's majority decoder behind the core of the other base class."""
 
     algorithm: Rpa
     gives_codewords = True
 
     @property
     def needs_check(self) -> bool:
-        # Its cycles are part of the latency that users rely on. Synthesis drops what is unused.
+        # Reed's decoder gives only codewords, but the check's cycles are part of the latency that
+        # users rely on. Synthesis drops the logic of the check that is unused.
         return True
 
     @property
@@ -141,13 +145,16 @@ class _ReedPass(CoreKind, ABC):
         count_reed(counts, self.algorithm.code, self.options.depth)
 
 
-class _RpaWithReed(_ReedPass, RpaKind): ...
+class _RpaWithReed(_ReedPass, RpaKind):
+    """The MFP-RPA core, followed by Reed's majority decoder."""
 
 
-class _LeafWithReed(_ReedPass, LeafKind): ...
+class _LeafWithReed(_ReedPass, LeafKind):
+    """The core for order 1 or 0, followed by Reed's majority decoder."""
 
 
 def _largest_innermost_count(plan: Plan) -> int:
+    """Return the most projections of any order-2 iteration. More units could never be busy."""
     counts = (
         _largest_innermost_count(each.inner) if each.inner.iterations else each.count
         for each in plan.iterations

@@ -1,4 +1,10 @@
-"""Multiplexer networks that follow a projection's direction, for every selection but cyclic."""
+"""Multiplexer networks that permute a vector according to a projection's direction.
+
+A projection along direction d pairs position z with its *partner* z ^ d, and such a pair is a
+*coset*. The networks line up the two members of each coset for the projection, and carry the
+results back to the positions. The order-2 level with cyclic selection needs no network, since its
+registers rotate by fixed wiring.
+"""
 
 from collections.abc import Callable
 from itertools import pairwise
@@ -12,59 +18,84 @@ from ....model._rpa import Rpa
 from ..._blocks import encoded_factors, encoded_word
 from ..._lib import Pipeline, cycles_for, delayed, elements, log2, named
 
-Kind = Literal["pair", "pair_by_low_bits", "unpair", "partner"]
+Routing = Literal["pair", "pair_by_low_bits", "unpair", "partner"]
 
 _LAYERS_PER_STEP = 3
 
-# A layer's control, and for each position: its own control, and where it then reads from.
+# One layer of two-way multiplexers. The first element is the layer's control. The function takes
+# that control, once registered, and a position. It returns the select signal of the position's
+# multiplexer, and the position that the multiplexer reads from while that signal is high.
 _Layer = tuple[Value, Callable[[Value, int], tuple[Value, int]]]
 
 
-def pair_kind(rpa: Rpa, m: int) -> Kind:
-    """The network that gathers the cosets of the level with 2^m positions."""
+def pair_routing(rpa: Rpa, m: int) -> Routing:
+    """Return the routing that gathers the cosets at the level with 2^m positions.
+
+    The option `key_drop` decides this, although it is about the FHT. The order of the cosets
+    affects only how the FHT rounds and breaks ties. `key_drop` changes both anyway, so with it the
+    model numbers the cosets of the order-2 level in the order that is cheaper to gather. The
+    hardware must follow the model, to give the same bits.
+    """
     return "pair_by_low_bits" if rpa.numbers_by_low_bits(m) else "pair"
 
 
-def _steps(kind: Kind, size: int) -> int:
-    layers = 2 * (log2(size) - 1) if kind in ("pair", "unpair") else log2(size)
+def _steps(routing: Routing, size: int) -> int:
+    """Return the steps of logic in a network of `size` values."""
+    layers = 2 * (log2(size) - 1) if routing in ("pair", "unpair") else log2(size)
     return max(1, -(-layers // _LAYERS_PER_STEP))
 
 
-def network_latency(depth: int, kind: Kind, size: int) -> int:
-    return cycles_for(depth, _steps(kind, size))
+def network_latency(depth: int, routing: Routing, size: int) -> int:
+    """Return the latency of a `Network` with these parameters."""
+    return cycles_for(depth, _steps(routing, size))
 
 
 class Network(wiring.Component):
-    """Permutes the `size` values of `shape` on `i` by the `direction` of the cycle before.
+    """Permutes a vector in every cycle, according to a direction.
 
-    `o` follows by `latency`, with `depth` steps of logic between registers. Of each `kind`:
+    There are four routings:
 
-    - `pair` puts the members of coset k, from the model's `pairs`, at k and k + size/2.
-    - `unpair` undoes that.
-    - `pair_by_low_bits` is `pair` for the model's `pairs_by_low_bits`, with a third fewer LUTs.
-    - `partner` moves the value at z ^ direction to z. Its last layer lies behind the last register,
-      since it fits in the LUTs that negate a vote.
+    - `pair` puts the two members of coset k at k and k + size/2. The cosets are numbered as by the
+      model's `pairs`.
+    - `unpair` is the inverse of `pair`.
+    - `pair_by_low_bits` is like `pair` for the numbering of the model's `pairs_by_low_bits`, and
+      takes a third fewer LUTs. `pair_routing` says when it is used.
+    - `partner` moves the value at z ^ direction to z. Its last layer of multiplexers lies behind
+      the last register, since it fits into the LUTs that negate a vote.
+
+    Parameters:
+        depth: The steps of logic between two registers.
+        routing: One of the four above.
+        size: The number of values, a power of two.
+        shape: The shape of each value.
+
+    Ports:
+        direction: In, log2(`size`) bits. Valid one cycle before the `i` that it is for.
+        i: In, `size` values of `shape`.
+        o: Out, `size` values of `shape`. The permuted vector, `latency` cycles after `i`.
     """
 
     direction: Signal
     i: data.View
     o: data.View
 
-    def __init__(self, depth: int, kind: Kind, size: int, shape: ShapeLike) -> None:
+    def __init__(self, depth: int, routing: Routing, size: int, shape: ShapeLike) -> None:
         self._depth, self._size = depth, size
-        self._kind: Kind = kind
-        self.latency = network_latency(depth, kind, size)
+        self._routing: Routing = routing
+        self.latency = network_latency(depth, routing, size)
         values = data.ArrayLayout(shape, size)
         super().__init__({"direction": In(log2(size)), "i": In(values), "o": Out(values)})
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        steps = _steps(self._kind, self._size)
+        steps = _steps(self._routing, self._size)
         pipe = Pipeline(m, self._depth, steps)
         layers, values = self._layers(), elements(self.i)
         # Each control drives a whole layer, so it comes straight from a register.
         controls = [delayed(m, each, 1, f"control_{at}") for at, (each, _) in enumerate(layers)]
-        piped = max(0, len(layers) - (self._kind == "partner"))
+        unregistered_layers = 1 if self._routing == "partner" else 0
+        piped = max(0, len(layers) - unregistered_layers)
+        # The piped layers are spread evenly over the steps. Any other layer follows the last step.
         ends = [step * piped // steps for step in range(steps + 1)] + [len(layers)]
         for step, (first, end) in enumerate(pairwise(ends)):
             for control, (_, move) in zip(controls, layers[first:end], strict=False):
@@ -80,38 +111,43 @@ class Network(wiring.Component):
         return m
 
     def _layers(self) -> list[_Layer]:
+        """Return the layers of multiplexers, from the input to the output."""
         direction, half = self.direction, self._size // 2
-        if self._kind == "partner":
+        if self._routing == "partner":
             return [_layer(direction[b], lambda z, b=b: z ^ 1 << b) for b in range(len(direction))]
         bits = range(len(direction) - 1)
 
         def lined_up(control: Value, b: int) -> _Layer:
             return _layer(control, lambda z: z ^ 1 << b if z >= half else z)
 
-        # First the direction gets its top bit set. Its other bits then line the upper half up
-        # with the lower.
-        if self._kind == "pair_by_low_bits":
+        # Both ways of pairing have two parts. The first permutes the positions so that the two
+        # members of each coset lie in different halves. In the second, each remaining bit of the
+        # direction moves the upper half, until every member is in line with its partner below.
+        if self._routing == "pair_by_low_bits":
             return [_exchanging_layer(direction), *(lined_up(direction[b], b) for b in bits)]
-        # The direction's highest bit climbs to the top of the index, one place a layer.
+        # Here the first part moves the index bit at the direction's highest 1 to the top of the
+        # index. Each layer may exchange two neighbouring index bits.
         below = below_highest(direction)
         layers = [
             _layer(~below[b], lambda z, b=b: z ^ 3 << b if z >> b & 3 in (1, 2) else z)
             for b in bits
         ]
         layers += [lined_up(below[b] & direction[b], b) for b in bits]
-        return layers if self._kind == "pair" else layers[::-1]
+        return layers if self._routing == "pair" else layers[::-1]
 
 
 def _layer(control: Value, source: Callable[[int], int]) -> _Layer:
-    """While `control` is high, position z reads from `source(z)`."""
+    """Return a layer in which position z reads from `source(z)` while `control` is high."""
     return control, lambda registered, z: (registered, source(z))
 
 
 def _exchanging_layer(direction: Value) -> _Layer:
-    """Exchanges the two halves at the positions that have the direction's highest bit set.
+    """Return a layer that exchanges the halves where a position has the direction's highest 1 set.
 
-    If that is the top bit, none does. The control holds two short tables, for a position's low
-    bits and for its high ones. Their OR fits into the LUT of the position's multiplexer.
+    If that 1 is the top bit, the partners are in different halves already, and nothing moves.
+
+    The control holds two short tables, one indexed by a position's low bits and one by its high
+    bits. The OR of the two entries fits into the LUT of the position's multiplexer.
     """
     highest, half = highest_bit(direction)[:-1], 1 << len(direction) - 1
     split = len(highest) // 2
@@ -126,47 +162,65 @@ def _exchanging_layer(direction: Value) -> _Layer:
 
 
 def highest_bit(value: Value) -> Value:
-    """`value` with only its highest 1."""
+    """Return `value` with every 1 cleared but the highest."""
     return value & ~Cat(below_highest(value), Const(0, 1))
 
 
 def below_highest(value: Value) -> Value:
-    """A 1 in every place below the highest set bit. One bit shorter than `value`."""
+    """Return a mask of the places below the highest 1 of `value`. It is one bit shorter."""
     return Cat(value[bit + 1 :].any() for bit in range(len(value) - 1))
 
 
 def unpaired_first_order(
-    m: Module, word: Value, direction: Value, cycles: int, name: str, kind: Kind = "pair"
+    m: Module, word: Value, direction: Value, cycles: int, name: str, routing: Routing = "pair"
 ) -> Value:
-    """For each position, its coset's bit in a first-order `word`, `cycles` later.
+    """Return a word that gives each position the bit of its coset in a first-order `word`.
 
-    The cosets are those of a network of this `kind`. As for that, `direction` is a cycle early.
+    This does the work of an `unpair` network with far less logic, since only the word's few
+    coefficients have to follow the direction.
+
+    Args:
+        m: The module to add the logic to.
+        word: A first-order codeword with one bit for each coset.
+        direction: The projection's direction, one cycle before `word`.
+        cycles: The cycles from `word` to the result, at least 1.
+        name: The prefix of the new signals' names.
+        routing: The routing that gathered the cosets, which fixes their numbering.
     """
-    return first_order_word(m, unpaired_message(m, word, direction, name, kind), cycles, name)
+    return first_order_word(m, unpaired_message(m, word, direction, name, routing), cycles, name)
 
 
-def unpaired_message(m: Module, word: Value, direction: Value, name: str, kind: Kind) -> Value:
-    """The sign and the coefficients of `unpaired_first_order`'s result, in the cycle of `word`.
+def unpaired_message(
+    m: Module, word: Value, direction: Value, name: str, routing: Routing
+) -> Value:
+    """Return the sign and the coefficients of `unpaired_first_order`'s result, within the cycle.
 
-    That result is a first-order word too. It has one more coefficient, which makes it equal at z
-    and at z ^ direction.
+    That result is a first-order word too, of twice the length. It has one more coefficient than
+    `word`, whose value makes the result equal at z and at z ^ direction. The arguments are those of
+    `unpaired_first_order`, and the sign is the lowest bit.
     """
     bits = range(len(direction) - 1)
+    # A first-order word has its sign at position 0, and the sign XOR coefficient b at position 2^b.
     row = named(m, Cat(word[1 << b] ^ word[0] for b in bits), f"{name}_row")
-    if kind == "pair_by_low_bits":
+    if routing == "pair_by_low_bits":
         highest = delayed(m, highest_bit(direction)[:-1], 1, f"{name}_highest")
         gained = (row & delayed(m, direction[:-1], 1, f"{name}_direction")).xor()
         return Cat(word[0], row ^ (highest & gained.replicate(len(row))), gained)
     below = delayed(m, below_highest(direction), 1, f"{name}_below")
     direction = delayed(m, direction, 1, f"{name}_direction")
     gained = (row & below & direction[:-1]).xor()
+    # The gained coefficient goes in at the direction's highest 1, and those above it move up a
+    # place.
     longer = [Mux(direction[b], gained, row[b - 1]) if b else gained for b in range(len(direction))]
     longer[:-1] = [Mux(below[b], row[b], longer[b]) for b in bits]
     return Cat(word[0], *longer)
 
 
 def first_order_word(m: Module, message: Value, cycles: int, name: str) -> Value:
-    """The codeword of a sign and its coefficients, `cycles` later."""
+    """Return the codeword of a `message`, `cycles` later. The message's lowest bit is the sign.
+
+    The message is short, so it does the waiting, and only the last two cycles encode.
+    """
     message = delayed(m, message, max(0, cycles - 2), f"{name}_message")
     low, high = encoded_factors(message[1:], message[0])
     if cycles > 1:

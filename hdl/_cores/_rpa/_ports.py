@@ -1,4 +1,7 @@
-"""The bundles of ports between the scheduler, the data path and early exit."""
+"""The bundles of ports between a level's scheduler, its data path and early exit.
+
+Each class describes a bundle and types its members. The function below it makes the signature.
+"""
 
 from amaranth.hdl import Signal
 from amaranth.lib import data, wiring
@@ -8,30 +11,52 @@ from ..._lib import WordPort, word_port
 
 
 class SlotPort(wiring.PureInterface):
-    """`begin` is high for one cycle as a `job` takes a slot."""
+    """The scheduler's order to the data path to run one iteration.
+
+    Attributes:
+        begin: High for one cycle when a job takes a time slot.
+        job: Valid with `begin`. Its field `slot` is an index into `Level.slots`, and `base` is the
+            ROM address of the first step of the job's schedule.
+    """
 
     begin: Signal
     job: data.View
 
 
 def slot_port(job: data.Layout) -> wiring.Signature:
+    """Return the signature of a `SlotPort`, as the scheduler sees it."""
     return wiring.Signature({"begin": Out(1), "job": Out(job)})
 
 
 class DecisionPort(WordPort):
-    """The hard decision of an iteration. `final` marks a job's last."""
+    """A `WordPort` for the hard decision of an iteration.
+
+    Attributes:
+        final: Valid with the word. High if the iteration was its job's last.
+    """
 
     final: Signal
 
 
 def decision_port(n: int) -> wiring.Signature:
+    """Return the signature of a `DecisionPort` of `n` bits, as the data path sees it."""
     return wiring.Signature({**word_port(n).members, "final": Out(1)})
 
 
 class ExitPort(wiring.PureInterface):
-    """A job gets `tag` as it `starts`, and shows it as `slot_tag` whenever it `begins` a slot.
+    """The link between the scheduler and `EarlyExit`.
 
-    `judged` says that a verdict waits, `leaves` that it ends its job, and `taken` takes it.
+    A *tag* is the number by which `EarlyExit` knows a job. A *verdict* says whether the hard
+    decision of an iteration was a codeword, so that the job is finished.
+
+    Attributes:
+        starts: From the scheduler. High for one cycle when a job starts.
+        tag: To the scheduler. The tag that the next job to start will get.
+        begins: From the scheduler. High for one cycle when a job begins a time slot.
+        slot_tag: From the scheduler. That job's tag, valid with `begins`.
+        judged: To the scheduler. High while at least one verdict waits.
+        leaves: To the scheduler. The oldest waiting verdict: high if its job is finished.
+        taken: From the scheduler. High for one cycle to remove the oldest verdict.
     """
 
     starts: Signal
@@ -44,8 +69,15 @@ class ExitPort(wiring.PureInterface):
 
 
 def exit_port(tag_bits: int) -> wiring.Signature:
-    flags = dict.fromkeys(("starts", "begins", "taken"), Out(1)) | {
-        "judged": In(1),
-        "leaves": In(1),
-    }
-    return wiring.Signature(flags | {"tag": In(tag_bits), "slot_tag": Out(tag_bits)})
+    """Return the signature of an `ExitPort`, as the scheduler sees it."""
+    return wiring.Signature(
+        {
+            "starts": Out(1),
+            "begins": Out(1),
+            "taken": Out(1),
+            "judged": In(1),
+            "leaves": In(1),
+            "tag": In(tag_bits),
+            "slot_tag": Out(tag_bits),
+        }
+    )

@@ -1,4 +1,8 @@
-"""The data path that keeps its LLRs in RAM and takes one word of them a cycle."""
+"""The data path that keeps its LLRs in RAM, and works on one beat of them in each cycle.
+
+Every level above order 2 uses it. So does the order-2 level below one unit, unless the selection is
+cyclic. One word of the RAM holds one beat.
+"""
 
 from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import data
@@ -25,7 +29,7 @@ from ._network import (
     below_highest,
     first_order_word,
     highest_bit,
-    pair_kind,
+    pair_routing,
     unpaired_message,
 )
 from ._scheduler import Stepper
@@ -35,7 +39,7 @@ from ._voters import voter_shape, voters_of
 
 
 def pending_steps(level: Level) -> int:
-    """The most projections that the inner core may hold."""
+    """Return the most projections that have been issued and have not yet come back decoded."""
     job_timings = level.inner_timings.values()
     depth = max((level.path.issue + each.latency) // each.period + 2 for each in job_timings)
     if len(job_timings) > 1:
@@ -44,16 +48,44 @@ def pending_steps(level: Level) -> int:
 
 
 class RamPath(Datapath):
-    """Takes one projection in each step, and hands it to `inner`, the core of the order below.
+    """A `Datapath` that starts one projection in each step, and has an inner core decode it.
 
-    A direction splits in two. Its high bits say which words are partners, which is only a matter
-    of addresses, and its low bits drive networks that are one word wide.
+    It has two halves. The *issuing* half reads the LLRs in pairs and projects them. When the
+    decoded word comes back, the *retiring* half reads the LLRs again and adds them up as votes::
+
+        llrs --> RAM -+-> pair --> Projection --> inner core --> flips
+                      |                                            v
+                      +-> partner ----------------------------> Accumulator -+-> o
+                                                                             +-> Scaler --> scaled
+
+    A direction splits in two. Its high bits, called `across`, say which words of the RAM are
+    partners, which is only a matter of addresses. Its low bits, called `within`, drive networks
+    that are one word wide.
+
+    The latencies are the `decided` and `scaled` of each `Slot`, which count from the cycle before
+    `i.begin`.
+
+    Parameters:
+        table: The level's steps, with its sizes, its timing and the decoder's options.
+        inner: The core of the order below, which decodes the projections.
+
+    Ports:
+        i: In, a `SlotPort`. Begins a time slot, and names the iteration to run.
+        llrs: In, `level.lanes` LLRs. The iteration's input, in `level.beats` consecutive cycles
+            from `LEAD` cycles after `i.begin`.
+        o: Out, a `DecisionPort` of `level.n` bits. The hard decision of a job's last iteration, or
+            with early exit of every iteration, in the slot's cycle `decided`.
+        scaled_valid: Out, 1 bit. High with each beat on `scaled`.
+        scaled: Out, `level.lanes` LLRs. The next iteration's input, in consecutive beats from the
+            slot's cycle `scaled`. A job's last iteration gives none.
     """
 
     def __init__(self, table: StepTable, inner: Core) -> None:
         super().__init__(table)
         self._inner = inner
-        self._to_votes = table.level.path.retire - 1  # from the cycle that knows the step
+        # The cycles to the votes from the cycle after the inner core's word, which is the first in
+        # which the retiring half knows the word's step.
+        self._to_votes = table.level.path.retire - 1
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
@@ -63,6 +95,7 @@ class RamPath(Datapath):
             len(Value.cast(self.llrs)), level.beats << self._level.bank_bits
         )
         write = words.write_port()
+        # The address runs on from one vector to the next, so each vector fills the next bank.
         address = Signal(len(write.addr), name="address")
         writing, _ = burst(
             m, delayed_flag(m, self.i.begin, self.LEAD - 1, "coming"), level.beats, "writing"
@@ -79,7 +112,11 @@ class RamPath(Datapath):
         return m
 
     def _add_voters(self, m: Module, writing: Value, address: Value) -> Memory:
-        """A narrower memory for the narrow votes. They are read late, so the write may be late."""
+        """Add a second, narrower memory for narrow votes, and return it.
+
+        Its write comes one cycle after that of the LLRs. That is soon enough, since the votes are
+        read only when a decoded word is back.
+        """
         voters = delayed(m, voters_of(m, self._rpa, Value.cast(self.llrs)), 1, "voters")
         m.submodules.voters = memory = ram(len(voters), 1 << len(address))
         write = memory.write_port()
@@ -88,20 +125,25 @@ class RamPath(Datapath):
         return memory
 
     def _bank(self, m: Module, finished: Value, name: str) -> Value:
+        """Return a counter of the bank to read, which moves on whenever `finished` is high."""
         bank = Signal(self._level.bank_bits, name=name)
         with m.If(finished):
             m.d.sync += bank.eq(bank + 1)
         return bank
 
     def _issue(self, m: Module, stepper: Stepper, words: Memory) -> None:
-        """Reads two half words a cycle, pairs their LLRs and projects them."""
+        """Add the issuing half: read two half words a cycle, pair their LLRs and project them."""
         rpa, level, inner = self._rpa, self._level, self._inner
         lane_bits, direction = log2(level.lanes) - 1, stepper.step.directions[0]
         across = direction[lane_bits:]
+        # `first` and `second` number the two half words that hold this beat's cosets. If `across`
+        # is 0, the partners lie in the same half word, and a second one is read to fill the beat.
+        # The model numbers the cosets by their low bits only with `key_drop`: see `pair_routing`.
         if rpa.numbers_by_low_bits(level.m):
             first = Cat(stepper.beat, (stepper.beat & highest_bit(across)[:-1]).any())
             second = first ^ Cat(across[:-1], across[-1] | ~across.any())
         else:
+            # `first` is the beat's number with a 0 inserted at the highest 1 of `across`.
             below = below_highest(across)
             first = ((stepper.beat & below) | (stepper.beat & ~below) << 1)[: len(across)]
             second = first ^ across | ~across.any()
@@ -114,7 +156,7 @@ class RamPath(Datapath):
             halves.append(delayed(m, _half(read.data, upper), 1, name))
 
         m.submodules.pair = pair = Network(
-            self._options.depth, pair_kind(rpa, level.m), level.lanes, llr_layout(rpa.format)
+            self._options.depth, pair_routing(rpa, level.m), level.lanes, llr_layout(rpa.format)
         )
         m.submodules.projection = projection = Projection(
             rpa.format, self._options.depth, level.lanes // 2
@@ -130,7 +172,10 @@ class RamPath(Datapath):
             m.d.comb += vars(inner)["entry"].eq(delayed(m, stepper.step.inner, lead, "entry"))
 
     def _add_pending(self, m: Module, stepper: Stepper) -> data.View:
-        """The step whose projection the inner core last gave back, from the cycle after."""
+        """Add the queue of issued steps, and return the step of the inner core's latest word.
+
+        The step is valid from the cycle after that word, until the cycle of the next word.
+        """
         level, step = self._level, stepper.step
         fields = {name: step[name] for name in ("first", "last", "own")}
         fields |= {"direction": step.directions[0], "slot": stepper.slot}
@@ -141,7 +186,7 @@ class RamPath(Datapath):
         return pending.popped
 
     def _retire(self, m: Module, stepper: Stepper, voters: Memory) -> None:
-        """Adds one word of votes a cycle to the totals, in the order of their positions."""
+        """Add the retiring half, which gives the accumulator one beat of votes a cycle."""
         rpa, level, path = self._rpa, self._level, self._level.path
         step = self._add_pending(m, stepper)
         active, beat = burst(m, self._inner.o.valid, level.beats, "retiring")
@@ -173,6 +218,7 @@ class RamPath(Datapath):
         to_totals = self._to_votes + path.accumulate
         slot = delayed(m, step.slot, to_totals - 1, "slot")
         self._add_scaler(m, accumulator.done, slot, accumulator.totals)
+        # The signs of the totals shift into the hard decision, a beat at a time.
         word = Signal(level.n, name="word", reset_less=True)
         signs = Cat(total[-1] for total in elements(accumulator.totals))
         m.d.sync += word.eq(Cat(word[level.lanes :], signs))
@@ -181,22 +227,27 @@ class RamPath(Datapath):
         self._announce_decision(m, ending, slot)
 
     def _first_order_flips(self, m: Module, beat: Value, direction: Value) -> Value:
-        """`_flips` for cosets numbered by their low bits, from the inner word's coefficients."""
+        """Return the same as `_flips`, for cosets that are numbered by their low bits.
+
+        Only the order-2 level numbers them so. Its inner word is of first order, so the flips are
+        encoded from the word's coefficients, with no network.
+        """
         decoded = delayed(m, self._held_word(m), 1, "decoded")
         message = unpaired_message(m, decoded, direction, "flips", "pair_by_low_bits")
         message, split = delayed(m, message, 1, "message"), 1 + log2(self._level.lanes)
+        # The coefficients of the index's high bits are constant within a beat, and join the sign.
         sign = message[0] ^ (message[split:] & delayed(m, beat, 2, "flips_beat")).xor()
         return first_order_word(m, Cat(sign, message[1:split]), self._to_votes - 2, "flips")
 
     def _held_word(self, m: Module) -> Value:
-        """The inner core's latest word, from the cycle after it came."""
+        """Return the inner core's latest word, held from the cycle after it came."""
         decoded = Signal(self._level.n // 2, name="decoded", reset_less=True)
         with m.If(self._inner.o.valid):
             m.d.sync += decoded.eq(self._inner.o.word)
         return decoded
 
     def _flips(self, m: Module, beat: Value, across: Value, within: Value) -> Value:
-        """For each position of the word `beat`, its coset's bit in the inner core's word."""
+        """Return, for each position of `beat`, the bit of its coset in the inner core's word."""
         level = self._level
         size = level.lanes * min(2, level.beats)
         m.submodules.unpair = unpair = Network(self._options.depth, "unpair", size, 1)
@@ -207,7 +258,9 @@ class RamPath(Datapath):
             m.d.comb += unpair.i.eq(delayed(m, decoded, lead, "cosets").replicate(2))
             return Value.cast(unpair.o)
 
-        # This word and its partner, or its neighbour if it is its own partner, share one slice.
+        # Two beats share one slice of the inner word: this beat and its partner, or its neighbour
+        # if it is its own partner. `upper` says that this beat is the later of the two. The slice's
+        # index is the earlier beat's number without the bit that tells the two apart.
         below = below_highest(across)
         upper = (beat & (Cat(Const(1, 1), below) ^ Cat(below, Const(0, 1)))).any()
         lower_word = Mux(upper, beat ^ across, beat)
@@ -221,4 +274,5 @@ class RamPath(Datapath):
 
 
 def _half(word: Value, upper: Value) -> Value:
+    """Return the upper half of `word` while `upper` is high, and otherwise the lower half."""
     return Mux(upper, word[len(word) // 2 :], word[: len(word) // 2])

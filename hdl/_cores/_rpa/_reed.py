@@ -1,4 +1,9 @@
-"""Reed's majority decoder, one monomial a cycle."""
+"""Reed's majority decoder, the optional last pass that turns MFP-RPA's word into a codeword.
+
+It decides one monomial of the code in each cycle, from the highest degree down. A monomial is
+present if most of its parity checks are odd, and its row is then removed from the *residual*. At
+the end the residual holds the errors, and the received word XOR the residual is the codeword.
+"""
 
 from amaranth.hdl import Cat, Module, Mux, Signal, Value
 from amaranth.lib import data, wiring
@@ -24,12 +29,17 @@ _FOLDS_PER_STEP = 3
 
 
 def _steps(code: Code) -> int:
+    """Return the steps of logic for one monomial: form its checks, count the odd ones, and vote."""
     folds, counting = -(-code.m // _FOLDS_PER_STEP), 1 + (code.m - 1) // 2
     return folds + counting + 1
 
 
 def _program(code: Code, depth: int) -> list[int | None]:
-    """The monomial of each cycle. Votes of one degree are independent, but the next must wait."""
+    """Return the monomial to decide in each cycle, or None for an idle cycle.
+
+    The monomials of one degree are independent, and follow each other at once. The next degree must
+    wait until their rows have been removed from the residual.
+    """
     program: list[int | None] = []
     for degree in reversed(range(code.r + 1)):
         program += [s for s in code.monomials if s.bit_count() == degree]
@@ -38,24 +48,31 @@ def _program(code: Code, depth: int) -> list[int | None]:
 
 
 def _row(monomial: Value) -> Value:
-    """The monomial's value at each position."""
+    """Return the monomial's value at each position, which is its row of the generator matrix."""
     return Cat((monomial | z) == z for z in range(1 << len(monomial)))
 
 
 def count_reed(counts: LogicCounts, code: Code, depth: int) -> None:
+    """Add a `Reed` block to the area estimate."""
     counts["reed"] += code.n * (code.m + 4)
     counts.add_rom(1 + 2 * code.m, len(_program(code, depth)))
 
 
 def reed_latency(code: Code, depth: int) -> int:
-    """Also the shortest time from one word to the next."""
+    """Return the latency of a `Reed` block, which is also the shortest time between its words."""
     return len(_program(code, depth)) + 4
 
 
 class Reed(wiring.Component):
-    """`reed_decode` of the model, with `depth` steps of logic between registers.
+    """Corrects one word at a time to a codeword, as the model's `reed_decode` does.
 
-    A codeword of `code` leaves `o` `latency` cycles after the word on `i`.
+    Parameters:
+        code: The Reed-Muller code.
+        depth: The steps of logic between two registers.
+
+    Ports:
+        i: In, a `WordPort` of `code.n` bits. Words must be at least `latency` cycles apart.
+        o: Out, a `WordPort` of `code.n` bits. The codeword, `latency` cycles after the word on `i`.
     """
 
     i: WordPort
@@ -70,22 +87,22 @@ class Reed(wiring.Component):
         m = Module()
         code, n = self._code, self._code.n
         entry = self._sequence(m)
-        received, residual = (
-            Signal(n, name="received", reset_less=True),
-            Signal(n, name="residual", reset_less=True),
-        )
+        received = Signal(n, name="received", reset_less=True)
+        residual = Signal(n, name="residual", reset_less=True)
         pipe = Pipeline(m, self._depth, _steps(code))
 
-        # Folding along each variable of the monomial leaves one check for each coset.
+        # For each variable of the monomial, XOR the positions that differ only in that variable.
+        # This folding leaves one parity check for each coset, and zeros at all other positions.
         checks: Value = residual
         for bit in range(code.m):
             span, along = 1 << bit, delayed(m, entry.monomial[bit], pipe.elapsed, f"along{bit}")
-            # The upper member of each pair cancels itself.
+            # Both members of a pair are XORed with the upper one, so the upper one becomes 0.
             moved = (Cat(*[checks[z + span : z + 2 * span]] * 2) for z in range(0, n, 2 * span))
             folded = named(m, checks ^ (Cat(moved) & along.replicate(n)), f"folded_{bit}")
             ends_step = (bit + 1) % _FOLDS_PER_STEP == 0 or bit == code.m - 1
             checks = pipe.step("checks", [folded])[0] if ends_step else folded
 
+        # Count the odd checks: in groups of four by table, then with two layers of adders a step.
         counts = pipe.step(
             "ones", (tabulate(checks[z : z + 4], int.bit_count) for z in range(0, n, 4))
         )
@@ -95,10 +112,9 @@ class Reed(wiring.Component):
                     counts = [a + b for a, b in zip(counts[0::2], counts[1::2], strict=True)]
             counts = pipe.step("ones", counts)
         late = delayed(m, entry, pipe.elapsed, "entry")
-        present = delayed_flag(m, entry.valid, pipe.elapsed, "voting") & (
-            counts[0] > late.threshold
-        )
-        # The monomial's row is the product of two short ones, which wait in registers.
+        voting = delayed_flag(m, entry.valid, pipe.elapsed, "voting")
+        present = voting & (counts[0] > late.threshold)
+        # The monomial's row is the outer product of two short rows, so only those take registers.
         halves = late.monomial[: code.m // 2], late.monomial[code.m // 2 :]
         [present, low, high] = pipe.step("vote", [present, *map(_row, halves)])
         row = Cat(low & (bit & present).replicate(len(low)) for bit in high)
@@ -109,7 +125,11 @@ class Reed(wiring.Component):
         return m
 
     def _sequence(self, m: Module) -> data.View:
-        """The program's entries, from three cycles after a word comes."""
+        """Add the ROM of the program, drive `o.valid`, and return the current entry.
+
+        The first entry comes three cycles after the word on `i`. An entry's `threshold` is half the
+        number of its monomial's checks.
+        """
         code, program = self._code, _program(self._code, self._depth)
         layout = data.StructLayout({"valid": 1, "monomial": code.m, "threshold": code.m})
         entries: list[dict[int | str, int]] = [
@@ -118,7 +138,9 @@ class Reed(wiring.Component):
             else {}
             for s in program
         ]
-        # The word may be a chip away, so the counter starts a cycle late, from the second entry.
+        # The word may come from the other end of the chip, so the counter starts from a register,
+        # one cycle late. To make up for that cycle, the first entry is a constant and bypasses the
+        # ROM.
         started = delayed_flag(m, self.i.valid, 1, "started")
         m.submodules.entries = table = rom(layout, [{}, *entries[1:]])
         read, counter = table.read_port(), Signal(range(len(entries)), name="counter")
@@ -132,7 +154,20 @@ class Reed(wiring.Component):
 
 
 class ReedCore(Core):
-    """The core `first`, which takes LLRs in `format` on `i` in `beats`, then `reed` before `o`."""
+    """A core followed by Reed's majority decoder. The latency is the sum of their latencies.
+
+    Parameters:
+        format: The format of the LLRs.
+        beats: The cycles in which a frame comes.
+        first: The core that decodes the LLRs. Its words must be at least `reed.latency` cycles
+            apart.
+        reed: The majority decoder.
+
+    Ports:
+        i: In, a `FramePort`. The frames, with the timing of `first.i`.
+        o: Out, a `WordPort`. Each frame's codeword, `reed.latency` cycles after the word of
+            `first`.
+    """
 
     def __init__(self, format: NumberFormat, beats: int, first: Core, reed: Reed) -> None:
         self._first, self._reed = first, reed

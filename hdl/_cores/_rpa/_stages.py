@@ -1,4 +1,8 @@
-"""Where each stage of MFP-RPA's trace lies in the core."""
+"""Which signals of the MFP-RPA core hold each stage of the model's trace.
+
+The save files for waveform viewers are made from this. The paths here name submodules and ports, so
+they must follow any change to those names.
+"""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -22,9 +26,13 @@ from ._voters import voter_bits, voter_values
 
 
 def level_stages(table: StepTable, core: str, key: str = "") -> Iterator[TraceStage]:
-    """The stages of the `LevelCore` at the path `core`, from its first projection to its word.
+    """Yield the stages of one `LevelCore`, from its first projection to its word.
 
-    `key` is the start of their keys in the trace.
+    Args:
+        table: The level's steps and timing.
+        core: The path of the `LevelCore` below the top module.
+        key: The start of the stages' keys in the trace. In a key, j stands for an iteration and t
+            for a projection. The levels further in use j2 and t2, and so on.
     """
     rpa, level, path = table.rpa, table.level, f"{core}.path"
     depth = rpa.code.m - level.m
@@ -51,19 +59,21 @@ def level_stages(table: StepTable, core: str, key: str = "") -> Iterator[TraceSt
 
 
 def _voting_lanes(table: StepTable) -> int:
+    """Return the number of positions that the accumulator serves in one cycle."""
     return table.level.lanes if table.level.in_ram else table.level.n
 
 
 def _decoding(table: StepTable, path: str, key: str, unit: int) -> Iterator[TraceStage]:
-    """One unit's projection, and the stages of the decoder that it feeds."""
+    """Yield the stage of one unit's projection, and the stages of the decoder that it feeds."""
     level, format = table.level, table.rpa.format
     points, issue = level.n // 2, level.path.issue
     beats = level.beats if level.in_ram else table.options.units.denominator
 
-    # The projection has no flag of its own. The stepper's is `issue` cycles ahead of it.
+    # The projection has no valid flag of its own, so the stepper's flag is drawn `issue` cycles
+    # late.
     valid = flag_probe("valid", f"{path}.stepper.valid", issue)
     marks = [valid]
-    if not table.turns:
+    if not table.rotates:
         low = table.step_layout["directions"].offset + unit * level.m
         direction = Slice(f"{path}.stepper.step", low, level.m)
         marks.append(Probe("direction", (direction,), delay=issue))
@@ -84,12 +94,21 @@ def _decoding(table: StepTable, path: str, key: str, unit: int) -> Iterator[Trac
 
 
 def _votes(table: StepTable, path: str, title: str, unit: int) -> TraceStage:
-    """No port holds a vote, so each row joins the accumulator's inputs that make one."""
+    """Return the stage of one unit's votes.
+
+    No port holds a finished vote. So each row joins the accumulator's inputs that make up the vote,
+    and a table translates those bits into its value.
+    """
     rpa, accumulator = table.rpa, f"{path}.accumulator"
-    texts = (
-        "muted" if muted else str(voter * (rpa.own_weight if own else -1 if flip else 1))
-        for muted, own, flip, voter in product((0, 1), (0, 1), (0, 1), voter_values(rpa))
-    )
+
+    def text(muted: int, own: int, flip: int, voter: int) -> str:
+        if muted:
+            return "muted"
+        if own:
+            return str(voter * rpa.own_weight)
+        return str(-voter if flip else voter)
+
+    texts = (text(*bits) for bits in product((0, 1), (0, 1), (0, 1), voter_values(rpa)))
     form, width = ValueTable("vote", tuple(texts)), voter_bits(rpa)
     controls = Slice(f"{accumulator}.muted", unit), Slice(f"{accumulator}.own")
     lanes = []

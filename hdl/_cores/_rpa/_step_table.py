@@ -1,4 +1,8 @@
-"""A level's schedule as the table of steps that its ROM holds."""
+"""A level's schedules as the table of steps that its ROM holds.
+
+The model's `Schedule` lists the projections of each iteration. Here they are grouped into steps of
+one projection for each unit, which the `Stepper` reads one after the other.
+"""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -12,7 +16,15 @@ from ._timing import Level, Slot
 
 @dataclass(frozen=True)
 class StepTable:
-    """The steps of every schedule that a level runs, one schedule after the other."""
+    """The steps of every schedule that a level runs, one schedule after the other.
+
+    Attributes:
+        rpa: The decoder.
+        options: The core's options.
+        level: The level's sizes and timing.
+        schedules: The outermost level has one schedule. An inner level has one for each different
+            way in which the level above has its projections decoded.
+    """
 
     rpa: Rpa
     options: CoreOptions
@@ -21,21 +33,25 @@ class StepTable:
 
     @cached_property
     def inner(self) -> "StepTable | None":
+        """The table of the level below, or None at order 2."""
         if self.level.inner is None:
             return None
-        used = (p.inner for each in self.schedules for chosen in each.iterations for p in chosen)
-        return replace(
-            self, level=self.level.inner, schedules=tuple(dict.fromkeys(filter(None, used)))
-        )
+        iterations = (each for schedule in self.schedules for each in schedule.iterations)
+        used = (projection.inner for each in iterations for projection in each)
+        distinct = tuple(dict.fromkeys(filter(None, used)))
+        return replace(self, level=self.level.inner, schedules=distinct)
 
     @property
-    def turns(self) -> bool:
-        """Whether the registers turn, so that no step needs a direction."""
+    def rotates(self) -> bool:
+        """Whether the level's registers rotate at each step, so that no step needs a direction.
+
+        That is so at the order-2 level with cyclic selection.
+        """
         return self.schedules[0].iterations[0][0].turn is not None
 
     @cached_property
     def bases(self) -> dict[Schedule, int]:
-        """The address of each schedule's first step."""
+        """The ROM address of each schedule's first step."""
         bases, address = {}, 0
         for schedule in self.schedules:
             bases[schedule] = address
@@ -44,13 +60,26 @@ class StepTable:
 
     @cached_property
     def entry_layout(self) -> data.StructLayout:
-        """Tells a core which schedule a job follows: its plan's first slot, and its first step."""
+        """The layout that tells a level which schedule a job follows.
+
+        `slot` is the index in `level.slots` of the first time slot of the schedule's plan, and
+        `base` is the ROM address of the schedule's first step.
+        """
         slots, bases = range(len(self.level.slots)), range(max(self.bases.values()) + 1)
         return data.StructLayout({"slot": slots, "base": bases})
 
     @cached_property
     def step_layout(self) -> data.StructLayout:
-        direction = 0 if self.turns else self.level.m
+        """The layout of one step in the ROM.
+
+        - `votes` is 0 in an idle step, which only pads a short iteration.
+        - `first` and `last` mark the first and the last voting step of an iteration.
+        - `own` marks the step that adds the positions' own LLRs.
+        - `muted` has a 1 for each unit, apart from unit 0, that has no projection in this step.
+        - `directions` holds the direction of each unit's projection.
+        - `inner` tells the level below which schedule decodes the projection.
+        """
+        direction = 0 if self.rotates else self.level.m
         return data.StructLayout(
             {
                 "votes": 1,
@@ -65,6 +94,7 @@ class StepTable:
 
     @cached_property
     def steps(self) -> list[dict[str, object]]:
+        """The contents of the ROM, as the fields of `step_layout`. Fields left out are 0."""
         return [
             step
             for schedule in self.schedules
@@ -73,37 +103,48 @@ class StepTable:
         ]
 
     def offset(self, slot: Slot) -> int:
-        """The address of a slot's first step, from its schedule's base."""
+        """Return the ROM address of a time slot's first step, relative to its schedule's base."""
         same_plan = (each for each in self.level.slots if each.plan == slot.plan)
         return sum(each.steps for each in same_plan if each.index < slot.index)
 
-    def last_turn(self, slot: Slot) -> tuple[int, int]:
-        """How far the registers have turned at a slot's last step: in all, and within the slot."""
-        if not self.turns:
+    def shift_at_last_step(self, slot: Slot) -> tuple[int, int]:
+        """Return the cyclic shift of the rotating registers in a time slot's last step.
+
+        The first value is the shift against the frame's own order. The second is the part of that
+        shift which was made within this slot.
+        """
+        if not self.rotates:
             return 0, 0
         schedule = next(each for each in self.schedules if each.plan == slot.plan)
         within = (slot.steps - slot.waits - 1) * self.level.units
         return (schedule.iterations[slot.index][0].turn or 0) + within, within
 
     def _slots(self, schedule: Schedule) -> list[Slot]:
+        """Return the time slots of the schedule's plan."""
         return [slot for slot in self.level.slots if slot.plan == schedule.plan]
 
     def _steps(self, slot: Slot, projections: tuple[Projection, ...]) -> list[dict[str, object]]:
+        """Return the steps of one iteration: the idle ones first, and then those that vote."""
         units, voting = self.level.units, slot.steps - slot.waits
         steps: list[dict[str, object]] = [{}] * slot.waits
         for index in range(voting):
-            # The own LLRs' step has no projections. Direction 0 pairs each position with itself.
+            # The step of the own LLRs comes last, and its group is empty. So its direction is 0,
+            # which makes each position its own partner.
             group = projections[index * units : (index + 1) * units]
+            voting_units = max(1, len(group))
             step: dict[str, object] = {
                 "votes": 1,
                 "first": index == 0,
                 "last": index == voting - 1,
                 "own": not group,
-                "muted": (1 << units) - (1 << max(1, len(group))),
+                "muted": (1 << units) - (1 << voting_units),
             }
-            if not self.turns:
+            if not self.rotates:
                 step["directions"] = [each.direction for each in group]
-            if self.inner and (inner := (group or projections)[0].inner):
+            # The step of the own LLRs passes through the inner level too, to keep its place in the
+            # order. Any of the iteration's inner schedules will do for it.
+            inner = (group or projections)[0].inner
+            if self.inner and inner:
                 first_slot = self.inner.level.slots.index(self.inner._slots(inner)[0])
                 step["inner"] = {"slot": first_slot, "base": self.inner.bases[inner]}
             steps.append(step)

@@ -1,4 +1,8 @@
-"""The form in which an LLR waits for its turn to vote."""
+"""The form in which an LLR waits until it votes, which is called a *voter*.
+
+Without the option `vote_bits`, a voter is the LLR itself. With it, a vote is a narrow odd number
+2h + 1, and the voter is h in two's complement. Inverting h then negates the vote, with no carry.
+"""
 
 from amaranth.hdl import Cat, Const, Module, ShapeLike, Value, signed
 from amaranth.lib import data
@@ -8,16 +12,17 @@ from ..._lib import held_to, invert_if, llr_array, llr_layout, llr_values, named
 
 
 def voter_shape(rpa: Rpa) -> ShapeLike:
-    """An LLR itself, or for a narrow vote 2h + 1, the number h. Inverting h negates the vote."""
+    """Return the shape of one voter."""
     return llr_layout(rpa.format) if rpa.vote_bits is None else signed(rpa.vote_bits)
 
 
 def voter_bits(rpa: Rpa) -> int:
+    """Return the width of one voter."""
     return rpa.vote_bits or llr_layout(rpa.format).size
 
 
 def voter_values(rpa: Rpa) -> list[int]:
-    """The vote that each pattern of those bits stands for."""
+    """Return the vote that each bit pattern of a voter stands for, indexed by the pattern."""
     if rpa.vote_bits is None:
         return llr_values(rpa.format)
     halves = (Const(pattern, signed(rpa.vote_bits)) for pattern in range(1 << rpa.vote_bits))
@@ -25,7 +30,7 @@ def voter_values(rpa: Rpa) -> list[int]:
 
 
 def voters_of(m: Module, rpa: Rpa, llrs: Value) -> Value:
-    """`Rpa.vote` of a beat of `llrs`, each in `voter_shape`, within the cycle."""
+    """Return the voters of a beat of `llrs`, within the cycle. This is the model's `Rpa.vote`."""
     if rpa.vote_bits is None or rpa.vote_shift is None:
         return llrs
     lanes, voters = len(llrs) // llr_layout(rpa.format).size, []
