@@ -1,4 +1,9 @@
-"""The search for the best coefficient of a transform."""
+"""The search for the best coefficient of a Hadamard transform, for `FhtCore` and `FhtPeak`.
+
+The coefficients become candidates, which are compared in a knock-out tree. The transform's last
+stage can be *merged* into that search: of a + b and a - b only the larger magnitude matters, and
+that is |a| + |b|. So each pair needs one adder in place of two adders and a comparison.
+"""
 
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
@@ -10,7 +15,13 @@ from ._transform import Stages, trimmed
 
 
 class Candidate(NamedTuple):
-    """A coefficient in the arg-max. The larger key wins, and the earlier candidate on a tie."""
+    """A coefficient in the search. The larger key wins, and the earlier candidate wins a tie.
+
+    Attributes:
+        key: The unsigned value that is compared.
+        negative: High if the coefficient is negative.
+        row: The low bits of the coefficient's index. Each round of the search adds one bit.
+    """
 
     key: Value
     negative: Value
@@ -18,19 +29,30 @@ class Candidate(NamedTuple):
 
 
 def _carried(pipe: Pipeline, candidates: list[Candidate]) -> list[Candidate]:
+    """End a step of `pipe` with these candidates, and return them as they are after it."""
     keys = pipe.step("key", (each.key for each in candidates))
     rests = pipe.also("choice", (Cat(each.negative, each.row) for each in candidates))
     return [Candidate(key, rest[0], rest[1:]) for key, rest in zip(keys, rests, strict=True)]
 
 
 def magnitude(x: Value, shares_parity: bool) -> Candidate:
-    """The key leaves out a lowest bit that all rivals share."""
-    key = (invert_if(x[-1], x[:-1]) + x[-1])[int(shares_parity) : -1]
+    """Return the candidate whose key is the magnitude of the coefficient `x`.
+
+    With `shares_parity`, all coefficients have the same lowest bit, so the key leaves it out.
+    """
+    lowest = 1 if shares_parity else 0
+    key = (invert_if(x[-1], x[:-1]) + x[-1])[lowest:-1]
     return Candidate(key, x[-1], Const(0, 0))
 
 
 class Pair(NamedTuple):
-    """The better of a + b and a - b: its `key`, whether it is `negative`, and which it is."""
+    """The better of the two coefficients a + b and a - b.
+
+    Attributes:
+        key: The better coefficient's magnitude, without any low bits that all pairs share.
+        negative: High if that coefficient is negative.
+        sum_wins: High if it is a + b, and low if it is a - b.
+    """
 
     key: Value
     negative: Value
@@ -44,25 +66,37 @@ def merged_pairs(
     flips: Sequence[Value] | None = None,
     signed: Value | None = None,
 ) -> list[Pair]:
-    """The larger of |a + b| and |a - b| is |a| + |b|, so each pair needs one adder, and a step.
+    """Return the better of a + b and a - b for each pair, as |a| + |b|. This takes one step.
 
-    The first half of `values` are the a, and each half has one parity if that is `shared`. With
-    `flips`, those say which to negate, and keys are two bits wider, in two's complement. Unless
-    `signed`, a negative result is not an option.
+    Args:
+        stages: The transform's pipeline.
+        values: The inputs of the last stage: first every a, then every b.
+        shared: Whether all a have the same lowest bit, and all b too. The keys then leave it out.
+        flips: For each value, whether to negate it. By default the negative values are negated. If
+            `flips` is given, a key may be negative, so it is in two's complement and two bits
+            wider.
+        signed: Whether a negative coefficient may win. While it is low, values are compared and not
+            magnitudes, so a = 0 does not make a + b and a - b tie.
     """
     m, pipe, half = stages.m, stages.pipe, len(values) // 2
     a_even, b_even = (~values[0][0], ~values[half][0]) if shared else (1, 1)
-    low, sums, carries, flags = int(shared), [], [], []
+    low = 1 if shared else 0
+
+    def key_bits(value: Value) -> Value:
+        # A key that may be negative needs a second sign bit. A magnitude needs none.
+        return Cat(value[low:], value[-1]) if flips else value[low:-1]
+
+    sums, carries, flags = [], [], []
     for k in range(half):
         a, b = values[k], values[half + k]
         a_flips, b_flips = (flips[k], flips[half + k]) if flips else (a[-1], b[-1])
-        # -x is x inverted, plus 1. The lowest bit of a shared parity adds the same to every pair,
-        # so it only says whether that 1 carries.
-        x, y = (
-            named(m, invert_if(flip, Cat(v[low:], v[-1]) if flips else v[low:-1]), "inverted")
-            for v, flip in ((a, a_flips), (b, b_flips))
-        )
-        # Half adders, which fit the inverters' LUTs, make room for the second 1.
+        # To negate a value is to invert it and add 1. A shared lowest bit adds the same to every
+        # pair, so it is left out. The added 1 then reaches the other bits only if the value is
+        # even.
+        x = named(m, invert_if(a_flips, key_bits(a)), "inverted")
+        y = named(m, invert_if(b_flips, key_bits(b)), "inverted")
+        # An adder has only one carry input, but both negations may add a 1. A row of half adders,
+        # which fits into the inverters' LUTs, makes room for the second.
         sums.append(x ^ y)
         carries.append(Cat(a_flips & a_even, x & y))
         a_zero, b_zero = ~a[low:].any() & a_even, ~b[low:].any() & b_even
@@ -75,8 +109,8 @@ def merged_pairs(
     pairs = []
     for total, carry, flag in zip(sums, carries, flags, strict=True):
         a_flips, b_flips, a_zero, b_zero, carry_in = flag
-        # On a tie a + b wins, since it has the lower index. This is settled beside the adder,
-        # because the test for zero alone takes the whole step before.
+        # If a or b is zero, the two coefficients tie, and a + b wins since it has the lower index.
+        # This is settled beside the adder, because the test for zero alone fills the step before.
         sum_wins = named(m, (a_flips == b_flips) | a_zero | b_zero, "sum_wins")
         key = (total + carry + carry_in)[: len(carry)]
         pairs.append(Pair(key, a_flips | (b_flips & sum_wins), sum_wins))
@@ -84,9 +118,11 @@ def merged_pairs(
 
 
 def merged_odd_pairs(stages: Stages, values: Sequence[Value]) -> list[Pair]:
-    """`merged_pairs` for `values` x that each stand for 2x + 1, which makes it far smaller.
+    """Return the same as `merged_pairs`, for `values` x that each stand for 2x + 1.
 
-    None is zero, and inverting a negative x gives its magnitude in the same form, with no carry.
+    The option `key_drop` gives such values, and they take far less logic. None of them is zero, and
+    inverting a negative x gives its magnitude in the same form, with no carry. Like the other short
+    adders of such a core, these are `trimmed`.
     """
     half = len(values) // 2
     sizes = stages.pipe.step("size", (invert_if(x[-1], x[:-1]) for x in values))
@@ -103,9 +139,16 @@ def best_of(
     candidates: list[Candidate],
     barred: Callable[[int], Value | None] = lambda bit: None,
 ) -> Candidate:
-    """The best of the lanes, a step for each halving and one before, and then of the beats.
+    """Return the best of the `candidates` of all beats.
 
-    `barred` may give a flag for a bit of the row, which rules out the rows with that bit set.
+    The search takes one step to register the candidates and one for each round of the knock-out. If
+    the transform is folded, a register then keeps the best of the beats.
+
+    Args:
+        stages: The transform's pipeline.
+        candidates: One beat of candidates, in the order of their indices.
+        barred: Takes the number of a bit of the index, and returns a flag or None. While the flag
+            is high, no candidate whose index has that bit set can win.
     """
     m, pipe = stages.m, stages.pipe
     candidates = _carried(pipe, candidates)
@@ -121,6 +164,10 @@ def best_of(
 
 
 def _better(m: Module, early: Candidate, late: Candidate, barred: Value | None) -> Candidate:
+    """Return the winner of two candidates, with one more bit of its row.
+
+    The `late` one wins only with a larger key, and never while `barred` is high.
+    """
     larger = (early.key - late.key)[-1]
     later = named(m, larger if barred is None else larger & ~barred, "later")
     row = Mux(later, late.row, early.row) if len(early.row) else early.row
@@ -132,12 +179,17 @@ def _better(m: Module, early: Candidate, late: Candidate, barred: Value | None) 
 
 
 def _best_of_beats(m: Module, candidate: Candidate, beat: Value, bars: list[Value]) -> Candidate:
+    """Return a register with the best candidate since beat 0. Any high flag in `bars` bars a beat.
+
+    The beat's number becomes the high bits of the row.
+    """
     current = candidate._replace(row=Cat(candidate.row, beat))
     key, negative, row = (
         Signal(len(part), name=f"best_{name}", reset_less=True)
         for name, part in current._asdict().items()
     )
     larger = current.key > key
-    with m.If((beat == 0) | (larger & ~Cat(bars).any() if bars else larger)):
+    wins = larger & ~Cat(bars).any() if bars else larger
+    with m.If((beat == 0) | wins):
         m.d.sync += Cat(key, negative, row).eq(Cat(*current))
     return Candidate(key, negative, row)

@@ -1,4 +1,13 @@
-"""The energy test: was anything sent?"""
+"""The energy test, which tells whether a frame held a codeword or only noise.
+
+A frame is detected if its best word's correlation is positive, and its square is large against the
+frame's energy, which is the sum of the squared LLRs::
+
+    correlation^2 * 2^FRACTION_BITS > threshold * energy
+
+`Energy` adds up the squares, and `Verdict` makes the comparison. `Detector` joins the two, and
+looks up the threshold if that depends on the frame's k and length.
+"""
 
 from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value, signed
 from amaranth.lib import data, wiring
@@ -21,26 +30,37 @@ from .._lib import (
     tabulate,
 )
 
-# A table of up to this many input bits is smaller than the adders of a square.
+# Up to this many bits, a square is smaller as a truth table than as adders.
 _TABULATED_BITS = 4
 _BLOCK_RAM_BITS = 2**14
 
 
 def _square_steps(format: NumberFormat) -> int:
+    """Return the steps of logic that square a magnitude: one by table, or three with adders."""
     return 1 if format.limit.bit_length() <= _TABULATED_BITS else 3
 
 
 def energy_latency(format: NumberFormat, depth: int, lanes: int) -> int:
-    # The squares and their tree, and then the accumulator.
+    """Return the latency of an `Energy` block with these parameters."""
+    # The squares and their adder tree are pipelined, and the accumulator takes one more cycle.
     return cycles_for(depth, _square_steps(format) + ceil_log2(lanes)) + 1
 
 
 class Energy(wiring.Component):
-    """The sum of the squares of up to `n` LLRs in `format`, which come `lanes` a beat.
+    """Adds up the squares of a frame's LLRs. Frames may follow each other with no gap.
 
-    `push` takes a beat of `llrs`, and `last` with it ends the frame. `done` is high with the
-    frame's `energy`, `latency` cycles later. Frames may follow without a gap. `depth` steps of
-    logic lie between registers.
+    Parameters:
+        format: The format of the LLRs.
+        depth: The steps of logic between two registers.
+        n: The most LLRs in a frame.
+        lanes: The LLRs in a beat.
+
+    Ports:
+        push: In, 1 bit. High to take the beat on `llrs`. Beats may have gaps between them.
+        last: In, 1 bit. High with `push` on a frame's last beat.
+        llrs: In, `lanes` LLRs. Valid with `push`. Unused lanes must be 0.
+        done: Out, 1 bit. High for one cycle, `latency` cycles after a frame's last beat.
+        energy: Out, unsigned. The frame's sum of squares, valid with `done`.
     """
 
     push: Signal
@@ -75,10 +95,13 @@ class Energy(wiring.Component):
         return m
 
     def _squares(self, pipe: Pipeline) -> list[Signal]:
+        """Return the square of each lane's magnitude, in `_square_steps` steps of `pipe`."""
         magnitudes = [self.llrs[z].magnitude for z in range(len(self.llrs))]
         if self._square_steps == 1:
             return pipe.step("square", map(_square, magnitudes))
-        # (8 h + l)^2 is 64 h^2 + l^2, whose bits do not overlap, and a row for each bit of l.
+        # Split a magnitude into 8 h + l. Its square is 64 h^2 + l^2 + 16 h l. The first two terms
+        # come from tables, and their bits do not overlap. The product h l has a row for each bit of
+        # l.
         halves = [(each[:3], each[3:]) for each in magnitudes]
         outer = pipe.step("outer", (Cat(_square(low), _square(high)) for low, high in halves))
         rows = [
@@ -96,25 +119,40 @@ def _square(magnitude: Value) -> Value:
 
 
 def _gated(value: Value, bit: Value) -> Value:
+    """Return `value` while `bit` is high, and otherwise 0."""
     return value & bit.replicate(len(value))
 
 
 def _stages(largest_correlation: int, largest_threshold: int, period: int) -> tuple[int, int]:
-    """How many stages the long multiplications need, and the bits that each works through."""
+    """Return the number of stages of `Verdict`'s multiplications, and the bits that each handles.
+
+    A stage handles one bit a cycle, and must be free again after `period` cycles.
+    """
     bits = max(largest_correlation, largest_threshold).bit_length()
     stages = -(-bits // period)
     return stages, -(-bits // stages)
 
 
 class Verdict(wiring.Component):
-    """`passes` of the model, for a `correlation`, an `energy` and a `threshold` up to those given.
+    """Compares a correlation with an energy and a threshold, as the model's `passes` does.
 
-    `valid` takes the three, at least `period` cycles after the last. `done` is high with
-    `detected`, `latency` cycles later.
+    Both products of the test are long multiplications, lowest bit first, that add into a single
+    difference. Only the sign of that difference matters, so it is halved at each bit and stays
+    short. The shorter the period, the more stages share the bits.
 
-    Both products are long multiplications, lowest bit first, into one difference. That is halved
-    at each step, since only its sign counts. The shorter the period, the more stages share the
-    bits.
+    Parameters:
+        correlation: The largest magnitude of a correlation.
+        energy: The largest energy.
+        threshold: The largest threshold.
+        period: The fewest cycles from one test to the next.
+
+    Ports:
+        valid: In, 1 bit. High for one cycle to start a test, at most once in `period` cycles.
+        correlation: In, signed. Valid with `valid`.
+        energy: In, unsigned. Valid with `valid`.
+        threshold: In, unsigned, with `FRACTION_BITS` fractional bits. Valid with `valid`.
+        done: Out, 1 bit. High for one cycle, `latency` cycles after `valid`.
+        detected: Out, 1 bit. High if the frame passes the test. Valid with `done`.
     """
 
     valid: Signal
@@ -134,10 +172,11 @@ class Verdict(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m, steps = Module(), self._steps
         load: Value = self.valid
+        # A negative correlation counts as 0, which never passes.
         positive = named(m, _gated(self.correlation[:-1], ~self.correlation[-1]), "positive")
         operands: list[Value] = [positive, self.energy, self.threshold]
         shape = signed(max(len(positive) + FRACTION_BITS, len(self.energy)) + 1)
-        # Starting from -1 turns "above 0" into "not negative".
+        # Starting from -1 turns the test "above 0" into "not negative", which is just the sign bit.
         difference: Value = Const(-1, shape)
         for stage in range(self._stages):
             own = slice(stage * steps, (stage + 1) * steps)
@@ -165,6 +204,7 @@ class Verdict(wiring.Component):
 
 
 def _held(m: Module, load: Value, value: Value, name: str) -> Signal:
+    """Return a register that takes `value` when `load` is high."""
     held = Signal(len(value), name=name, reset_less=True)
     with m.If(load):
         m.d.sync += held.eq(value)
@@ -172,7 +212,7 @@ def _held(m: Module, load: Value, value: Value, name: str) -> Signal:
 
 
 def _lowest_first(m: Module, load: Value, bits: Value, name: str) -> Value:
-    """One of the `bits` in each cycle after `load`, and then zeros."""
+    """Return one of the `bits` in each cycle after `load`, the lowest first, and then zeros."""
     if not len(bits):
         return Const(0, 1)
     left = Signal(len(bits), name=name, reset_less=True)
@@ -181,28 +221,30 @@ def _lowest_first(m: Module, load: Value, bits: Value, name: str) -> Value:
 
 
 def _largest(detection: Detection) -> tuple[int, int, int]:
-    """The correlation, the energy and the threshold."""
+    """Return the largest correlation, the largest energy and the largest threshold."""
     n, limit = detection.algorithm.code.n, detection.algorithm.format.limit
     return n * limit, n * limit**2, detection.largest
 
 
 def _table_parts(width: int, depth: int) -> list[range]:
-    """The bits of each part that fits one block RAM.
+    """Split the `width` bits of a ROM of `depth` words into ranges that each fit one block RAM.
 
-    Yosys would split by address, and the multiplexer behind the slow read would set the clock.
+    Left to itself, Yosys would split the ROM by address. The multiplexer behind the block RAMs'
+    slow read would then limit the clock.
     """
     step = _BLOCK_RAM_BITS // depth
     return [range(low, min(low + step, width)) for low in range(0, width, step)]
 
 
 def detector_lead(detection: Detection, depth: int, lanes: int) -> int:
-    """The least number of cycles from a frame's last beat to its correlation."""
+    """Return the fewest cycles that a `Detector` needs from a frame's last beat to `valid`."""
     energy = energy_latency(detection.algorithm.format, depth, lanes)
+    # The energy and any threshold from the table must both be in the queue by then.
     return max(energy, 3 if detection.table_shape else 0) + 1
 
 
 def detector_latency(detection: Detection, period: int) -> int:
-    """The cycles from a correlation to its verdict."""
+    """Return the latency of a `Detector`, from a correlation to its verdict."""
     correlation, _, threshold = _largest(detection)
     stages, steps = _stages(correlation, threshold, period)
     return stages * steps + 3
@@ -211,12 +253,14 @@ def detector_latency(detection: Detection, period: int) -> int:
 def count_detector(
     counts: LogicCounts, detection: Detection, lanes: int, frames: int, period: int
 ) -> None:
+    """Add a `Detector` with these parameters to the area estimate."""
     correlation, energy, threshold = _largest(detection)
     stages, steps = _stages(correlation, threshold, period)
     bits = detection.algorithm.format.limit.bit_length()
     width = max(correlation.bit_length() + FRACTION_BITS, energy.bit_length())
     squares = lanes * (2 * bits - 1 if bits <= _TABULATED_BITS else 7 * bits)
-    # It is the same kind of logic as the quality figures: adders behind gates.
+    # The detector takes the weight of the quality figures, since its logic is alike: adders behind
+    # gates.
     counts["quality"] += squares + (lanes - 1) * 2 * bits + 2 * energy.bit_length()
     counts["quality"] += stages * (width * (5 if steps > 1 else 4) + steps)
     looked_up = threshold.bit_length() if detection.table_shape else 0
@@ -229,15 +273,30 @@ def count_detector(
 
 
 class Detector(wiring.Component):
-    """`detection.detected` of the model, for LLRs that come `lanes` a beat.
+    """Tests whether each frame held a codeword, as the model's `detection.detected` does.
 
-    `push` takes a beat of `llrs`, whose unused lanes must be 0. `last` with it ends the frame,
-    and a per-frame design then reads `k` and `length`. A frame out of range gets some verdict,
-    and harms no other. Up to `frames` whole frames may wait.
+    A frame's energy and threshold wait in a queue until the decoder gives its correlation. The
+    ports `k` and `length` exist only if those two vary from frame to frame. A frame whose k or
+    length is out of range gets an arbitrary verdict, and does not affect other frames.
 
-    `valid` takes the oldest one's `correlation`: at least `lead` cycles after its last beat, and
-    `period` after the correlation before. `done` is high with `detected`, `latency` cycles later.
-    The energy has `depth` steps of logic between registers.
+    Parameters:
+        detection: The model's test, with the code, the number format and the thresholds.
+        depth: The steps of logic between two registers in the sum of squares.
+        lanes: The LLRs in a beat.
+        frames: The most whole frames that may wait for their correlations.
+        period: The fewest cycles from one correlation to the next.
+
+    Ports:
+        push: In, 1 bit. High to take the beat on `llrs`. Beats may have gaps between them.
+        last: In, 1 bit. High with `push` on a frame's last beat.
+        llrs: In, `lanes` LLRs. Valid with `push`. Unused lanes must be 0.
+        k: In, unsigned. The frame's message bits, valid with its last beat.
+        length: In, unsigned. The frame's number of LLRs, valid with its last beat.
+        valid: In, 1 bit. High for one cycle with the correlation of the oldest waiting frame, at
+            least `lead` cycles after that frame's last beat.
+        correlation: In, signed. Valid with `valid`.
+        done: Out, 1 bit. High for one cycle, `latency` cycles after `valid`.
+        detected: Out, 1 bit. High if the frame passes the test. Valid with `done`.
     """
 
     push: Signal
@@ -270,6 +329,8 @@ class Detector(wiring.Component):
         m.d.comb += [energy.push.eq(self.push), energy.last.eq(self.last)]
         m.d.comb += energy.llrs.eq(self.llrs)
 
+        # The energy and the threshold enter the queue together, `lead - 1` cycles after the last
+        # beat.
         late = self.lead - 1 - energy.latency
         known = delayed(m, energy.energy, late, "energy")
         if detection.table_shape:
@@ -291,22 +352,26 @@ class Detector(wiring.Component):
         return m
 
     def _looked_up(self, m: Module) -> Value:
-        """The threshold, two cycles after `k` and `length`."""
+        """Add the ROM of thresholds, and return its entry two cycles after `k` and `length`."""
         table = self._detection.table
         rows, columns = table.shape
-        # Counts run from 1, so the highest wraps round to address 0 and saves an address bit.
+        # Both k and the length count from 1. If the highest is a power of two, it wraps round to
+        # address 0, which saves an address bit.
         row_bits, column_bits = ceil_log2(rows), ceil_log2(columns)
         entries = [0] * max(2, 1 << row_bits + column_bits)
         for k, row in enumerate(table.tolist(), 1):
             for length, entry in enumerate(row, 1):
-                entries[(k % (1 << row_bits) << column_bits) + length % (1 << column_bits)] = entry
+                row_address, column_address = k % (1 << row_bits), length % (1 << column_bits)
+                entries[(row_address << column_bits) + column_address] = entry
         column: Value = self.length
         if columns < self._detection.algorithm.code.n:
+            # Frames that are longer than the table take its last column.
             column = Mux(column >= columns, columns, column)
         address = delayed(m, Cat(column[:column_bits], self.k[:row_bits]), 1, "address")
         parts = []
         for bits in _table_parts(self._detection.largest.bit_length(), len(entries)):
-            init = [each >> bits.start & (1 << len(bits)) - 1 for each in entries]
+            mask = (1 << len(bits)) - 1
+            init = [(each >> bits.start) & mask for each in entries]
             part = Memory(shape=len(bits), depth=len(init), init=init)
             m.submodules[f"thresholds_{bits.start}"] = part
             read = part.read_port()

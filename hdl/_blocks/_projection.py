@@ -1,4 +1,8 @@
-"""The projection unit."""
+"""The projection unit, which gives the LLR of the XOR of two bits from the LLRs of both.
+
+With the rule `min-sum`, the result's magnitude is the smaller of the two. The rule `corrected`
+subtracts a correction from that, which is largest when the two magnitudes are close.
+"""
 
 from amaranth.hdl import Cat, Module, Mux, Value
 from amaranth.lib import data, wiring
@@ -7,18 +11,22 @@ from amaranth.lib.wiring import In, Out
 from ...model._common import NumberFormat
 from .._lib import LogicCounts, Pipeline, cycles_for, less, llr_array, named, tabulate
 
+# The correction is applied by a truth table if that has at most this many input bits.
 _WIDEST_TABLE = 7
 
 
 def _steps(format: NumberFormat) -> int:
+    """Return the steps of logic in a projection. The correction takes a second one."""
     return 2 if format.rule == "corrected" else 1
 
 
 def projection_latency(format: NumberFormat, depth: int) -> int:
+    """Return the latency of a `Projection` with these parameters."""
     return cycles_for(depth, _steps(format))
 
 
 def count_projection(counts: LogicCounts, format: NumberFormat, pairs: int) -> None:
+    """Add a `Projection` of that many `pairs` to the area estimate."""
     width = format.limit.bit_length()
     if format.rule == "corrected":
         counts["corrected"] += pairs * 1.5 * width**2
@@ -27,10 +35,17 @@ def count_projection(counts: LogicCounts, format: NumberFormat, pairs: int) -> N
 
 
 class Projection(wiring.Component):
-    """`project` of the model, `pairs` times each cycle: `y[k]` from `a[k]` and `b[k]`.
+    """Projects `pairs` pairs of LLRs in every cycle, as the model's `project` does.
 
-    `a`, `b` and `y` are arrays of LLRs in `format`. `y` follows by `latency` cycles, with `depth`
-    steps of logic between registers.
+    Parameters:
+        format: The format of the LLRs, and the projection's rule.
+        depth: The steps of logic between two registers.
+        pairs: The number of pairs.
+
+    Ports:
+        a: In, `pairs` LLRs. The first member of each pair.
+        b: In, `pairs` LLRs. The second member of each pair, in the same cycle.
+        y: Out, `pairs` LLRs. The projection of `a[k]` and `b[k]` is `y[k]`, `latency` cycles later.
     """
 
     a: data.View
@@ -64,17 +79,32 @@ class Projection(wiring.Component):
         return m
 
     def _offset(self, gap: Value) -> Value:
-        """The correction that a gap of u - v asks for, before small inputs cap it."""
+        """Return the correction for two magnitudes u and v, before `_corrected` caps it.
+
+        `gap` holds the bits of u - v in two's complement.
+        """
         constant, wrap = self._format.correction_steps, 1 << len(gap)
-        largest = self._format.limit + 1 >> 1
-        return tabulate(gap, lambda x: min(largest, max(0, constant - min(x, wrap - x)) + 2 >> 2))
+        largest = (self._format.limit + 1) >> 1
+
+        def offset(bits: int) -> int:
+            distance = min(bits, wrap - bits)
+            rounded_quarter = (max(0, constant - distance) + 2) >> 2
+            return min(largest, rounded_quarter)
+
+        return tabulate(gap, offset)
 
 
 def _corrected(least: Value, offset: Value) -> Value:
-    """The model's correction term equals min(offset, ceil(least / 2))."""
+    """Return the smaller magnitude `least`, less the model's correction term.
+
+    That term equals min(offset, ceil(least / 2)), so the result is never below least // 2.
+    """
     width = len(least)
+
+    def corrected(bits: int) -> int:
+        subtracted, magnitude = divmod(bits, 1 << width)
+        return max(magnitude - subtracted, magnitude >> 1)
+
     if width + len(offset) <= _WIDEST_TABLE:
-        return tabulate(
-            Cat(least, offset), lambda x: max(x % 2**width - (x >> width), x % 2**width >> 1)
-        )
-    return Mux(offset > least + 1 >> 1, least >> 1, (least - offset)[:width])
+        return tabulate(Cat(least, offset), corrected)
+    return Mux(offset > (least + 1) >> 1, least >> 1, (least - offset)[:width])

@@ -1,4 +1,9 @@
-"""The quality figures of a word."""
+"""The quality figures, which tell how well a decoded word agrees with its frame's LLRs.
+
+`total` is the sum of the magnitudes of all LLRs, and `disagreement` is the sum of those whose sign
+contradicts the word. `Quality` works them out from the word and a stored copy of the LLRs.
+`ScoredQuality` is smaller, for cores that already give the word's correlation.
+"""
 
 from amaranth.hdl import Cat, Module, Signal, Value
 from amaranth.lib import data, wiring
@@ -24,18 +29,22 @@ from .._lib import (
 
 
 def quality_layout(format: NumberFormat, n: int) -> data.StructLayout:
+    """Return the layout of the two figures, for frames of up to `n` LLRs in `format`."""
     width = (n * format.limit).bit_length()
     return data.StructLayout({"total": width, "disagreement": width})
 
 
 def quality_latency(depth: int, n: int, lanes: int) -> int:
-    # The fetch and its register, the mask and the tree, and then a cycle for each beat.
+    """Return the latency of a `Quality` block with these parameters."""
+    # Two cycles read and register the stored LLRs. One step picks those that disagree, a tree adds
+    # them, and the accumulator takes a cycle for each beat.
     return 2 + cycles_for(depth, 1 + log2(lanes)) + n // lanes
 
 
 def count_quality(
     counts: LogicCounts, format: NumberFormat, n: int, lanes: int, frames: int
 ) -> None:
+    """Add a `Quality` block with these parameters to the area estimate."""
     counts["quality"] += n + lanes * (3 * format.limit.bit_length() + 6)
     counts.add_memory(llr_array(format, lanes).size, (frames + 1) * n // lanes)
     counts.add_memory(quality_layout(format, n).size, frames)
@@ -45,6 +54,7 @@ def count_quality(
 def count_scored_quality(
     counts: LogicCounts, format: NumberFormat, n: int, lanes: int, frames: int
 ) -> None:
+    """Add a `ScoredQuality` block with these parameters to the area estimate."""
     size = quality_layout(format, n).size
     counts["quality"] += (lanes - 1) * (format.limit.bit_length() + 2) + 1.5 * size + 25
     counts.add_memory(size // 2, frames)
@@ -53,11 +63,23 @@ def count_scored_quality(
 
 
 class Quality(wiring.Component):
-    """`quality_figures` of the model, for `n` LLRs in `format` that come `lanes` a beat.
+    """Stores each frame until its word comes, and then gives the model's `quality_figures`.
 
-    `push` keeps a beat of `llrs`, with room for `frames` whole frames and a part of the next. Their
-    words come on `i`, at least a frame's beats apart. `done` is high with each word's `figures`,
-    `latency` cycles later, with `depth` steps of logic between registers.
+    Parameters:
+        format: The format of the LLRs.
+        depth: The steps of logic between two registers.
+        n: The LLRs in a frame.
+        lanes: The LLRs in a beat.
+        frames: The most whole frames that may wait for their words. There is also room for a part
+            of the next frame.
+
+    Ports:
+        push: In, 1 bit. High to store the beat on `llrs`. Beats may have gaps between them.
+        llrs: In, `lanes` LLRs. Valid with `push`.
+        i: In, a `WordPort` of `n` bits. The word of the oldest stored frame. Words must be at least
+            `n // lanes` cycles apart.
+        done: Out, 1 bit. High for one cycle, `latency` cycles after each word.
+        figures: Out, `quality_layout`. The word's figures, valid with `done`.
     """
 
     push: Signal
@@ -78,6 +100,7 @@ class Quality(wiring.Component):
         m.d.comb += [kept.push.eq(self.push), kept.pushed.eq(self.llrs)]
         left = countdown(m, self.i.valid, self._beats - 1, "left")
         m.d.comb += kept.pop.eq(self.i.valid | left.any())
+        # The word rotates, so that its lowest bits are always those of the beat just read.
         word = Signal.like(self.i.word, name="word", reset_less=True)
         m.d.sync += word.eq(word.rotate_right(lanes))
         with m.If(self.i.valid):
@@ -92,10 +115,8 @@ class Quality(wiring.Component):
         ]
         totals, against = pipe.step("total", magnitudes), pipe.also("against", against)
         while len(totals) > 1:
-            totals, against = (
-                pipe.step("total", _sums(totals)),
-                pipe.also("against", _sums(against)),
-            )
+            totals = pipe.step("total", _sums(totals))
+            against = pipe.also("against", _sums(against))
 
         first = delayed_flag(m, self.i.valid, 2 + pipe.elapsed, "first")
         figures = Signal(self.figures.shape(), name="figures", reset_less=True)
@@ -109,12 +130,27 @@ class Quality(wiring.Component):
 
 
 class ScoredQuality(wiring.Component):
-    """`quality_figures` of the model, for words whose correlation is known. It keeps no LLRs.
+    """Gives the model's `quality_figures` for words whose correlation with the LLRs is known.
 
-    `push` takes a beat of `lanes` `llrs` in `format`, and `last` with it ends a frame of up to `n`.
-    Up to `frames` may wait. `valid` takes the oldest one's `correlation`, at least `lead` cycles
-    after its last beat. `done` is high with its `figures`, `latency` cycles later, with `depth`
-    steps of logic between registers.
+    The disagreement is (total - correlation) / 2, so the block keeps only each frame's total, and
+    none of its LLRs. The latency is 2 cycles.
+
+    Parameters:
+        format: The format of the LLRs.
+        depth: The steps of logic between two registers.
+        n: The most LLRs in a frame.
+        lanes: The LLRs in a beat.
+        frames: The most frames that may wait for their correlations.
+
+    Ports:
+        push: In, 1 bit. High to take the beat on `llrs`. Beats may have gaps between them.
+        last: In, 1 bit. High with `push` on a frame's last beat.
+        llrs: In, `lanes` LLRs. Valid with `push`. Unused lanes must be 0.
+        valid: In, 1 bit. High for one cycle with the correlation of the oldest waiting frame, at
+            least `lead` cycles after that frame's last beat.
+        correlation: In, signed. Valid with `valid`.
+        done: Out, 1 bit. High for one cycle, `latency` cycles after `valid`.
+        figures: Out, `quality_layout`. The word's figures, valid with `done`.
     """
 
     push: Signal
@@ -157,4 +193,5 @@ class ScoredQuality(wiring.Component):
 
 
 def _sums(values: list[Signal]) -> list[Value]:
+    """Return the sums of neighbouring values: one layer of an adder tree."""
     return [a + b for a, b in zip(values[0::2], values[1::2], strict=True)]

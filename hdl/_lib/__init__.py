@@ -1,4 +1,15 @@
-"""Small logic, pipeline registers, memories, and counts for the area estimate."""
+"""The small parts that all hardware in this package is built from.
+
+- `_logic` has the layout of an LLR, and short arithmetic written out in gates.
+- `_pipeline` places pipeline registers, and has delay lines and counters.
+- `_storage` has memories, a queue, and delay lines that are too long for flip-flops.
+- `_ports` has the bundles of ports through which frames enter a core and results leave it.
+- `_logic_counts` collects what a core contains, for the area estimate.
+- `_probes` describes the signals that a waveform viewer should show.
+
+A function here that takes a module `m` adds signals and logic to that module. An argument `name`
+then gives the new signals their names in the Verilog.
+"""
 
 from ._logic import (
     elements,

@@ -1,10 +1,15 @@
-"""What a core holds, for the area estimate: its logic, its bare registers and its memories."""
+"""The counts of what a core contains, from which its area is estimated.
+
+Each block has a function that adds its logic, its bare registers and its memories to a
+`LogicCounts`. The memories are placed as Yosys would place them, by comparing the same prices.
+"""
 
 from collections import defaultdict
 
 from amaranth.utils import ceil_log2
 
-# The shapes of a block RAM, as (width, depth), and its price to Yosys in flip-flops.
+# For each family of devices: the shapes that a block RAM can take, as (width, depth), and the price
+# that Yosys puts on one block RAM, in flip-flops.
 _BLOCK_RAMS = {
     "ecp5": ([(36, 512), (18, 1024), (9, 2048), (4, 4096), (2, 8192), (1, 16384)], 128),
     "ice40": ([(16, 256), (8, 512), (4, 1024), (2, 2048)], 64),
@@ -12,15 +17,22 @@ _BLOCK_RAMS = {
 _BLOCK_RAMS["gowin"] = _BLOCK_RAMS["ecp5"]
 # Yosys prices a LUT memory by its width, rounded up to a multiple of this.
 _PRICED_WIDTHS = {"ecp5": 4, "gowin": 1}
+# Yosys prices this many bits of a ROM in logic like one flip-flop.
 _ROM_BITS_A_FLIP_FLOP = 16
 
 
 class LogicCounts(defaultdict[str, float]):
-    """Counts by name, for one `family` of devices.
+    """A dictionary of counts by name, each starting at 0, for one `family` of devices.
 
-    A kind of logic is counted in bits, so that the count is roughly its LUTs. It brings its own
-    pipeline registers. `registers` are the other flip-flops, with no logic before them, as in a
-    delay line. `add_memory` and `add_rom` count the `brams` and the 16x4 `lut_memories`.
+    Most names are types of logic, such as `butterfly`. Those are counted in bits, so that a count
+    is roughly a number of LUTs, and they include their own pipeline registers. Three names are not
+    logic:
+
+    - `registers` are the other flip-flops, with no logic in front of them, as in a delay line.
+    - `brams` are block RAMs.
+    - `lut_memories` are LUT memories of 16 words of 4 bits.
+
+    `add_memory` and `add_rom` count the last two.
     """
 
     def __init__(self, family: str) -> None:
@@ -28,7 +40,11 @@ class LogicCounts(defaultdict[str, float]):
         self.family = family
 
     def add_memory(self, width: int, depth: int, read_ports: int = 1) -> None:
-        """Yosys keeps a small memory in LUTs, or in flip-flops on iCE40, if that is cheaper."""
+        """Add a RAM of `depth` words of `width` bits. Each read port takes a copy of its own.
+
+        The RAM goes into block RAMs if those are cheaper. Otherwise it goes into LUT memories, or
+        into flip-flops on the iCE40, which has none.
+        """
         depth = 1 << max(1, ceil_log2(depth))
         if self.family == "ice40":
             price = stored = width * depth
@@ -36,7 +52,10 @@ class LogicCounts(defaultdict[str, float]):
         else:
             rows, step = -(-depth // 16), _PRICED_WIDTHS[self.family]
             cells = -(-width // 4) * rows
-            price = (-(-width // step) * step * rows + (width + 1) * (rows - 1) / 2) * read_ports
+            priced_width = -(-width // step) * step
+            # Each row of 16 words after the first also takes read multiplexers and a write enable.
+            joining = (width + 1) * (rows - 1) / 2
+            price = (priced_width * rows + joining) * read_ports
             stored, luts = 0, 6 * cells + width * (depth // 32)
         if not self._add_block_rams(width, depth, read_ports, price):
             self["memory"] += luts * read_ports
@@ -44,12 +63,16 @@ class LogicCounts(defaultdict[str, float]):
             self["registers"] += stored + width * read_ports
 
     def add_rom(self, width: int, depth: int) -> None:
-        """Only its block RAMs, if it is long enough for any. Count a short one as logic."""
+        """Add the block RAMs of a ROM, if it is large enough to be put into any.
+
+        A smaller ROM becomes logic, which the caller must count.
+        """
         self._add_block_rams(width, depth, 1, width * depth / _ROM_BITS_A_FLIP_FLOP)
 
     def _add_block_rams(self, width: int, depth: int, read_ports: int, otherwise: float) -> bool:
+        """Add a memory as block RAMs if their price is below `otherwise`, and return whether so."""
         shapes, price = _BLOCK_RAMS[self.family]
         blocks = read_ports * min(-(-width // wide) * -(-depth // deep) for wide, deep in shapes)
         cheaper = blocks * price < otherwise
-        self["brams"] += blocks * cheaper
+        self["brams"] += blocks if cheaper else 0
         return cheaper

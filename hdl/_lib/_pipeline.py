@@ -1,4 +1,11 @@
-"""Pipeline registers and delay lines. Only control registers have a reset."""
+"""Pipeline registers, delay lines and small counters.
+
+A block divides its logic into *steps*, each about one adder or a few LUTs deep. The option
+`pipeline` sets the `depth`, which is the number of steps between two registers.
+
+Only control registers have a reset. Data registers have none, since a flag that is reset always
+says whether their contents are valid.
+"""
 
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -7,31 +14,47 @@ from amaranth.hdl import Const, Module, Mux, ShapeLike, Signal, Value
 
 
 def cycles_for(depth: int, steps: int) -> int:
-    """The latency of that many steps of logic with `depth` of them between registers."""
+    """Return the latency of that many steps of logic, with `depth` of them between registers."""
     return -(-steps // depth)
 
 
 class Pipeline:
-    """Places a register after every `depth` of `steps` steps of logic, and after the last."""
+    """Places the registers in a run of steps of logic.
+
+    The last step always ends in a register, and so does every `depth`-th step before it. With five
+    steps and a depth of 2::
+
+        step 1 -> register -> step 2 -> step 3 -> register -> step 4 -> step 5 -> register
+
+    Args:
+        m: The module to add the signals to.
+        depth: The steps of logic between two registers.
+        steps: The number of times that `step` will be called.
+    """
 
     def __init__(self, m: Module, depth: int, steps: int) -> None:
         self._m, self._every, self._steps, self._taken = m, depth, steps, 0
         self.elapsed = 0
-        """Registers passed so far."""
+        """The registers passed so far, which is the latency up to the latest step's results."""
 
     def step(
         self, name: str, values: Iterable[Value], shape: ShapeLike | None = None
     ) -> list[Signal]:
-        """End a step whose results are `values`."""
+        """End a step whose results are `values`, and return them as registers or as wires.
+
+        The signals are named `{name}_{step}_{index}`, with steps counted from 1. Each has the shape
+        of its value, unless `shape` is given.
+        """
         self._taken += 1
         assert self._taken <= self._steps
-        self.elapsed += self._registered
+        if self._registered:
+            self.elapsed += 1
         return self.also(name, values, shape)
 
     def also(
         self, name: str, values: Iterable[Value], shape: ShapeLike | None = None
     ) -> list[Signal]:
-        """More results of the step just ended."""
+        """Add more results to the step that has just ended, and return them as `step` does."""
         results = []
         for index, value in enumerate(values):
             held = value.shape() if shape is None else shape
@@ -41,13 +64,21 @@ class Pipeline:
 
     @property
     def _registered(self) -> bool:
+        """Whether the latest step ends in a register."""
         return (self._steps - self._taken) % self._every == 0
 
 
 def sum_trees(
     pipe: Pipeline, name: str, groups: Sequence[Sequence[Value]], limit: int
 ) -> list[Value]:
-    """The sum of each group, in a step for each halving of the longest. None may pass `limit`."""
+    """Return the sum of each group of values, from adder trees that all have the same latency.
+
+    Args:
+        pipe: The pipeline. The trees take one step of it for each halving of the longest group.
+        name: The prefix of the new signals' names.
+        groups: The values to add. An empty group gives 0.
+        limit: The largest magnitude that any sum can have. No adder is made wider than that.
+    """
     while max(map(len, groups)) > 1:
         pairs = [[group[at : at + 2] for at in range(0, len(group), 2)] for group in groups]
         sums = [sum(pair[1:], start=pair[0]) for group in pairs for pair in group]
@@ -57,20 +88,27 @@ def sum_trees(
 
 
 def _narrowed(value: Value, limit: int) -> Value:
+    """Return `value` without the high bits that a magnitude up to `limit` does not need."""
     if value.shape().signed:
         return value[: limit.bit_length() + 1].as_signed()
     return value[: limit.bit_length()]
 
 
 def named(m: Module, value: Value, name: str) -> Signal:
-    """`value` on a wire. Amaranth would otherwise write the expression out at each of its uses."""
+    """Return `value` on a named wire, so that its logic is emitted only once.
+
+    Amaranth would otherwise write the whole expression out at each of its uses.
+    """
     signal = Signal(value.shape(), name=name)
     m.d.comb += signal.eq(value)
     return signal
 
 
 def delayed(m: Module, value: Any, cycles: int, name: str, *, reset: bool = False) -> Any:
-    """`value` as it was `cycles` cycles ago."""
+    """Return `value` as it was `cycles` cycles ago, from a line of registers.
+
+    The result has the shape or layout of `value`. The registers have a reset only with `reset`.
+    """
     assert cycles >= 0
     if len(Value.cast(value)) == 0:
         return value
@@ -82,22 +120,27 @@ def delayed(m: Module, value: Any, cycles: int, name: str, *, reset: bool = Fals
 
 
 def delayed_flag(m: Module, value: Value, cycles: int, name: str) -> Value:
-    """A delayed flag that reset clears, so that nothing in flight survives a reset."""
+    """Return a delayed flag that reset clears, so that nothing in flight survives a reset."""
     return delayed(m, value, cycles, name, reset=True)
 
 
 def countdown(m: Module, trigger: Value, start: int, name: str) -> Signal:
-    """A count that is `start` in the cycle after `trigger`, falls by one a cycle and rests at 0."""
+    """Return a count that is `start` in the cycle after `trigger`, and then falls to rest at 0."""
     left = Signal(range(start + 1), name=name)
     m.d.sync += left.eq(Mux(trigger, start, left - left.any()))
     return left
 
 
 def rested(m: Module, trigger: Value, period: int, name: str) -> Value:
-    """A flag that falls after each `trigger`, and is high again `period` cycles after it.
+    """Return a ready flag that allows one `trigger` in every `period` cycles.
 
-    A trigger may come only while the flag is high. The flag answers a handshake within the cycle,
-    so it is a register that only one gate parts from `trigger`. The count runs a cycle behind.
+    A trigger may come only while the flag is high. With a period of 4::
+
+        trigger  .  1  .  .  .  .
+        flag     1  1  .  .  .  1
+
+    The flag answers a handshake, which leaves little time. So it is a register with only one gate
+    between `trigger` and its input, and the counter runs one cycle behind.
     """
     if period == 1:
         return Const(1, 1)
@@ -113,7 +156,15 @@ def rested(m: Module, trigger: Value, period: int, name: str) -> Value:
 
 
 def burst(m: Module, trigger: Value, beats: int, name: str) -> tuple[Value, Value]:
-    """A flag that is high for the `beats` cycles after `trigger`, and the count of those cycles."""
+    """Return a flag that is high for the `beats` cycles after `trigger`, and a count of them.
+
+    `beats` must be a power of two, so that the count wraps round to rest at 0. The next trigger may
+    come in the last of those cycles. With four beats::
+
+        trigger  1  .  .  .  .  .
+        flag     .  1  1  1  1  .
+        count    0  0  1  2  3  0
+    """
     active = Signal(name=f"{name}_active")
     beat = Signal(range(beats), name=f"{name}_beat")
     m.d.sync += active.eq(trigger | (active & (beat != beats - 1)))

@@ -199,7 +199,7 @@ class Level:
 
     @property
     def to_partners(self) -> int:
-        """On the register path, the cycles from a step to the reading of the LLRs that vote in it."""
+        """On the register path, the cycles from a step to the reading of its voting LLRs."""
         return self.to_votes - self.path.partner
 
     # The names that `timing(design).levels` was released with.
