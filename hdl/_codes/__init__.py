@@ -1,4 +1,10 @@
-"""What the shell, the encoder and the package need of each kind of code."""
+"""What the AXI4-Stream wrapper, the encoder and the generated package need from each type of code.
+
+- `_interface` defines `CodeLogic`: a code's encoder, check, C functions and data sheet text.
+- `_reed_muller` implements it for Reed-Muller codes.
+- `_matrix` implements it for codes that are given by a generator matrix.
+- `data/` has the templates of the C functions.
+"""
 
 from ...model import Code
 from ...model._common import BlockCode
@@ -14,4 +20,5 @@ CODE_LOGIC: dict[type[BlockCode], type[CodeLogic]] = {
 
 
 def code_logic(code: BlockCode, depth: int = 1) -> CodeLogic:
+    """Return the hardware of `code`, with `depth` steps of logic between registers."""
     return CODE_LOGIC[type(code)](code, depth)

@@ -1,4 +1,4 @@
-"""What a kind of code offers in hardware, in C and in the data sheet."""
+"""The interface that each type of code implements: its hardware, its C functions and its text."""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
@@ -13,7 +13,18 @@ from .._lib import LogicCounts
 
 
 class WordCheck(wiring.Component, ABC):
-    """The `is_codeword` and the `message` of a `word` of `code`, one each cycle."""
+    """Tells whether a word is a codeword, and recovers its message. It takes a word in every cycle.
+
+    The latency is the `check_latency` of the code's `CodeLogic`.
+
+    Parameters:
+        code: The code.
+
+    Ports:
+        word: In, `code.n` bits.
+        is_codeword: Out, 1 bit. High if the word is a codeword. Valid after the latency.
+        message: Out, `code.k` bits. The word's message, valid with `is_codeword`.
+    """
 
     word: Signal
     is_codeword: Signal
@@ -28,43 +39,49 @@ class WordCheck(wiring.Component, ABC):
 
 @dataclass(frozen=True)
 class CodeLogic(ABC):
-    """The logic of `code`, with `depth` steps of it between registers."""
+    """The hardware, the C functions and the data sheet text of one type of code.
+
+    Attributes:
+        code: The code.
+        depth: The steps of logic between two registers.
+    """
 
     code: BlockCode
     depth: int
 
     @property
     def period(self) -> int:
-        """After this many positions a word repeats itself."""
+        """The number of positions after which every codeword repeats itself, at most n."""
         return self.code.n
 
     @abstractmethod
     def encoded(self, m: Module, message: Value) -> Value:
-        """The model's `encode`, within the cycle."""
+        """Add an encoder to `m`, and return the codeword of `message` within the cycle."""
 
     def check(self) -> WordCheck:
-        """A block whose results follow their word by `check_latency` cycles.
+        """Return a new block that checks words and recovers their messages.
 
-        A code needs none if all its cores give messages, as the masks core does.
+        A code needs no such block if all its cores give messages themselves.
         """
         raise NotImplementedError
 
     @property
     def check_latency(self) -> int:
+        """The cycles from a word to the results of the block that `check` returns."""
         raise NotImplementedError
 
     def count_check(self, counts: LogicCounts) -> None:
-        """Add that block to the area estimate."""
+        """Add the block that `check` returns to the area estimate."""
         raise NotImplementedError
 
     @abstractmethod
     def c_model(self) -> Path:
-        """A template of the C functions `NAME_encode`, `NAME_message` and `NAME_is_codeword`."""
+        """Return the C template of `NAME_encode`, `NAME_message` and `NAME_is_codeword`."""
 
     @abstractmethod
     def title(self) -> str:
-        """What the data sheet calls the code."""
+        """Return what the data sheet calls the code."""
 
     @abstractmethod
     def bit_order(self) -> str:
-        """Paragraphs for the data sheet: how a message gives its codeword."""
+        """Return the data sheet's paragraphs on how a message gives its codeword."""

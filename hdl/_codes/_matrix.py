@@ -13,6 +13,11 @@ from ._interface import CodeLogic
 
 @dataclass(frozen=True)
 class MatrixLogic(CodeLogic):
+    """The encoder, C functions and data sheet text of a code that is given by its matrix.
+
+    It has no check, since the core for these codes gives messages.
+    """
+
     code: MatrixCode
 
     @property
@@ -23,6 +28,7 @@ class MatrixLogic(CodeLogic):
         code = self.code
         sums = Cat(_sum(message, column) for column in code.columns[: code.period].tolist())
         offset = sum(int(bit) << z for z, bit in enumerate(code.offset[: code.period]))
+        # Only one period is encoded. The rest of the word is wiring.
         once = named(m, (sums ^ offset)[: code.period], "codeword")
         return once.replicate(-(-code.n // code.period))[: code.n]
 
@@ -45,7 +51,8 @@ class MatrixLogic(CodeLogic):
             )
             for name, row in rows.items()
         )
-        repeats = f" Position j repeats position j mod {self.period}." * (self.period < code.n)
+        is_repeated = self.period < code.n
+        repeats = f" Position j repeats position j mod {self.period}." if is_repeated else ""
         return (
             "The codeword is the XOR of the rows whose message bit is 1, with position 0 on the "
             f"left.{repeats}\n\n" + "\n".join(lines) + "\n"
@@ -53,4 +60,5 @@ class MatrixLogic(CodeLogic):
 
 
 def _sum(bits: Value, chosen: int) -> Value:
+    """Return the XOR of those `bits` whose place has a 1 in the mask `chosen`."""
     return Cat(bits[i] for i in range(len(bits)) if chosen >> i & 1).xor()

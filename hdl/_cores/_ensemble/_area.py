@@ -1,4 +1,8 @@
-"""The parts of the ensemble core, for the area estimate."""
+"""The counts of the ensemble core's parts, for the area estimate.
+
+A count of logic is roughly its LUTs; see `LogicCounts`. The estimate multiplies each count by a
+weight that is fitted to real synthesis runs.
+"""
 
 from ..._blocks import count_fht, count_projection
 from ..._lib import LogicCounts, log2
@@ -9,12 +13,15 @@ from ._timing import Node, ViewTiming
 
 
 def count_core(counts: LogicCounts, timing: ViewTiming) -> None:
+    """Add the units, the frame register and the choice of the best word to `counts`."""
     root, unit = timing.root, LogicCounts(counts.family)
     _count_node(unit, root)
     for part, size in unit.items():
         counts[part] += timing.units * size
     frame = root.sums.array(root.code.n).size
-    counts["frame"] += frame * (1 + root.replayed + 0.7 * (1 - 1 / root.beats))
+    frame_registers = 2 if root.replayed else 1
+    # A folded core also has a multiplexer that selects each beat from the frame register.
+    counts["frame"] += frame * (frame_registers + 0.7 * (1 - 1 / root.beats))
     counts["registers"] += frame * (1 - 1 / timing.beats) + root.latency
     if root.replayed:
         count_delay_line(counts, frame // timing.beats, root.waiting)
@@ -23,7 +30,8 @@ def count_core(counts: LogicCounts, timing: ViewTiming) -> None:
 
 
 def _count_node(counts: LogicCounts, node: Node) -> None:
-    # The counter of its beats.
+    """Add a node and all its descendants."""
+    # Every folded node has a counter of its beats.
     counts["counters"] += 2 * log2(node.beats)
     if node.first_order:
         count_fht(counts, node.format, node.code.n, node.beats, node.merge_fht)
@@ -36,6 +44,7 @@ def _count_node(counts: LogicCounts, node: Node) -> None:
 
 
 def _count_split(counts: LogicCounts, node: Node) -> None:
+    """Add a `Split` block, without its two children."""
     pairs, half = node.u.lanes, node.u.code.n
     if node.pairing:
         counts.add_memory(node.sums.array(2).size, node.u.beats)
@@ -47,5 +56,8 @@ def _count_split(counts: LogicCounts, node: Node) -> None:
         count_delay_line(counts, pairs * pair_layout(node).size, node.waiting)
     counts["sums"] += pairs * (node.sums.shape.width + node.u.sums.shape.width + 2)
     count_delayed_codeword(counts, node.v.code, node.depth, node.finishing)
-    counts["registers"] += (node.waiting + node.pairing) * (node.u.beats > 1)
-    counts["words"] += half * (1 + (node.u.beats > 1))
+    counts["words"] += half
+    if node.u.beats > 1:
+        # A folded node has lines of flags, and a register that rotates the word of v.
+        counts["registers"] += node.waiting + node.pairing
+        counts["words"] += half

@@ -1,4 +1,4 @@
-"""The choice of the word with the highest score."""
+"""The last block of the ensemble core, which keeps the word with the highest score."""
 
 from typing import NamedTuple
 
@@ -12,17 +12,29 @@ from ._views import turn
 
 
 class _Rival(NamedTuple):
-    """The word runs a cycle behind its score, so that no comparison drives a wide multiplexer."""
+    """A word and its score in the knock-out between the units.
+
+    The word runs one cycle behind its score, so that a register, and not a comparison, drives the
+    word's wide multiplexer.
+    """
 
     score: Value
     word: Value
 
 
 class BestWord(wiring.Component):
-    """Of a frame's views, the word with the highest score, and the earliest on a tie.
+    """Finds the word with the highest score among a frame's permutations. The earliest wins a tie.
 
-    `valid` is high once for each step of `timing`, with the `words` and `scores` of the units.
-    `o` gives the best word in the frame's own order, `latency` cycles after the last step.
+    Parameters:
+        timing: The core's sizes and latencies.
+
+    Ports:
+        valid: In, 1 bit. High for one cycle in each step. A frame's steps must be exactly
+            `timing.root.beats` cycles apart.
+        words: In, a word of n bits for each unit, in its permutation's order. Valid with `valid`.
+        scores: In, an unsigned score for each unit. Valid with `valid`.
+        o: Out, a `WordPort` of n bits. The best word in the frame's own order, `latency` cycles
+            after the frame's last step.
     """
 
     valid: Signal
@@ -55,43 +67,45 @@ class BestWord(wiring.Component):
         better = delayed(m, first, timing.rounds, "first") | (best_score - score)[-1]
         better = named(m, better, "better")
         taking = delayed(m, better, 1, "better")
-        # Unfolded, a frame's steps have no gaps, and what happens between frames does no harm.
-        comparing, turning = Const(1), Const(1)
+        # Unless the core is folded, a frame's steps have no gaps, and what the registers take
+        # between frames does no harm. So they need no enable.
+        comparing, rotating = Const(1), Const(1)
         if timing.root.beats > 1:
-            comparing, turning = self.valid, delayed(m, self.valid, 1, "turning")
+            comparing, rotating = self.valid, delayed(m, self.valid, 1, "rotating")
         with m.If(better & comparing):
             m.d.sync += best_score.eq(score)
-        # The best word turns with the frame, and is turned back once on its way out.
-        with m.If(turning):
+        # The best word rotates along with the frame, so that it is in the same order as each new
+        # rival. It is rotated back only once, on its way out.
+        with m.If(rotating):
             m.d.sync += best_word.eq(Mux(taking, word, turn(timing, best_word, timing.units)))
         m.d.comb += self.o.word.eq(turn(timing, best_word, (1 - timing.steps) * timing.units))
         m.d.comb += self.o.valid.eq(delayed_flag(m, self.valid & last, self.latency, "done"))
         return m
 
     def _count_steps(self, m: Module) -> tuple[Value, Value]:
-        """Whether the next valid step is a frame's first, and whether it is its last."""
+        """Return two flags: the next valid step is a frame's first, and it is a frame's last."""
         steps = self._timing.steps
         if steps == 1:
             return Const(1), Const(1)
-        step, first, last = (
-            Signal(range(steps), name="step"),
-            Signal(name="first", init=1),
-            Signal(name="last"),
-        )
+        step = Signal(range(steps), name="step")
+        first, last = Signal(name="first", init=1), Signal(name="last")
         with m.If(self.valid):
             m.d.sync += [step.eq(Mux(last, 0, step + 1)), first.eq(last)]
             m.d.sync += last.eq(step == steps - 2)
         return first, last
 
     def _rival(self, m: Module, unit: int, last: Value) -> _Rival:
+        """Return a unit's score, and its word shifted back into the order of unit 0."""
         timing, score = self._timing, self.scores[unit]
         if (timing.steps - 1) * timing.units + unit >= timing.views:
-            # The last step has no view for this unit. A score of 0 loses, even on a tie.
+            # The last step has no permutation for this unit. Its score becomes 0, which loses even
+            # a tie.
             score = named(m, score & (~last).replicate(len(score)), "masked")
         return _Rival(score, delayed(m, turn(timing, self.words[unit], -unit), 1, f"word{unit}"))
 
 
 def _winner(m: Module, place: str, early: _Rival, late: _Rival | None = None) -> _Rival:
+    """Return the rival with the higher score, one cycle later. `early` wins a tie or a bye."""
     score, word = early
     if late is not None:
         later = named(m, (early.score - late.score)[-1], f"later_{place}")

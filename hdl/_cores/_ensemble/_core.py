@@ -15,9 +15,20 @@ from ._views import Views
 
 
 class EnsembleCore(Core):
-    """`decode_views` of the model, a frame every `timing.period` cycles.
+    """Decodes every permutation of each frame, as the model's `decode_views` does.
 
-    Each word follows its frame's start by `timing.latency` cycles.
+    Each unit is the recursive decoder of one permutation::
+
+        i --> Views -+-> unit 0 -+-> BestWord --> o
+                     +-> unit 1 -+
+
+    Parameters:
+        timing: The core's sizes and latencies.
+
+    Ports:
+        i: In, a `FramePort`. Takes a frame in `timing.beats` beats, at most once in `timing.period`
+            cycles.
+        o: Out, a `WordPort` of n bits. The best word, `timing.latency` cycles after `i.start`.
     """
 
     def __init__(self, timing: ViewTiming) -> None:
@@ -40,7 +51,15 @@ class EnsembleCore(Core):
 def add_units(
     m: Module, timing: ViewTiming, views: Views, frames: FramePort
 ) -> Iterator[tuple[Value, Value]]:
-    """Add the units that decode the `views` of `frames`, and give each one's word and score."""
+    """Add the units to `m`, and yield each one's word and score. Read the iterator to its end.
+
+    Args:
+        m: The core's module.
+        timing: The pipeline's sizes and latencies.
+        views: The block that gives the units their permutations.
+        frames: The port that feeds `views`. If the root is replayed, it also feeds a second
+            `Views`.
+    """
     replay = _replay(m, timing, frames) if timing.root.replayed else None
     for j in range(timing.units):
         m.submodules[f"unit{j}"] = unit = completion(timing.root)
@@ -51,7 +70,10 @@ def add_units(
 
 
 def _replay(m: Module, timing: ViewTiming, frames: FramePort) -> Views:
-    """The same views again, in time for the words of their projections."""
+    """Add and return a second `Views`, which gives the same permutations again, later.
+
+    They come just when the words of their projections are ready.
+    """
     waiting = timing.root.waiting
     m.submodules.replay = replay = Views(timing)
     m.d.comb += replay.i.start.eq(delayed_flag(m, frames.start, waiting, "replaying"))

@@ -1,4 +1,7 @@
-"""The delay lines in which LLRs and words wait. They are a sixth of the core."""
+"""The delay lines in which LLRs and words wait while other parts of the recursion work.
+
+They make up about a sixth of the ensemble core, so their form is chosen with care.
+"""
 
 from amaranth.hdl import Cat, Module, Value
 
@@ -6,24 +9,28 @@ from ....model import Code
 from ..._codes import butterfly, butterfly_steps, coefficients
 from ..._lib import LogicCounts, Pipeline, cycles_for, delayed, delays_in_memory, long_delay, named
 
+# A delay line of more bits than this goes into a memory.
 _MOST_FLIP_FLOPS = 256
-# A memory this wide fills whole block RAMs, and has its own address counters close by.
+# A wide line is cut into memories of this width. Each then fills whole block RAMs, and has its own
+# address counters close by.
 _SLICE = 144
-# What LUT memories of 16 words hold. A few flip-flops more cost less than twice those memories.
+# LUT memories of 16 words give a delay of up to `_SHALLOW` cycles. For up to `_MOST_EXTRA` cycles
+# more, extra flip-flops cost less than doubling those memories.
 _SHALLOW, _MOST_EXTRA = 17, 4
 
 
 def is_long(cycles: int) -> bool:
-    """Whether the shallow LUT memories cannot hold it."""
+    """Return whether a delay is too long for LUT memories of 16 words and a few flip-flops."""
     return cycles > _SHALLOW + _MOST_EXTRA
 
 
 def _in_memory(cycles: int) -> int:
+    """Return the part of a delay that goes to `long_delay`. Flip-flops make up the rest."""
     return _SHALLOW if 0 < cycles - _SHALLOW <= _MOST_EXTRA else cycles
 
 
 def delay_line(m: Module, value: Value, cycles: int, name: str) -> Value:
-    """`value` as it was `cycles` cycles ago."""
+    """Return `value` as it was `cycles` cycles ago, from flip-flops, memories or both."""
     stored = _in_memory(cycles)
     value = delayed(m, named(m, value, name), cycles - stored, name)
     slices = (
@@ -34,9 +41,11 @@ def delay_line(m: Module, value: Value, cycles: int, name: str) -> Value:
 
 
 def count_delay_line(counts: LogicCounts, bits: int, cycles: int) -> None:
+    """Add a `delay_line` of that width and length to the area estimate."""
     stored = _in_memory(cycles)
     for at in range(0, bits, _SLICE):
-        if delays_in_memory(width := min(_SLICE, bits - at), stored, _MOST_FLIP_FLOPS):
+        width = min(_SLICE, bits - at)
+        if delays_in_memory(width, stored, _MOST_FLIP_FLOPS):
             counts.add_memory(width, stored - 1)
             counts["counters"] += 2 * stored.bit_length()
             counts["registers"] += width * (1 + cycles - stored)
@@ -45,15 +54,24 @@ def count_delay_line(counts: LogicCounts, bits: int, cycles: int) -> None:
 
 
 def _message_cycles(code: Code, depth: int, cycles: int) -> int:
-    """How long a codeword waits as its message. 0 if it stays as it is."""
+    """Return how many of the `cycles` a delayed codeword spends as its message.
+
+    The others go on recovering the message and encoding it again. The result is 0 if the delay is
+    too small or too short for that, and the codeword then waits as it is.
+    """
     if code.n * cycles <= _MOST_FLIP_FLOPS:
         return 0
     return max(0, cycles - cycles_for(depth, 2 * butterfly_steps(code)))
 
 
 def delayed_codeword(m: Module, code: Code, depth: int, word: Value, cycles: int) -> Value:
-    """A codeword as it was `cycles` cycles ago. Only its message waits, to be encoded again."""
-    if not (waiting := _message_cycles(code, depth, cycles)):
+    """Return a codeword of `code` as it was `cycles` cycles ago.
+
+    In a long delay only the word's k message bits wait, and are encoded again at the end. That
+    logic has `depth` steps between registers.
+    """
+    waiting = _message_cycles(code, depth, cycles)
+    if not waiting:
         return delayed(m, word, cycles, "word")
     pipe = Pipeline(m, depth, 2 * butterfly_steps(code))
     terms = butterfly(m, word, "terms", pipe)
@@ -62,6 +80,7 @@ def delayed_codeword(m: Module, code: Code, depth: int, word: Value, cycles: int
 
 
 def count_delayed_codeword(counts: LogicCounts, code: Code, depth: int, cycles: int) -> None:
+    """Add a `delayed_codeword` with these parameters to the area estimate."""
     if waiting := _message_cycles(code, depth, cycles):
         count_delay_line(counts, code.k, waiting)
         counts["words"] += code.k + code.n * code.r

@@ -1,4 +1,4 @@
-"""The ensemble core as a kind of core."""
+"""The ensemble's two implementations of `CoreKind`: their limits, timing, RTL, area and C model."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -21,7 +21,9 @@ from ._timing import Node, ViewTiming
 
 
 def ensemble_kind(ensemble: Ensemble, options: CoreOptions) -> CoreKind:
-    # Below order 2 the first view is maximum-likelihood, and wins every tie.
+    """Return the type of core that runs `ensemble`."""
+    # Below order 2, decoding the first permutation is already maximum-likelihood, and that word
+    # wins every tie. So the other permutations need no hardware.
     if ensemble.code.r < 2:
         return LeafKind(ensemble, options)
     return (RingKind if ensemble.stops_early else EnsembleKind)(ensemble, options)
@@ -29,18 +31,23 @@ def ensemble_kind(ensemble: Ensemble, options: CoreOptions) -> CoreKind:
 
 @dataclass(frozen=True)
 class EnsembleKind(CoreKind):
-    """`units` is views a clock. Below 1, a view passes through a narrower pipeline in beats."""
+    """The core that decodes all permutations of every frame, and so has fixed timing.
+
+    The option `units` is its permutations a clock. Below 1, each permutation passes through a
+    narrower pipeline in several beats.
+    """
 
     algorithm: Ensemble
     gives_codewords = True
     least_replayed_beats: ClassVar[int] = 4
-    """The fewest beats of a frame for which it pays to replay the frame; see `view_timing`."""
+    """The fewest input beats of a frame with which replaying it pays; see `view_timing`."""
 
     def check(self) -> None:
         self.check_units(self.algorithm.code.n // 2, self.algorithm.views)
 
     @cached_property
     def view_timing(self) -> ViewTiming:
+        """The sizes and latencies of the pipeline."""
         ensemble, options = self.algorithm, self.options
         root = Node(
             code=ensemble.code,
@@ -51,8 +58,9 @@ class EnsembleKind(CoreKind):
             sums=Sums(ensemble.format.limit),
             scored=True,
         )
-        # Wires to and from block RAMs for every LLR would choke the router. The frame's narrow
-        # beats wait instead, and load a second turning register.
+        # The root's LLRs must wait while its projection is decoded. A long wait takes block RAMs,
+        # and wires to and from those for every LLR would choke the router. So the frame is
+        # *replayed*: its narrow input beats wait instead, and then load a second rotating register.
         if not root.parity_check and root.beats == 1 and options.beats >= self.least_replayed_beats:
             root = replace(root, replayed=is_long(root.waiting))
         return ViewTiming(
@@ -81,9 +89,14 @@ class EnsembleKind(CoreKind):
 
 @dataclass(frozen=True)
 class RingKind(EnsembleKind):
-    """The core that stops early. A burst lasts as long as a frame's input beats, or one step."""
+    """The core that stops early, by sending each frame round a recirculating pipeline (the ring).
 
-    # The ring's own delay line takes block RAMs too, so even halving those of the root pays.
+    In each pass a frame tries one group of permutations. A group lasts as long as the frame's input
+    beats or as one step, whichever is longer.
+    """
+
+    # The ring's own delay line takes block RAMs too. So replaying pays even with two beats, where
+    # it only halves the block RAMs of the root.
     least_replayed_beats = 2
 
     def check(self) -> None:
@@ -94,11 +107,13 @@ class RingKind(EnsembleKind):
 
     @cached_property
     def ring_timing(self) -> RingTiming:
+        """The schedule of the ring."""
         views = self.view_timing
-        slot = max(views.beats, views.root.beats)
-        burst = replace(views, views=slot // views.root.beats * views.units, beats=slot)
+        slot_cycles = max(views.beats, views.root.beats)
+        steps = slot_cycles // views.root.beats
+        group = replace(views, views=steps * views.units, beats=slot_cycles)
         stop, depth = self.algorithm.stop, self.algorithm.reorder_depth
-        return RingTiming(group=burst, stop=stop, spacing=self.word_spacing, reorder_depth=depth)
+        return RingTiming(group=group, stop=stop, spacing=self.word_spacing, reorder_depth=depth)
 
     def timing(self) -> CoreTiming:
         ring, bounds = self.ring_timing, self.ring_timing.bounds
@@ -112,12 +127,12 @@ class RingKind(EnsembleKind):
         )
 
     def mean_period(self, fods: Sequence[int]) -> float:
-        each_view = self.algorithm.fods_per_view
-        return self.ring_timing.mean_period([each // each_view for each in fods])
+        fods_per_view = self.algorithm.fods_per_view
+        return self.ring_timing.mean_period([each // fods_per_view for each in fods])
 
     def latencies(self) -> dict[int, tuple[int, int]]:
-        each_view, counts = self.algorithm.fods_per_view, range(1, self.algorithm.views + 1)
-        return {views * each_view: self.ring_timing.latencies(views) for views in counts}
+        fods_per_view, counts = self.algorithm.fods_per_view, range(1, self.algorithm.views + 1)
+        return {views * fods_per_view: self.ring_timing.latencies(views) for views in counts}
 
     def build(self, frames_in_flight: int) -> Core:
         return RingCore(replace(self.ring_timing, admitted=frames_in_flight))

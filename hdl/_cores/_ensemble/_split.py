@@ -1,4 +1,8 @@
-"""The recursive construction: a word from two words of half the length."""
+"""One level of the ensemble's recursive decoder: a word from two words of half the length.
+
+A Reed-Muller codeword has the bits u[k] and u[k] ^ v[k] at the positions 2k and 2k + 1, where u is
+a word of the same order and v is a word of one order lower. v is decoded first, and then u.
+"""
 
 from amaranth.hdl import Cat, Module, Mux, Signal, Value
 from amaranth.lib import data, wiring
@@ -12,25 +16,44 @@ from ._timing import Node
 
 
 def completion(node: Node) -> "ParityCheck | Split":
-    """The block for a node of order 2 or above."""
+    """Return the block that decodes a node of order 2 or above, as the model's `complete` does."""
     if node.parity_check:
         return ParityCheck(node.sums, node.depth, node.code.n, node.beats, node.score_bits)
     return Split(node)
 
 
 def pair_layout(node: Node) -> data.StructLayout:
-    """Two LLRs as they wait: both `value`s, the first's `negated`, and if the second's differs."""
+    """Return the layout in which a pair of LLRs waits for the word of v.
+
+    `a` and `b` are the two `value` fields of `Sums`. `negated` is that of the first LLR, and
+    `opposed` is set if that of the second differs from it.
+    """
     value = node.sums.shape
     return data.StructLayout({"a": value, "b": value, "negated": 1, "opposed": 1})
 
 
 class Split(wiring.Component):
-    """`complete` of the model for a `node` that is no leaf, on LLRs in consecutive cycles.
+    """Decodes a node that has two children, as the model's `complete` does.
 
-    `beat` numbers those cycles, and rests at 0. `word` and `score`, its correlation with the
-    `llrs`, are valid for one cycle, `latency` cycles after the first beat. `word` comes through
-    one XOR gate for each level, and needs a register. Vectors may follow each other with no gap.
-    If the node is `replayed`, `late` must repeat `llrs` after `node.waiting` cycles.
+    Vectors may follow each other with no gap. `Node` has the latency of each part::
+
+        llrs -+-> Projection --> v -+-> delay -------------+
+              |                     v                      v
+              +-> delay ------> a + b or a - b --> u --> (u, u ^ v) --> word
+
+    Parameters:
+        node: The code, the format of the LLRs, and the timing.
+
+    Ports:
+        llrs: In, `node.lanes` LLRs in the format `node.sums`. A vector comes in `node.beats`
+            consecutive cycles.
+        late: In, like `llrs`. It must repeat `llrs` after `node.waiting` cycles. The port exists
+            only if the node is `replayed`, and takes the place of the LLRs' delay line.
+        beat: In, a count below `node.beats`. The number of the beat on `llrs`. It must rest at 0
+            between vectors.
+        word: Out, `node.code.n` bits. Valid for one cycle, `latency` cycles after the first beat.
+            It comes through an XOR gate for each level of the recursion, so it needs a register.
+        score: Out, `node.score_bits` bits. The word's correlation with the LLRs, valid with `word`.
     """
 
     llrs: data.View
@@ -47,11 +70,11 @@ class Split(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m, node = Module(), self._node
-        m.submodules[f"v_{node.v.name}"] = v = (
-            FhtCore(node.format, node.depth, node.v.code.n, node.v.beats, node.merge_fht)
-            if node.v.first_order
-            else completion(node.v)
-        )
+        if node.v.first_order:
+            v = FhtCore(node.format, node.depth, node.v.code.n, node.v.beats, node.merge_fht)
+        else:
+            v = completion(node.v)
+        m.submodules[f"v_{node.v.name}"] = v
         m.submodules[f"u_{node.u.name}"] = u = completion(node.u)
         llrs, beat = self._paired(m) if node.pairing else (self.llrs, self.beat)
         pairs = [(llrs[2 * k], llrs[2 * k + 1]) for k in range(node.u.lanes)]
@@ -60,6 +83,8 @@ class Split(wiring.Component):
         if node.u.beats == 1:
             flips = delayed(m, v.word, node.holding, "flips")
         else:
+            # `beat` rests at 0, so beat 1 is the first sign of a vector. `decided` is high with the
+            # word of v, which then rotates so that its lowest bits are those of the current beat.
             decided = delayed_flag(m, beat == 1, node.waiting - 2, "decided")
             flips = Signal.like(v.word, name="flips", reset_less=True)
             m.d.sync += flips.eq(Mux(decided, v.word, flips.rotate_right(len(pairs))))
@@ -71,12 +96,16 @@ class Split(wiring.Component):
         late = delayed_codeword(m, node.v.code, node.depth, v.word, node.finishing)
         odd = named(m, u.word ^ late, "odd")
         m.d.comb += self.word.eq(Cat(Cat(u.word[k], odd[k]) for k in range(len(odd))))
-        # Since sums never saturate, the word of u correlates with them as ours does with the LLRs.
+        # The sums never saturate. So the word of u has the same correlation with the sums as the
+        # whole word has with the LLRs.
         m.d.comb += self.score.eq(u.score)
         return m
 
     def _paired(self, m: Module) -> tuple[data.View, Value]:
-        """One LLR a cycle as one pair a cycle, in half as many beats."""
+        """Turn one LLR a cycle into one pair a cycle, and return the pairs and their beat numbers.
+
+        The pairs wait in a queue, so that they can leave in consecutive cycles.
+        """
         node, llr = self._node, Value.cast(self.llrs)
         m.submodules.queue = queue = Ring(node.sums.array(2), node.u.beats)
         m.d.comb += queue.push.eq(self.beat[0])
@@ -87,6 +116,7 @@ class Split(wiring.Component):
         return delayed(m, queue.popped, 1, "paired"), delayed(m, beat, 2, "pair", reset=True)
 
     def _projected(self, m: Module, pairs: list[tuple[data.View, data.View]]) -> Value:
+        """Add the projection of the `pairs`, which are saturated first, and return its LLRs."""
         node = self._node
         m.submodules.projection = projection = Projection(node.format, node.depth, len(pairs))
         for side, port in enumerate((projection.a, projection.b)):
@@ -95,15 +125,14 @@ class Split(wiring.Component):
         return Value.cast(projection.y)
 
     def _added(self, m: Module, pairs: list[tuple[data.View, data.View]], flips: Value) -> Value:
-        """a - b where the word of v has a 1, and a + b elsewhere."""
+        """Return the LLRs for u: a - b where the word of v (`flips`) has a 1, else a + b."""
         node = self._node
         if node.replayed:
             pairs = [(self.late[2 * k], self.late[2 * k + 1]) for k in range(len(pairs))]
         packed = Cat(Cat(a.value, b.value, a.negated, a.negated ^ b.negated) for a, b in pairs)
         layout = data.ArrayLayout(pair_layout(node), len(pairs))
-        late = data.View(
-            layout, delay_line(m, packed, 0 if node.replayed else node.waiting, "pairs")
-        )
+        delay = 0 if node.replayed else node.waiting
+        late = data.View(layout, delay_line(m, packed, delay, "pairs"))
         sums = []
         for k in range(len(pairs)):
             subtract = named(m, flips[k] ^ late[k].opposed, "subtract")

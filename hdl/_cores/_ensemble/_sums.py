@@ -1,4 +1,4 @@
-"""The LLRs inside the recursion, which are sums of the frame's."""
+"""The number format of the LLRs inside the recursion, which are sums of several LLRs."""
 
 from dataclasses import dataclass
 
@@ -10,10 +10,16 @@ from ..._lib import invert_if, named, twos_complement
 
 @dataclass(frozen=True)
 class Sums:
-    """The format of LLRs that each add or subtract `terms` LLRs of at most `limit`.
+    """The format of an LLR that is the sum of several LLRs, each with either sign.
 
-    The first term's sign stays apart as `negated`, and `value` is its magnitude plus or minus the
-    others. So nothing is converted before it is added, and one term is a plain sign and magnitude.
+    Such an LLR has two fields. `negated` is the sign of the first term. `value` is the first term's
+    magnitude, plus or minus the magnitudes of the others. The LLR is -`value` if `negated` is set,
+    and otherwise `value`. So no term has to be converted to two's complement before it is added,
+    and a single term is a plain sign and magnitude.
+
+    Attributes:
+        limit: The largest magnitude of one term.
+        terms: The number of terms.
     """
 
     limit: int
@@ -21,11 +27,12 @@ class Sums:
 
     @property
     def largest(self) -> int:
+        """The largest magnitude, which is also the largest `value`."""
         return self.limit * self.terms
 
     @property
     def lowest(self) -> int:
-        """The least `value`."""
+        """The least `value`: a first term of 0, less all the others."""
         return self.limit - self.largest
 
     @property
@@ -35,22 +42,25 @@ class Sums:
 
     @property
     def doubled(self) -> "Sums":
+        """The format of the sum of two LLRs of this format."""
         return Sums(self.limit, 2 * self.terms)
 
     def array(self, length: int) -> data.ArrayLayout:
+        """Return the layout of `length` LLRs."""
         return data.ArrayLayout(data.StructLayout({"value": self.shape, "negated": 1}), length)
 
     def magnitude(self, llr: data.View) -> Value:
+        """Return the magnitude of `llr`."""
         if self.terms == 1:
             return llr.value
         return twos_complement(llr.value[:-1], llr.value[-1])[: self.largest.bit_length()]
 
     def negative(self, llr: data.View) -> Value:
-        """The sign. Zero may carry either."""
+        """Return the sign of `llr`. Zero may carry either sign."""
         return llr.negated if self.terms == 1 else llr.negated ^ llr.value[-1]
 
     def saturated(self, m: Module, llr: data.View) -> Value:
-        """`llr` held to the limit, as sign and magnitude."""
+        """Return `llr` saturated to the limit of one term, as a plain sign and magnitude."""
         if self.terms == 1:
             return Value.cast(llr)
         width = self.limit.bit_length()
@@ -62,7 +72,7 @@ class Sums:
         return Cat(twos_complement(low, below)[:width] | beyond, self.negative(llr))
 
     def added(self, a: Value, b: Value, subtract: Value) -> Value:
-        """The sum or the difference of two `value`s, as a `value` of the doubled format."""
+        """Return a + b, or a - b while `subtract` is high, as a `value` of the doubled format."""
         if self.terms == 1:
             b = Cat(b, Const(0, 1))
         return (a + invert_if(subtract, b).as_signed() + subtract)[: self.doubled.shape.width]

@@ -1,4 +1,8 @@
-"""The frame register, which turns by fixed wiring from one step's views to the next's."""
+"""The frame register, which gives the ensemble's units their permutations of a frame.
+
+Each permutation is the same cyclic shift of the one before. So the register only has to rotate once
+in each step, by fixed wiring, and needs no network of multiplexers.
+"""
 
 from amaranth.hdl import Cat, Module, Mux, Signal, Value
 from amaranth.lib import data, wiring
@@ -22,19 +26,37 @@ from ._timing import ViewTiming
 
 
 def turn(timing: ViewTiming, vector: Value, views: int) -> Value:
-    """A frame or a word as it looks that many views later. This is only wiring."""
+    """Return a frame or a word as it is `views` permutations later. This is only wiring."""
     width = len(vector) // timing.root.code.n
     return Cat(vector[z * width : (z + 1) * width] for z in timing.positions(views))
 
 
 class Views(wiring.Component):
-    """Takes frames from `i`, and gives out their views as `timing` says.
+    """Holds a frame, and gives each unit one permutation of it in each step.
 
-    `llrs[j]` is for unit j, and `beat` numbers the cycles of a step. `step` is high once for each,
-    `timing.issuing` cycles before its first beat.
+    The first step comes in the cycle after the frame's last beat. This is a frame of two beats and
+    three permutations, for one unit that is not folded::
 
-    If it `hands_on`, the steps must fill the frame's beats. `onward` then gives the beats of the
-    frame as the view after its last sees it, from a cycle after the first `step`.
+        cycle    0   1   2   3   4   5   6   7
+        i.start  1   .   .   .   .   .   .   .
+        i.llrs   .   .   .   b0  b1  .   .   .
+        step     .   .   .   .   .   1   1   1
+        llrs     .   .   .   .   .   p0  p1  p2
+
+    Parameters:
+        timing: The pipeline's sizes and latencies.
+        hands_on: Whether to add the port `onward`, by which the ring sends a frame round again. The
+            frame's steps must then last exactly as long as its beats.
+
+    Ports:
+        i: In, a `FramePort`. Takes a frame in `timing.beats` beats, at most once in `timing.period`
+            cycles.
+        llrs: Out, `timing.root.lanes` LLRs for each unit. A permuted frame comes in
+            `timing.root.beats` consecutive cycles, from `timing.issue_cycles` cycles after `step`.
+        beat: Out, a count below `timing.root.beats`. The number of the beat on `llrs`.
+        step: Out, 1 bit. High for one cycle in each step.
+        onward: Out, one input beat of LLRs. The frame in the order of the permutation that follows
+            its last one here, in `timing.beats` cycles from the cycle after the first `step`.
     """
 
     i: FramePort
@@ -60,11 +82,14 @@ class Views(wiring.Component):
         m, timing = Module(), self._timing
         folds = timing.root.beats
         m.d.comb += self.i.ready.eq(rested(m, self.i.start, timing.period, "rested"))
+        # A line of registers gathers the beats. It holds the whole frame when `load` is high.
         gathered = [Value.cast(self.i.llrs)]
         for age in range(1, timing.beats):
             gathered.insert(0, delayed(m, gathered[0], 1, f"gathered_{age}"))
         load = delayed_flag(m, self.i.start, FETCH_CYCLES + timing.beats - 1, "load")
 
+        # `left` counts down the cycles of the frame's steps. Its low bits are the phase within a
+        # step.
         left = countdown(m, load, timing.busy, "left")
         phase = left[: log2(folds)]
         frame = Signal(len(Cat(gathered)), name="frame", reset_less=True)
@@ -81,7 +106,8 @@ class Views(wiring.Component):
             return m
         with m.If(named(m, moving, "moving")):
             m.d.sync += frame.eq(following)
-        # The phase counts down: 0, then folds - 1, and 1 in a step's last cycle.
+        # The phase counts down: it is 0 in a step's first cycle, then `folds - 1`, and 1 in the
+        # last.
         parts = [frame.word_select(-each % folds, len(frame) // folds) for each in range(folds)]
         m.d.comb += self.step.eq(left.any() & ~phase.any())
         m.d.comb += self.llrs.eq(delayed(m, select(phase, parts), timing.issuing, "part"))
@@ -89,7 +115,11 @@ class Views(wiring.Component):
         return m
 
     def _onward(self, frame: Value, left: Value) -> Value:
-        """Each beat is wired from where it lies in the turning `frame` in its own cycle."""
+        """Return the beats for the port `onward`, one cycle early.
+
+        The `frame` register rotates while the beats leave. So each beat is wired from where it lies
+        in that register in its own cycle, and the countdown `left` selects the beat.
+        """
         timing, width = self._timing, len(self.onward)
         ahead = range(timing.steps * timing.units, 0, -timing.units)
         final = [turn(timing, frame, views) for views in ahead]

@@ -1,4 +1,4 @@
-"""One pass through an FHT, or through a sum."""
+"""The core for orders 1 and 0: one pass through an FHT, or through a sum."""
 
 from pathlib import Path
 from typing import cast
@@ -25,9 +25,19 @@ from .._interface import Core, CoreKind, CoreTiming
 
 
 class LeafCore(Core):
-    """The decoder of `code`, of order 1 or 0, for LLRs in `format` and a core's `options`.
+    """Gives an `FhtCore` or a `SumCore` the ports of a core. The latency is `leaf_latency`.
 
-    `i` brings a vector in `beats` cycles, at most once in `period`, and `o` gives its word.
+    Parameters:
+        code: The code, of order 1 or 0.
+        format: The format of the LLRs.
+        options: The core's options, of which the pipeline depth and `merge_fht` matter here.
+        beats: The consecutive cycles in which a vector comes.
+        period: The fewest cycles from one start to the next, at least `beats`.
+
+    Ports:
+        i: In, a `FramePort` of `code.n // beats` LLRs. Ready again `period` cycles after each
+            start.
+        o: Out, a `WordPort` of `code.n` bits. The word, `leaf_latency` cycles after `i.start`.
     """
 
     def __init__(
@@ -41,6 +51,7 @@ class LeafCore(Core):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         m.submodules[self._name] = decoder = self._decoder
+        # `coming` is high one cycle before the first beat.
         coming = delayed_flag(m, self.i.start, FETCH_CYCLES - 1, "coming")
         _, beat = burst(m, coming, self._beats, "input")
         m.d.comb += [decoder.llrs.eq(self.i.llrs), decoder.beat.eq(beat)]
@@ -51,19 +62,24 @@ class LeafCore(Core):
 
 
 def leaf_latency(code: Code, format: NumberFormat, options: CoreOptions, beats: int) -> int:
+    """Return the cycles from a start to the word, for a `LeafCore` with these parameters."""
     if code.r:
         return FETCH_CYCLES + fht_latency(format, options.depth, code.n, beats, options.merge_fht)
     return FETCH_CYCLES + sum_latency(options.depth, code.n, beats)
 
 
 def input_stage(path: str, format: NumberFormat, lanes: int) -> TraceStage:
-    """The frame as it enters the `Core` at `path`."""
+    """Return the waveform rows of a frame as it enters the `Core` at `path`."""
     first = flag_probe("first beat", f"{path}.i_start", FETCH_CYCLES)
     return TraceStage("llrs", [first], llr_probes(f"{path}.i_llrs", lanes, format))
 
 
 class LeafKind(CoreKind):
-    """`units` below 1 fold the FHT. A sum takes each input beat as it comes."""
+    """The `CoreKind` for orders 1 and 0, whichever decoder was asked for.
+
+    At order 1, `units` below 1 folds the FHT. At order 0, the sum takes beats as wide as those of
+    the input port.
+    """
 
     @property
     def _code(self) -> Code:
@@ -71,6 +87,7 @@ class LeafKind(CoreKind):
 
     @property
     def _shape(self) -> tuple[Code, NumberFormat, CoreOptions, int]:
+        """The arguments of `leaf_latency`, which are also the first four of `LeafCore`."""
         beats = self.options.units.denominator if self._code.r else self.options.beats
         return self._code, self.algorithm.format, self.options, beats
 
@@ -80,14 +97,17 @@ class LeafKind(CoreKind):
     def timing(self) -> CoreTiming:
         code, _, options, beats = shape = self._shape
         period, latency = max(beats, self.shortest_period), leaf_latency(*shape)
-        return CoreTiming(beats=beats, period=period, latency=latency, busy=code.r / options.units)
+        # Order 1 takes one FOD a frame, and order 0 takes none.
+        fods = code.r
+        return CoreTiming(beats=beats, period=period, latency=latency, busy=fods / options.units)
 
     def build(self, frames_in_flight: int) -> Core:
         return LeafCore(*self._shape, self.timing().period)
 
     def trace_stages(self, path: str) -> list[TraceStage]:
         code, format, options, beats = self._shape
-        stages = [frame := input_stage(path, format, code.n // beats)]
+        frame = input_stage(path, format, code.n // beats)
+        stages = [frame]
         if code.r:
             shape = format, options.depth, code.n, beats, options.merge_fht
             stages.append(spectrum_stage(*shape, f"{path}.fht", "", frame.marks[0]))
