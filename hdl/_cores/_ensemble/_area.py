@@ -24,7 +24,7 @@ def count_core(counts: LogicCounts, timing: ViewTiming) -> None:
     counts["frame"] += frame * (frame_registers + 0.7 * (1 - 1 / root.beats))
     counts["registers"] += frame * (1 - 1 / timing.beats) + root.latency
     if root.replayed:
-        count_delay_line(counts, frame // timing.beats, root.waiting)
+        count_delay_line(counts, frame // timing.beats, root.pairs_to_flips)
     counts["words"] += timing.units * (root.code.n + 2 * root.score_bits)
     counts["counters"] += 4 * timing.period.bit_length()
 
@@ -46,18 +46,18 @@ def _count_node(counts: LogicCounts, node: Node) -> None:
 def _count_split(counts: LogicCounts, node: Node) -> None:
     """Add a `Split` block, without its two children."""
     pairs, half = node.u.lanes, node.u.code.n
-    if node.pairing:
+    if node.pairing_cycles:
         counts.add_memory(node.sums.array(2).size, node.u.beats)
         counts["counters"] += 4 * log2(node.u.beats)
     if node.sums.terms > 1:
         counts["sums"] += 2 * pairs * (node.format.limit.bit_length() + node.sums.shape.width / 2)
     count_projection(counts, node.format, pairs)
     if not node.replayed:
-        count_delay_line(counts, pairs * pair_layout(node).size, node.waiting)
+        count_delay_line(counts, pairs * pair_layout(node).size, node.pairs_to_flips)
     counts["sums"] += pairs * (node.sums.shape.width + node.u.sums.shape.width + 2)
-    count_delayed_codeword(counts, node.v.code, node.depth, node.finishing)
+    count_delayed_codeword(counts, node.v.code, node.depth, node.v_to_u)
     counts["words"] += half
     if node.u.beats > 1:
         # A folded node has lines of flags, and a register that rotates the word of v.
-        counts["registers"] += node.waiting + node.pairing
+        counts["registers"] += node.pairs_to_flips + node.pairing_cycles
         counts["words"] += half

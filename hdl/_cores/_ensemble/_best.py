@@ -8,7 +8,7 @@ from amaranth.lib.wiring import In, Out
 
 from ..._lib import WordPort, delayed, delayed_flag, named, word_port
 from ._timing import ViewTiming
-from ._views import turn
+from ._views import cyclic_shift
 
 
 class _Rival(NamedTuple):
@@ -43,7 +43,7 @@ class BestWord(wiring.Component):
     o: WordPort
 
     def __init__(self, timing: ViewTiming) -> None:
-        self._timing, self.latency, root = timing, timing.choosing, timing.root
+        self._timing, self.latency, root = timing, timing.choice_cycles, timing.root
         super().__init__(
             {
                 "valid": In(1),
@@ -77,8 +77,12 @@ class BestWord(wiring.Component):
         # The best word rotates along with the frame, so that it is in the same order as each new
         # rival. It is rotated back only once, on its way out.
         with m.If(rotating):
-            m.d.sync += best_word.eq(Mux(taking, word, turn(timing, best_word, timing.units)))
-        m.d.comb += self.o.word.eq(turn(timing, best_word, (1 - timing.steps) * timing.units))
+            m.d.sync += best_word.eq(
+                Mux(taking, word, cyclic_shift(timing, best_word, timing.units))
+            )
+        m.d.comb += self.o.word.eq(
+            cyclic_shift(timing, best_word, (1 - timing.steps) * timing.units)
+        )
         m.d.comb += self.o.valid.eq(delayed_flag(m, self.valid & last, self.latency, "done"))
         return m
 
@@ -101,7 +105,9 @@ class BestWord(wiring.Component):
             # The last step has no permutation for this unit. Its score becomes 0, which loses even
             # a tie.
             score = named(m, score & (~last).replicate(len(score)), "masked")
-        return _Rival(score, delayed(m, turn(timing, self.words[unit], -unit), 1, f"word{unit}"))
+        return _Rival(
+            score, delayed(m, cyclic_shift(timing, self.words[unit], -unit), 1, f"word{unit}")
+        )
 
 
 def _winner(m: Module, place: str, early: _Rival, late: _Rival | None = None) -> _Rival:

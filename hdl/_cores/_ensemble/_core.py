@@ -43,7 +43,7 @@ class EnsembleCore(Core):
         connect(m, best.o, flipped(self.o))
         for j, (word, score) in enumerate(add_units(m, timing, views, self.i)):
             m.d.comb += [best.words[j].eq(word), best.scores[j].eq(score)]
-        to_scores = timing.issuing + timing.root.latency
+        to_scores = timing.issue_cycles + timing.root.latency
         m.d.comb += best.valid.eq(delayed_flag(m, views.step, to_scores, "scored"))
         return m
 
@@ -74,7 +74,7 @@ def _replay(m: Module, timing: ViewTiming, frames: FramePort) -> Views:
 
     They come just when the words of their projections are ready.
     """
-    waiting = timing.root.waiting
+    waiting = timing.root.pairs_to_flips
     m.submodules.replay = replay = Views(timing)
     m.d.comb += replay.i.start.eq(delayed_flag(m, frames.start, waiting, "replaying"))
     m.d.comb += replay.i.llrs.eq(delay_line(m, Value.cast(frames.llrs), waiting, "beats"))

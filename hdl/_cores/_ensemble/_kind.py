@@ -62,7 +62,7 @@ class EnsembleKind(CoreKind):
         # and wires to and from those for every LLR would choke the router. So the frame is
         # *replayed*: its narrow input beats wait instead, and then load a second rotating register.
         if not root.parity_check and root.beats == 1 and options.beats >= self.least_replayed_beats:
-            root = replace(root, replayed=is_long(root.waiting))
+            root = replace(root, replayed=is_long(root.pairs_to_flips))
         return ViewTiming(
             root=root,
             views=ensemble.views,
@@ -83,7 +83,7 @@ class EnsembleKind(CoreKind):
         count_core(counts, self.view_timing)
 
     def c_model(self) -> tuple[Path, Json]:
-        values = {"turn": self.view_timing.positions(1), "stop": self.algorithm.stop}
+        values = {"shift": self.view_timing.positions(1), "stop": self.algorithm.stop}
         return Path(__file__).parent / "data" / "ensemble.c.j2", values
 
 

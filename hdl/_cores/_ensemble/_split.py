@@ -47,8 +47,8 @@ class Split(wiring.Component):
     Ports:
         llrs: In, `node.lanes` LLRs in the format `node.sums`. A vector comes in `node.beats`
             consecutive cycles.
-        late: In, like `llrs`. It must repeat `llrs` after `node.waiting` cycles. The port exists
-            only if the node is `replayed`, and takes the place of the LLRs' delay line.
+        late: In, like `llrs`. It must repeat `llrs` after `node.pairs_to_flips` cycles. The port
+            exists only if the node is `replayed`, and takes the place of the LLRs' delay line.
         beat: In, a count below `node.beats`. The number of the beat on `llrs`. It must rest at 0
             between vectors.
         word: Out, `node.code.n` bits. Valid for one cycle, `latency` cycles after the first beat.
@@ -76,24 +76,24 @@ class Split(wiring.Component):
             v = completion(node.v)
         m.submodules[f"v_{node.v.name}"] = v
         m.submodules[f"u_{node.u.name}"] = u = completion(node.u)
-        llrs, beat = self._paired(m) if node.pairing else (self.llrs, self.beat)
+        llrs, beat = self._paired(m) if node.pairing_cycles else (self.llrs, self.beat)
         pairs = [(llrs[2 * k], llrs[2 * k + 1]) for k in range(node.u.lanes)]
         m.d.comb += v.llrs.eq(self._projected(m, pairs))
 
         if node.u.beats == 1:
-            flips = delayed(m, v.word, node.holding, "flips")
+            flips = delayed(m, v.word, node.holding_cycles, "flips")
         else:
             # `beat` rests at 0, so beat 1 is the first sign of a vector. `decided` is high with the
             # word of v, which then rotates so that its lowest bits are those of the current beat.
-            decided = delayed_flag(m, beat == 1, node.waiting - 2, "decided")
+            decided = delayed_flag(m, beat == 1, node.pairs_to_flips - 2, "decided")
             flips = Signal.like(v.word, name="flips", reset_less=True)
             m.d.sync += flips.eq(Mux(decided, v.word, flips.rotate_right(len(pairs))))
             adding = delayed_flag(m, decided, 1, "adding")
-            m.d.comb += v.beat.eq(delayed(m, beat, node.projecting, "beat", reset=True))
+            m.d.comb += v.beat.eq(delayed(m, beat, node.projection_cycles, "beat", reset=True))
             m.d.comb += u.beat.eq(burst(m, adding, node.u.beats, "sums")[1])
         m.d.comb += u.llrs.eq(self._added(m, pairs, flips))
 
-        late = delayed_codeword(m, node.v.code, node.depth, v.word, node.finishing)
+        late = delayed_codeword(m, node.v.code, node.depth, v.word, node.v_to_u)
         odd = named(m, u.word ^ late, "odd")
         m.d.comb += self.word.eq(Cat(Cat(u.word[k], odd[k]) for k in range(len(odd))))
         # The sums never saturate. So the word of u has the same correlation with the sums as the
@@ -110,7 +110,7 @@ class Split(wiring.Component):
         m.submodules.queue = queue = Ring(node.sums.array(2), node.u.beats)
         m.d.comb += queue.push.eq(self.beat[0])
         m.d.comb += queue.pushed.eq(Cat(delayed(m, llr, 1, "even"), llr))
-        due = delayed_flag(m, self.beat == 1, node.pairing - 4, "due")
+        due = delayed_flag(m, self.beat == 1, node.pairing_cycles - 4, "due")
         popping, beat = burst(m, due, node.u.beats, "popping")
         m.d.comb += queue.pop.eq(popping)
         return delayed(m, queue.popped, 1, "paired"), delayed(m, beat, 2, "pair", reset=True)
@@ -121,7 +121,7 @@ class Split(wiring.Component):
         m.submodules.projection = projection = Projection(node.format, node.depth, len(pairs))
         for side, port in enumerate((projection.a, projection.b)):
             held = Cat(node.sums.saturated(m, pair[side]) for pair in pairs)
-            m.d.comb += port.eq(delayed(m, held, node.saturating, f"saturated_{side}"))
+            m.d.comb += port.eq(delayed(m, held, node.saturation_cycles, f"saturated_{side}"))
         return Value.cast(projection.y)
 
     def _added(self, m: Module, pairs: list[tuple[data.View, data.View]], flips: Value) -> Value:
@@ -131,7 +131,7 @@ class Split(wiring.Component):
             pairs = [(self.late[2 * k], self.late[2 * k + 1]) for k in range(len(pairs))]
         packed = Cat(Cat(a.value, b.value, a.negated, a.negated ^ b.negated) for a, b in pairs)
         layout = data.ArrayLayout(pair_layout(node), len(pairs))
-        delay = 0 if node.replayed else node.waiting
+        delay = 0 if node.replayed else node.pairs_to_flips
         late = data.View(layout, delay_line(m, packed, delay, "pairs"))
         sums = []
         for k in range(len(pairs)):

@@ -93,7 +93,7 @@ class Node:
         return replace(self.u, code=code, sums=Sums(self.format.limit), scored=False)
 
     @property
-    def pairing(self) -> int:
+    def pairing_cycles(self) -> int:
         """The cycles to turn one LLR a cycle into consecutive pairs, or 0 with more lanes.
 
         The run of pairs is half as long as the run of LLRs, and cannot end before the last LLR.
@@ -101,7 +101,7 @@ class Node:
         return self.u.beats + 3 if self.lanes == 1 else 0
 
     @property
-    def saturating(self) -> int:
+    def saturation_cycles(self) -> int:
         """The extra cycle that saturates sums before the projection, or 0.
 
         Single LLRs need no saturation. For sums, it shares the projection's first cycle if that has
@@ -111,12 +111,12 @@ class Node:
         return 1 if self.sums.terms > 1 and self.depth <= projection_steps else 0
 
     @property
-    def projecting(self) -> int:
+    def projection_cycles(self) -> int:
         """The cycles from a pair of LLRs to its projection."""
-        return self.saturating + projection_latency(self.format, self.depth)
+        return self.saturation_cycles + projection_latency(self.format, self.depth)
 
     @property
-    def holding(self) -> int:
+    def holding_cycles(self) -> int:
         """The cycle that the word of `v` spends in a register before it is used, or 0.
 
         The word of an unfolded FHT needs none: it comes from a register, and is used all at once.
@@ -124,14 +124,14 @@ class Node:
         return 0 if self.v.first_order and self.v.beats == 1 else 1
 
     @property
-    def waiting(self) -> int:
+    def pairs_to_flips(self) -> int:
         """The cycles from a pair of LLRs to the bit that says whether to add or subtract them."""
-        return self.projecting + self.v.latency + self.holding
+        return self.projection_cycles + self.v.latency + self.holding_cycles
 
     @property
-    def finishing(self) -> int:
+    def v_to_u(self) -> int:
         """The cycles from the word of `v` to the word of `u`. The addition takes one of them."""
-        return self.holding + 1 + self.u.latency
+        return self.holding_cycles + 1 + self.u.latency
 
     @cached_property
     def latency(self) -> int:
@@ -140,8 +140,8 @@ class Node:
             return fht_latency(self.format, self.depth, self.code.n, self.beats, self.merge_fht)
         if self.parity_check:
             return parity_latency(self.depth, self.code.n, self.beats)
-        to_v = self.pairing + self.projecting + self.v.latency
-        return to_v + self.finishing
+        to_v = self.pairing_cycles + self.projection_cycles + self.v.latency
+        return to_v + self.v_to_u
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -181,7 +181,7 @@ class ViewTiming:
         return max(self.busy, self.beats)
 
     @property
-    def issuing(self) -> int:
+    def issue_cycles(self) -> int:
         """The cycles from the frame register to the units. A folded unit's beat is registered."""
         return 1 if self.root.beats > 1 else 0
 
@@ -191,7 +191,7 @@ class ViewTiming:
         return ceil_log2(self.units)
 
     @property
-    def choosing(self) -> int:
+    def choice_cycles(self) -> int:
         """The cycles from a step's scores to the best word so far.
 
         After the knock-out, one cycle compares with the best score, and one selects the word.
@@ -202,7 +202,7 @@ class ViewTiming:
     def latency(self) -> int:
         """The cycles from a frame's start to its word."""
         last_step = FETCH_CYCLES + self.beats + self.busy - self.root.beats
-        return last_step + self.issuing + self.root.latency + self.choosing
+        return last_step + self.issue_cycles + self.root.latency + self.choice_cycles
 
     def positions(self, views: int) -> tuple[int, ...]:
         """Return each position's source when a vector moves on by `views` permutations.

@@ -25,7 +25,7 @@ from ..._lib import (
 from ._timing import ViewTiming
 
 
-def turn(timing: ViewTiming, vector: Value, views: int) -> Value:
+def cyclic_shift(timing: ViewTiming, vector: Value, views: int) -> Value:
     """Return a frame or a word as it is `views` permutations later. This is only wiring."""
     width = len(vector) // timing.root.code.n
     return Cat(vector[z * width : (z + 1) * width] for z in timing.positions(views))
@@ -93,7 +93,7 @@ class Views(wiring.Component):
         left = countdown(m, load, timing.busy, "left")
         phase = left[: log2(folds)]
         frame = Signal(len(Cat(gathered)), name="frame", reset_less=True)
-        following = Mux(load, Cat(gathered), turn(timing, frame, timing.units))
+        following = Mux(load, Cat(gathered), cyclic_shift(timing, frame, timing.units))
         moving = load | (phase == 1)
         if self._hands_on:
             m.d.comb += self.onward.eq(delayed(m, self._onward(frame, left), 1, "onward"))
@@ -102,7 +102,9 @@ class Views(wiring.Component):
         if folds == 1:
             m.d.sync += frame.eq(following)
             m.d.comb += self.step.eq(left.any())
-            m.d.comb += self.llrs.eq(Cat(turn(timing, frame, j) for j in range(timing.units)))
+            m.d.comb += self.llrs.eq(
+                Cat(cyclic_shift(timing, frame, j) for j in range(timing.units))
+            )
             return m
         with m.If(named(m, moving, "moving")):
             m.d.sync += frame.eq(following)
@@ -110,7 +112,7 @@ class Views(wiring.Component):
         # last.
         parts = [frame.word_select(-each % folds, len(frame) // folds) for each in range(folds)]
         m.d.comb += self.step.eq(left.any() & ~phase.any())
-        m.d.comb += self.llrs.eq(delayed(m, select(phase, parts), timing.issuing, "part"))
+        m.d.comb += self.llrs.eq(delayed(m, select(phase, parts), timing.issue_cycles, "part"))
         m.d.comb += self.beat.eq(burst(m, self.step, folds, "issuing")[1])
         return m
 
@@ -122,7 +124,7 @@ class Views(wiring.Component):
         """
         timing, width = self._timing, len(self.onward)
         ahead = range(timing.steps * timing.units, 0, -timing.units)
-        final = [turn(timing, frame, views) for views in ahead]
+        final = [cyclic_shift(timing, frame, views) for views in ahead]
         beats = [
             final[beat // timing.root.beats][beat * width : (beat + 1) * width]
             for beat in range(timing.beats)

@@ -95,7 +95,7 @@ def test_the_parity_check_equals_the_model(terms, beats):
 )
 def test_a_split_equals_the_model(m, r, beats, replayed):
     node = node_of(m, r, beats, replayed)
-    check_completion(Split(node), node.sums, r, beats, node.waiting * replayed)
+    check_completion(Split(node), node.sums, r, beats, node.pairs_to_flips * replayed)
 
 
 @pytest.mark.parametrize(("units", "folds"), [(1, 1), (2, 1), (1, 4)])
@@ -122,7 +122,7 @@ def test_views_come_in_order_and_on_time(units, folds):
         for step, cycle in enumerate(steps):
             order = [z for j in range(units) for z in timing.positions(step * units + j)]
             wanted = list(enumerate(map(bits, frame[order].reshape(folds, -1))))
-            assert beats[cycle + timing.issuing :][:folds] == wanted
+            assert beats[cycle + timing.issue_cycles :][:folds] == wanted
 
     simulate(views, bench)
 

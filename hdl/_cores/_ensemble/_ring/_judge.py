@@ -5,7 +5,7 @@ from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
 from ...._lib import Ring, burst, delayed, delayed_flag, log2, named
-from .._views import turn
+from .._views import cyclic_shift
 from ._check import StopCheck, tally_layout
 from ._reorder import VerdictPort, verdict_port
 from ._timing import NOTICE_CYCLES, RingTiming
@@ -146,13 +146,13 @@ class Judge(wiring.Component):
         takes = delayed(m, takes, 1, "takes")
         # The register is permuted at each step as the frame is. It therefore always has the
         # positions of unit 0, and no word needs more than fixed wiring to enter it.
-        chosen = turn(group, best, group.units)
+        chosen = cyclic_shift(group, best, group.units)
         for j in range(group.units):
-            as_unit_0 = turn(group, self.words[j], -j)
+            as_unit_0 = cyclic_shift(group, self.words[j], -j)
             word = delayed(m, as_unit_0, self._timing.check_cycles + 1, f"word{j}")
             has_earlier_word = j > 0 or group.steps > 1
             chosen = Mux(takes[j], word, chosen) if has_earlier_word else word
         pauses_between_steps = group.steps > 1 and group.root.beats > 1
         with m.If(delayed(m, checked, 1, "stepping") if pauses_between_steps else 1):
             m.d.sync += best.eq(chosen)
-        return turn(group, best, group.units - group.views)
+        return cyclic_shift(group, best, group.units - group.views)

@@ -6,7 +6,7 @@ from amaranth.lib.wiring import In, Out
 
 from ...._codes import butterfly, butterfly_steps, coefficients
 from ...._lib import Pipeline, WordPort, countdown, delayed, delayed_flag, named, ram, word_port
-from .._views import turn
+from .._views import cyclic_shift
 from ._timing import PROBE_CYCLES, RingTiming
 
 
@@ -134,7 +134,7 @@ class Reorder(wiring.Component):
         pipe = Pipeline(m, group.root.depth, timing.storing_steps)
         word, pass_number = self.i.word, self.i.pass_number
         for bit in range(timing.pass_bits):
-            undone = turn(group, word, -group.views << bit)
+            undone = cyclic_shift(group, word, -group.views << bit)
             word = named(m, Mux(pass_number[bit], undone, word), f"undone_{bit}")
             ends_a_step = bit % 2 == 1 or bit == timing.pass_bits - 1
             if ends_a_step:

@@ -120,7 +120,7 @@ class RingTiming:
     @property
     def to_unit_scores(self) -> int:
         """When the decoding units give the group's first scores."""
-        return self.to_beats + self.slot_cycles + self.group.issuing + self.group.root.latency
+        return self.to_beats + self.slot_cycles + self.group.issue_cycles + self.group.root.latency
 
     @property
     def to_scores(self) -> int:
