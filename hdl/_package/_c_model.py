@@ -1,9 +1,10 @@
-"""The bit-accurate C model."""
+"""The bit-accurate C model, put together from the templates of the code and of the core."""
 
 import textwrap
 from collections.abc import Sequence
 
 from ...model import Design
+from ...model._design import frame_sizes
 from ...model._detection import detection_of
 from .._codes import code_logic
 from .._cores import core_kind
@@ -12,11 +13,11 @@ from ._templates import new_templates
 
 
 def c_model(design: Design, name: str) -> dict[str, str]:
-    """The header and the source, by extension."""
+    """Return the C header and source for the core `name`, under the keys ".h" and ".c"."""
     templates = new_templates()
     templates.filters["c_rows"] = _rows
     templates.globals.update(design=design, name=name, header=header(design, name, "C model"))
-    templates.globals.update(detection=detection_of(design))
+    templates.globals.update(detection=detection_of(design), sizes=frame_sizes(design))
     path, values = core_kind(design).c_model()
     parts = templates.get_template("parts.c.j2").module
     sources = {
@@ -30,7 +31,8 @@ def c_model(design: Design, name: str) -> dict[str, str]:
 
 
 def _rows(rows: Sequence[int | tuple[int, ...]]) -> str:
-    """An array's initialiser, with no row broken over two lines."""
+    """Return the inside of a C array's initialiser, with no row broken over two lines."""
+    # A tilde stands for each space within a row until the text has been wrapped.
     items = (
         f"{{{',~'.join(map(str, row))}}}" if isinstance(row, tuple) else str(row) for row in rows
     )

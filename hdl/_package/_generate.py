@@ -1,4 +1,4 @@
-"""The files of a generated core."""
+"""Writing the files of a core into a folder, without replacing a user's own files."""
 
 import json
 import os
@@ -22,7 +22,7 @@ from ._vectors import decoder_frames, encoder_frames
 DEFAULT_CLOCK_MHZ = 100.0
 MAX_VECTORS = 10_000
 
-# What follows the name in each file's name, and what the file is.
+# What each file is, by the part of its name that follows the core's name.
 FILES = {
     ".v": "the decoder, self-contained",
     ".json": "the manifest: design, ports and timing",
@@ -40,7 +40,8 @@ FILES = {
     "_encoder_in.hex": "the encoder's golden input beats",
     "_encoder_out.hex": "the encoder's golden output beats",
 }
-# How the files of every release begin, by extension. Sources may also begin with the header.
+# How a generated file of any release begins, by its extension. This tells our files from a user's.
+# A source file may begin with the header of `_header.py` instead.
 _BEGINNINGS = {
     ".v": r"// Self-checking testbench for \w+, in plain Verilog-2005\. Written by mfprpa\.",
     ".json": r'\{\s+"version": \d+,\s+"top": "\w+",\s+"design": \{',
@@ -50,7 +51,7 @@ _BEGINNINGS = {
     ".core": r'CAPI=2:\s+name: \S+\s+description: "Reed-Muller decoder and encoder: ',
     ".hex": r"// Golden vectors for \w+, in the form of \$readmemh\. Written by mfprpa\.",
 }
-# Modules beside the decoder are named as their files are.
+# The encoder and the testbenches are modules too, each named as its file is.
 _MODULE_SUFFIXES = [end.removesuffix(".v") for end in FILES if end.endswith(".v") and end != ".v"]
 
 
@@ -63,14 +64,31 @@ def generate(
     vectors: int | None = None,
     force: bool = False,
 ) -> Json:
-    """Write the decoder of `design` into `folder` as `name`.v, with all that goes with it.
+    """Write the Verilog decoder of a design into a folder, with all that goes with it.
 
-    Returns the manifest. `clock_mhz` sets the clock constraint. `vectors` is the number of noisy
-    frames in the golden vectors; by default it keeps the testbench short. Files that mfprpa did not
-    write are replaced only with `force`. `docs/how-to/integration.md` lists the files.
+    Beside the decoder come the matching encoder, a manifest, a data sheet, a C model, self-checking
+    testbenches with their golden vectors, and files for FPGA tools. `docs/how-to/integration.md`
+    lists them all.
 
-    >>> generate(Design(m=2, r=1), "core", name="tiny")["top"]
-    'tiny'
+    Args:
+        design: The code, the decoder, the number format and the core's options.
+        folder: The folder to write into. It is made if it does not exist.
+        name: The name of the top module. The name of each file begins with it.
+        clock_mhz: The frequency in the clock constraint, and for the data sheet's throughput.
+        vectors: The number of noisy frames in the golden vectors. The default keeps the testbench
+            short.
+        force: Whether to replace files that mfprpa did not write.
+
+    Returns:
+        The manifest, as `manifest` returns it.
+
+    Raises:
+        InputError: If the design has no core, an argument is out of range, or a file that is in
+            the way may not be replaced.
+
+    Example:
+        >>> generate(Design(m=2, r=1), "core", name="tiny")["top"]
+        'tiny'
     """
     folder = Path(folder)
     check_core_folder(folder, name, force=force)
@@ -85,19 +103,23 @@ def generate(
 
 
 def check_core_folder(folder: Path, name: str, *, force: bool) -> None:
+    """Raise `InputError` unless the files of the core `name` may be written into `folder`."""
     _check_names(folder, name)
     for end in FILES:
         check_replaceable(folder / (name + end), partial(_is_generated, end), force=force)
 
 
 def _is_generated(end: str, data: bytes) -> object:
+    """Return a true value if mfprpa wrote `data`, the start of a file whose name has this `end`."""
     beginning = _BEGINNINGS.get(end[end.index(".") :])
     return has_header(data) or (beginning and re.match(beginning.encode(), data))
 
 
 def _check_names(folder: Path, name: str) -> None:
+    """Refuse a name that is no identifier, is too long, or clashes with a core in `folder`."""
     check_name(name)
-    if len(name) > (most := MAX_NAME_LENGTH - max(map(len, _MODULE_SUFFIXES))):
+    most = MAX_NAME_LENGTH - max(map(len, _MODULE_SUFFIXES))
+    if len(name) > most:
         raise InputError(f"the name has {len(name)} characters; use at most {most}")
     for suffix in _MODULE_SUFFIXES:
         for other in {name + suffix, name.removesuffix(suffix)} - {name}:
@@ -109,6 +131,7 @@ def _check_names(folder: Path, name: str) -> None:
 
 
 def _contents(design: Design, facts: Json, clock_mhz: float, vectors: int) -> dict[str, str]:
+    """Return the text of each file, by its key in `FILES`. `facts` is the manifest."""
     name = facts["top"]
     decoder = describe_decoder(design, name, decoder_frames(design, vectors))
     component = Encoder(design)

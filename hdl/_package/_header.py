@@ -8,12 +8,19 @@ from ...model import Design
 from ...model._design import OPTIONS
 from ...model._support import starting_with
 
-# A longer command may pass what a shell takes. Only lists of directions make one so long.
+# A longer command might exceed a shell's limit, so it names the manifest instead of each option.
+# Only a user's own lists of directions make a command so long.
 _LONGEST_COMMAND = 20_000
 
 
 def header(design: Design, name: str, role: str) -> str:
-    """Comment lines that suit Verilog and C alike."""
+    """Return the comment lines that head a generated source. They suit Verilog and C alike.
+
+    Args:
+        design: The design.
+        name: The name of the decoder's top module.
+        role: What the file holds: "decoder", "encoder" or "C model".
+    """
     llrs = (
         f"LLRs:       signed bytes, round(LLR * {design.scale:.10g}), saturated to "
         f"+-{design.limit}. Positive means bit 0."
@@ -32,6 +39,7 @@ def header(design: Design, name: str, role: str) -> str:
 
 
 def regenerating_command(design: Design, name: str) -> str:
+    """Return the shell command that generates the core `name` of `design` again."""
     words = ["mfprpa", "generate"]
     for option, value in design.to_options().items():
         flag = OPTIONS[option].flag

@@ -1,7 +1,8 @@
-"""The measured figures of the reference cores. `benchmarks/figures.py` writes them.
+"""The measured figures of the reference cores, which `benchmarks/figures.py` writes.
 
-Each figure has a `stamp`, which says what it was measured on: the digest of the `circuit`, the key
-of the `design` if its numbers matter too, and the digest of the synthesis `recipe`.
+Figures come from separate steps, such as routing or an FER run. Each has a `stamp` that says what
+it was measured on: the digest of the `circuit`, the key of the `design` if its decoded bits matter,
+and the digest of the synthesis `recipe`. A figure is quoted only while its stamp still fits.
 """
 
 import json
@@ -17,22 +18,34 @@ STEPS = ("routed", "xc7", "fer", "mean")
 
 
 def measured_cores() -> dict[str, Json]:
-    """By name: the `design`, and those of the `STEPS` that were run, outdated or not."""
+    """Return the stored record of each reference core, by the core's name.
+
+    A record has the core's `design`, and the figures of each of the `STEPS` that was run, even
+    if they are outdated.
+    """
     stored = json.loads(MEASURED_FILE.read_text())
     assert stored["version"] == FORMAT_VERSION
     return stored["cores"]
 
 
 def measured_fer(design: Design) -> Json:
-    """The stored error rates of `design`, or nothing. Their stamp needs no circuit."""
+    """Return the stored error rates of `design`, or an empty dictionary.
+
+    Error rates come from the model, so no Verilog is needed to check their stamp.
+    """
     figures = (core.get("fer", {}) for core in measured_cores().values())
     return next((each for each in figures if each.get("stamp") == {"design": design.key}), {})
 
 
 def measured(design: Design, verilog: str) -> Json:
-    """By step, the figures measured on exactly this `design` and on the circuit in its `verilog`.
+    """Return the figures that were measured on exactly this design and this circuit.
 
-    The result is empty unless the design is a reference core.
+    Args:
+        design: The design.
+        verilog: The text of its decoder, whose circuit the stamps must match.
+
+    Returns:
+        The figures, by step. The result is empty unless the design is a reference core.
     """
     cores = measured_cores().values()
     core = next((each for each in cores if Design.from_options(each["design"]) == design), None)

@@ -8,24 +8,29 @@ from amaranth.hdl import Shape
 from amaranth.lib.wiring import In, Member
 
 from ...model import Design
-from .._axi import Encoder, ports, timing, user_layout
+from .._axi import Encoder, input_framing, ports, timing, user_layout
 from .._verilog import Port
 from ._vectors import Frame
 
-# Lowest first, as they lie in a line of a vector file.
+# The ports in a line of a vector file, lowest bits first.
 _FIELDS = ("tdata", "tlast", "tuser", "tid", "tkeep")
+# What each field of `m_axis_tuser` says. The meaning of `misframed` depends on the framing.
 _USER_FIELDS = {
     "is_codeword": "the word is a codeword",
-    "misframed": "tlast was early or missing",
     "detected": "the word fits too well to be noise",
     "total": "the sum of the LLRs' magnitudes",
-    "disagreement": "the part of it that the word contradicts",
+    "disagreement": "the part of that sum that the word contradicts",
 }
-_SIZED_FIELDS = {"misframed": "k or the length is out of range"}
 
 
 class Field(NamedTuple):
-    """A port's place in a line of a vector file. Each starts at a whole hexadecimal digit."""
+    """A port's place in a line of a vector file.
+
+    Attributes:
+        name: The port's name without its prefix, such as "tdata".
+        width: Its number of bits.
+        offset: Its lowest bit in the line. Each field starts at a whole hexadecimal digit.
+    """
 
     name: str
     width: int
@@ -38,6 +43,21 @@ class Field(NamedTuple):
 
 @dataclass(frozen=True)
 class PackagedModule:
+    """The decoder or the encoder, as the templates see it.
+
+    Attributes:
+        role: "decoder" or "encoder".
+        name: The name of its top module.
+        ports: Its ports, with their meanings.
+        frames: Its golden vectors.
+        latency_cycles: The cycles from a frame's first input beat to its first output beat.
+        cycles_per_frame: The cycles from one frame to the next, with frames back to back.
+        fixed_timing: Whether those two are independent of the data.
+        frames_in_flight: The most frames that it holds.
+        slowest: The most cycles that two frames can take to pass.
+        realigns: Whether `tlast` ends an input frame, rather than the count of beats.
+    """
+
     role: str
     name: str
     ports: list[Port]
@@ -47,16 +67,19 @@ class PackagedModule:
     fixed_timing: bool
     frames_in_flight: int
     slowest: int
-    """The most cycles that two frames can take to pass."""
     realigns: bool = False
 
     @property
     def stalled_passes(self) -> int:
-        """Plays of the frames that overfill a queue, even one rounded up to a power of two."""
+        """How often the testbench plays the vectors while the output stalls.
+
+        That many frames overfill the module's queue, even if it is rounded up to a power of two.
+        """
         return 2 * self.frames_in_flight // len(self.frames) + 1
 
     @property
     def beats_sent(self) -> int:
+        """The number of input beats in all the golden vectors."""
         return sum(len(frame.inputs) for frame in self.frames)
 
     @property
@@ -77,33 +100,40 @@ class PackagedModule:
 
 
 def packed_width(fields: list[Field]) -> int:
+    """Return the bits that `fields` take in a line of a vector file, padding included."""
     return 4 * sum(field.digits for field in fields)
 
 
 def hex_line(beat: Mapping[str, int], fields: list[Field]) -> str:
+    """Return a `beat`, given as values by port name, as a line of a vector file."""
     return "_".join(f"{beat[field.name]:0{field.digits}x}" for field in reversed(fields))
 
 
 def describe_decoder(design: Design, name: str, frames: list[Frame]) -> PackagedModule:
+    """Describe the decoder `name` of `design`, whose golden vectors are `frames`."""
     core = timing(design)
     times = core.latency_cycles, core.cycles_per_frame, core.fixed, core.frames_in_flight
-    slowest = (core.latency_bounds or [core.latency_cycles])[-1] + 2 * core.worst_cycles_per_frame
-    realigns = design.framing == "tlast"
+    greatest_latency = core.latency_bounds[1] if core.latency_bounds else core.latency_cycles
+    slowest = greatest_latency + 2 * core.worst_cycles_per_frame
+    realigns = input_framing(design).realigns
     return PackagedModule("decoder", name, decoder_ports(design), frames, *times, slowest, realigns)
 
 
 def describe_encoder(encoder: Encoder, name: str, frames: list[Frame]) -> PackagedModule:
+    """Describe the `encoder` called `name`, whose golden vectors are `frames`."""
     times = encoder.latency_cycles, encoder.cycles_per_frame, True, 1
     slowest = encoder.latency_cycles + 2 * encoder.cycles_per_frame
     return PackagedModule("encoder", name, encoder_ports(encoder), frames, *times, slowest)
 
 
 def decoder_ports(design: Design) -> list[Port]:
+    """Return the decoder's ports, each with the meaning that data sheet and Verilog state."""
     word = f"bit z is position z of the decoded word, for z up to {design.n - 1}"
-    framing = "ends a frame" if design.framing == "tlast" else "checked, not used for framing"
+    framing = input_framing(design)
+    tlast_use = "ends a frame" if framing.realigns else "checked, not used for framing"
     lanes = "signed 8-bit LLR, lowest position in bits 7:0"
     lanes = "hard bit, lowest position in bit 0" if design.core.hard_input else lanes
-    fields = _USER_FIELDS | _SIZED_FIELDS if design.core.per_frame else _USER_FIELDS
+    fields = _USER_FIELDS | {"misframed": framing.misframed_meaning}
     user = [
         f"bit {field.offset}: {fields[name]}"
         if field.width == 1
@@ -114,7 +144,7 @@ def decoder_ports(design: Design) -> list[Port]:
         "s_axis_tdata": f"{design.llrs_per_beat} x {lanes}",
         "s_axis_tkeep": "the LLRs that a frame's last beat has, from bit 0 up",
         "s_axis_tuser": "the frame's k, taken with its last beat",
-        "s_axis_tlast": f"high on a frame's last beat; {framing}",
+        "s_axis_tlast": f"high on a frame's last beat; {tlast_use}",
         "s_axis_tid": "the frame's ID, taken with its last beat",
         "m_axis_tdata": _message_bits(design) if design.output == "message" else word,
         "m_axis_tlast": "always high, since a result is one beat",
@@ -124,6 +154,7 @@ def decoder_ports(design: Design) -> list[Port]:
 
 
 def encoder_ports(encoder: Encoder) -> list[Port]:
+    """Return the encoder's ports, each with the meaning that data sheet and Verilog state."""
     meanings = {
         "s_axis_tdata": _message_bits(encoder.design),
         "s_axis_tid": "the message's ID",
@@ -138,6 +169,7 @@ def _message_bits(design: Design) -> str:
 
 
 def _ports(members: Mapping[str, Member], meanings: Mapping[str, str]) -> list[Port]:
+    """Return `clk`, `rst` and the `members`, input side first. `meanings` adds to the usual."""
     meanings = {
         "clk": "the only clock; rising edge",
         "rst": "synchronous reset, active high",

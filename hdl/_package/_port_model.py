@@ -1,7 +1,11 @@
-"""The decoder as its ports show it: the bytes that go in, and what the model says comes out."""
+"""The decoder as its ports show it: the bytes that go in, and what the model says must come out.
+
+The golden vectors, `cosim` and the board test all use this. Wherever a function takes `sizes`, that
+is the size with which each frame is sent, or None if all frames have the code's own size.
+"""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -14,34 +18,67 @@ from .._axi import user_layout
 
 Bytes = NDArray[np.int8]
 
-# In lanes that must not count. It is no LLR's zero, and no bit 0.
+# This byte fills the lanes that a core must ignore. It is neither the LLR 0 nor a bit 0, so a core
+# that does use such a lane shows the fault.
 _JUNK = -99
 
 
 def sizes_out_of_range(code: BlockCode, lanes: int) -> list[FrameSize]:
-    """One of each fault that a per-frame core with that many LLRs a beat must flag."""
+    """Return one frame size for each fault that a core which takes sizes must flag.
+
+    Args:
+        code: The core's code, whose k and n are the largest size.
+        lanes: The number of LLRs in an input beat.
+    """
     k, n = code.k, code.n
     sizes = [FrameSize(0, n), FrameSize(k + 1, n), FrameSize(k, n + 1), FrameSize(128 + k, n)]
     sizes += [FrameSize(k, least_length(code, k) - 1), FrameSize(1, 2 * n + lanes)]
-    return [each for each in sizes if each.length] + [FrameSize(k, max(n, 2), hole=True)] * (
-        lanes > 1
-    )
+    if lanes > 1:
+        sizes.append(FrameSize(k, max(n, 2), hole=True))
+    # A frame of no LLRs cannot be sent at all.
+    return [each for each in sizes if each.length]
 
 
 def as_seen(
     code: BlockCode, options: CoreOptions, llrs: Bytes, sizes: Sequence[FrameSize] | None = None
 ) -> Bytes:
-    """The bytes `[frames, n]` that decide the result. Those that a frame lacks say nothing."""
+    """Return frames reduced to what decides the core's result.
+
+    Args:
+        code: The core's code.
+        options: The core's options.
+        llrs: The frames as port bytes, shape `(frames, n)`.
+        sizes: The size of each frame, or None.
+
+    Returns:
+        Bytes of the same shape. For a core that takes hard bits, each is +1 or -1. Positions past a
+        frame's length are 0, and so is the whole of a frame whose size is out of range.
+    """
     if options.hard_input:
         return np.where(llrs < 0, -1, 1).astype(np.int8)
     if sizes is None:
         return llrs
-    lengths = np.array([each.length * each.fits(code) for each in sizes], int)
+    lengths = np.array([_used_length(code, each) for each in sizes], int)
     return np.where(np.arange(code.n) < lengths[:, None], llrs, 0).astype(np.int8)
 
 
+def _used_length(code: BlockCode, size: FrameSize) -> int:
+    """Return how many of a frame's LLRs affect its result. None do if its size is out of range."""
+    return size.length if size.fits(code) else 0
+
+
 def input_beats(options: CoreOptions, llrs: Bytes, count: int | None = None) -> Bytes:
-    """`s_axis_tdata` of `llrs[..., n]`, as `[..., beats, bytes]`: the usual beats, or `count`."""
+    """Return the bytes of `s_axis_tdata` that carry frames.
+
+    Args:
+        options: The core's options.
+        llrs: The frames as port bytes, shape `(..., length)`.
+        count: The number of beats to make of each frame, or None for the usual number. A frame is
+            cut to fit, or padded with a byte that the core must ignore.
+
+    Returns:
+        An array of shape `(..., beats, bytes a beat)`.
+    """
     count, lanes = count or options.beats, options.llrs_per_beat
     beats = np.full((*llrs.shape[:-1], count * lanes), _JUNK, np.int8)
     beats[..., : llrs.shape[-1]] = llrs[..., : count * lanes]
@@ -54,14 +91,40 @@ def input_beats(options: CoreOptions, llrs: Bytes, count: int | None = None) -> 
 def sized_beats(
     code: BlockCode, options: CoreOptions, llrs: Bytes, size: FrameSize
 ) -> list[dict[str, int]]:
-    """The beats of a frame for a per-frame core, as values by port name."""
+    """Return the input beats of one frame, for a core that takes a size with each frame.
+
+    Args:
+        code: The core's code.
+        options: The core's options.
+        llrs: The frame as port bytes, shape `(n,)`.
+        size: The size with which to send it, which may be out of range.
+
+    Returns:
+        For each beat, the values of `tdata`, `tlast`, `tuser` and `tkeep`.
+    """
     lanes, k = options.llrs_per_beat, size.k
     count, every = -(-size.length // lanes), (1 << lanes) - 1
-    data = input_beats(options, llrs[: size.length * size.fits(code)], count)
-    # Only the last beat's tuser counts, so the others differ from it.
+    data = input_beats(options, llrs[: _used_length(code, size)], count)
+    # Only the last beat's tuser counts. The others carry another k, to catch a core that uses them.
     beats = [{"tdata": packed(each), "tlast": 0, "tuser": k ^ 1, "tkeep": every} for each in data]
-    beats[-1] |= {"tlast": 1, "tuser": k, "tkeep": (every >> -size.length % lanes) - size.hole}
+    last_keep = every >> (-size.length % lanes)
+    beats[-1] |= {"tlast": 1, "tuser": k, "tkeep": last_keep & ~1 if size.hole else last_keep}
     return beats
+
+
+def frames_by_k(
+    design: Design, sizes: Sequence[FrameSize] | None
+) -> Iterator[tuple[Design, NDArray[np.bool_] | slice]]:
+    """Yield each design that the model needs for frames of these `sizes`, with its frames.
+
+    The frames are given as an index into an array that has a row for each frame.
+    """
+    if sizes is None:
+        yield design, slice(None)
+        return
+    ks = np.array([each.searched_rows(design.code) for each in sizes])
+    for k in np.unique(ks):
+        yield design.replace(k=k), ks == k
 
 
 def model_words(
@@ -70,13 +133,21 @@ def model_words(
     llrs: Bytes,
     sizes: Sequence[FrameSize] | None = None,
 ) -> Bits:
-    """The whole codewords for `llrs` as seen. A shorter message has upper bits of 0."""
-    if sizes is None:
-        return decode(design, llrs)
+    """Return the words that the core must decode.
+
+    Args:
+        design: The core's design.
+        decode: Decodes quantised frames of shape `(frames, n)` with the design that it is given.
+        llrs: The frames from `as_seen`, shape `(frames, n)`.
+        sizes: The size of each frame, or None.
+
+    Returns:
+        Words of the full length, shape `(frames, n)`. A frame with a smaller k gives the word of a
+        message whose upper bits are 0.
+    """
     words = np.empty(llrs.shape, np.uint8)
-    counts = np.array([each.searched_rows(design.code) for each in sizes])
-    for k in np.unique(counts):
-        words[counts == k] = decode(design.replace(k=k), llrs[counts == k])
+    for cut_down, rows in frames_by_k(design, sizes):
+        words[rows] = decode(cut_down, llrs[rows])
     return words
 
 
@@ -87,7 +158,20 @@ def user_fields(
     misframed: ArrayLike,
     sizes: Sequence[FrameSize] | None = None,
 ) -> dict[str, ArrayLike]:
-    """What `m_axis_tuser` can say of `llrs` as seen and their `words`, by field."""
+    """Return the fields of `m_axis_tuser` that the core must give.
+
+    Args:
+        design: The core's design.
+        llrs: The frames from `as_seen`, shape `(frames, n)`.
+        words: Their decoded words, shape `(frames, n)`.
+        misframed: Whether each frame's `tlast` was wrong, or one value for all. With `sizes` it is
+            ignored, and the sizes decide the flag.
+        sizes: The size of each frame, or None.
+
+    Returns:
+        Each field's values, by its name in `user_layout`. The quality figures are there even if
+        the core has none.
+    """
     code, held = design.code, np.clip(llrs, -design.limit, design.limit)
     if sizes is not None:
         misframed = [not each.fits(code) for each in sizes]
@@ -109,18 +193,24 @@ def output_beats(
     misframed: ArrayLike,
     sizes: Sequence[FrameSize] | None = None,
 ) -> tuple[NDArray[np.uint8], NDArray[np.int64]]:
-    """For the same, the bytes of each frame's `m_axis_tdata`, and its `m_axis_tuser`."""
+    """Return the output beat that the core must give for each frame.
+
+    The arguments are those of `user_fields`.
+
+    Returns:
+        The bytes of `m_axis_tdata`, lowest first, shape `(frames, bytes)`, and `m_axis_tuser`,
+        shape `(frames,)`.
+    """
     data = design.code.message(words) if design.output == "message" else words
-    fields, users = (
-        user_fields(design, llrs, words, misframed, sizes),
-        np.zeros(len(llrs), np.int64),
-    )
+    fields = user_fields(design, llrs, words, misframed, sizes)
+    users = np.zeros(len(llrs), np.int64)
     for name, field in user_layout(design):
         users |= np.asarray(fields[name], np.int64) << field.offset
     return np.packbits(data, axis=-1, bitorder="little"), users
 
 
 def _by_size(sizes: Sequence[FrameSize]) -> dict[FrameSize, list[int]]:
+    """Return the indices of the frames that have each size."""
     rows = defaultdict(list)
     for index, size in enumerate(sizes):
         rows[size].append(index)
@@ -128,5 +218,5 @@ def _by_size(sizes: Sequence[FrameSize]) -> dict[FrameSize, list[int]]:
 
 
 def packed(data: np.ndarray) -> int:
-    """Bytes, lowest first, as one number."""
+    """Return an array of bytes, lowest first, as one number."""
     return int.from_bytes(data.tobytes(), "little")

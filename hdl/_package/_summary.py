@@ -10,7 +10,10 @@ from ._export import timing_bounds
 
 
 def summarise(design: Design) -> Json:
-    """Plain JSON values. Those of the core are None, and `no_core` says why, if it has none."""
+    """Return the sizes, work, widths, timing and area of `design`, as plain JSON values.
+
+    If the design has no core, the core's values are None and `no_core` says why.
+    """
     summary: Json = {
         "design": design.to_options(),
         "n": design.n,
@@ -36,6 +39,7 @@ def summarise(design: Design) -> Json:
 
 
 def _widths(design: Design) -> dict[str, int] | None:
+    """Return the bits of an LLR and of each of the decoder's sums. None for floating point."""
     if design.bits is None:
         return None
     limits = {"llr": design.limit} | design.algorithm.word_lengths.sum_limits()
@@ -43,12 +47,13 @@ def _widths(design: Design) -> dict[str, int] | None:
 
 
 def code_facts(code: BlockCode) -> dict[str, str]:
+    """Return the row that describes `code` in a report, as text by its label."""
     sizes = f"n = {code.n}, k = {code.k}, distance {code.distance}, rate {code.rate:.3f}"
     return {"code": f"{code}: {sizes}"}
 
 
 def design_facts(design: Design) -> dict[str, str]:
-    """The summary in words, the same for `plan` and the reports."""
+    """Return the summary in words, as text by label. `plan` and the reports print these rows."""
     summary, rows = summarise(design), code_facts(design.code) | design.algorithm.advice.facts()
     if design.bits is None:
         rows["LLRs"] = "floating point"

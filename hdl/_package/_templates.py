@@ -1,4 +1,4 @@
-"""The templates in `data/`."""
+"""The Jinja environment for the templates in `data/`."""
 
 from pathlib import Path
 
@@ -8,6 +8,7 @@ from ._modules import hex_line, packed_width
 
 
 def new_templates() -> Environment:
+    """Return a fresh environment, to which the caller may add its own filters and values."""
     # Nothing needs escaping: the only text from a user is the name, which is an identifier.
     templates = Environment(
         loader=FileSystemLoader(Path(__file__).with_name("data")),

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from ...model import Design
 from ...model._common import Bits
 from ...model._decoding import decode_words
+from .._axi import input_framing
 from ._port_model import (
     Bytes,
     FrameSize,
@@ -24,13 +25,19 @@ from ._port_model import (
     sizes_out_of_range,
 )
 
-# Eb/N0 of the noisy frames in turn, as ratios: about 3, -3, 0 and 6 dB.
+# The noisy frames cycle through these values of Eb/N0. As ratios, they are about 3, -3, 0 and 6 dB.
 _NOISE_LEVELS = (2.0, 0.5, 1.0, 4.0)
 
 
 @dataclass(frozen=True)
 class Frame:
-    """One frame's beats on each side, as values by port name."""
+    """One frame of the golden vectors.
+
+    Attributes:
+        label: What the frame is, for the comment in the vector file.
+        inputs: Its input beats, each as values by port name, such as "tdata".
+        outputs: Its output beats, in the same form.
+    """
 
     label: str
     inputs: list[dict[str, int]]
@@ -38,45 +45,57 @@ class Frame:
 
 
 def decoder_frames(design: Design, noisy: int) -> list[Frame]:
-    """`noisy` random codewords, of which at least one fails, and then the corner cases."""
-    llrs, failed = next(
-        drawn for attempt in count() if (drawn := _drawn(design, noisy, attempt))[1].any()
-    )
+    """Return the decoder's golden vectors: noisy codewords, and then corner cases.
+
+    Args:
+        design: The design.
+        noisy: The number of noisy codewords. At least one of them is decoded wrongly.
+    """
+    attempts = (_drawn(design, noisy, attempt) for attempt in count())
+    llrs, failed = next((llrs, failed) for llrs, failed in attempts if failed.any())
     labels = [f"a noisy codeword, decoded {'wrongly' if each else 'rightly'}" for each in failed]
     labels += ["a codeword at -128 and 127", "random bytes", "all zeros"]
+    send = _sized_frames if input_framing(design).sizes.vary else _whole_frames
+    return send(design, llrs, labels)
+
+
+def _whole_frames(design: Design, llrs: Bytes, labels: list[str]) -> list[Frame]:
+    """Send each frame at the code's size. The first two corner cases also get a framing fault."""
     code, options = design.code, design.core
-    if options.per_frame:
-        return _sized_frames(design, llrs, labels)
+    first, second = len(llrs) - 3, len(llrs) - 2
+    # Each of these lists has the `tlast` of every beat of a frame.
     proper = [0] * (options.beats - 1) + [1]
-    faults = {
-        noisy: ("tlast missing", [0] * len(proper)),
-        noisy + 1: ("tlast early", [1, *proper[1:]]),
-    }
-    if design.framing == "tlast":
+    if input_framing(design).realigns:
         lost = proper[1:] or proper
-        faults = {noisy: ("an extra beat", [0, *proper]), noisy + 1: ("a beat lost", lost)}
-        llrs[noisy + 1, len(lost) * design.llrs_per_beat :] = 0
+        faults = {first: ("an extra beat", [0, *proper]), second: ("a beat lost", lost)}
+        llrs[second, len(lost) * design.llrs_per_beat :] = 0
+    else:
+        missing, early = [0] * len(proper), [1, *proper[1:]]
+        faults = {first: ("tlast missing", missing), second: ("tlast early", early)}
 
     llrs, inputs, misframed = as_seen(code, options, llrs), [], []
     for index, frame in enumerate(llrs):
         fault, lasts = faults.get(index, ("", proper))
         beats = zip(input_beats(options, frame, len(lasts)), lasts, strict=True)
         inputs.append([{"tlast": last, "tdata": packed(beat)} for beat, last in beats])
+        # A frame of one beat can neither lose a beat nor end early.
         misframed.append(lasts != proper)
-        labels[index] += f", with {fault}" * misframed[-1]
+        if misframed[-1]:
+            labels[index] += f", with {fault}"
     return _with_outputs(design, labels, inputs, llrs, misframed)
 
 
 def _sized_frames(design: Design, llrs: Bytes, labels: list[str]) -> list[Frame]:
-    """The frames at full size, and then again: cut short, and out of range."""
+    """Send the frames at full size, and then again at each k and at sizes that are out of range."""
     code, options = design.code, design.core
     sizes = [FrameSize(code.k, code.n)] * len(llrs)
     for k in range(1, code.k + 1):
         least = least_length(code, k)
+        # The stride of 7 only spreads the lengths over their range.
         sizes.append(FrameSize(k, least + (k - 1) * 7 % (code.n - least + 1)))
     sizes += [*sizes_out_of_range(code, options.llrs_per_beat), sizes[0]]
     labels += [
-        f"k = {each.k}, {each.length} LLRs" + ", flagged" * (not each.fits(code))
+        f"k = {each.k}, {each.length} LLRs" + ("" if each.fits(code) else ", flagged")
         for each in sizes[len(llrs) :]
     ]
     llrs = as_seen(code, options, np.resize(llrs, (len(sizes), code.n)), sizes)
@@ -92,6 +111,7 @@ def _with_outputs(
     misframed: ArrayLike,
     sizes: list[FrameSize] | None = None,
 ) -> list[Frame]:
+    """Return the frames whose input beats are `inputs`, with IDs and the model's output beats."""
     words = model_words(design, _decoded, llrs, sizes)
     frames, (data, users) = [], output_beats(design, llrs, words, misframed, sizes)
     for index, (label, beats) in enumerate(zip(labels, inputs, strict=True)):
@@ -106,6 +126,7 @@ def _decoded(design: Design, llrs: Bytes) -> Bits:
 
 
 def encoder_frames(design: Design, random: int) -> list[Frame]:
+    """Return the encoder's golden vectors: so many `random` messages, all ones and all zeros."""
     messages = _random_bits("encoder", random + 2, design.k)
     messages[-2:] = [[1], [0]]
     labels = ["a random message"] * random + ["all ones", "all zeros"]
@@ -123,7 +144,11 @@ def encoder_frames(design: Design, random: int) -> list[Frame]:
 
 
 def _drawn(design: Design, noisy: int, attempt: int) -> tuple[NDArray[np.int8], NDArray[np.bool_]]:
-    """Every frame's port bytes, and which noisy frames fail."""
+    """Draw the noisy frames and the three corner cases. Each `attempt` gives other noisy frames.
+
+    Returns:
+        The port bytes, shape `(noisy + 3, n)`, and whether each noisy frame is decoded wrongly.
+    """
     sent = design.code.encode(_random_bits(f"messages {attempt}", noisy + 1, design.k))
     llrs = np.concatenate(
         [
@@ -138,8 +163,9 @@ def _drawn(design: Design, noisy: int, attempt: int) -> tuple[NDArray[np.int8], 
 
 
 def _received(design: Design, sent: Bits, label: str) -> np.ndarray:
-    """Port bytes after a noisy channel. Saturating them to the LLR width is left to the core."""
-    # Twelve uniform values add up to nearly a Gaussian, and need no maths library.
+    """Return the port bytes of `sent` after a noisy channel. The core must still saturate them."""
+    # Twelve uniform values add up to nearly a Gaussian. They need no maths library, whose last
+    # digits could differ between machines.
     uniform = _random_bytes(label, *sent.shape, 12).sum(axis=-1, dtype=np.int64)
     noise = (uniform - 12 * 127.5) / 256
     variance = 1 / (2 * design.code.rate * np.resize(_NOISE_LEVELS, (len(sent), 1)))
@@ -148,7 +174,10 @@ def _received(design: Design, sent: Bits, label: str) -> np.ndarray:
 
 
 def _random_bytes(label: str, *shape: int) -> NDArray[np.uint8]:
-    """From a hash, because NumPy's generators may change between its versions."""
+    """Return random bytes that depend only on `label`.
+
+    They come from a hash, because NumPy's generators may change between its versions.
+    """
     data = hashlib.shake_128(label.encode()).digest(math.prod(shape))
     return np.frombuffer(data, np.uint8).reshape(shape)
 
@@ -158,7 +187,7 @@ def _random_bits(label: str, *shape: int) -> Bits:
 
 
 def _identity(design: Design, index: int) -> int:
-    """An ID that uses every bit and differs from its neighbours."""
+    """Return an ID for frame `index`. The IDs use all their bits, and neighbours differ."""
     return (index + 1) * 0x9E3779B97F4A7C15 % (1 << design.id_bits)
 
 

@@ -1,4 +1,4 @@
-"""The core of masks as a kind of core."""
+"""The description of the masks core: its limits, timing, RTL, area and C model."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,12 +13,17 @@ from ._area import count_core
 from ._core import MaskCore
 from ._layout import Layout
 
+# With a detector, results are kept up to this many cycles apart.
 _DETECTOR_CYCLES = 6
 
 
 @dataclass(frozen=True)
 class MasksKind(CoreKind):
-    """`units` is masks a clock. Below 1, a mask passes through a narrower FHT in beats."""
+    """The core of the decoder `masks`.
+
+    The option `units` is the number of masks tried in each cycle. Below 1, each mask passes through
+    a narrower FHT over several cycles.
+    """
 
     algorithm: Masks
     gives_codewords = True
@@ -32,13 +37,12 @@ class MasksKind(CoreKind):
 
     @property
     def word_spacing(self) -> int:
-        # The detector is built for this spacing, and is smaller the wider it is.
-        rounds = -(-self.algorithm.split.masks // self.options.units)
-        return (
-            min(max(rounds, self.options.beats), _DETECTOR_CYCLES)
-            if self.options.false_alarm
-            else 1
-        )
+        if not self.options.false_alarm:
+            return 1
+        # The wider the spacing, the smaller the detector that is built for it. But the spacing
+        # must not exceed the cycles that the largest frames take anyway.
+        search_cycles = -(-self.algorithm.split.masks // self.options.units)
+        return min(max(search_cycles, self.options.beats), _DETECTOR_CYCLES)
 
     @property
     def least_latency(self) -> int:

@@ -1,4 +1,4 @@
-"""The sums of a frame's repeats, made as its beats arrive."""
+"""The block that adds up a frame's repeated positions as its beats arrive."""
 
 from amaranth.hdl import Cat, Module, Signal, Value
 from amaranth.lib import data, wiring
@@ -17,10 +17,17 @@ from ._layout import ADDING_CYCLES, Layout
 
 
 class Repeats(wiring.Component):
-    """`add_repeats` of the model, for each term of `layout`.
+    """Adds a frame's LLRs into the terms of the layout, as the model's `add_repeats` does.
 
-    `taken`, `start` and `llrs` are those of an `ArrivalPort`. `terms` holds a frame's sums from
-    `layout.until_held` cycles after its `start` until the next frame's replace them.
+    Parameters:
+        layout: The arrangement of the core.
+
+    Ports:
+        taken: In, 1 bit. High for one cycle with each beat, as on an `ArrivalPort`.
+        start: In, 1 bit. High together with the `taken` of a frame's last beat.
+        llrs: In, `llrs_per_beat` LLRs. Valid a cycle after `taken`, with spare lanes 0.
+        terms: Out, a signed value for each of `layout.terms`. Valid from `layout.until_held` cycles
+            after a frame's `start`, until the next frame's terms replace them.
     """
 
     taken: Signal
@@ -30,7 +37,7 @@ class Repeats(wiring.Component):
 
     def __init__(self, layout: Layout) -> None:
         self._layout, self._lanes = layout, layout.options.llrs_per_beat
-        self._shape = symmetric(layout.limit * layout.passes)
+        self._shape = symmetric(layout.limit * layout.most_repeats)
         llrs = llr_array(layout.algorithm.format, self._lanes)
         terms = data.ArrayLayout(symmetric(layout.term_limit), len(layout.terms))
         super().__init__({"taken": In(1), "start": In(1), "llrs": In(llrs), "terms": Out(terms)})
@@ -51,14 +58,17 @@ class Repeats(wiring.Component):
         with m.If(closing):
             m.d.sync += seen.eq(0)
 
+        # The partial sums move through this shift register by one beat at a time. So the sums to
+        # which the arriving LLRs belong are always at its front.
         line = self._registers("line")
-        if layout.passes > 1:
+        if layout.most_repeats > 1:
             for z, earlier in enumerate(line[:lanes]):
+                # Until the frame has filled one span, the front holds sums of the frame before.
                 repeated = seen[(layout.span - z - 1) // lanes].replicate(len(earlier))
                 total = Signal(self._shape, name=f"total_{z}")
                 m.d.comb += total.eq(sums[z] + (earlier & repeated).as_signed())
                 sums[z] = total
-        if layout.passes > 1 or not layout.options.per_frame:
+        if layout.most_repeats > 1 or not layout.options.per_frame:
             with m.If(adding):
                 m.d.sync += [
                     old.eq(new) for old, new in zip(line, line[lanes:] + sums, strict=True)
@@ -67,6 +77,7 @@ class Repeats(wiring.Component):
         if layout.options.per_frame:
             places = self._by_place(m, sums, adding, closing, ~seen[0])
         else:
+            # All frames have one length, so the shift register always stops at the same rotation.
             end = layout.options.beats * lanes
             places = [line[(place - end) % layout.span] for place in range(layout.span)]
         pipe = Pipeline(m, layout.options.depth, layout.joining_steps)
@@ -79,22 +90,29 @@ class Repeats(wiring.Component):
         return m
 
     def _registers(self, name: str) -> list[Signal]:
+        """Return a register for each partial sum."""
         places = range(self._layout.span)
         return [Signal(self._shape, name=f"{name}_{place}", reset_less=True) for place in places]
 
     def _by_place(
         self, m: Module, sums: list[Value], adding: Value, closing: Value, first: Value
     ) -> list[Signal]:
-        """A copy of the sums that does not move, since the line may stop at any turn."""
+        """Return a copy of the partial sums in which each has a fixed register.
+
+        A frame of any length may leave the shift register at any rotation, so its sums cannot be
+        read from there. `first` is high until the frame's first beat has been added, and clears the
+        sums that a short frame will never reach.
+        """
         places, lanes = self._registers("place"), self._lanes
-        turn = Signal(len(places) // lanes, name="turn", init=1)
+        # One bit is set, that of the row of registers which takes the next beat.
+        next_row = Signal(len(places) // lanes, name="next_row", init=1)
         with m.If(adding):
-            m.d.sync += turn.eq(turn.rotate_left(1))
+            m.d.sync += next_row.eq(next_row.rotate_left(1))
         with m.If(closing):
-            m.d.sync += turn.eq(1)
-        for beat in range(len(turn)):
+            m.d.sync += next_row.eq(1)
+        for beat in range(len(next_row)):
             row = places[beat * lanes : (beat + 1) * lanes]
-            with m.If(adding & turn[beat]):
+            with m.If(adding & next_row[beat]):
                 m.d.sync += [old.eq(new) for old, new in zip(row, sums, strict=True)]
             if beat:
                 with m.If(first):
