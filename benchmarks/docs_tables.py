@@ -1,4 +1,8 @@
-"""The docs' tables of figures, as Markdown, from stored results."""
+"""The manual's generated tables, as Markdown, from stored results and the table of options.
+
+Each function under `@table` yields the rows of one table. `make_docs.py` puts that table into the
+page that names the function, with hyphens for underscores, in a comment such as `<!-- seeds -->`.
+"""
 
 import json
 import shutil
@@ -16,7 +20,7 @@ from stamps import RESULTS, ROOT
 from mfprpa.hdl import timing
 from mfprpa.hdl._package import measured_cores
 from mfprpa.model import Design, preset_names
-from mfprpa.model._design import preset_options
+from mfprpa.model._design import OPTIONS, preset_options, takers
 from mfprpa.model._masks import STANDARDS
 from mfprpa.model._support import Json
 from mfprpa.sim import Loss, Point, Reproduction, losses, read_results, reproduce
@@ -43,6 +47,8 @@ OUTDATED_NOTE = (
 
 
 def table(*header: str) -> Callable[[Callable[[], Rows]], None]:
+    """Return a decorator that adds a function's rows, under this `header`, to `TABLES`."""
+
     def register(rows: Callable[[], Rows]) -> None:
         TABLES[rows.__name__.replace("_", "-")] = lambda: markdown(header, rows())
 
@@ -50,6 +56,8 @@ def table(*header: str) -> Callable[[Callable[[], Rows]], None]:
 
 
 def markdown(header: Sequence[str], rows: Rows) -> str:
+    """Return the table as Markdown, followed by the note on † if any row has that mark."""
+
     def line(cells: Sequence[object]) -> str:
         texts = (f"{each:,}" if isinstance(each, int) else str(each) for each in cells)
         return f"| {' | '.join(texts)} |\n"
@@ -60,12 +68,12 @@ def markdown(header: Sequence[str], rows: Rows) -> str:
 
 
 def any_outdated(*figures: Json) -> bool:
-    """Whether `figures.py` last found one of these stored figures to be outdated."""
+    """Return whether `figures.py` last found one of these stored figures to be outdated."""
     return any(each.get("outdated") for each in figures)
 
 
 def marked(label: str, *figures: Json) -> str:
-    """The `label` of a row that shows these stored figures."""
+    """Return a row's `label`, with † if one of the row's stored `figures` is outdated."""
     return f"{label} {OUTDATED}" if any_outdated(*figures) else label
 
 
@@ -78,13 +86,13 @@ def stored(name: str) -> Json:
 
 
 def routed_cores() -> dict[str, Json]:
-    """The measured cores that have a clock. A core without one is left out of the tables."""
+    """Return the measured cores that have a clock. The tables leave out all other cores."""
     cores = measured_cores().items()
     return {name: core for name, core in cores if core.get("routed", {}).get("fmax_mhz")}
 
 
 def reference_cores() -> dict[str, Json]:
-    """The measured Reed-Muller cores of fixed timing. The others have tables of their own."""
+    """Return the routed Reed-Muller cores of fixed timing. Other cores have their own tables."""
     return {
         name: core
         for name, core in routed_cores().items()
@@ -100,20 +108,21 @@ def early_cores_measured() -> dict[str, Json]:
 
 
 def _mean_and_worst_mbps(core: Json) -> tuple[float, float]:
-    """The coded Mb/s of a measured core that stops early."""
+    """Return the mean and the worst coded Mb/s of a measured core that stops early."""
     mean, bits = core["mean"], core["routed"]["fmax_mhz"] * Design.from_options(core["design"]).n
     return bits / mean["mean_cycles_per_frame"], bits / mean["worst_cycles_per_frame"]
 
 
 def _early_points() -> dict[tuple[str, float], Point]:
-    """By the design's key and the Eb/N0."""
+    """Return the simulated points of the early stops, by the design's key and the Eb/N0."""
     return {(each.design.key, each.snr_db): each for each in results("early-stops")}
 
 
 def _throughput_limit(design: Design, ebn0: float) -> tuple[float, Json] | None:
-    """The Mb/s of a core that did only the mean work of `design`, as fast as its fixed preset does.
+    """Return the Mb/s of an ideal core for `design`, and the routed figures behind that rate.
 
-    That preset's routed figure comes with it. None if either is not measured.
+    The ideal core does only the mean work of `design`, as fast as the preset of fixed timing does
+    its work. The result is None if the mean work or that preset has not been measured.
     """
     points, cores = _early_points(), routed_cores()
     for name, fixed in EARLY_STOPS:
@@ -138,6 +147,25 @@ def _loss(loss: Loss) -> str:
 def _figures(routed: Json, *keys: str) -> list[object]:
     formats = {"fmax_mhz": ".0f", "coded_mbps": ",.4g", "mbps_per_klut": ".3g"}
     return [format(routed[key], formats[key]) if key in formats else routed[key] for key in keys]
+
+
+def _option_rows(*, core: bool) -> Rows:
+    """Yield a row for each option of the core, or for each of the other design options."""
+    for option in OPTIONS.values():
+        if option.core == core:
+            flag = " ".join(filter(None, [option.flag, option.placeholder]))
+            families = ", ".join(takers(option.name)) or "all"
+            yield f"`{flag}`", option.meaning, option.default_text, families
+
+
+@table("flag", "meaning", "default", "decoder")
+def decoder_options() -> Rows:
+    return _option_rows(core=False)
+
+
+@table("flag", "meaning", "default", "decoder")
+def core_options() -> Rows:
+    return _option_rows(core=True)
 
 
 @table("design", "LUTs", "block RAMs", "MHz", "seeds", "coded Mb/s", "Eb/N0 at FER 1e-3")
@@ -201,7 +229,14 @@ def early_cores() -> Rows:
         )
 
 
-@table("design", "Eb/N0", "frames", "errors", "errors of the fixed preset", "share of its work")
+@table(
+    "design",
+    "Eb/N0",
+    "frames",
+    "errors",
+    "errors of the fixed preset",
+    "share of that preset's work",
+)
 def early_errors() -> Rows:
     points = _early_points()
     for (name, fixed), frames in EARLY_STOPS.items():
@@ -211,7 +246,9 @@ def early_errors() -> Rows:
             yield f"`{name}`", ebn0, *counts, f"{ours.mean_fods / theirs.mean_fods:.0%}"
 
 
-@table("design", "LUTs", "the wide core's", "Eb/N0", "frames", "errors", "the wide core's", "ratio")
+@table(
+    "design", "LUTs", "wide core's LUTs", "Eb/N0", "frames", "errors", "wide core's errors", "ratio"
+)
 def narrow_cores() -> Rows:
     points = {(each.design.key, each.snr_db): each for each in results("narrow-cores")}
     cores = {name.removeprefix("preset-"): core for name, core in measured_cores().items()}
@@ -248,9 +285,10 @@ def xilinx() -> Rows:
     )
 
 
-@table("preset", "plan or views", "scale", "operations", "dB from the ML bound")
+@table("preset", "plan, or `views`", "scale", "operations", "dB from the ML bound")
 def presets() -> Rows:
-    # The same interpolation as for a FER. The groups serve only its interval.
+    # The ML bound is interpolated as if it were a FER. The error counts by group serve only the
+    # confidence interval, which this table does not show.
     bounds = [
         replace(each, frame_errors=each.ml_errors, _groups=(0,) * 32)
         for each in results("ml-bound")
@@ -289,12 +327,15 @@ def presets_paper() -> Rows:
 def presets_others() -> Rows:
     rows: dict[tuple[str, str], list[str]] = defaultdict(lambda: ["-"] * 3)
     for each in results("presets-others"):
-        column = bool(each.design.bits) + (each.design.decoder == "ensemble")
+        if each.design.bits is None:
+            column = 0
+        else:
+            column = 2 if each.design.decoder == "ensemble" else 1
         rows[str(each.code), f"{each.snr_db:g}"][column] = _rate(each)
     return (key + tuple(rates) for key, rates in rows.items())
 
 
-@table("code", "views", "operations", "MFP-RPA's", "Eb/N0", "FER", "ML errors")
+@table("code", "permutations", "operations", "MFP-RPA's operations", "Eb/N0", "FER", "ML errors")
 def long_codes() -> Rows:
     for each in results("long-codes"):
         work = each.design.operations, Design(m=each.code.m, r=each.code.r).operations
@@ -305,12 +346,14 @@ def long_codes() -> Rows:
 def widths() -> Rows:
     sweeps = {"widths-rm72": 1e-4, "widths-rm83": 1e-3, "widths-rm42": 1e-4, "clipped-rm42": 1e-4}
     for name, target in sweeps.items():
-        kinds = defaultdict(list)
+        by_label = defaultdict(list)
         for loss in losses(results(name), target_fer=target):
             if (design := loss.curve[0].design).bits:
-                label = f"{design.code} {design.decoder}" + ", default scale" * ("clipped" in name)
-                kinds[label].append((design.bits, f"{_loss(loss)} ({design.scale:g})"))
-        for label, cells in kinds.items():
+                label = f"{design.code} {design.decoder}"
+                if "clipped" in name:
+                    label += ", default scale"
+                by_label[label].append((design.bits, f"{_loss(loss)} ({design.scale:g})"))
+        for label, cells in by_label.items():
             yield label, f"{target:.0e}".replace("e-0", "e-"), *(cell for _, cell in sorted(cells))
 
 
@@ -321,7 +364,7 @@ def rules() -> Rows:
     for column, (name, target) in enumerate(sweeps.items()):
         for loss in losses(results(name), target_fer=target):
             if (design := loss.curve[0].design).bits or design.rule == "min-sum":
-                gain = ", `--gain 0`" * ("gain" in design.to_options())
+                gain = ", `--gain 0`" if "gain" in design.to_options() else ""
                 rows[f"{design.format}, {design.rule}{gain}"][column] = _loss(loss)
     return ((label, *cells) for label, cells in sorted(rows.items()))
 
