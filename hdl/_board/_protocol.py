@@ -1,4 +1,4 @@
-"""What the host and the bridge say to each other. `docs/how-to/boards.md` describes it in full.
+"""What the host and the bridge say to each other. `docs/reference/boards.md` describes it all.
 
 The host sends a request, and then waits for the whole reply. A request's bytes carry seven bits
 each, which leaves the other values for commands that are recognised in any state.

@@ -67,8 +67,8 @@ def generate(
     """Write the Verilog decoder of a design into a folder, with all that goes with it.
 
     Beside the decoder come the matching encoder, a manifest, a data sheet, a C model, self-checking
-    testbenches with their golden vectors, and files for FPGA tools. `docs/how-to/integration.md`
-    lists them all.
+    testbenches with their golden vectors, and files for FPGA tools.
+    `docs/reference/generated-files.md` lists them all.
 
     Args:
         design: The code, the decoder, the number format and the core's options.

@@ -87,7 +87,7 @@ def cosimulate(
 ) -> CosimResult:
     """Run the design's Verilog, or the file `verilog`, under cocotb. Look at `failure`.
 
-    The frames are shared among the stimuli that `docs/how-to/verification.md` lists.
+    The frames are shared among the stimuli that `docs/reference/cosim.md` lists.
     `inputs` replaces
     those with frames of quantised LLRs, sent back to back. As in `decode`, a `per_frame` design
     takes them at any length up to its own, with `k` message bits. `waves` names a VCD file to

@@ -14,7 +14,7 @@ from mfprpa.hdl._synth import Area, Build
 from mfprpa.model import Design
 
 BUILD = ("board", "build", "-m", 2, "-r", 1, "--board")
-# As in the makers' own constraint files, which `docs/how-to/boards.md` names.
+# As in the makers' own constraint files, which `docs/reference/boards.md` names.
 WIRING = {
     "icebreaker": (12e6, True, "35 6 9 37 11", [None] * 5),
     "tang-nano-9k": (27e6, True, "52 18 17 10 11", ["LVCMOS33"] * 3 + ["LVCMOS18"] * 2),

@@ -163,7 +163,7 @@ def test_waivers_end_with_the_file(tmp_path):
 
 
 def test_the_docs_name_every_waiver():
-    page = (ROOT / "docs/how-to/integration.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs/reference/generated-files.md").read_text(encoding="utf-8")
     assert re.findall(r"^\| `([A-Z]{5,})` \|", page, re.M) == list(LINT_WAIVERS)
 
 
