@@ -1,4 +1,4 @@
-"""The flags that choose a channel, the same on `fer`, `tune` and `run`."""
+"""The flags that choose a channel, shared by `fer`, `tune` and `run`."""
 
 import argparse
 from dataclasses import replace
@@ -6,29 +6,37 @@ from dataclasses import replace
 from ..model import InputError
 from ..sim._link import CHANNEL_OPTIONS, CROSSOVERS, KINDS, SYMBOL_BITS, Channel
 from ._output import warn
+from ._repeats import was_given
 from ._sweep_options import parse_snrs, parse_values
 
 
 def add_channel_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("channel").add_argument
-    kinds = f"{', '.join(KINDS)}, or MODULE:FACTORY for your own (default awgn)"
-    add("--channel", default="awgn", metavar="KIND", help=kinds)
+    channels = f"{', '.join(KINDS)}, or your own as MODULE:FACTORY (default awgn)"
+    add("--channel", default="awgn", metavar="NAME", help=channels)
     add("--modulation", metavar="NAME", help=f"{', '.join(SYMBOL_BITS)} (default bpsk)")
-    add("--demapper", metavar="RULE", help="exact (default) or max-log LLRs")
-    add("--interleaver", metavar="SEED", help="send each word's bits in this random order")
-    add("--fading-block", metavar="N", help="symbols that share a gain of rayleigh (default 1)")
+    add("--demapper", metavar="RULE", help="how symbols become LLRs: exact (default) or max-log")
+    add("--interleaver", metavar="SEED", help="send each word's bits in this seed's random order")
+    add("--fading-block", metavar="N", help="symbols that share one Rayleigh gain (default 1)")
 
 
 def channel_from(args: argparse.Namespace, *, usual_kind: str = "awgn") -> Channel:
-    """The channel that the flags give, at 0 dB. `usual_kind` serves if none of them is given."""
-    options = {name: value for name in CHANNEL_OPTIONS if (value := vars(args)[name]) is not None}
-    if "channel_given" in args:
+    """Return the channel that the flags describe, at 0 dB. `channels_from` sets its noise levels.
+
+    Args:
+        args: The parsed command line.
+        usual_kind: The type of channel to use if no flag says anything about the channel.
+    """
+    values = {name: getattr(args, name) for name in CHANNEL_OPTIONS}
+    options = {name: value for name, value in values.items() if value is not None}
+    if was_given(args, "channel"):
         kind = args.channel
     elif args.crossover is not None:
         kind = "bsc"
     else:
         kind = "awgn" if options else usual_kind
     channel = Channel(kind=kind, snr_db=0, **options)
+    # A channel drops the options that make no difference to it, which is how to tell them.
     if "interleaver" in options and channel.interleaver is None:
         warn("--interleaver has no effect here, since every bit is sent alike and independently")
     if "log" in options.get("demapper", "").lower() and channel.demapper == "exact":
@@ -37,7 +45,7 @@ def channel_from(args: argparse.Namespace, *, usual_kind: str = "awgn") -> Chann
 
 
 def channels_from(args: argparse.Namespace, channel: Channel) -> list[Channel]:
-    """`channel` at each value of --ebn0, --esn0 or --crossover. Empty if none of them is given."""
+    """Return `channel` at each value of `--ebn0`, `--esn0` or `--crossover`, if one was given."""
     if args.crossover is not None:
         if channel.kind != "bsc":
             raise InputError("--crossover is for the binary symmetric channel; leave out --channel")

@@ -1,4 +1,4 @@
-"""`mfprpa generate`: the Verilog core and all that goes with it."""
+"""`mfprpa generate`: write the Verilog core and the files that go with it."""
 
 import argparse
 import os
@@ -6,10 +6,23 @@ import os
 from ..hdl import generate
 from ..hdl._package import DEFAULT_CLOCK_MHZ, FILES
 from ..hdl._verilog import DEFAULT_NAME
-from ..model._decoding import adapt
-from ._options import add_design_options, add_force_option, option_layers, picked
+from ._options import add_design_options, add_force_option, can_have_core, option_layers, picked
 from ._output import labelled, print_result
-from ._scaled_design import add_ebn0_option, scaled_decoder
+from ._parser import Help
+from ._scaled_design import add_ebn0_option, core_design
+
+HELP = Help(
+    usage="-o DIR [options]",
+    about="Write a decoder core in Verilog, with AXI4-Stream ports, and the files that go with it, "
+    "such as an encoder, a data sheet, a C model and a testbench.",
+    examples={
+        "Write a preset's core": "mfprpa generate --preset rm5-2-ensemble -o ip",
+        "Write a core of your own choice, which gives message bits": (
+            "mfprpa generate -m 5 -r 1 --frac 1 --output message --name rm51 -o rm51"
+        ),
+    },
+    common=("--out", "--preset", "--design", "-m", "-r", "--bits", "--units", "--output", "--name"),
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -24,7 +37,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--clock",
         metavar="MHZ",
         default=DEFAULT_CLOCK_MHZ,
-        help=f"the clock constraint (default {DEFAULT_CLOCK_MHZ:g})",
+        help=f"the clock in the .sdc constraint file (default {DEFAULT_CLOCK_MHZ:g})",
     )
     parser.add_argument(
         "--vectors",
@@ -33,13 +46,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add_ebn0_option(parser)
     add_force_option(parser)
-    add_design_options(parser, others=True, auto=True)
+    add_design_options(parser, baselines=True, auto=True, matters=can_have_core)
 
 
 def run(args: argparse.Namespace) -> int:
-    design = adapt(scaled_decoder(*option_layers(args), args.ebn0)).require_design(
-        "leave out --decoder"
-    )
+    design = core_design(*option_layers(args), args.ebn0, check_clipping=True)
     facts = generate(
         design, args.out, clock_mhz=args.clock, **picked(args, "name", "vectors", "force")
     )
@@ -49,6 +60,6 @@ def run(args: argparse.Namespace) -> int:
         "latency": f"{facts['latency_cycles']:,} cycles{nominal}",
         "throughput": f"a frame every {facts['cycles_per_frame']:,} cycles{nominal}",
     }
-    files = {os.path.join(args.out, args.name + end): what for end, what in FILES.items()}
+    files = {os.path.join(args.out, args.name + suffix): use for suffix, use in FILES.items()}
     print_result(args, facts, f"{labelled(rows)}\n\n{labelled(files)}")
     return 0

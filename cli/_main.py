@@ -1,80 +1,106 @@
-"""Picks the command, and turns errors into one line and an exit code."""
+"""The entry point: picks the command, and turns errors into one line and an exit code."""
 
 import argparse
 import io
 import os
-import re
 import sys
 import warnings
 from collections.abc import Sequence
 from difflib import get_close_matches
 from importlib import import_module
-from typing import Any, NoReturn
+from types import ModuleType
 
 from mfprpa import __version__
 
 from ..model import CheckError, InputError
 from ..model._support import ToolError
 from ._output import add_json_option, warnings_as_lines
-from ._repeats import Once
+from ._parser import Help, Parser
 from ._signals import Terminated, signals_as_exceptions
 
-# Each command is the module `_NAME`, with `add_arguments(parser)` and `run(args) -> int`.
-# Only the chosen one is imported, which keeps start-up short.
+# Each command is the module `_NAME`, which has a `HELP`, `add_arguments(parser)` and
+# `run(args) -> int`. Only the chosen command is imported, which keeps start-up short.
 COMMANDS = {
-    "run": "the whole flow: FER, Verilog, co-simulation, synthesis and one report",
-    "plan": "show the schedule, FOD count, widths and cycles",
+    "run": "the whole flow: FER, Verilog, co-simulation, synthesis, report",
+    "plan": "show a design's schedule, work, word lengths and cycles",
     "presets": "list the tuned designs, with their size, speed and error rate",
     "encode": "turn message bits into codewords",
     "decode": "turn LLRs into bits",
     "fer": "simulate frame and bit error rates",
-    "plot": "draw curves from result files",
+    "plot": "draw error-rate curves from result files",
     "widths": "plot loss in dB against LUTs, over a design's word lengths",
     "generate": "write the Verilog core and its manifest",
     "cosim": "check the Verilog against the model",
     "synth": "measure area and Fmax on an FPGA",
     "board": "build a bitstream for a board, and check the core on it",
-    "reproduce": "redo the paper's table and curves",
+    "reproduce": "redo the MFP-RPA paper's table and curves",
     "tune": "search for the cheapest design that meets a target",
 }
 
+HELP = Help(
+    usage="COMMAND [options] | --version",
+    about="Near-ML Reed-Muller decoders, from a bit-accurate model to verified Verilog. "
+    "Start with run, which takes a small decoder through the whole flow, or choose a preset. "
+    "Most commands take a design as --preset NAME, as --design FILE, or as flags such as "
+    "-m 7 -r 2 for the code RM(7,2).",
+    examples={
+        "Start here: simulate, generate, check and route a core in a few minutes": "mfprpa run",
+        "List the ready-made designs": "mfprpa presets",
+        "Write one of them as Verilog": "mfprpa generate --preset rm5-2-ensemble -o ip",
+    },
+    common=("command",),
+)
 
-class _Parser(argparse.ArgumentParser):
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
-        # An abbreviation that works today could become ambiguous in a later version.
-        super().__init__(*args, allow_abbrev=False, **kwargs)
-        # Lets values such as `--ebn0 -2:1:0.5` through.
-        self._negative_number_matcher = re.compile(r"-\.?\d")
-        self.register("action", None, Once)
 
-    def error(self, message: str) -> NoReturn:
-        raise InputError(f"{message}; see {self.prog} --help")
+def _top_parser() -> Parser:
+    """Return the parser for a command line that does not start with a command's name."""
+    parser = Parser(prog="mfprpa", page=HELP)
+    parser.add_argument(
+        "--version", action="version", version=f"mfprpa {__version__}", help="show the version"
+    )
+    # This only lists the commands' names. Their real parsers would need their modules imported.
+    commands = parser.add_subparsers(
+        dest="command",
+        metavar="COMMAND",
+        required=True,
+        prog=parser.prog,
+        parser_class=argparse.ArgumentParser,
+    )
+    for name, summary in COMMANDS.items():
+        commands.add_parser(name, help=summary, add_help=False)
+    return parser
+
+
+def _command_module(name: str) -> ModuleType:
+    return import_module(f"._{name}", __package__)
+
+
+def command_parser(name: str) -> Parser:
+    """Import the command `name`, and return its parser with every argument added."""
+    command = _command_module(name)
+    parser = Parser(prog=f"mfprpa {name}", page=command.HELP)
+    command.add_arguments(parser)
+    add_json_option(parser)
+    return parser
 
 
 def _dispatch(argv: Sequence[str]) -> int:
-    parser = _Parser(
-        prog="mfprpa", description="Near-ML Reed-Muller decoders, from model to verified Verilog."
-    )
-    parser.add_argument("--version", action="version", version=f"mfprpa {__version__}")
-    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
-    parsers = {
-        name: commands.add_parser(name, help=summary, description=summary)
-        for name, summary in COMMANDS.items()
-    }
+    """Parse `argv`, run the command that it names, and return the exit code."""
     if not argv or argv[0] not in COMMANDS:
+        parser = _top_parser()
+        # This call handles --help and --version, and refuses an unknown command or flag.
         parser.parse_args(argv)
         parser.error("the command comes first")
-    command, chosen = import_module(f"._{argv[0]}", __package__), parsers[argv[0]]
-    command.add_arguments(chosen)
-    add_json_option(chosen)
-    args, extra = chosen.parse_known_args(argv[1:])
-    if extra:
-        # A command with actions of its own names the parser of the one that was given.
-        chosen = getattr(args, "parser", chosen)
-        nearest = get_close_matches(extra[0].split("=")[0], chosen._option_string_actions, n=1)
+    name, parser = argv[0], command_parser(argv[0])
+    args, unknown = parser.parse_known_args(argv[1:])
+    if unknown:
+        # `board` has actions with parsers of their own, and stores the one that was used.
+        parser = getattr(args, "parser", parser)
+        flag = unknown[0].split("=")[0]
+        nearest = get_close_matches(flag, parser._option_string_actions, n=1)
         hint = f" (did you mean {nearest[0]}?)" if nearest else ""
-        chosen.error(f"unknown argument {extra[0]}{hint}")
-    return command.run(args)
+        parser.error(f"unknown argument {unknown[0]}{hint}")
+    return _command_module(name).run(args)
 
 
 def _fail(message: object, code: int) -> int:
@@ -83,26 +109,36 @@ def _fail(message: object, code: int) -> int:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Run the command line `argv`. Returns 0, or 1 when a check fails, or else 2."""
+    """Run one `mfprpa` command line. A failure is printed on standard error, with no traceback.
+
+    Args:
+        argv: The arguments after the program's name. The default is `sys.argv[1:]`.
+
+    Returns:
+        The exit code: 0 for success, 1 if a check failed, 2 for bad input or any other error,
+        and 128 plus the signal's number if the command was interrupted.
+
+    Raises:
+        SystemExit: After `--help`, `--help-all` or `--version` has printed its text.
+    """
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A label or a path may hold characters that the terminal's encoding lacks.
         sys.stdout.reconfigure(errors="backslashreplace")
-    # A command that is cut short leaves hardware blocks unbuilt. Amaranth warns of each as it is
-    # freed, which may be as late as Python's exit, and that would bury the cause.
+    # A command that is cut short leaves hardware blocks unbuilt. Amaranth warns about each block
+    # as it is freed, which may be as late as Python's exit. Those warnings would bury the cause.
     warnings.filterwarnings("ignore", message="<.*> created but never used")
     try:
         with signals_as_exceptions(), warnings_as_lines():
             code = _dispatch(sys.argv[1:] if argv is None else argv)
         sys.stdout.flush()
         return code
-    except InputError as error:
-        return _fail(f"error: {error}", 2)
-    except ToolError as error:
+    except (InputError, ToolError) as error:
         return _fail(f"error: {error}", 2)
     except CheckError as error:
         return _fail(error, 1)
     except BrokenPipeError:
-        # The reader has what it wanted. Redirecting stops Python complaining at exit.
+        # The program that reads our output, such as `head`, has all that it wants. Python flushes
+        # standard output at exit, and would report the same error if that were still the pipe.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
     except OSError as error:

@@ -1,4 +1,4 @@
-"""Results go to standard output; progress and warnings go to standard error."""
+"""Printing. Results go to standard output; progress and warnings go to standard error."""
 
 import argparse
 import json
@@ -17,17 +17,18 @@ def add_json_option(parser: argparse.ArgumentParser, *, default: object = False)
 
 
 def print_result(args: argparse.Namespace, value: object, text: str) -> None:
-    """`value` as JSON when `--json` was given, or else `text`."""
+    """Print `value` as JSON if `--json` was given, and otherwise `text`."""
     print(json.dumps(value, indent=2, allow_nan=False) if args.json else text)
 
 
 def labelled(rows: Mapping[str, object]) -> str:
-    """One line for each label, with the values lined up."""
+    """Return a line for each label and its value, with the values lined up."""
     width = max(map(len, rows))
     return "\n".join(f"{label:<{width}}  {value}" for label, value in rows.items())
 
 
 def tell(message: str) -> None:
+    """Print a line of progress or a note, which is not part of the result."""
     print(message, file=sys.stderr, flush=True)
 
 
@@ -37,7 +38,7 @@ def warn(message: str) -> None:
 
 @contextmanager
 def warnings_as_lines() -> Iterator[None]:
-    """Each `InputWarning` becomes one line, once, whatever Python's warning filters say."""
+    """Print each distinct `InputWarning` once, as one line, whatever Python's filters say."""
     shown, show_other = set(), warnings.showwarning
 
     def show(message: Warning | str, category: type[Warning], *where: object) -> None:

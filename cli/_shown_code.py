@@ -11,11 +11,14 @@ from ._output import tell
 
 
 def show_code(saved: Json, flags: Json, *, sizes: bool = True) -> None:
-    """Tells the n, k and distance of a user's matrix, so that a wrong one is seen at once.
+    """Print the n, k and distance of a user's matrix, so that a wrong matrix is seen at once.
+
+    Any caution about the code is printed too, also for a standard's code.
 
     Args:
         saved: The options of the design file.
-        flags: The options given as flags. `k` and `length` may be a sweep's lists.
+        flags: The options given as flags. `k` and `length` may be a sweep's lists. A file name in
+            `code` is replaced here by the file's rows.
         sizes: False for a command whose result shows these figures anyway.
     """
     if "code" in flags:
@@ -35,14 +38,18 @@ def show_code(saved: Json, flags: Json, *, sizes: bool = True) -> None:
 
 
 def _matrix_codes(saved: Json, flags: Json) -> list[MatrixCode]:
-    """The codes that these options give by a name or a matrix: one, or several in a sweep."""
-    own = [name for name in flags if name in options_of(MatrixCode)]
-    if "code" not in flags and ("code" not in saved or flags.keys() & {"m", "r"}):
+    """Return the codes that the options give by name or matrix: one, or several in a sweep."""
+    # The flags -m and -r replace a design file's code with a Reed-Muller code.
+    keeps_saved_code = "code" in saved and not flags.keys() & {"m", "r"}
+    if "code" not in flags and not keeps_saved_code:
         return []
-    choices = [[flags[name]] if name == "code" else split_list(flags[name]) for name in own]
+    names = [name for name in flags if name in options_of(MatrixCode)]
+    # The commas of `code` separate a matrix's rows. Those of the other options separate values.
+    choices = [[flags[name]] if name == "code" else split_list(flags[name]) for name in names]
     try:
-        codes = [code_from(saved, dict(zip(own, each, strict=True))) for each in product(*choices)]
+        layers = (dict(zip(names, values, strict=True)) for values in product(*choices))
+        codes = [code_from(saved, layer) for layer in layers]
     except InputError:
-        # The command reports this itself, when it builds its design.
+        # The command reports the same error itself, when it builds its design.
         return []
     return [code for code in dict.fromkeys(codes) if isinstance(code, MatrixCode)]

@@ -1,4 +1,4 @@
-"""A request to end the process stops a command as Ctrl-C does, so that it tidies up first."""
+"""Makes SIGTERM and SIGHUP stop a command as Ctrl-C does, so that the command tidies up first."""
 
 import math
 import signal
@@ -8,13 +8,14 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 # Windows has no SIGHUP.
-_ENDING = [each for each in signal.Signals if each.name in ("SIGTERM", "SIGHUP")]
-# `timeout` and closing terminals send their signal twice. The second must not stop the tidying.
+_ENDING_SIGNALS = [each for each in signal.Signals if each.name in ("SIGTERM", "SIGHUP")]
+# The `timeout` program and a closing terminal both send their signal twice. A repeat within this
+# time is ignored, since it would interrupt the tidying up.
 _REPEAT_SECONDS = 1
 
 
 class Terminated(KeyboardInterrupt):
-    """The process was sent the signal `number`. Whatever handles Ctrl-C handles this too."""
+    """The process was sent the signal `number`. Code that handles Ctrl-C handles this too."""
 
     def __init__(self, number: int) -> None:
         super().__init__(number)
@@ -23,7 +24,7 @@ class Terminated(KeyboardInterrupt):
 
 @contextmanager
 def signals_as_exceptions() -> Iterator[None]:
-    """SIGTERM and SIGHUP raise `Terminated`, unless they are ignored or handled already."""
+    """Make SIGTERM and SIGHUP raise `Terminated`, unless they are ignored or handled already."""
     last_raised = -math.inf
 
     def terminate(number: int, _frame: object) -> None:
@@ -34,9 +35,8 @@ def signals_as_exceptions() -> Iterator[None]:
 
     # Python lets only the main thread set a handler.
     in_main_thread = threading.current_thread() is threading.main_thread()
-    taken = [
-        each for each in _ENDING if in_main_thread and signal.getsignal(each) == signal.SIG_DFL
-    ]
+    unhandled = [each for each in _ENDING_SIGNALS if signal.getsignal(each) == signal.SIG_DFL]
+    taken = unhandled if in_main_thread else []
     for each in taken:
         signal.signal(each, terminate)
     try:

@@ -20,7 +20,6 @@ from mfprpa.hdl import manifest
 from mfprpa.model import Design, decode, make_decoder, preset_names
 from mfprpa.sim import Channel, simulate
 
-COMMANDS = "run plan encode decode fer plot generate cosim synth reproduce tune".split()
 DESIGNS = [
     {"m": 4, "r": 0},
     {"m": 5, "r": 1, "fht_bits": 6, "units": "1/4"},
@@ -55,7 +54,7 @@ def parameters(function):
 
 
 def public_names():
-    """The parameters of each public function, class and method. None marks an attribute."""
+    """Return the parameters of each public function, class and method; None for an attribute."""
     found = {}
     for package in ("model", "hdl", "sim", "cli"):
         module = importlib.import_module(f"mfprpa.{package}")
@@ -76,20 +75,35 @@ def public_names():
     return found
 
 
-def flags(command):
-    """Each flag's default, and whether it takes a value and is required."""
+def parser_of(command):
+    """Return the parser that answers `mfprpa COMMAND --help`. The command may be several words."""
     with mock.patch.object(argparse.ArgumentParser, "print_help", autospec=True) as shown:
         with contextlib.suppress(SystemExit):
-            main([command, "--help"])
+            main([*command.split(), "--help"])
+    return shown.call_args.args[0]
+
+
+def commands(parent=""):
+    """Yield every command that the parsers know, including nested ones such as `board check`."""
+    for action in parser_of(parent)._actions:
+        if isinstance(action, argparse._SubParsersAction):
+            for name in action.choices:
+                command = f"{parent} {name}".strip()
+                yield command
+                yield from commands(command)
+
+
+def flags(command):
+    """Return each flag's default, whether it takes a value, and whether it is required."""
     return {
         flag: [repr(action.default), action.nargs != 0, action.required]
-        for action in shown.call_args.args[0]._actions
+        for action in parser_of(command)._actions
         for flag in action.option_strings or [action.dest]
     }
 
 
 def received(code, frames=24):
-    """Noisy random codewords from a hash, since NumPy's generators may change."""
+    """Return the LLRs of noisy codewords, made from a hash since NumPy's generators may change."""
     stream = hashlib.shake_128(str(code).encode()).digest(frames * code.n * 5)
     draws = np.frombuffer(stream, np.uint8).reshape(5, frames, code.n).astype(int)
     sent = code.encode(draws[0, :, : code.k] & 1)
@@ -97,6 +111,7 @@ def received(code, frames=24):
 
 
 def behaviour(decoder):
+    """Return what a decoder must keep: its decoded bits, keys, labels, counts and manifest."""
     llrs, is_design = received(decoder.code), isinstance(decoder, Design)
     words = decode(decoder, llrs) if is_design else decoder.decode(llrs).words
     [point] = simulate(decoder, Channel(snr_db=1), errors=None, max_frames=64, workers=1)
@@ -121,6 +136,7 @@ def json_keys(*arguments):
 
 
 def build(name):
+    """Return the decoder that an entry of the section "decoders" is named after."""
     kind, _, what = name.partition(" ")
     if kind == "design":
         return Design.from_options(json.loads(what))
@@ -131,12 +147,12 @@ if __name__ == "__main__":
     names = [f"design {json.dumps(each)}" for each in DESIGNS]
     names += [f"preset {each}" for each in preset_names()]
     names += [f"decoder {each}" for each in DECODERS]
-    commands = ["plan -m 4 -r 2", "fer -m 4 -r 2 --ebn0 1 --errors 5 --workers 1"]
+    json_commands = ["plan -m 4 -r 2", "fer -m 4 -r 2 --ebn0 1 --errors 5 --workers 1"]
     sections = {
         "names": dict(sorted(public_names().items())),
-        "flags": {command: flags(command) for command in COMMANDS},
+        "flags": {command: flags(command) for command in commands()},
         "decoders": {name: behaviour(build(name)) for name in names},
-        "json": {command: json_keys(*command.split()) for command in commands},
+        "json": {command: json_keys(*command.split()) for command in json_commands},
     }
     lines = (
         f'"{title}": {{\n'

@@ -9,7 +9,10 @@ from mfprpa.model import Design, InputError
 from mfprpa.model._common import Code, CoreOptions, NumberFormat
 from mfprpa.model._design import DECODERS, OPTIONS, takers
 from tests.paths import ROOT
-from tests.release.surface import COMMANDS, flags
+from tests.release.surface import commands, flags
+
+# `board` leaves the design to its two actions.
+WITHOUT_DESIGN = {"plot", "reproduce", "presets", "board"}
 
 
 def row(option):
@@ -34,7 +37,7 @@ def test_a_design_has_an_attribute_for_each_option():
         Design(bitz=4)
 
 
-@pytest.mark.parametrize("command", sorted(set(COMMANDS) - {"plot", "reproduce"}))
+@pytest.mark.parametrize("command", sorted(set(commands()) - WITHOUT_DESIGN))
 def test_every_command_that_takes_a_design_has_every_flag(command):
     assert {each.flag for each in OPTIONS.values()} <= flags(command).keys()
 

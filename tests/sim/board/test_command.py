@@ -1,6 +1,5 @@
 """`mfprpa board check`, on a simulated board whose core is sound or faulty."""
 
-import argparse
 import json
 import shlex
 import sys
@@ -10,7 +9,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from mfprpa.cli._board import add_arguments
+from mfprpa.cli._main import command_parser
 from mfprpa.cli._options import option_layers
 from mfprpa.cli._sent_frames import designs_to_check
 from mfprpa.model import Design
@@ -90,7 +89,7 @@ def test_the_bridge_says_so_when_the_core_stops_taking_beats(rewire):
 
 
 def test_with_input_k_and_the_length_are_those_of_a_per_frame_cores_frames():
-    add_arguments(parser := argparse.ArgumentParser())
+    parser = command_parser("board")
     args = parser.parse_args("check --port sim --preset 3gpp-32 -k 4 --length 20".split())
     saved, flags = option_layers(args)
     core, sent = designs_to_check(args, saved, flags, built=saved)
