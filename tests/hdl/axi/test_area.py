@@ -1,7 +1,14 @@
+"""The area estimate, against recorded synthesis runs, and the advice that rests on it.
+
+The quick tests must pass while a change of the RTL has left the recorded runs outdated, so their
+limits are about twice the estimate's own error. The tests marked `release` have the tight limits.
+"""
+
 import json
 import re
+from functools import cache
 from itertools import product
-from statistics import median
+from statistics import mean
 
 import fit_area
 import pytest
@@ -9,7 +16,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from mfprpa.hdl import estimate_luts, synthesise
-from mfprpa.hdl._axi._area import FAMILIES, WEIGHTS_FILE, estimate_area
+from mfprpa.hdl._axi._area import FAMILIES, WEIGHTS_FILE, AreaEstimate, estimate_area, weigh
+from mfprpa.hdl._lib import LogicCounts
 from mfprpa.hdl._package import measured_cores
 from mfprpa.hdl._synth import TARGETS, estimate_fit
 from mfprpa.hdl._synth._fit import shrinking_changes
@@ -33,13 +41,70 @@ TINY_CORES = {
 GROSS = 1.3
 
 
+@cache
+def counted_runs(family):
+    """Return the family's recorded runs, each with today's `counts` and `estimate`."""
+    weights = json.loads(WEIGHTS_FILE.read_text())
+    runs = fit_area.counted([run for run in RUNS if run["family"] == family])
+    return [run | {"estimate": weigh(run["counts"], run["depth"], weights)} for run in runs]
+
+
 @pytest.mark.parametrize("family", FAMILIES)
 def test_the_estimate_is_not_far_from_the_recorded_runs_even_if_they_are_outdated(family):
-    runs = [run for run in RUNS if run["family"] == family]
-    ratios = [
-        estimate_luts(Design.from_options(run["design"]), family) / run["luts"] for run in runs
-    ]
-    assert 0.85 < median(ratios) < 1.2 and 0.6 < min(ratios) and max(ratios) < 1.6
+    runs = counted_runs(family)
+    for estimated, recorded in (("luts", "luts"), ("cells", "packed_luts"), ("ffs", "ffs")):
+        ratios = [getattr(run["estimate"], estimated) / run[recorded] for run in runs]
+        assert 0.8 < min(ratios) and max(ratios) < 1.35, estimated
+        assert mean(abs(ratio - 1) for ratio in ratios) < 0.06, estimated
+    for memories in ("brams", "lut_memories"):
+        known = [run for run in runs if memories in run]
+        total = sum(getattr(run["estimate"], memories) for run in known)
+        assert total == pytest.approx(sum(run[memories] for run in known), rel=0.1), memories
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_a_familys_own_weights_suit_its_runs_best(family):
+    weights = json.loads(WEIGHTS_FILE.read_text())
+
+    def error_with_the_weights_of(other):
+        swapped = weights | {"luts": {family: weights["luts"][other]}}
+        return mean(
+            abs(weigh(run["counts"], run["depth"], swapped).luts / run["luts"] - 1)
+            for run in counted_runs(family)
+        )
+
+    assert min(FAMILIES, key=error_with_the_weights_of) == family
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_every_part_that_has_a_weight_is_still_counted(family):
+    """A small part that is no longer counted would hide within the estimate's error."""
+    counted = {part for run in counted_runs(family) for part, size in run["counts"].items() if size}
+    assert counted >= set(json.loads(WEIGHTS_FILE.read_text())["luts"][family])
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_the_public_estimate_is_that_of_the_family_asked_for(family):
+    run = counted_runs(family)[0]
+    design = Design.from_options(run["design"])
+    assert estimate_area(design, family) == run["estimate"]
+    assert estimate_luts(design, family) == run["estimate"].luts
+
+
+def test_weighing_takes_every_term_into_account():
+    counts = LogicCounts("ice40")
+    counts.update(butterfly=100, control=10, unfitted=4, registers=7, brams=3, lut_memories=5)
+    weights = {
+        "luts": {"ice40": {"butterfly": 2, "control": 3}},
+        "ffs": {"butterfly": 6, "control": 8},
+        "cells": {"ice40": [1, 10, 100, 1000]},
+        "depth_exponent": 0.5,
+    }
+    luts = 2 * 100 + 3 * 10 + 4
+    # A depth of 4 halves the pipeline's flip-flops, but those of `control` hold state and stay.
+    logic_ffs = 6 * 100 // 2 + 8 * 10 + 4 // 2
+    cells = luts + 10 * logic_ffs + 100 * 7 + 1000 * 100
+    assert weigh(counts, 4, weights) == AreaEstimate(luts, cells, logic_ffs + 7, 3, 5)
 
 
 @pytest.mark.release
@@ -100,6 +165,9 @@ def test_a_tiny_core_of_each_kind_has_not_grown_grossly(kind):
     assert real.luts < GROSS * luts and real.ffs < GROSS * ffs and not real.brams, (
         f"{real.luts} LUTs and {real.ffs} flip-flops; if that is meant, enter them in TINY_CORES"
     )
+    # This is the one quick check of the estimate against today's RTL.
+    estimate = estimate_area(design, "ecp5")
+    assert (estimate.luts, estimate.ffs) == pytest.approx((real.luts, real.ffs), rel=0.4)
 
 
 @pytest.mark.release
@@ -122,7 +190,8 @@ def test_each_change_advised_has_been_seen_to_shrink_the_core():
 def test_a_shallower_pipeline_is_advised_only_against_too_many_flip_flops():
     design = Design(m=9, r=2, prune="1/8,1/4,1/2", bits=6, units="1/64")
     assert "--pipeline medium" in shrinking_changes(design, "ecp5-12k")
-    assert "--pipeline medium" not in shrinking_changes(Design(m=5, r=2), "ice40-up5k")
+    advice = shrinking_changes(Design(m=5, r=2), "ice40-up5k")
+    assert advice and "--pipeline medium" not in advice
 
 
 def test_another_structure_is_not_advised_for_a_gain_within_the_error():
