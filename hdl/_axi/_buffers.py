@@ -4,7 +4,7 @@ from amaranth.hdl import Cat, Module, Mux, ShapeLike, Signal, Value
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from .._lib import LogicCounts, Ring, named
+from .._lib import Fifo, LogicCounts, named
 
 
 def _output_registers(spacing: int) -> int:
@@ -51,7 +51,7 @@ class OutputBuffer(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m, count = Module(), self._registers
-        m.submodules.results = results = Ring(self._shape, self._depth)
+        m.submodules.results = results = Fifo(self._shape, self._depth)
         # A word is popped from the memory, waits in the memory's read register (`fetched`), and is
         # then loaded into an output register. Both moves are decided a cycle ahead.
         pop, fetched = Signal(name="pop"), Signal(name="fetched")

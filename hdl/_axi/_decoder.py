@@ -6,7 +6,7 @@ from amaranth.lib.wiring import In, Out
 
 from ...model import Code, Design
 from .._cores import AnyCore, core_kind
-from .._lib import Ring, delayed, delayed_flag
+from .._lib import Fifo, delayed, delayed_flag
 from ._area import timing
 from ._buffers import OutputBuffer
 from ._credits import Credits
@@ -113,7 +113,7 @@ class Decoder(AxiComponent):
 
         # A frame's flag and ID wait in a queue of their own while the core decodes the frame.
         side = {"misframed": 1, "id": design.id_bits}
-        m.submodules.sideband = sideband = Ring(data.StructLayout(side), capacity)
+        m.submodules.sideband = sideband = Fifo(data.StructLayout(side), capacity)
         # The write comes a cycle late, which keeps the input handshake away from the memory.
         m.d.comb += sideband.push.eq(delayed_flag(m, intake.o.start, 1, "entered"))
         m.d.comb += sideband.pushed.eq(delayed(m, Cat(intake.misframed, intake.id), 1, "side"))

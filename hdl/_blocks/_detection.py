@@ -18,9 +18,9 @@ from amaranth.utils import ceil_log2
 from ...model._common import NumberFormat
 from ...model._detection import FRACTION_BITS, Detection
 from .._lib import (
+    Fifo,
     LogicCounts,
     Pipeline,
-    Ring,
     cycles_for,
     delayed,
     delayed_flag,
@@ -335,7 +335,7 @@ class Detector(wiring.Component):
         known = delayed(m, energy.energy, late, "energy")
         if detection.table_shape:
             known = Cat(known, delayed(m, self._looked_up(m), self.lead - 3, "threshold"))
-        m.submodules.waiting = waiting = Ring(len(known), self._frames)
+        m.submodules.waiting = waiting = Fifo(len(known), self._frames)
         m.d.comb += waiting.push.eq(delayed_flag(m, energy.done, late, "summed"))
         m.d.comb += [waiting.pushed.eq(known), waiting.pop.eq(self.valid)]
 

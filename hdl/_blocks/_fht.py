@@ -22,10 +22,10 @@ from .._lib import (
     Slice,
     TraceStage,
     cycles_for,
-    held_to,
     invert_if,
     llr_array,
     log2,
+    saturate_unsigned,
     symmetric,
     twos_complement,
 )
@@ -209,7 +209,7 @@ class FhtCore(wiring.Component):
 
 def _entering(llr: data.View, limit: int) -> Value:
     """Return an LLR in two's complement, with its magnitude saturated at `limit`."""
-    return twos_complement(held_to(llr.magnitude, limit.bit_length()), llr.negative)
+    return twos_complement(saturate_unsigned(llr.magnitude, limit.bit_length()), llr.negative)
 
 
 def encoded_factors(row: Value, negative: Value) -> list[Value]:

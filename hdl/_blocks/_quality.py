@@ -11,9 +11,9 @@ from amaranth.lib.wiring import In, Out
 
 from ...model._common import NumberFormat
 from .._lib import (
+    Fifo,
     LogicCounts,
     Pipeline,
-    Ring,
     WordPort,
     countdown,
     cycles_for,
@@ -96,7 +96,7 @@ class Quality(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m, lanes = Module(), self._lanes
-        m.submodules.kept = kept = Ring(self.llrs.shape(), (self._frames + 1) * self._beats)
+        m.submodules.kept = kept = Fifo(self.llrs.shape(), (self._frames + 1) * self._beats)
         m.d.comb += [kept.push.eq(self.push), kept.pushed.eq(self.llrs)]
         left = countdown(m, self.i.valid, self._beats - 1, "left")
         m.d.comb += kept.pop.eq(self.i.valid | left.any())
@@ -182,7 +182,7 @@ class ScoredQuality(wiring.Component):
             m.d.sync += first.eq(closing)
             m.d.sync += total.eq((total & (~first).replicate(len(total))) + part)
 
-        m.submodules.totals = totals = Ring(len(total), self._frames)
+        m.submodules.totals = totals = Fifo(len(total), self._frames)
         m.d.comb += [totals.push.eq(delayed_flag(m, closing, 1, "summed")), totals.pushed.eq(total)]
         m.d.comb += totals.pop.eq(self.valid)
         total = Value.cast(totals.popped)

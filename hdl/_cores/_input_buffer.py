@@ -8,11 +8,11 @@ from ...model._common import NumberFormat
 from .._lib import (
     FETCH_CYCLES,
     ArrivalPort,
+    Fifo,
     FramePort,
     LogicCounts,
-    Ring,
     arrival_port,
-    burst,
+    beat_counter,
     delayed,
     delayed_flag,
     frame_port,
@@ -77,7 +77,7 @@ class InputBuffer(wiring.Component):
         widest, depth = _frame_memory(self._n, given, self._beats)
         m.d.comb += [self.o.start.eq(self.i.start), self.i.ready.eq(self.o.ready)]
 
-        m.submodules.frames = frames = Ring(llr_array(self._format, widest), depth)
+        m.submodules.frames = frames = Fifo(llr_array(self._format, widest), depth)
         # A shift register gathers input beats, newest first, until they fill a memory entry.
         line, arrived = [Value.cast(self.i.llrs)], delayed_flag(m, self.i.taken, 1, "arrived")
         for index in range(1, widest // given):
@@ -91,7 +91,7 @@ class InputBuffer(wiring.Component):
         # The replay takes one cycle to begin and one to read the memory. Each entry is popped
         # once, and then supplies one part of itself in each cycle.
         due = delayed_flag(m, self.o.start, FETCH_CYCLES - 2, "due")
-        replaying, beat = burst(m, due, self._beats, "replaying")
+        replaying, beat = beat_counter(m, due, self._beats, "replaying")
         part = beat[: log2(widest // lanes)]
         m.d.comb += frames.pop.eq(replaying & ~part.any())
         popped, width = Value.cast(frames.popped), len(Value.cast(self.o.llrs))

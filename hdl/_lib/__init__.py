@@ -13,7 +13,6 @@ then gives the new signals their names in the Verilog.
 
 from ._logic import (
     elements,
-    held_to,
     invert_if,
     less,
     llr_array,
@@ -21,6 +20,7 @@ from ._logic import (
     log2,
     lookup,
     saturate,
+    saturate_unsigned,
     select,
     symmetric,
     tabulate,
@@ -29,13 +29,13 @@ from ._logic import (
 from ._logic_counts import LogicCounts
 from ._pipeline import (
     Pipeline,
-    burst,
+    beat_counter,
     countdown,
     cycles_for,
     delayed,
     delayed_flag,
     named,
-    rested,
+    ready_flag,
     sum_trees,
 )
 from ._ports import (
@@ -61,4 +61,4 @@ from ._probes import (
     word_probe,
     word_stage,
 )
-from ._storage import Ring, delays_in_memory, long_delay, ram, rom
+from ._storage import Fifo, delays_in_memory, long_delay, ram, rom

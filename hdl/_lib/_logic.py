@@ -60,7 +60,7 @@ def invert_if(condition: Value, value: Value) -> Value:
     return value.as_unsigned() ^ condition.replicate(len(value))
 
 
-def held_to(magnitude: Value, width: int) -> Value:
+def saturate_unsigned(magnitude: Value, width: int) -> Value:
     """Return an unsigned value in exactly `width` bits. One that is too large becomes all ones."""
     if len(magnitude) > width:
         return magnitude[:width] | magnitude[width:].any().replicate(width)

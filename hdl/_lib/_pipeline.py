@@ -131,7 +131,7 @@ def countdown(m: Module, trigger: Value, start: int, name: str) -> Signal:
     return left
 
 
-def rested(m: Module, trigger: Value, period: int, name: str) -> Value:
+def ready_flag(m: Module, trigger: Value, period: int, name: str) -> Value:
     """Return a ready flag that allows one `trigger` in every `period` cycles.
 
     A trigger may come only while the flag is high. With a period of 4::
@@ -155,7 +155,7 @@ def rested(m: Module, trigger: Value, period: int, name: str) -> Value:
     return flag
 
 
-def burst(m: Module, trigger: Value, beats: int, name: str) -> tuple[Value, Value]:
+def beat_counter(m: Module, trigger: Value, beats: int, name: str) -> tuple[Value, Value]:
     """Return a flag that is high for the `beats` cycles after `trigger`, and a count of them.
 
     `beats` must be a power of two, so that the count wraps round to rest at 0. The next trigger may

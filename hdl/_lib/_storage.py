@@ -32,7 +32,7 @@ def rom(layout: data.Layout, entries: Sequence[Any]) -> Memory:
     return Memory(shape=layout, depth=max(2, len(entries)), init=entries)
 
 
-class Ring(wiring.Component):
+class Fifo(wiring.Component):
     """A first-in, first-out queue in a circular buffer, with no flags for full or empty.
 
     Its user must know from the schedule when it holds a word and when it has room. A word takes at

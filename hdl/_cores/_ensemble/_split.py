@@ -9,7 +9,7 @@ from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
 from ..._blocks import FhtCore, Projection
-from ..._lib import Ring, burst, delayed, delayed_flag, named
+from ..._lib import Fifo, beat_counter, delayed, delayed_flag, named
 from ._delays import delay_line, delayed_codeword
 from ._parity import ParityCheck
 from ._timing import Node
@@ -90,7 +90,7 @@ class Split(wiring.Component):
             m.d.sync += flips.eq(Mux(decided, v.word, flips.rotate_right(len(pairs))))
             adding = delayed_flag(m, decided, 1, "adding")
             m.d.comb += v.beat.eq(delayed(m, beat, node.projection_cycles, "beat", reset=True))
-            m.d.comb += u.beat.eq(burst(m, adding, node.u.beats, "sums")[1])
+            m.d.comb += u.beat.eq(beat_counter(m, adding, node.u.beats, "sums")[1])
         m.d.comb += u.llrs.eq(self._added(m, pairs, flips))
 
         late = delayed_codeword(m, node.v.code, node.depth, v.word, node.v_to_u)
@@ -107,11 +107,11 @@ class Split(wiring.Component):
         The pairs wait in a queue, so that they can leave in consecutive cycles.
         """
         node, llr = self._node, Value.cast(self.llrs)
-        m.submodules.queue = queue = Ring(node.sums.array(2), node.u.beats)
+        m.submodules.queue = queue = Fifo(node.sums.array(2), node.u.beats)
         m.d.comb += queue.push.eq(self.beat[0])
         m.d.comb += queue.pushed.eq(Cat(delayed(m, llr, 1, "even"), llr))
         due = delayed_flag(m, self.beat == 1, node.pairing_cycles - 4, "due")
-        popping, beat = burst(m, due, node.u.beats, "popping")
+        popping, beat = beat_counter(m, due, node.u.beats, "popping")
         m.d.comb += queue.pop.eq(popping)
         return delayed(m, queue.popped, 1, "paired"), delayed(m, beat, 2, "pair", reset=True)
 

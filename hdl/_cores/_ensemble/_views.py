@@ -11,7 +11,7 @@ from amaranth.lib.wiring import In, Out
 from ..._lib import (
     FETCH_CYCLES,
     FramePort,
-    burst,
+    beat_counter,
     countdown,
     delayed,
     delayed_flag,
@@ -19,7 +19,7 @@ from ..._lib import (
     llr_array,
     log2,
     named,
-    rested,
+    ready_flag,
     select,
 )
 from ._timing import ViewTiming
@@ -81,7 +81,7 @@ class Views(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m, timing = Module(), self._timing
         folds = timing.root.beats
-        m.d.comb += self.i.ready.eq(rested(m, self.i.start, timing.period, "rested"))
+        m.d.comb += self.i.ready.eq(ready_flag(m, self.i.start, timing.period, "rested"))
         # A line of registers gathers the beats. It holds the whole frame when `load` is high.
         gathered = [Value.cast(self.i.llrs)]
         for age in range(1, timing.beats):
@@ -113,7 +113,7 @@ class Views(wiring.Component):
         parts = [frame.word_select(-each % folds, len(frame) // folds) for each in range(folds)]
         m.d.comb += self.step.eq(left.any() & ~phase.any())
         m.d.comb += self.llrs.eq(delayed(m, select(phase, parts), timing.issue_cycles, "part"))
-        m.d.comb += self.beat.eq(burst(m, self.step, folds, "issuing")[1])
+        m.d.comb += self.beat.eq(beat_counter(m, self.step, folds, "issuing")[1])
         return m
 
     def _onward(self, frame: Value, left: Value) -> Value:

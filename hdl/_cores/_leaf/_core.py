@@ -13,11 +13,11 @@ from ..._lib import (
     FETCH_CYCLES,
     LogicCounts,
     TraceStage,
-    burst,
+    beat_counter,
     delayed_flag,
     flag_probe,
     llr_probes,
-    rested,
+    ready_flag,
     symmetric,
     word_stage,
 )
@@ -53,11 +53,11 @@ class LeafCore(Core):
         m.submodules[self._name] = decoder = self._decoder
         # `coming` is high one cycle before the first beat.
         coming = delayed_flag(m, self.i.start, FETCH_CYCLES - 1, "coming")
-        _, beat = burst(m, coming, self._beats, "input")
+        _, beat = beat_counter(m, coming, self._beats, "input")
         m.d.comb += [decoder.llrs.eq(self.i.llrs), decoder.beat.eq(beat)]
         m.d.comb += self.o.word.eq(decoder.word)
         m.d.comb += self.o.valid.eq(delayed_flag(m, coming, 1 + decoder.latency, "valid"))
-        m.d.comb += self.i.ready.eq(rested(m, self.i.start, self._period, "rested"))
+        m.d.comb += self.i.ready.eq(ready_flag(m, self.i.start, self._period, "rested"))
         return m
 
 

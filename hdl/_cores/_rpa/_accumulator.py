@@ -18,13 +18,13 @@ from ..._lib import (
     delayed,
     delayed_flag,
     elements,
-    held_to,
     invert_if,
     llr_array,
     lookup,
     named,
     ram,
     saturate,
+    saturate_unsigned,
     select,
     symmetric,
 )
@@ -364,6 +364,6 @@ class Scaler(wiring.Component):
         for z, magnitude in enumerate(rounded):
             used = magnitude[: largest.bit_length()]
             shifted = select(choice, [used >> s if s >= 0 else used << -s for s in shifts])
-            llrs.append(Cat(held_to(named(m, shifted, f"shifted_{z}"), width), signs[z]))
+            llrs.append(Cat(saturate_unsigned(named(m, shifted, f"shifted_{z}"), width), signs[z]))
         m.d.comb += self.llrs.eq(Cat(pipe.step("llr", llrs)))
         return m

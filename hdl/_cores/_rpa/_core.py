@@ -9,7 +9,7 @@ from amaranth.lib.wiring import In, connect, flipped
 from amaranth.utils import ceil_log2
 
 from ....model import Code
-from ..._lib import Ring, burst, delayed, delayed_flag
+from ..._lib import Fifo, beat_counter, delayed, delayed_flag
 from .._interface import Core
 from .._leaf import LeafCore
 from ._datapath import Datapath
@@ -120,13 +120,13 @@ class LevelCore(Core):
             return given
         # A job that exits early leaves a vector in the queue, which must be dropped unread.
         dropped_beats = level.beats if level.exits else 0
-        m.submodules.between = between = Ring(
+        m.submodules.between = between = Fifo(
             self.i.llrs.shape(), level.queue_words, drop_words=dropped_beats
         )
         m.d.comb += [between.push.eq(path.scaled_valid), between.pushed.eq(path.scaled)]
         is_later_iteration = of_slot(level, scheduler.o.job.slot, lambda each: each.index > 0)
         resumes = scheduler.o.begin & is_later_iteration
-        popping, _ = burst(m, resumes, level.beats, "resuming")
+        popping, _ = beat_counter(m, resumes, level.beats, "resuming")
         exited = scheduler.exits.taken & scheduler.exits.leaves
         m.d.comb += [between.pop.eq(popping), between.drop.eq(delayed_flag(m, exited, 2, "left"))]
         return Mux(delayed(m, popping, 1, "resumed"), Value.cast(between.popped), given)

@@ -9,7 +9,7 @@ from amaranth.lib.wiring import In, Out
 
 from ....model import Code
 from ..._codes import CodewordCheck
-from ..._lib import Ring, WordPort, delayed, delayed_flag, ram, word_port
+from ..._lib import Fifo, WordPort, delayed, delayed_flag, ram, word_port
 from ._ports import DecisionPort, ExitPort, decision_port, exit_port
 
 
@@ -50,7 +50,7 @@ class EarlyExit(wiring.Component):
             m.d.sync += self.jobs.tag.eq(self.jobs.tag + 1)
 
         m.submodules.check = check = CodewordCheck(code, self._depth)
-        m.submodules.tags = tags = Ring(len(self.jobs.tag), places)
+        m.submodules.tags = tags = Fifo(len(self.jobs.tag), places)
         m.submodules.words = words = ram(code.n, places)
         write, read = words.write_port(), words.read_port()
         m.d.comb += [check.word.eq(self.i.word), tags.pop.eq(self.i.valid)]

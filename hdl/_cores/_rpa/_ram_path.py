@@ -11,8 +11,8 @@ from amaranth.lib.memory import Memory
 from ..._blocks import Projection
 from ..._lib import (
     FETCH_CYCLES,
-    Ring,
-    burst,
+    Fifo,
+    beat_counter,
     delayed,
     delayed_flag,
     elements,
@@ -97,7 +97,7 @@ class RamPath(Datapath):
         write = words.write_port()
         # The address runs on from one vector to the next, so each vector fills the next bank.
         address = Signal(len(write.addr), name="address")
-        writing, _ = burst(
+        writing, _ = beat_counter(
             m, delayed_flag(m, self.i.begin, self.LEAD - 1, "coming"), level.beats, "writing"
         )
         m.d.comb += [write.en.eq(writing), write.addr.eq(address), write.data.eq(self.llrs)]
@@ -180,7 +180,7 @@ class RamPath(Datapath):
         fields = {name: step[name] for name in ("first", "last", "own")}
         fields |= {"direction": step.directions[0], "slot": stepper.slot}
         layout = data.StructLayout({name: len(value) for name, value in fields.items()})
-        m.submodules.pending = pending = Ring(layout, pending_steps(level))
+        m.submodules.pending = pending = Fifo(layout, pending_steps(level))
         m.d.comb += pending.push.eq(stepper.valid & (stepper.beat == 0))
         m.d.comb += [pending.pushed.eq(Cat(*fields.values())), pending.pop.eq(self._inner.o.valid)]
         return pending.popped
@@ -189,7 +189,7 @@ class RamPath(Datapath):
         """Add the retiring half, which gives the accumulator one beat of votes a cycle."""
         rpa, level, path = self._rpa, self._level, self._level.path
         step = self._add_pending(m, stepper)
-        active, beat = burst(m, self._inner.o.valid, level.beats, "retiring")
+        active, beat = beat_counter(m, self._inner.o.valid, level.beats, "retiring")
         lane_bits = log2(level.lanes)
         across, within = step.direction[lane_bits:], step.direction[:lane_bits]
 

@@ -14,7 +14,7 @@ from ....model._common import turned
 from ....model._rpa import pairs
 from ..._blocks import FhtCore, Projection
 from ..._lib import (
-    burst,
+    beat_counter,
     delayed,
     delayed_flag,
     elements,
@@ -235,7 +235,7 @@ class RegisterPath(Datapath):
 
         if all(each.final for each in level.slots):
             return
-        reading, _ = burst(m, ending, level.beats, "reading")
+        reading, _ = beat_counter(m, ending, level.beats, "reading")
         # Each beat has a flag of its own. A counter's lowest bit would have to reach half of the
         # totals.
         beats = [delayed(m, ending, 1, "beat0")]

@@ -10,7 +10,7 @@ from amaranth.hdl import Cat, Module, Mux, Signal, Value
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
-from ..._lib import countdown, delayed, delayed_flag, lookup, named, rested, rom, select
+from ..._lib import countdown, delayed, delayed_flag, lookup, named, ready_flag, rom, select
 from ._ports import ExitPort, SlotPort, exit_port, slot_port
 from ._step_table import StepTable
 from ._timing import SHORTEST_SLOT, Level, Slot
@@ -52,7 +52,7 @@ class Gate(wiring.Component):
         # even if no job starts.
         recent, busy = Signal(self._level.jobs - 1, name="recent"), Signal(name="busy")
         round_begins = named(m, self.start | (self.ready & busy), "round_begins")
-        m.d.comb += self.ready.eq(rested(m, round_begins, period, "rested"))
+        m.d.comb += self.ready.eq(ready_flag(m, round_begins, period, "rested"))
         shifted = Cat(delayed_flag(m, self.start, 1, "started"), recent)[: len(recent)]
         with m.If(delayed_flag(m, round_begins, 1, "round_began")):
             m.d.sync += [recent.eq(shifted), busy.eq(shifted.any())]

@@ -8,7 +8,7 @@ from amaranth.hdl import Cat, Const, Module, ShapeLike, Value, signed
 from amaranth.lib import data
 
 from ....model._rpa import Rpa
-from ..._lib import held_to, invert_if, llr_array, llr_layout, llr_values, named
+from ..._lib import invert_if, llr_array, llr_layout, llr_values, named, saturate_unsigned
 
 
 def voter_shape(rpa: Rpa) -> ShapeLike:
@@ -38,6 +38,6 @@ def voters_of(m: Module, rpa: Rpa, llrs: Value) -> Value:
     for llr in (beat[z] for z in range(lanes)):
         # Sign and magnitude can hold -0, which must vote as the model's 0 does.
         negative = named(m, llr.negative & llr.magnitude.any(), "votes_negative")
-        level = held_to(llr.magnitude[rpa.vote_shift :], rpa.vote_bits - 1)
+        level = saturate_unsigned(llr.magnitude[rpa.vote_shift :], rpa.vote_bits - 1)
         voters.append(Cat(invert_if(negative, level), negative))
     return named(m, Cat(voters), "narrow_voters")

@@ -5,7 +5,7 @@ import pytest
 from amaranth.hdl import Cat, Module, Signal, signed
 
 from mfprpa.hdl._lib._logic import less, saturate, twos_complement
-from mfprpa.hdl._lib._storage import Ring, long_delay
+from mfprpa.hdl._lib._storage import Fifo, long_delay
 from tests.hdl.bench import packed, simulate
 
 
@@ -39,8 +39,8 @@ def test_a_long_delay_is_exact_in_registers_and_in_memory(cycles):
 
 
 @pytest.mark.parametrize("depth", [1, 3, 8])
-def test_a_ring_is_a_queue_that_can_drop_words(depth):
-    ring, random = Ring(8, depth, drop_words=2), np.random.default_rng(depth)
+def test_a_fifo_keeps_the_order_and_can_drop_words(depth):
+    fifo, random = Fifo(8, depth, drop_words=2), np.random.default_rng(depth)
 
     async def bench(ctx):
         held, shown, pops = deque(), 0, 0
@@ -48,14 +48,14 @@ def test_a_ring_is_a_queue_that_can_drop_words(depth):
             pop = len(held) > 0 and random.random() < 0.4
             drop = len(held) - pop >= 2 and random.random() < 0.2
             push = len(held) < depth and random.random() < 0.7
-            ctx.set(Cat(ring.push, ring.pop, ring.drop), packed([push, pop, drop]))
-            ctx.set(ring.pushed, word)
+            ctx.set(Cat(fifo.push, fifo.pop, fifo.drop), packed([push, pop, drop]))
+            ctx.set(fifo.pushed, word)
             await ctx.tick()
             shown, pops = held.popleft() if pop else shown, pops + pop
             for _ in range(2 * drop):
                 held.popleft()
             held.extend([word] * push)
-            assert ctx.get(ring.popped) == shown
+            assert ctx.get(fifo.popped) == shown
         assert pops > 40
 
-    simulate(ring, bench)
+    simulate(fifo, bench)

@@ -4,7 +4,7 @@ from amaranth.hdl import Cat, Module, Mux, Signal, Value
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
-from ...._lib import Ring, burst, delayed, delayed_flag, log2, named
+from ...._lib import Fifo, beat_counter, delayed, delayed_flag, log2, named
 from .._views import cyclic_shift
 from ._check import StopCheck, tally_layout
 from ._reorder import VerdictPort, verdict_port
@@ -63,12 +63,12 @@ class Judge(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m, timing = Module(), self._timing
         group, check_cycles = timing.group, timing.check_cycles
-        m.submodules.states = states = Ring(state_layout(timing), timing.time_slots)
+        m.submodules.states = states = Fifo(state_layout(timing), timing.time_slots)
         m.submodules.check = check = StopCheck(timing)
 
         # Count the steps of the group, and give each step's scores to the check.
         opening, state = self._fetch_state(m, states)
-        active, cycle = burst(m, opening, timing.slot_cycles, "judging")
+        active, cycle = beat_counter(m, opening, timing.slot_cycles, "judging")
         phase_bits = log2(group.root.beats)
         phase, step = cycle[:phase_bits], cycle[phase_bits:]
         valid = named(m, active & ~phase.any(), "valid")
@@ -115,7 +115,7 @@ class Judge(wiring.Component):
             m.d.comb += getattr(self.o, name).eq(delayed(m, value, 1, f"closed_{name}"))
         return m
 
-    def _fetch_state(self, m: Module, states: Ring) -> tuple[Value, data.View]:
+    def _fetch_state(self, m: Module, states: Fifo) -> tuple[Value, data.View]:
         """Make the state of a new frame, or take that of a returning frame from `states`.
 
         Returns:

@@ -4,7 +4,7 @@ from amaranth.hdl import Const, Module, Mux, Signal, Value
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
-from ...._lib import Pipeline, Ring, delayed, delayed_flag, llr_array, log2
+from ...._lib import Fifo, Pipeline, delayed, delayed_flag, llr_array, log2
 from ._timing import QUEUE_CYCLES, RingTiming
 
 
@@ -55,7 +55,7 @@ class Threshold(wiring.Component):
         late_total = delayed(m, total, pipe.elapsed, "total")
         [threshold] = pipe.step("least", [late_total - product.shift_right(7)], self.o.shape())
 
-        m.submodules.queue = queue = Ring(len(threshold), timing.time_slots)
+        m.submodules.queue = queue = Fifo(len(threshold), timing.time_slots)
         known = delayed_flag(m, first, timing.slot_cycles + pipe.elapsed, "known")
         push_to_pop = timing.to_scores - QUEUE_CYCLES + 1 - timing.to_threshold
         m.d.comb += [queue.push.eq(known), queue.pushed.eq(threshold)]
