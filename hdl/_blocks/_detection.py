@@ -115,6 +115,7 @@ class Energy(wiring.Component):
 
 
 def _square(magnitude: Value) -> Value:
+    """Return the square of a short magnitude, from a truth table."""
     return tabulate(magnitude, lambda value: value * value)
 
 

@@ -46,6 +46,7 @@ class RegisterPath(Datapath):
               +-> delay line --> late --> partner ---------> Accumulator -+-> o
                                                                           +-> Scaler --> scaled
 
+    `flips` gives each position the decoded bit of its pair, which says whether to negate its vote.
     Each unit has its own path from the two registers to the accumulator. With cyclic selection,
     both registers and the totals rotate at each step, so `pair`, `partner` and `flips` are fixed
     wiring. Otherwise they are logic that follows each projection's direction.

@@ -7,7 +7,8 @@ The RTL, the area estimate and the reports all read these figures. They use the 
   inner level's jobs are the projections of the level above.
 - A *beat* is the part of a vector that moves between two blocks in one cycle. At every level a
   vector takes the same number of consecutive beats.
-- A *step* starts one projection on each of a level's units.
+- A *step* starts one projection on each of a level's units. (A "step of logic" is something else:
+  the measure by which `Pipeline` places its registers.)
 - A *time slot* is the time in which a level starts all steps of one iteration of one job.
 - A *round* is a sequence of time slots, one for each iteration of the plan.
 - The *skew* is the number of rounds by which a job's iteration is delayed against its previous one.
