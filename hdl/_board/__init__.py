@@ -1,4 +1,13 @@
-"""A core on a development board: the serial bridge to it, and the way to a bitstream."""
+"""Puts a core on a development board, behind a bridge to the board's serial port.
+
+The host program that talks to the bridge is in `sim/_board`.
+
+- `_protocol.py` defines the bytes that the host and the bridge exchange.
+- `_bridge.py` is the bridge. Its blocks are in `_uart.py`, `_player.py` and `_checksum.py`.
+- `_top.py` writes the top level, which joins the core, the bridge and the LEDs.
+- `_boards.py` lists the boards and their pins, and `_formats.py` each FPGA family's file formats.
+- `_build.py` takes a design to a bitstream.
+"""
 
 from ._boards import BOARDS, Board, find_board
 from ._bridge import Bridge

@@ -1,4 +1,4 @@
-"""The boards, with their pins from `amaranth-boards`."""
+"""The supported boards. Their pins are looked up in the package `amaranth-boards`."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -14,7 +14,13 @@ from .._synth import TARGETS, Target
 
 @dataclass(frozen=True)
 class Pin:
-    """A pin's name on the package, and its I/O standard where the family's constraints have one."""
+    """One pin of the FPGA.
+
+    Attributes:
+        site: The pin's name on the package.
+        standard: Its I/O standard, or None if the family's constraints state none.
+        pull_up: Whether its pull-up resistor is on.
+    """
 
     site: str
     standard: str | None
@@ -23,7 +29,13 @@ class Pin:
 
 @dataclass(frozen=True)
 class Wiring:
-    """`pins` are by the name of the top module's port."""
+    """How the top level is connected to a board.
+
+    Attributes:
+        pins: The pin of each port of the top module, by the port's name.
+        clock_hz: The frequency of the board's oscillator.
+        leds_active_low: Whether an LED lights when its pin is low.
+    """
 
     pins: dict[str, Pin]
     clock_hz: float
@@ -34,10 +46,17 @@ class Wiring:
 class Board:
     """A board with a serial port and two LEDs.
 
-    `platform` is its class in `amaranth-boards`, as MODULE.CLASS, and `loader` its name in
-    openFPGALoader. `leds` are the numbers there of the LEDs for life and for activity. `standards`
-    corrects the I/O standards that are wrong there, by port. `held_high` names a resource there and
-    one of its signals, if the board needs that pin to be high.
+    Attributes:
+        name: The name that `--board` takes.
+        target: The board's FPGA.
+        platform: The board's class in `amaranth-boards`, as MODULE.CLASS.
+        loader: The board's name in openFPGALoader.
+        leds: The numbers, in `amaranth-boards`, of the LED that blinks to show that the bridge is
+            alive, and of the LED that shows traffic.
+        packer_flags: Further flags for the program that writes the bitstream.
+        standards: By port, the I/O standards that `amaranth-boards` has wrong.
+        held_high: A pin that the board needs to be high, as a resource in `amaranth-boards` and
+            one of that resource's signals. None if there is no such pin.
     """
 
     name: str
@@ -50,6 +69,7 @@ class Board:
     held_high: tuple[str, str] | None = None
 
     def wiring(self) -> Wiring:
+        """Look up the board's pins. Raise `InputError` if `amaranth-boards` is not installed."""
         module, name = self.platform.split(".")
         try:
             platform = getattr(import_module(f"amaranth_boards.{module}"), name)
@@ -60,6 +80,7 @@ class Board:
         resources = {(each.name, each.number): each for each in platform.resources}
         clock, uart = resources[platform.default_clk, 0], resources["uart", 0]
         alive, active = (resources["led", number] for number in self.leds)
+        # For each port, its resource and, if the resource has several signals, the signal's name.
         places = {"clk": (clock,), "serial_in": (uart, "rx"), "serial_out": (uart, "tx")}
         places |= {"led_alive": (alive,), "led_active": (active,)}
         if self.held_high:
@@ -68,10 +89,12 @@ class Board:
         return Wiring(pins, clock.clock.frequency, alive.ios[0].invert)
 
     def _pin(self, port: str, resource: Resource, signal: str | None = None) -> Pin:
+        """Return the pin for `port`: that of `resource`, or of one `signal` in it."""
         # Amaranth's type stubs lack a resource's attributes.
         ios, attributes = resource.ios, resource.attrs  # pyright: ignore[reportAttributeAccessIssue]
         [pins] = next(each.ios for each in ios if each.name == signal) if signal else ios
-        [site], standard = pins.names, self.standards.get(port, attributes.get("IO_TYPE"))
+        [site] = pins.names
+        standard = self.standards.get(port, attributes.get("IO_TYPE"))
         # The pull-up keeps the line idle while the USB chip does not drive it.
         return Pin(site, standard, pull_up=port == "serial_in")
 
@@ -112,4 +135,5 @@ BOARDS: Mapping[str, Board] = MappingProxyType(
 
 
 def find_board(name: str) -> Board:
+    """Return the board called `name`, or raise an `InputError` that lists the valid names."""
     return BOARDS[choice("board", name, list(BOARDS))]

@@ -1,4 +1,4 @@
-"""The bridge between a serial port and a core's two streams."""
+"""The bridge between a serial port and a core's two AXI4-Stream ports."""
 
 from collections.abc import Iterable
 
@@ -22,27 +22,39 @@ from ._protocol import (
 )
 from ._uart import Receiver, Transmitter
 
-# The activity LED goes out within this share of the other LED's period, as a power of two.
+# The activity LED is switched off 2^_ACTIVITY_SHIFT times in each period of the blinking LED.
 _ACTIVITY_SHIFT = 3
 
 
 class Bridge(wiring.Component):
     """Takes a request from the host, plays it into the core, and replies with the results.
 
-    A result is sent straight from the core's port, so the line stalls the core and nothing can be
-    lost. The reply ends once the core has been quiet for `layout.quiet_cycles`, even if it hangs.
-    Its checksum covers every byte in both directions since the last `Command.RESTART`.
+    A request is first collected in a buffer, at the serial line's pace, and then played into the
+    core. Each result is sent straight from the core's output port. The line therefore stalls the
+    core, and no result can be lost. The reply ends with a status byte and a checksum once no beat
+    and no result has moved for `layout.quiet_cycles`, so it ends even if the core hangs. The
+    checksum covers the bytes in both directions since the last `Command.RESTART`, apart from
+    earlier checksums.
+
+    The bridge has no fixed latency: the line and the core's handshakes set its pace.
 
     Parameters:
-        `layout`: The core's design, and the sizes that follow from it.
-        `clock_hz`, `baud`: The rates of the clock and of the serial port.
+        layout: The core's design, and the sizes that follow from it.
+        clock_hz: The frequency of the clock.
+        baud: The rate of the serial port.
 
     Ports:
-        `serial_in` (in), `serial_out` (out): The serial port's pins.
-        `s_axis_*`, `m_axis_*`: The core's ports of the same names, in the other direction.
-        `core_reset` (out): The core's reset, from a register.
-        `alive` (out): Blinks about once a second.
-        `active` (out): High for up to about a tenth of a second after each byte.
+        serial_in: In, 1 bit. The line from the host, which may change at any time.
+        serial_out: Out, 1 bit. The line to the host.
+        s_axis_*: The core's input stream, with the core's names and widths but the opposite
+            directions. Beats are offered only while a request is being played.
+        m_axis_*: The core's output stream, likewise. `m_axis_tready` is high for one cycle, when
+            the transmitter takes a result's last byte.
+        core_reset: Out, 1 bit, from a register. The core's reset. It is high during the bridge's
+            own reset, and for one cycle after each `Command.RESTART` or `Command.RESET_CORE`.
+        alive: Out, 1 bit. Blinks about once a second.
+        active: Out, 1 bit. Rises after each byte in either direction, and falls within an eighth
+            of the period of `alive`.
     """
 
     serial_in: Signal
@@ -74,17 +86,19 @@ class Bridge(wiring.Component):
         m.d.comb += [self.s_axis_tvalid.eq(player.o.valid), player.o.ready.eq(self.s_axis_tready)]
 
         def arrives(command: Command) -> Value:
+            """Return a value that is high in the cycle in which `command` is received."""
             return receiver.valid & (receiver.byte == command)
 
         reply: stream.Interface = transmitter.i
         sent, restart = reply.valid & reply.ready, arrives(Command.RESTART)
         identity = layout.identity(self._clock_hz)
-        # The place of the next byte in what is being sent: a result, the identity or the checksum.
+        # The position of the next byte to send, within a result, the identity or the checksum.
         index = Signal(range(max(len(identity), 1 + layout.result_bytes)), name="index")
         with m.If(sent):
             m.d.sync += index.eq(index + 1)
 
         def send(byte: Value, last: Value, then: str) -> None:
+            """Offer `byte` to the transmitter. Once the `last` is taken, go to the state `then`."""
             m.d.comb += [reply.payload.eq(byte), reply.valid.eq(1)]
             with m.If(sent & last):
                 m.d.sync += index.eq(0)
@@ -92,7 +106,9 @@ class Bridge(wiring.Component):
             with m.If(restart):
                 m.next = "receive"
 
+        # These flags are reported in the status byte.
         stuck, overrun, bad_stop_bit = (Signal(name=flag) for flag in ("stuck", "overrun", "bad"))
+        # This counts the cycles in which nothing has moved. Its top bit ends the reply.
         quiet = Signal(exact_log2(layout.quiet_cycles) + 1, name="quiet")
         m.d.sync += [quiet.eq(0), self.core_reset.eq(restart)]
         identity_byte = self._read_identity(m, identity, index)
@@ -125,7 +141,7 @@ class Bridge(wiring.Component):
                 m.d.comb += [player.play.eq(1), self.m_axis_tready.eq(sent & last)]
                 send(_byte_of(result, index), last, "play")
             with m.State("identity"):
-                # The line is so slow that the ROM has each byte ready long before its turn.
+                # The line is so slow that the ROM has each byte ready long before it is needed.
                 send(identity_byte, identity_byte == IDENTITY_END[0], "status")
             with m.State("status"):
                 m.d.comb += player.rewind.eq(1)
@@ -141,6 +157,7 @@ class Bridge(wiring.Component):
         counted = Mux(receiving, receiver.valid, sent & ~state.ongoing("checksum"))
         m.d.comb += [checksum.clear.eq(restart), checksum.valid.eq(counted)]
         m.d.comb += checksum.byte.eq(Mux(receiving, receiver.byte, reply.payload))
+        # The host must wait for the reply, so a byte that arrives during the reply is an overrun.
         with m.If(player.overflow | (receiver.valid & ~receiving)):
             m.d.sync += overrun.eq(1)
         with m.If(receiver.bad_stop_bit):
@@ -155,8 +172,8 @@ class Bridge(wiring.Component):
         return [getattr(self, prefix + name) for name in names]
 
     def _read_identity(self, m: Module, identity: bytes, index: Signal) -> Value:
-        """The byte that was at `index` a cycle ago."""
-        # In logic, the text would take as many cells as the rest of the bridge.
+        """Add a ROM that holds `identity`, and return its byte at the previous cycle's `index`."""
+        # Built from LUTs, the ROM would take as many cells as the rest of the bridge.
         text = Memory(shape=8, depth=1 << len(index), init=identity, attrs={"rom_style": "block"})
         m.submodules.identity = text
         read = text.read_port()
@@ -172,5 +189,6 @@ class Bridge(wiring.Component):
 
 
 def _byte_of(value: Value, index: Signal) -> Value:
-    """Byte `index` of `value`, from no more bits of the index than it takes."""
-    return value.word_select(index[: ceil_log2(-(-len(value) // 8))], 8)
+    """Return byte number `index` of `value`, using only as many bits of `index` as are needed."""
+    byte_count = -(-len(value) // 8)
+    return value.word_select(index[: ceil_log2(byte_count)], 8)

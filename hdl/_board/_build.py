@@ -1,4 +1,4 @@
-"""From a design to a board's bitstream, through the flow of `synth`."""
+"""Builds a bitstream: the flow of `synthesise` with a board's top level, and then a packer."""
 
 import os
 import re
@@ -44,7 +44,20 @@ _PACKED, _PACKER_LOG = "bitstream.tmp", "bitstream.log"
 
 @dataclass(frozen=True, kw_only=True)
 class Bitstream:
-    """A bitstream that meets its board's clock. `used` counts the core and the bridge together."""
+    """A bitstream that has been written, and that meets its board's clock.
+
+    Attributes:
+        design: The core's design.
+        board: The board.
+        path: The bitstream's file.
+        design_file: The design file beside it, for `mfprpa board check`.
+        baud: The rate of the bridge's serial port.
+        clock_mhz: The board's clock.
+        fmax_mhz: The highest clock at which the routed circuit would work.
+        seed: The placer's seed that gave it.
+        used: How much of each resource the core and the bridge take together.
+        tools: The version of each tool that ran.
+    """
 
     design: Design
     board: Board
@@ -59,13 +72,17 @@ class Bitstream:
 
     @property
     def load_command(self) -> str:
+        """The shell command that loads the bitstream into the board."""
         return shlex.join(["openFPGALoader", "-b", self.board.loader, _as_argument(self.path)])
 
     @property
     def check_command(self) -> str:
+        """The shell command that checks the loaded board. The user fills in PORT."""
         words = ["mfprpa", "board", "check", "--port", "PORT"]
         words += ["--design", _as_argument(self.design_file)]
-        return shlex.join(words + ([] if self.baud == DEFAULT_BAUD else ["--baud", str(self.baud)]))
+        if self.baud != DEFAULT_BAUD:
+            words += ["--baud", str(self.baud)]
+        return shlex.join(words)
 
     def to_json(self) -> Json:
         return {
@@ -81,6 +98,7 @@ class Bitstream:
         }
 
     def facts(self) -> dict[str, str]:
+        """Return the result as rows of text, by label."""
         rows = {"design": str(self.design), "board": f"{self.board.name}, with the bridge"}
         for name, most in self.board.target.resources.items():
             if (count := self.used.get(name)) is not None:
@@ -94,12 +112,12 @@ class Bitstream:
 
 
 def _as_argument(path: Path) -> str:
-    """A path that starts with a hyphen would be read as a flag."""
+    """Return `path` for a command line, on which a leading hyphen would be read as a flag."""
     return os.path.join(".", path) if str(path).startswith("-") else str(path)
 
 
 def board_fit(design: Design, board: Board) -> Fit:
-    """The estimate of whether the core fits the board together with its bridge."""
+    """Estimate whether the core of `design` fits `board`, together with the bridge."""
     return estimate_fit(design, board.target.name, top_area(BridgeLayout(design)))
 
 
@@ -116,12 +134,26 @@ def build_bitstream(
     progress: Progress = quiet,
     force: bool = False,
 ) -> Bitstream:
-    """Write the bitstream of `design` and its design file into the folder `out`.
+    """Build a core and the bridge for a board, and write the bitstream and its design file.
 
-    `baud` is the rate of the serial port. The other arguments are those of `synthesise`.
-    Raises `CheckError` if the design does not fit, route or meet the board's clock. An earlier
-    bitstream and its design file then stay as they were.
+    Args:
+        design: The core's design.
+        board_name: One of `BOARDS`.
+        out: The folder to build in. The two files are named after the board.
+        baud: The rate of the serial port.
+        seed: The placer's first seed.
+        seeds: How many consecutive seeds to try, until one meets the board's clock.
+        tries: As for `synthesise`.
+        seconds: The longest time that one seed may take.
+        progress: Gets a line for each step.
+        force: Whether to replace files in `out` that mfprpa did not write.
+
+    Raises:
+        CheckError: If the design does not fit, does not route, or misses the board's clock. An
+            earlier bitstream and its design file then stay as they were.
     """
+    # Everything that can be refused is refused before the tools run. `cycles_per_bit` and `timing`
+    # are called only for their checks: that the clock can give the rate, and that there is a core.
     board, baud = find_board(board_name), checked_baud(baud)
     wiring, files = board.wiring(), FORMATS[board.target.family]
     cycles_per_bit(wiring.clock_hz, baud)
@@ -137,12 +169,13 @@ def build_bitstream(
     path, design_file = (Path(out, board.name + suffix) for suffix in (files.suffix, ".toml"))
     check_build_folder(out, force=force)
     check_replaceable(design_file, is_written_design, force=force)
-    signed = {files.pins_file: starting_with(re.escape(files.pins_header))}
-    check_folder(out, signed, (path.name, _PACKED, _PACKER_LOG), force=force)
-    # Yosys takes minutes over a core that is several times too large.
-    if (fit := board_fit(design, board)).verdict == "no":
+    pins_file_test = {files.pins_file: starting_with(re.escape(files.pins_header))}
+    check_folder(out, pins_file_test, (path.name, _PACKED, _PACKER_LOG), force=force)
+    # Yosys would take minutes over a core that is far too large, so the estimate refuses it first.
+    fit = board_fit(design, board)
+    if fit.verdict == "no":
         misfit = f"by an estimate it needs {fit}"
-        _check(design, board, Build(Area(), {}, {}, misfit=misfit), routing)
+        _raise_if_failed(design, board, Build(Area(), {}, {}, misfit=misfit), routing)
 
     with working_folder(out) as folder:
         progress(f"generating {design}")
@@ -158,7 +191,7 @@ def build_bitstream(
         built = build(
             core, DEFAULT_NAME, target, folder, routing=routing, progress=progress, wrapper=top
         )
-        _check(design, board, built, routing)
+        _raise_if_failed(design, board, built, routing)
         progress(f"writing the bitstream with {files.packer}")
         command = [*packer, *board.packer_flags, LAYOUT_FILE, *files.output_flags, _PACKED]
         try:
@@ -182,8 +215,8 @@ def build_bitstream(
     )
 
 
-def _check(design: Design, board: Board, built: Build, routing: Routing) -> None:
-    """Raise `CheckError` if the build failed, with advice in this command's own flags."""
+def _raise_if_failed(design: Design, board: Board, built: Build, routing: Routing) -> None:
+    """Raise `CheckError` if the build failed, with advice in the flags of `board build`."""
     larger = [
         f"--board {other.name}"
         for other in BOARDS.values()

@@ -1,4 +1,4 @@
-"""The checksum of the bytes on the line."""
+"""The checksum with which the host detects any byte that the serial line lost or damaged."""
 
 from amaranth.hdl import Module, Mux, Signal
 from amaranth.lib import wiring
@@ -10,14 +10,16 @@ _ALL_ONES = 0xFFFFFFFF
 
 
 class Checksum(wiring.Component):
-    """The CRC-32 that `zlib.crc32` gives, a byte a cycle.
+    """Computes the CRC-32 that `zlib.crc32` gives, taking a byte a cycle. Its latency is one cycle.
 
-    Amaranth's own CRC has no signature, and so could not become a Verilog module here.
+    Amaranth's own CRC has no signature, which `to_verilog` needs to make a module of it.
 
     Ports:
-        `clear` (in): Forget all bytes, this cycle's included.
-        `valid`, `byte` (in): Take `byte`.
-        `crc` (out): The checksum of the bytes up to the cycle before.
+        clear: In, 1 bit. Starts a new checksum, which leaves out this cycle's byte too. It must be
+            raised before the first byte, since the register has no reset.
+        valid: In, 1 bit. High in each cycle in which `byte` is to be added.
+        byte: In, 8 bits. Read while `valid` is high.
+        crc: Out, 32 bits. The checksum of the bytes up to and including the previous cycle's.
     """
 
     clear: Signal
@@ -32,6 +34,7 @@ class Checksum(wiring.Component):
         m = Module()
         remainder = Signal(32, name="remainder", reset_less=True)
         m.d.comb += self.crc.eq(~remainder)
+        # The remainder passes through one step of the polynomial division for each bit of the byte.
         following = remainder
         for index, bit in enumerate(self.byte):
             before, following = following, Signal(32, name=f"after_bit{index}")

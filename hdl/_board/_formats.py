@@ -1,4 +1,4 @@
-"""What differs between FPGA families on the way to a bitstream: the pins' file and the packer."""
+"""What differs between FPGA families on the way to a bitstream: the file of pins, the packer."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -6,16 +6,23 @@ from dataclasses import dataclass
 from .._synth import PINS_FILE, PINS_HEADER
 from ._boards import Pin
 
-# The same words as in Gowin's file, in a comment of the other formats.
+# The first line of Gowin's file of pins, in the comment syntax of the other two formats.
 _HASH_HEADER = PINS_HEADER.replace("//", "#")
 
 
 @dataclass(frozen=True, kw_only=True)
 class BitstreamFormat:
-    """The files and the programs of one family.
+    """The files and programs with which one FPGA family gets to a bitstream.
 
-    nextpnr reads the `pins_file`, given `pins_flags`. It writes the routed design where
-    `layout_flag` says, and the `packer` turns that into a file that ends in `suffix`.
+    Attributes:
+        pins_file: The name of the file that assigns the top module's ports to pins.
+        pins_header: That file's first line, by which mfprpa knows the file for its own.
+        pins_flags: The flags that make nextpnr read that file.
+        pin_lines: Returns that file's text for one port and its pin.
+        layout_flag: The flag that makes nextpnr write the routed design.
+        packer: The program that turns the routed design into a bitstream.
+        output_flags: What comes before the bitstream's name on the packer's command line.
+        suffix: The suffix of the bitstream's file.
     """
 
     pins_file: str
@@ -24,11 +31,11 @@ class BitstreamFormat:
     pin_lines: Callable[[str, Pin], str]
     layout_flag: str
     packer: str
-    # What comes before the bitstream's name on the packer's command line.
     output_flags: tuple[str, ...] = ()
     suffix: str
 
     def constraints(self, pins: Mapping[str, Pin]) -> str:
+        """Return the text of the file of pins, for these `pins` by port name."""
         lines = [self.pins_header, *(self.pin_lines(port, pin) for port, pin in pins.items())]
         return "\n".join(lines) + "\n"
 
@@ -70,7 +77,7 @@ FORMATS = {
         packer="ecppack",
         suffix=".bit",
     ),
-    # The Gowin targets name their file of pins already, since the router will not choose any.
+    # A Gowin target's own flags already name the file of pins, since its router always needs one.
     "gowin": BitstreamFormat(
         pins_file=PINS_FILE,
         pins_header=PINS_HEADER,

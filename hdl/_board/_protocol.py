@@ -1,7 +1,8 @@
 """What the host and the bridge say to each other. `docs/reference/boards.md` describes it all.
 
-The host sends a request, and then waits for the whole reply. A request's bytes carry seven bits
-each, which leaves the other values for commands that are recognised in any state.
+The host sends a request, and then waits for the whole reply. A request carries the core's input
+beats, at up to seven bits a byte. That leaves byte values over for commands, which the bridge can
+therefore recognise in any state. A reply carries the core's results, a status byte and a checksum.
 """
 
 import hashlib
@@ -20,28 +21,36 @@ from .._axi import ports, timing
 
 VERSION = 1
 DEFAULT_BAUD = 115_200
-# With a start bit and a stop bit.
+# The bits that a byte takes on the line, with its start bit and its stop bit.
 BITS_PER_BYTE = 10
-# The receiver finds a bit's middle to within a cycle. With so many cycles a bit and a clock divider
-# that is so far off, it still has room for a host whose own rate is 2 % off.
+# The receiver finds a bit's middle to within a cycle. With at least this many cycles a bit, and a
+# clock divider within this error, it still has room for a host whose own rate is 2 % off.
 LEAST_CYCLES_PER_BIT, _MOST_RATE_ERROR = 8, 0.01
 _LEAST_BAUD = 1200
 
-# A byte with bit 7 low carries bits of a beat. One that starts with 10 carries the last of them.
+# A byte 0xxxxxxx carries seven bits of a beat, and a byte 10xxxxxx carries the beat's last six.
 DATA_BITS, LAST_DATA_BITS, LAST_OF_BEAT = 7, 6, 0x80
 # The first byte of each result in a reply.
 RESULT = 0x52
 CHECKSUM_BYTES = 4
+# The bridge's identity is a line of JSON that states its design, between these two marks.
 IDENTITY_START, IDENTITY_END = b"mfprpa ", b"\n"
 
 _LEAST_BUFFER_BYTES = 1024
-# An option's value that is longer, such as a matrix, is stated by its digest.
+# The identity gives only a digest of an option's value, such as a matrix, that is longer than this.
 _LONGEST_VALUE = 60
 _FIELDS = ("tdata", "tlast", "tuser", "tid", "tkeep")
 
 
 class Command(IntEnum):
-    """`RESET_CORE` waits in the buffer for its turn. The others act as they arrive."""
+    """The bytes of a request that carry no data. All but `RESET_CORE` act as they arrive.
+
+    Attributes:
+        RESTART: Abandon any request or reply, clear the checksum and the status, reset the core.
+        IDENTIFY: Reply with the bridge's identity.
+        RUN: End the request, and play it into the core.
+        RESET_CORE: Reset the core when playing reaches this point of the request.
+    """
 
     RESTART = 0xC3
     IDENTIFY = 0xC5
@@ -50,7 +59,14 @@ class Command(IntEnum):
 
 
 class Status(IntFlag):
-    """The byte before a reply's checksum. `END` is always set, and tells it from `RESULT`."""
+    """The flags in the byte before a reply's checksum.
+
+    Attributes:
+        CORE_STUCK: The core stopped taking beats before the end of the request.
+        OVERRUN: The request overflowed the buffer, or a byte arrived during a reply.
+        BAD_STOP_BIT: A byte arrived whose stop bit was low.
+        END: Always set. These bits tell a status byte from a `RESULT` byte.
+    """
 
     CORE_STUCK = 1
     OVERRUN = 2
@@ -60,18 +76,22 @@ class Status(IntFlag):
 
 @dataclass(frozen=True)
 class BridgeLayout:
-    """The sizes of the bridge to a core of `design`, for the hardware and the host alike."""
+    """The sizes that the bridge's hardware and the host must agree on.
+
+    Attributes:
+        design: The design of the core behind the bridge.
+    """
 
     design: Design
 
     @property
     def beat(self) -> data.StructLayout:
-        """An input beat, with its fields named as the core's ports."""
+        """The layout of an input beat. Its fields are named after the core's ports, as `tdata`."""
         return self._layout("s_axis_")
 
     @property
     def result(self) -> data.StructLayout:
-        """The same for an output beat."""
+        """The layout of an output beat, which is one frame's result."""
         return self._layout("m_axis_")
 
     def _layout(self, prefix: str) -> data.StructLayout:
@@ -81,26 +101,29 @@ class BridgeLayout:
 
     @property
     def beat_bytes(self) -> int:
-        return 1 + -(-(self.beat.size - LAST_DATA_BITS) // DATA_BITS)
+        """The bytes that an input beat takes in a request."""
+        bits_before_last_byte = self.beat.size - LAST_DATA_BITS
+        return 1 + -(-bits_before_last_byte // DATA_BITS)
 
     @property
     def result_bytes(self) -> int:
+        """The bytes that an output beat takes in a reply, after its `RESULT` byte."""
         return -(-self.result.size // 8)
 
     @property
     def buffer_bytes(self) -> int:
-        """The longest request. It has room for at least one beat and two commands."""
+        """The length of the longest request, with room for at least one beat and two commands."""
         return max(_LEAST_BUFFER_BYTES, 1 << ceil_log2(self.beat_bytes + 2))
 
     @property
     def quiet_cycles(self) -> int:
-        """A core that has taken and given nothing for so long has nothing more to give."""
+        """The cycles without a beat or a result after which the core has nothing more to give."""
         times = timing(self.design)
         slowest = times.latency_bounds[1] if times.latency_bounds else times.latency_cycles
         return 1 << ceil_log2(2 * (slowest + times.worst_cycles_per_frame))
 
     def identity(self, clock_hz: float) -> bytes:
-        """The line with which the bridge answers `IDENTIFY`."""
+        """Return the line with which a bridge on a clock of `clock_hz` answers `IDENTIFY`."""
         stated = {
             "protocol": VERSION,
             "design": stated_options(self.design),
@@ -111,7 +134,7 @@ class BridgeLayout:
 
 
 def stated_options(design: Design) -> Json:
-    """The design's options, as a bridge states them."""
+    """Return the design's options as a bridge's identity states them: long values by a digest."""
     options = json.loads(json.dumps(design.to_options()))
     for name, value in options.items():
         if len(str(value)) > _LONGEST_VALUE:
@@ -120,18 +143,26 @@ def stated_options(design: Design) -> Json:
 
 
 def beat_as_bytes(layout: data.StructLayout, count: int, beat: Mapping[str, int]) -> bytes:
-    """The `count` bytes that carry a `beat` of that `layout`, lowest bits first."""
+    """Return the bytes that carry one input beat in a request, lowest bits first.
+
+    Args:
+        layout: The beat's layout, from `BridgeLayout.beat`.
+        count: The number of bytes, from `BridgeLayout.beat_bytes`.
+        beat: The value of each of the layout's fields, by name.
+    """
     bits = sum(beat[name] << field.offset for name, field in layout)
-    groups = [bits >> DATA_BITS * index & (1 << DATA_BITS) - 1 for index in range(count)]
+    mask = (1 << DATA_BITS) - 1
+    groups = [(bits >> (DATA_BITS * index)) & mask for index in range(count)]
     return bytes([*groups[:-1], groups[-1] | LAST_OF_BEAT])
 
 
 def checked_baud(baud: object) -> int:
+    """Return a user's baud rate as an integer, or raise `InputError`."""
     return integer("baud", baud, _LEAST_BAUD, 10**8)
 
 
 def cycles_per_bit(clock_hz: float, baud: int) -> int:
-    """The clock divider for `baud`. Raises `InputError` if none is close enough."""
+    """Return the clock divider that gives `baud`. Raise `InputError` if none is close enough."""
     cycles = round(clock_hz / baud)
     if cycles < LEAST_CYCLES_PER_BIT or abs(clock_hz / cycles / baud - 1) > _MOST_RATE_ERROR:
         raise InputError(

@@ -8,11 +8,13 @@ from .._verilog import DEFAULT_NAME, to_verilog
 from ._bridge import Bridge
 from ._protocol import BridgeLayout
 
-# An iCE40's block RAMs read as zeros for some microseconds after loading. This is 21 us at 12 MHz.
+# The length of the power-on reset. An iCE40's block RAMs read as zeros for some microseconds after
+# the bitstream is loaded, and these cycles last 21 us at 12 MHz.
 POWER_ON_CYCLES = 256
 
 _BRIDGE = "mfprpa_bridge"
-# The logic cells of a bridge beside those for its beat and its result, and its block RAMs on iCE40.
+# For the area estimate: the bridge's logic cells, apart from one for each bit of a beat and of a
+# result; and its block RAMs on iCE40.
 _FIXED_CELLS, _BRAMS = 380, 3
 
 
@@ -24,18 +26,25 @@ def top_verilog(
     leds_active_low: bool = False,
     held_high: bool = False,
 ) -> str:
-    """The top module and the bridge. The core, as `generate` writes it, is a file of its own.
+    """Return the Verilog of a board's top module and of the bridge.
 
-    `held_high` adds an output of that name, which is always high.
+    The core is not included. The top module instantiates it as `generate` writes it.
+
+    Args:
+        layout: The core's design, and the bridge's sizes.
+        clock_hz: The frequency of the board's clock.
+        baud: The rate of the serial port.
+        leds_active_low: Whether an LED lights when its pin is low.
+        held_high: Whether to add an output of that name, which is always high.
     """
     bridge = to_verilog(Bridge(layout, clock_hz, baud), _BRIDGE)
     widths = {name: Shape.cast(port.shape).width for name, port in ports(layout.design).items()}
     wires = "\n".join(f"  wire [{width - 1}:0] {name};" for name, width in widths.items())
     streams = ",\n".join(f"    .{name}({name})" for name in widths)
-    polarity, top_bit = "~" if leds_active_low else "", POWER_ON_CYCLES.bit_length() - 1
-    more_ports, constant = (
-        (", output held_high", "  assign held_high = 1'b1;\n") if held_high else ("", "")
-    )
+    polarity = "~" if leds_active_low else ""
+    top_bit = POWER_ON_CYCLES.bit_length() - 1
+    more_ports = ", output held_high" if held_high else ""
+    constant = "  assign held_high = 1'b1;\n" if held_high else ""
     return f"""\
 module {WRAPPER}(input clk, input serial_in, output serial_out,
                output led_alive, output led_active{more_ports});
@@ -62,6 +71,6 @@ endmodule
 
 
 def top_area(layout: BridgeLayout) -> Area:
-    """An estimate of all but the core. Each logic cell counts as a LUT and a flip-flop."""
+    """Estimate the area of all but the core, counting each logic cell as a LUT and a flip-flop."""
     cells = _FIXED_CELLS + layout.beat.size + layout.result.size
     return Area(luts=cells, ffs=cells, brams=_BRAMS)

@@ -1,4 +1,4 @@
-"""A serial port of 8 data bits, lowest first, with no parity and one stop bit."""
+"""The two halves of a serial port: 8 data bits, lowest first, with no parity and one stop bit."""
 
 from amaranth.hdl import Cat, Module, Signal
 from amaranth.lib import stream, wiring
@@ -8,16 +8,18 @@ from ._protocol import BITS_PER_BYTE
 
 
 class Receiver(wiring.Component):
-    """Samples each bit in its middle. It cannot be stalled.
+    """Turns the serial line into bytes, sampling each bit in its middle. It cannot be stalled.
+
+    Its latency is about nine and a half bits, from the start bit's falling edge to `valid`.
 
     Parameters:
-        `cycles_per_bit`: The length of a bit.
+        cycles_per_bit: The length of a bit, in clock cycles.
 
     Ports:
-        `line` (in): The pin, which may change at any time. It is high when idle.
-        `valid` (out): High for one cycle, in the middle of a byte's stop bit.
-        `byte` (out): The byte, while `valid` is high.
-        `bad_stop_bit` (out): High for one cycle in place of `valid`, if the stop bit is low.
+        line: In, 1 bit. The pin, which may change at any time. It is high when idle.
+        valid: Out, 1 bit. High for one cycle, in the middle of a byte's stop bit.
+        byte: Out, 8 bits. The byte, while `valid` is high.
+        bad_stop_bit: Out, 1 bit. High for one cycle in place of `valid`, if the stop bit is low.
     """
 
     line: Signal
@@ -36,6 +38,7 @@ class Receiver(wiring.Component):
         m.d.sync += history.eq(Cat(self.line, history))
         level, falling = history[1], history[2] & ~history[1]
 
+        # `timer` counts down to the middle of the next bit. With no bits left, the line is idle.
         timer = Signal(range(self._cycles_per_bit), name="timer")
         bits_left = Signal(range(BITS_PER_BYTE + 1), name="bits_left")
         m.d.sync += [self.valid.eq(0), self.bad_stop_bit.eq(0)]
@@ -58,14 +61,17 @@ class Receiver(wiring.Component):
 
 
 class Transmitter(wiring.Component):
-    """Sends each byte of a stream.
+    """Sends each byte of a stream on the serial line.
+
+    Its latency is one cycle, from taking a byte to the beginning of the start bit.
 
     Parameters:
-        `cycles_per_bit`: The length of a bit.
+        cycles_per_bit: The length of a bit, in clock cycles.
 
     Ports:
-        `i` (in): The bytes. The next one is taken in the cycle after a stop bit.
-        `line` (out): The pin, from a register. It is high when idle, and from power-up.
+        i: In, a stream of 8 bits. The bytes. `ready` is high while the line is idle, from the
+            cycle after a stop bit ends.
+        line: Out, 1 bit, from a register. The pin. It is high when idle, and from power-up.
     """
 
     i: stream.Interface

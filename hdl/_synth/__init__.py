@@ -1,4 +1,14 @@
-"""The Yosys and nextpnr flow."""
+"""Synthesis with Yosys, and place and route with nextpnr: a core's area and Fmax on an FPGA.
+
+- `_synthesise.py` is the entry point, and `_describe.py` puts its result into words.
+- `_build.py` takes a Verilog text through the tools, and `_route.py` runs nextpnr's seeds.
+- `_recipes.py` holds the tools' scripts and flags. Stored figures are stamped with their digest.
+- `_targets.py` lists the devices, and `_gowin.py` holds the extra step that Gowin's need.
+- `_wrapper.py` writes the three-pin top level in which a core is measured.
+- `_netlist.py` counts the area in Yosys's netlist.
+- `_fit.py` judges from the area estimate, without any tool, whether a core will fit.
+- `_tools.py` starts the outside programs, and `_watch.py` notices when nextpnr has stalled.
+"""
 
 from ._build import Build, build, check_build_folder, synthesise_netlist
 from ._describe import synth_facts

@@ -1,4 +1,4 @@
-"""A synthesis result in words, the same for the terminal and the reports."""
+"""Puts a synthesis result into words, for both the terminal and the HTML reports."""
 
 from .._axi import timing
 from ._synthesise import SynthResult
@@ -6,12 +6,13 @@ from ._targets import TARGETS
 
 
 def synth_facts(result: SynthResult) -> dict[str, str]:
+    """Return the result as rows of text, by label."""
     target = TARGETS[result.target]
-    kind = "LUT4 equivalents" if target.traits.lut_inputs == 4 else "6-input LUTs"
+    unit = "LUT4 equivalents" if target.traits.lut_inputs == 4 else "6-input LUTs"
     rows = {
         "design": str(result.design),
         "target": target.name + ("" if result.routed else " (not routed)"),
-        "LUTs": f"{result.luts:,} {kind}",
+        "LUTs": f"{result.luts:,} {unit}",
     }
     if result.packed_luts is not None and target.luts:
         share = result.packed_luts / target.luts
@@ -25,16 +26,17 @@ def synth_facts(result: SynthResult) -> dict[str, str]:
     if result.routed:
         rows["latency"] += f", {result.latency_us:,.2f} us"
         rows["Fmax"] = f"{result.fmax_mhz:.1f} MHz"
-        count = len(result.fmax_by_seed) - len(result.failure_by_seed)
-        if count > 1 or result.failure_by_seed:
+        routed_seeds = len(result.fmax_by_seed) - len(result.failure_by_seed)
+        if routed_seeds > 1 or result.failure_by_seed:
             rows["Fmax"] += f" with seed {result.seed}"
-        if count > 1:
+        if routed_seeds > 1:
             rows["Fmax"] += (
-                f", the best of {count}; "
+                f", the best of {routed_seeds}; "
                 f"median {result.median_fmax_mhz:.1f}, least {result.least_fmax_mhz:.1f}"
             )
         if untimed := sum(result.cells.get(cell, 0) for cell in target.traits.half_timed):
-            rows["not timed"] = f"the read port of {untimed} block RAM{'s' * (untimed > 1)}"
+            rams = "block RAMs" if untimed > 1 else "block RAM"
+            rows["not timed"] = f"the read port of {untimed} {rams}"
         rows["throughput"] = (
             f"{result.coded_mbps:,.2f} Mb/s coded, {result.info_mbps:,.2f} Mb/s of information"
         )

@@ -1,4 +1,4 @@
-"""What nextpnr needs for Gowin beside Yosys's netlist."""
+"""The step between Yosys and nextpnr that Gowin devices need: a file of pins, and buffer LUTs."""
 
 import json
 import re
@@ -12,7 +12,13 @@ PINS_HEADER = "// The pins of mfprpa's wrapper."
 
 
 def prepare_gowin(folder: Path, pins: tuple[int, ...]) -> None:
-    """Complete the folder's netlist, and place the wrapper's `pins` if there are any."""
+    """Add the buffer LUTs to the folder's `netlist.json`, and write the file of pins.
+
+    Args:
+        folder: The build's working folder.
+        pins: The package pins for the top level's clock, input and output. If this is empty, the
+            caller has written its own file of pins.
+    """
     if pins:
         ports = zip(("clk", "serial_in", "serial_out"), pins, strict=True)
         lines = [PINS_HEADER, *(f'IO_LOC "{port}" {pin};' for port, pin in ports)]
@@ -24,24 +30,26 @@ def prepare_gowin(folder: Path, pins: tuple[int, ...]) -> None:
 
 
 def _feed_lone_flip_flops(module: Json) -> None:
-    """Put a buffer before each flip-flop that has no LUT or adder of its own.
+    """Put a buffer LUT before each flip-flop that has no LUT or adder of its own.
 
-    A flip-flop is reached only through its cell's LUT. nextpnr adds these buffers itself, but after
-    placement: its count of LUTs would hide a misfit, and its placer would stall on a full device.
+    A Gowin flip-flop is reached only through the LUT of its logic cell. nextpnr adds these buffers
+    itself, but only after placement. Its count of LUTs would then hide that a core is too large,
+    and its placer would stall on the full device.
     """
     cells = module["cells"]
     logic = [cell for cell in cells.values() if re.fullmatch(r"LUT\d|ALU", cell["type"])]
+    # The outputs of LUTs and adders that do not yet share their cell with a flip-flop.
     unpaired = {
         bit for cell in logic for pin in ("F", "SUM") for bit in cell["connections"].get(pin, ())
     }
     bits = [bit for net in module["netnames"].values() for bit in net["bits"]]
-    fresh = count(1 + max((bit for bit in bits if isinstance(bit, int)), default=1))
+    unused_bits = count(1 + max((bit for bit in bits if isinstance(bit, int)), default=1))
     for name in [name for name, cell in cells.items() if cell["type"].startswith("DFF")]:
         pins = cells[name]["connections"]
         if pins["D"][0] in unpaired:
             unpaired.remove(pins["D"][0])
             continue
-        source, pins["D"] = pins["D"], [next(fresh)]
+        source, pins["D"] = pins["D"], [next(unused_bits)]
         cells[f"{name}$BUFFER"] = {
             "type": "LUT1",
             "parameters": {"INIT": "10"},

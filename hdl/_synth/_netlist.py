@@ -1,4 +1,8 @@
-"""Area, in all and by block, from Yosys's JSON netlist."""
+"""Counts a core's area, in all and by block, in Yosys's JSON netlist.
+
+The core is flattened in that netlist. A cell's block is found from the line of the Verilog that
+the cell came from, since each block is a module of its own in the file.
+"""
 
 import re
 from bisect import bisect_left
@@ -39,14 +43,25 @@ _FLIP_FLOP = re.compile(r"TRELLIS_FF|(SB_)?DFF.*|FD[RSCP]E(_1)?")
 _BRAMS = {"DP16KD": 1, "PDPW16KD": 1, "SB_RAM40_4K": 1, "RAMB18E1": 1, "RAMB36E1": 2}
 _BRAMS |= dict.fromkeys(("SP", "SPX9", "SDPB", "SDPX9B", "DPB", "DPX9B"), 1)
 _DSPS = ("MULT18X18D", "SB_MAC16", "DSP48E1", "MULT9X9", "MULT18X18", "MULT36X36")
+# The cells that LUT mapping makes. They do not know which line of the Verilog they came from.
 _LOGIC = re.compile(r"(SB_)?LUT\d|INV|PFUMX|L6MUX21|MUXF\d")
 _SOURCE_LINE = re.compile(rf"{re.escape(SOURCE_FILE)}:(\d+)")
-# More numbered siblings than this are reported as one block.
+# Blocks whose names differ only in a number are reported as one, such as `unit*`, if a parent has
+# more of them than this.
 _MOST_SIBLINGS = 4
 
 
 @dataclass(frozen=True)
 class Area:
+    """The FPGA resources that a core, or one of its blocks, takes after Yosys.
+
+    Attributes:
+        luts: LUT4 equivalents, including carry logic and LUT memories; 6-input LUTs on xc7.
+        ffs: Flip-flops.
+        brams: Block RAMs. On xc7 these are counted in halves of 18 kbit.
+        dsps: Hard multipliers.
+    """
+
     luts: int = 0
     ffs: int = 0
     brams: int = 0
@@ -54,7 +69,13 @@ class Area:
 
 
 class Netlist:
-    """One flattened module. `modules` are those of the Verilog that it was made from."""
+    """One flattened module of Yosys's netlist.
+
+    Args:
+        netlist: The module's entry in the JSON file.
+        modules: The modules of the Verilog that Yosys read, in the order of the file.
+        top: The name of the top module, with which the other modules' names start.
+    """
 
     def __init__(self, netlist: Json, modules: dict[str, Module], top: str) -> None:
         self._cells = {
@@ -62,25 +83,29 @@ class Netlist:
         }
         self._nets = netlist["netnames"]
         self._last_lines = [module.last_line for module in modules.values()]
+        # A block's path is its instance names from the top down. `top__a__b` has ("a", "b").
         self._paths = [tuple(name.removeprefix(top).split("__")[1:]) for name in modules]
 
     def cell_counts(self) -> dict[str, int]:
+        """Return how many cells there are of each type, with the commonest type first."""
         return dict(Counter(cell["type"] for cell in self._cells.values()).most_common())
 
     def area(self, names: Iterable[str] | None = None) -> Area:
+        """Return the area of the cells with these `names`, or of all the cells."""
         names = list(self._cells if names is None else names)
-        kinds = Counter(self._cells[name]["type"] for name in names)
+        counts = Counter(self._cells[name]["type"] for name in names)
+        lone_carries = len(self._lone_carries.intersection(names))
         return Area(
-            luts=sum(_LUTS.get(kind, 0) * count for kind, count in kinds.items())
-            + len(self._lone_carries.intersection(names)),
-            ffs=sum(count for kind, count in kinds.items() if _FLIP_FLOP.fullmatch(kind)),
-            brams=sum(_BRAMS.get(kind, 0) * count for kind, count in kinds.items()),
-            dsps=sum(kinds[kind] for kind in _DSPS),
+            luts=sum(_LUTS.get(cell, 0) * count for cell, count in counts.items()) + lone_carries,
+            ffs=sum(count for cell, count in counts.items() if _FLIP_FLOP.fullmatch(cell)),
+            brams=sum(_BRAMS.get(cell, 0) * count for cell, count in counts.items()),
+            dsps=sum(counts[cell] for cell in _DSPS),
         )
 
     def breakdown(self) -> dict[str, Area]:
-        """Each block's own area, without its children's, so the blocks add up to the whole."""
+        """Return each block's area without its children's, so that the blocks sum to the whole."""
         paths = {name: self._path(self._cells[self._anchors[name]]) for name in self._cells}
+        # For each parent and name without numbers, the numbered names under that parent.
         siblings = defaultdict(set)
         for path in set(paths.values()):
             for depth, part in enumerate(path):
@@ -101,29 +126,36 @@ class Netlist:
         return {block or "(top)": self.area(blocks[block]) for block in sorted(blocks)}
 
     def register(self, cell_name: str) -> str | None:
-        """The RTL's name for the register that this cell is, or that it feeds."""
+        """Return the RTL's name for the register that a cell is or feeds, or None if unknown."""
         if cell_name not in self._cells:
             return None
         cell = self._cells[self._anchors[cell_name]]
-        driven, names = set(_bits(cell, "output")), []
+        driven, candidates = set(_bits(cell, "output")), []
         for name, net in self._nets.items():
-            if not net["hide_name"] and (shared := driven.intersection(net["bits"])):
-                index = f"[{net['bits'].index(min(shared))}]" if len(net["bits"]) > 1 else ""
-                # A net has a name in every module it passes. Prefer the one that drives it.
-                foreign = self._path(net) != self._path(cell)
-                names.append((foreign, "$" in name, len(net["bits"]), name + index))
-        return min(names)[-1] if names else ".".join((*self._path(cell), cell["type"]))
+            shared = driven.intersection(net["bits"])
+            if shared and not net["hide_name"]:
+                width = len(net["bits"])
+                index = f"[{net['bits'].index(min(shared))}]" if width > 1 else ""
+                # A net has a name in every module that it passes through. Prefer the name in the
+                # cell's own module, then a name that no tool made up, then the narrowest signal.
+                in_other_module = self._path(net) != self._path(cell)
+                candidates.append((in_other_module, "$" in name, width, name + index))
+        if not candidates:
+            return ".".join((*self._path(cell), cell["type"]))
+        return min(candidates)[-1]
 
     def _path(self, item: Json) -> tuple[str, ...]:
+        """Return the path of the innermost block among the source lines of a cell or a net."""
         lines = _SOURCE_LINE.findall(item["attributes"].get("src", ""))
         paths = [self._paths[bisect_left(self._last_lines, int(line))] for line in lines]
         return max(paths, key=len, default=())
 
     @cached_property
     def _anchors(self) -> dict[str, str]:
-        """For each cell, itself or the nearest one that it feeds whose source line is known.
+        """For each cell, its anchor: the cell whose source line says which block it belongs to.
 
-        LUT mapping forgets where logic came from; registers, carry cells and memories do not.
+        Registers, carry cells and memories keep their source lines, and are their own anchors. LUT
+        mapping forgets where logic came from, so a LUT takes the nearest anchor that it feeds.
         """
         drivers = {bit: name for name, cell in self._cells.items() for bit in _bits(cell, "output")}
         anchors = {
@@ -143,7 +175,10 @@ class Netlist:
 
     @cached_property
     def _lone_carries(self) -> set[str]:
-        """An iCE40 carry shares the logic cell of a LUT with the same inputs, or takes its own."""
+        """The iCE40 carry cells that take a logic cell of their own.
+
+        A carry can share a logic cell only with a LUT that has the same two inputs.
+        """
         partners = Counter(
             (*cell["connections"]["I1"], *cell["connections"]["I2"])
             for cell in self._cells.values()
@@ -160,6 +195,7 @@ class Netlist:
 
 
 def _bits(cell: Json, direction: str) -> list[int]:
+    """Return the net numbers at a cell's "input" or "output" ports, leaving out constants."""
     return [
         bit
         for port, bits in cell["connections"].items()

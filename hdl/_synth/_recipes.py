@@ -1,4 +1,8 @@
-"""The Yosys script and the nextpnr flags: all that decides area and Fmax outside the RTL."""
+"""The Yosys script and the nextpnr flags for each FPGA family, together called its recipe.
+
+Apart from the RTL, these are all that decides a core's area and Fmax. Stored figures are stamped
+with `recipe_digest`, so any change to a recipe's text makes those figures outdated.
+"""
 
 import hashlib
 import json
@@ -7,14 +11,14 @@ import json
 _SYNTH = {
     "ecp5": "synth_ecp5 -top {top} -nowidelut -run :check",
     # Yosys 0.71 permutes a block RAM's contents with XORs, so a bit that a ROM leaves undefined
-    # wipes out one that it needs. Those bits are set to 0 just before that step.
+    # wipes out a bit that the ROM needs. The undefined bits are set to 0 just before that step.
     "ice40": """\
 synth_ice40 -top {top} -run :map_ram
 memory_libmap -lib +/ice40/brams.txt -lib +/ice40/spram.txt -no-auto-huge
 setundef -zero -params t:$__ICE40_RAM4K_
 synth_ice40 -run map_ram:check""",
-    # Two steps are spelt out: Yosys 0.60 would give the core's ports pads too, and here `autoname`
-    # is part of `map_cells`.
+    # Two steps of `synth_gowin` are written out here. In the step that adds I/O pads, Yosys 0.60
+    # would give pads to the core's ports too. The step `map_cells` includes the slow `autoname`.
     "gowin": """\
 synth_gowin -top {top} -noiopads -run :map_ffs
 iopadmap -bits -inpad IBUF O:I -outpad OBUF I:O {top}
@@ -38,7 +42,7 @@ DEFAULT_FREQ_MHZ = 150.0
 
 
 def yosys_commands(family: str, top: str) -> list[str]:
-    """The commands between reading the Verilog and writing the netlist."""
+    """Return the commands that come between reading the Verilog and writing the netlist."""
     return [_SYNTH[family].format(top=top)]
 
 
@@ -47,6 +51,11 @@ def nextpnr_flags(family: str) -> list[str]:
 
 
 def recipe_digest(family: str, *, routed: bool) -> str:
-    """What a stored figure's stamp says of the recipe: Yosys's and, if `routed`, nextpnr's."""
+    """Return the 16 hexadecimal digits that stand for a recipe in a stored figure's stamp.
+
+    Args:
+        family: The FPGA family, such as "ecp5".
+        routed: Whether the figure was routed, so that nextpnr's flags count as well as Yosys's.
+    """
     recipe = yosys_commands(family, "top") + (nextpnr_flags(family) if routed else [])
     return hashlib.sha256(json.dumps(recipe).encode()).hexdigest()[:16]

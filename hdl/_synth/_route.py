@@ -1,4 +1,4 @@
-"""nextpnr: packing, and placing and routing from one seed or several."""
+"""Runs nextpnr: to pack a netlist, and to place and route it from one seed or several."""
 
 import json
 import re
@@ -20,7 +20,7 @@ from ._wrapper import INSTANCE, WRAPPER
 _LAYOUT_SUFFIX = ".layout"
 LAYOUT_FILE = f"route{_LAYOUT_SUFFIX}"
 
-# How nextpnr's placers and routers say that they gave up.
+# The messages with which nextpnr's placers and routers report that they found no room.
 _NO_ROOM = re.compile(
     r"(placing|routing) design failed|unable to (place|find (a |legal )?placement)"
     r"|failed to (place|route|expand|find a route)|can(not|'t) route",
@@ -30,7 +30,14 @@ _NO_ROOM = re.compile(
 
 @dataclass(frozen=True)
 class CriticalPath:
-    """The slowest path, between two registers named as in the RTL."""
+    """The slowest path of a routed core, which sets its Fmax.
+
+    Attributes:
+        start: The register at which the path starts, named as in the RTL, or "(a port)".
+        end: The register at which the path ends, named in the same way.
+        logic_ns: The delay in cells, in nanoseconds.
+        routing_ns: The delay in wires, in nanoseconds.
+    """
 
     start: str
     end: str
@@ -40,11 +47,15 @@ class CriticalPath:
 
 @dataclass(frozen=True, kw_only=True)
 class Routing:
-    """What to route.
+    """Which seeds to route, and within what limits.
 
-    The `seeds` run side by side, up to the first that meets `freq`, in MHz. If none of them routes,
-    the `spare_seeds` follow one by one, until one does. Each seed may take `seconds`.
-    With nextpnr's `layout_flag` for it, the routed design is kept as `LAYOUT_FILE`.
+    Attributes:
+        seeds: The placer's seeds. They run in parallel, up to the first that meets `freq`.
+        spare_seeds: If none of the `seeds` routes, these follow one at a time until one does.
+        freq: The clock to meet, in MHz, or None.
+        seconds: The longest time that one seed may take, or None.
+        layout_flag: The flag with which nextpnr writes the routed design. If it is given, that
+            design is kept as `LAYOUT_FILE`.
     """
 
     seeds: Sequence[int] = (1,)
@@ -56,13 +67,14 @@ class Routing:
 
 @dataclass(frozen=True)
 class Attempt:
-    """One seed's Fmax, or else the error that ended it."""
+    """How one seed ended: with its Fmax in MHz, or with an error."""
 
     fmax_mhz: float | None = None
     error: ToolError | None = None
 
     @property
     def found_no_room(self) -> bool:
+        """Whether nextpnr reported that it could not place or route the core."""
         return bool(_NO_ROOM.search(str(self.error)))
 
     @property
@@ -81,19 +93,34 @@ def nextpnr(
     seconds: float | None = None,
     stop: Event | None = None,
 ) -> Json:
-    """Its report on the folder's netlist, which it leaves in `STEP.json` beside `STEP.log`.
+    """Run nextpnr once on the folder's `netlist.json`.
 
-    Raises `GivenUp` if it stalls or outlasts `seconds`, and `CancelledError` once `stop` is set.
+    Args:
+        target: The device.
+        folder: The build's working folder.
+        step: The run's name. The report is left in `STEP.json`, and the log in `STEP.log`.
+        flags: Further flags for nextpnr.
+        progress: Gets a line now and then.
+        seconds: The longest time that the run may take.
+        stop: An event with which another thread can end the run.
+
+    Returns:
+        nextpnr's report.
+
+    Raises:
+        GivenUp: If the run stalls, or outlasts `seconds`.
+        CancelledError: Once `stop` is set.
+        ToolError: If nextpnr fails.
     """
-    tool, report, run = target.traits.router, folder / f"{step}.json", Watch(seconds)
+    tool, report, watcher = target.traits.router, folder / f"{step}.json", Watch(seconds)
 
     def watch(lines: list[str], age: float) -> None:
         if stop and stop.is_set():
             raise CancelledError
-        run(lines, age)
+        watcher(lines, age)
 
     def heartbeat(log: str, age: int) -> None:
-        progress(f"  {run}, {age} s")
+        progress(f"  {watcher}, {age} s")
 
     arguments = [
         *target.device_flags,
@@ -109,16 +136,20 @@ def nextpnr(
 
 
 def route(target: Target, folder: Path, routing: Routing, progress: Progress) -> dict[int, Attempt]:
-    """How each seed that was tried ended. Raises `ToolError` only if nextpnr crashed on them all.
+    """Place and route the folder's netlist, and return how each seed that was tried ended.
 
-    The best one's report and log stay, as `route.json` and `route.log`.
+    The best seed's report and log stay in the folder, as `route.json` and `route.log`.
+
+    Raises:
+        ToolError: If nextpnr crashed on every seed.
     """
     freq = ["--freq", f"{routing.freq or _recipes.DEFAULT_FREQ_MHZ:g}", "--timing-allow-fail"]
     stop = Event()
 
     def attempt(seed: int, step: str) -> Attempt:
         def report(line: str) -> None:
-            progress(line if [seed] == [*routing.seeds] else f"{line} (seed {seed})")
+            is_only_seed = list(routing.seeds) == [seed]
+            progress(line if is_only_seed else f"{line} (seed {seed})")
 
         if stop.is_set():
             raise CancelledError
@@ -137,7 +168,7 @@ def route(target: Target, folder: Path, routing: Routing, progress: Progress) ->
     if len(routing.seeds) == 1:
         attempts = {seed: attempt(seed, "route") for seed in routing.seeds}
     else:
-        attempts = _side_by_side(attempt, folder, routing, stop)
+        attempts = _attempt_in_parallel(attempt, folder, routing, stop)
     for seed in routing.spare_seeds:
         if any(each.fmax_mhz or each.crashed for each in attempts.values()):
             break
@@ -148,23 +179,27 @@ def route(target: Target, folder: Path, routing: Routing, progress: Progress) ->
     return attempts
 
 
-def _side_by_side(
+def _attempt_in_parallel(
     attempt: Callable[[int, str], Attempt], folder: Path, routing: Routing, stop: Event
 ) -> dict[int, Attempt]:
-    """Run `attempt` for each seed on all cores. `stop` ends the runs that are no longer needed."""
+    """Run `attempt` for the seeds on all CPU cores, and keep the best seed's files.
+
+    Once a seed meets the clock, `stop` is set to end the runs of the later seeds.
+    """
     attempts = dict[int, Attempt]()
     with tempfile.TemporaryDirectory(prefix="seeds-", dir=folder) as drafts:
         steps = [f"{Path(drafts).name}/{seed}" for seed in routing.seeds]
         with ThreadPoolExecutor(usable_cores()) as pool:
             try:
-                # In order, so that the result is the same on any number of cores.
-                ends = pool.map(attempt, routing.seeds, steps)
-                for seed, end in zip(routing.seeds, ends, strict=True):
-                    attempts[seed] = end
-                    if routing.freq and end.fmax_mhz and end.fmax_mhz >= routing.freq:
+                # The seeds are judged in order, so the result is the same on any number of cores.
+                outcomes = pool.map(attempt, routing.seeds, steps)
+                for seed, outcome in zip(routing.seeds, outcomes, strict=True):
+                    attempts[seed] = outcome
+                    if routing.freq and outcome.fmax_mhz and outcome.fmax_mhz >= routing.freq:
                         break
             finally:
                 stop.set()
+        # All runs have ended by now, and the spare seeds may still need to run.
         stop.clear()
         best = best_seed({seed: each.fmax_mhz for seed, each in attempts.items()})
         for path in Path(drafts).glob(f"{best}.*"):
@@ -173,10 +208,13 @@ def _side_by_side(
 
 
 def best_seed(fmax: dict[int, float | None]) -> int:
+    """Return the seed with the highest Fmax. If none routed, return the first."""
     return max(fmax, key=lambda seed: fmax[seed] or 0)
 
 
 def critical_path(report: Json, core: Netlist) -> CriticalPath | None:
+    """Return the slowest path between registers in nextpnr's `report`, if it lists one."""
+
     def register(cell: str) -> str:
         if not cell.startswith(f"{INSTANCE}."):
             return "(a port)"
@@ -187,7 +225,7 @@ def critical_path(report: Json, core: Netlist) -> CriticalPath | None:
 
     for each in report.get("critical_paths", ()):
         if "<async>" not in (each["from"], each["to"]):
-            # The skew of the clock is listed as a step from the end to the start.
+            # The report lists the clock's skew as a step too, from the path's end to its start.
             steps = [step for step in each["path"] if step["type"] != "clk-skew"]
             routing = sum(step["delay"] for step in steps if step["type"] == "routing")
             logic = sum(step["delay"] for step in steps) - routing

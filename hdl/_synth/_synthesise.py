@@ -1,4 +1,4 @@
-"""Area, Fmax, throughput and latency of a design on an FPGA."""
+"""`synthesise` and its result: the area, Fmax, throughput and latency of a design on an FPGA."""
 
 import json
 import os
@@ -22,19 +22,40 @@ FORMAT_VERSION = 1
 MAX_SEEDS = 1000
 DEFAULT_SEED, DEFAULT_TRIES = 1, 3
 _LAST_SEED = 2**31 - 1
+# The fields that a `SynthResult` takes over from a `Build`.
 _MEASURED = ("packed_luts", "critical_path", "blocks", "cells", "tools")
 _MEASURED += ("fmax_mhz", "fmax_by_seed", "failure_by_seed")
+# The properties of a `SynthResult` that its JSON form includes.
 _DERIVED = "coded_mbps info_mbps mbps_per_klut latency_us least_fmax_mhz median_fmax_mhz".split()
 
 
 @dataclass(frozen=True, kw_only=True)
 class SynthResult(JsonTable):
-    """The figures of the core alone. Those that need a clock are None unless it was routed.
+    """What `synthesise` measured. The figures are of the core alone, without its top level.
 
-    `luts` counts LUT4 equivalents after Yosys (6-input LUTs on xc7), and `packed_luts` nextpnr's
-    logic cells. `failure` says why the core does not fit, does not route or misses its clock; else
-    it is None. A seed that did not route has None in `fmax_by_seed`, and its reason in
-    `failure_by_seed`. `fits` is None where the tools gave no verdict.
+    Every figure that needs a clock is None unless the core was routed.
+
+    Attributes:
+        design: The design that was built.
+        target: The device's name.
+        luts: LUT4 equivalents after Yosys; 6-input LUTs on xc7.
+        packed_luts: Logic cells after nextpnr has packed them. None on xc7, which has no router.
+        ffs: Flip-flops.
+        brams: Block RAMs.
+        dsps: Hard multipliers.
+        fits: Whether the core fits the device. None if the tools gave no verdict.
+        fmax_mhz: The highest clock in MHz, from the best seed.
+        critical_path: The slowest path of that seed.
+        cycles_per_frame: Clock cycles from one frame to the next, if no frame stops early.
+        latency_cycles: The core's latency in clock cycles, as `timing` gives it.
+        blocks: The area of each block, without that of its children.
+        cells: How many cells of each type Yosys made.
+        tools: The version of each tool that ran.
+        seed: The placer's seed that gave `fmax_mhz`. Without routing, the first seed asked for.
+        failure: Why the core does not fit, does not route or misses its clock, with advice. None
+            if all is well.
+        fmax_by_seed: Each tried seed's Fmax in MHz, or None for a seed that did not route.
+        failure_by_seed: The reason for each seed that did not route.
     """
 
     design: Design
@@ -59,46 +80,47 @@ class SynthResult(JsonTable):
 
     @property
     def least_fmax_mhz(self) -> float | None:
-        """Of the seeds that routed. `fmax_mhz` is the best."""
-        return self.fmax_mhz and min(
-            filter(None, self.fmax_by_seed.values()), default=self.fmax_mhz
-        )
+        """The lowest Fmax of the seeds that routed, in MHz. `fmax_mhz` is the highest."""
+        return self.fmax_mhz and min(self._routed_mhz or [self.fmax_mhz])
 
     @property
     def median_fmax_mhz(self) -> float | None:
-        """Of the same."""
-        return self.fmax_mhz and median(
-            [*filter(None, self.fmax_by_seed.values())] or [self.fmax_mhz]
-        )
+        """The median Fmax of the seeds that routed, in MHz."""
+        return self.fmax_mhz and median(self._routed_mhz or [self.fmax_mhz])
+
+    @property
+    def _routed_mhz(self) -> list[float]:
+        return [fmax for fmax in self.fmax_by_seed.values() if fmax]
 
     @property
     def routed(self) -> bool:
-        """Whether it was placed and routed."""
+        """Whether the core was placed and routed."""
         return self.fmax_mhz is not None
 
     @property
     def coded_mbps(self) -> float | None:
-        """Throughput at Fmax, in coded Mb/s."""
+        """The throughput at Fmax, in Mb/s of coded bits."""
         return self.fmax_mhz and coded_mbps(self.design, self.cycles_per_frame, self.fmax_mhz)
 
     @property
     def info_mbps(self) -> float | None:
-        """The same in Mb/s of message bits."""
+        """The throughput at Fmax, in Mb/s of message bits."""
         return self.coded_mbps and self.coded_mbps * self.design.code.rate
 
     @property
     def mbps_per_klut(self) -> float | None:
-        """Coded Mb/s for each thousand LUTs."""
+        """The coded throughput in Mb/s for each thousand LUTs."""
         return self.coded_mbps and self.coded_mbps * 1000 / max(self.luts, 1)
 
     @property
     def latency_us(self) -> float | None:
-        """Latency at Fmax, in microseconds."""
+        """The latency at Fmax, in microseconds."""
         return self.fmax_mhz and self.latency_cycles / self.fmax_mhz
 
     def to_json(self) -> Json:
-        """Plain values, as `synth --json` prints them."""
-        rates = {name: (value := getattr(self, name)) and round(value, 4) for name in _DERIVED}
+        """Return the result as plain values, as `mfprpa synth --json` prints them."""
+        derived = {name: getattr(self, name) for name in _DERIVED}
+        rounded = {name: value and round(value, 4) for name, value in derived.items()}
         return {
             "version": FORMAT_VERSION,
             **vars(self),
@@ -108,7 +130,7 @@ class SynthResult(JsonTable):
             "fmax_by_seed": {str(seed): fmax for seed, fmax in self.fmax_by_seed.items()},
             "failure_by_seed": {str(seed): why for seed, why in self.failure_by_seed.items()},
             "routed": self.routed,
-            **rates,
+            **rounded,
         }
 
 
@@ -126,24 +148,39 @@ def synthesise(
     progress: Progress | None = None,
     force: bool = False,
 ) -> SynthResult:
-    """Build the core of `design` for the device `target`. Look at the result's `failure`.
+    """Build the core of a design for an FPGA, and measure its area, Fmax and throughput.
 
-    Without `route` it stops at the area. `freq` is a clock in MHz that the core must meet, and
-    `seed` is the placer's. With more `seeds`, those after it are routed too, until one meets
-    `freq`, and the best is kept.
+    Args:
+        design: The design to build.
+        target: The device, such as "ecp5-85k", "ice40-up5k" or "gw1n-9". "xc7" gives only the area.
+        route: Whether to place and route. Without that there is no Fmax, but it is much quicker.
+        freq: A clock in MHz that the core must meet.
+        seed: The placer's first seed.
+        seeds: How many consecutive seeds to route. The best one is kept. Once a seed meets `freq`,
+            the later ones are not needed.
+        tries: If no seed routes, further seeds follow, up to this many in all. The default is 3
+            if `seed` is 1, and otherwise 1.
+        seconds: The longest time that one seed may take. A seed that stalls is always given up.
+        out: A folder in which to keep the scripts, logs and reports.
+        progress: A function that gets a line of text for each step.
+        force: Whether to replace files in `out` that mfprpa did not write.
 
-    A seed is given up when it stalls, or after `seconds`. If no seed routes, the next ones follow,
-    up to `tries` seeds in all. That is 3 from the default seed, and 1 from any other.
+    Returns:
+        The figures. Check the result's `failure`: a core that does not fit, does not route or
+        misses `freq` is reported there, and raises no error.
 
-    The scripts, logs and reports stay in the folder `out`, where only `force` replaces files that
-    mfprpa did not write. `progress` gets a line for each step.
+    Raises:
+        InputError: If an argument is not valid, the design has no core, or a tool is missing.
+        CheckError: If a tool crashes.
 
-    >>> result = synthesise(Design(m=2, r=0, bits=2), target="ice40-up5k", route=False)
-    >>> result.fits, result.fmax_mhz
-    (True, None)
+    Example:
+        >>> result = synthesise(Design(m=2, r=0, bits=2), target="ice40-up5k", route=False)
+        >>> result.fits, result.fmax_mhz
+        (True, None)
     """
     device, progress = find_target(target), progress or quiet
     routing = checked_routing(seed, seeds, tries, freq, seconds)
+    # Each of these values is true only if the caller asked for something that needs routing.
     given = {"--freq": routing.freq, "--seeds": routing.seeds[1:], "--seconds": routing.seconds}
     for flag, value in given.items():
         if value and not (route and device.routable):
@@ -181,6 +218,7 @@ def synthesise(
 def checked_routing(
     seed: int, seeds: int, tries: int | None, freq: float | None, seconds: float | None
 ) -> Routing:
+    """Check these arguments of `synthesise`, and return them as a `Routing`."""
     seed = integer("seed", seed, 0, _LAST_SEED)
     most = min(MAX_SEEDS, _LAST_SEED + 1 - seed)
     seeds = integer("seeds", seeds, 1, most)
@@ -195,9 +233,10 @@ def checked_routing(
 
 
 def _fits(target: Target, built: Build) -> bool | None:
+    """Return whether the core fits the device, or None if the tools did not show either way."""
     if built.misfit:
         return False
-    # A seed that was given up shows neither that the core fits nor that it does not.
+    # Without a router nothing was packed. And seeds that were given up prove nothing about room.
     return True if target.routable and not built.no_seed_routed else None
 
 
@@ -210,10 +249,16 @@ def explain_failure(
     board: str | None = None,
     larger_boards: Sequence[str] = (),
 ) -> str | None:
-    """Why the build failed and what to change, or None if it did not fail.
+    """Return why a build failed and what to change, or None if it did not fail.
 
-    On a `board` the device and the clock are fixed, so the flags in `larger_boards` are the only
-    advice that changes them.
+    Args:
+        design: The design that was built.
+        target: The device.
+        built: What the tools reported.
+        routing: What was asked of the router.
+        board: The board's name, if the build was for a board. The device and the clock are then
+            fixed, so the advice does not name `--target` or `--freq`.
+        larger_boards: The flags to suggest for a board with more room.
     """
     place = board or target.name
     if built.misfit or built.no_seed_routed:
@@ -227,7 +272,8 @@ def explain_failure(
         if routing.seconds:
             fixes.insert(0, "more --seconds")
         return f"no seed routed on {place} (seed {seed}: {reason}); try {_one_of(fixes)}"
-    if (freq := routing.freq) and built.fmax_mhz and built.fmax_mhz < freq:
+    freq = routing.freq
+    if freq and built.fmax_mhz and built.fmax_mhz < freq:
         fixes = ["--pipeline deep"] if design.pipeline != "deep" else []
         fixes += ["more --seeds"] if board else ["more --seeds", "a lower --freq"]
         return (
@@ -238,4 +284,5 @@ def explain_failure(
 
 
 def _one_of(choices: list[str]) -> str:
+    """Join the choices as "a, b or c"."""
     return " or ".join(filter(None, [", ".join(choices[:-1]), choices[-1]]))

@@ -13,26 +13,34 @@ CELLS, FFS, BRAMS, LUT_MEMORIES = "logic cells", "flip-flops", "block RAMs", "LU
 
 @dataclass(frozen=True, kw_only=True)
 class Family:
-    """A family without a `router` is known only to Yosys, and is never routed."""
+    """What the flow needs to know about a family of FPGAs.
+
+    Attributes:
+        router: The name of the family's nextpnr. A family without one is only ever synthesised.
+        prepare: A step to run between Yosys and the router. It gets the working folder and the
+            device's `pins`.
+        yosys_faults: The versions of Yosys that give a wrong netlist, each with what it does wrong.
+        lut_inputs: The inputs of a LUT.
+        sites: The router's name for each resource.
+        lone_ffs_take_cells: Whether a flip-flop can share a logic cell only with the LUT that
+            feeds it. Any other flip-flop then takes a cell of its own.
+        ffs_per_lut_memory: The flip-flops that one LUT memory makes unusable.
+        half_timed: The types of block RAM of which the router times only one port.
+        safe_share: The share of logic cells and of flip-flops that an estimate may take and still
+            be sure to fit. An estimate of logic can be an eighth too low, and a full device does
+            not route.
+        assumed_mhz: The clock that `tune` assumes until a core is routed. Small cores exceed it.
+    """
 
     router: str = ""
-    # Run between Yosys and the router, on the working folder and the device's `pins`.
     prepare: Callable[[Path, tuple[int, ...]], None] | None = None
-    # The versions of Yosys that give a wrong netlist, and what each does.
     yosys_faults: Mapping[str, str] = field(default_factory=dict)
     lut_inputs: int = 4
-    # The router's name for each resource.
     sites: Mapping[str, str] = field(default_factory=dict)
-    # A flip-flop shares a logic cell only with the LUT that feeds it. Any other takes its own.
     lone_ffs_take_cells: bool = False
-    # The flip-flops that a LUT memory makes unusable.
     ffs_per_lut_memory: int = 0
-    # Block RAMs of which the router times only one port.
     half_timed: tuple[str, ...] = ()
-    # The share of logic cells and of flip-flops that is sure to fit. Logic has been estimated an
-    # eighth too low, and a full device does not route.
     safe_share: float = 0.8
-    # The clock that `tune` assumes until a core is routed: less than small cores reach.
     assumed_mhz: float | None = None
 
 
@@ -71,9 +79,18 @@ _FAMILIES = {
 
 @dataclass(frozen=True)
 class Target:
-    """A device. Unless stated, it has a flip-flop for each LUT and LUT memories to spare.
+    """An FPGA that a core can be built for.
 
-    `pins` are for the wrapper's clock, input and output, where the router will not choose them.
+    Attributes:
+        name: The name that `--target` takes.
+        family: The family: "ecp5", "ice40", "gowin" or "xc7".
+        luts: The rated logic cells. None for xc7, which stands for no single device.
+        brams: The block RAMs. None for xc7.
+        device_flags: The flags that tell nextpnr the device and its package.
+        ffs: The flip-flops, or None if there is one for each LUT.
+        lut_memories: The most LUT memories, or None if that is no limit in practice.
+        pins: The package pins for the top level's clock, input and output, if the router cannot
+            choose them itself.
     """
 
     name: str
@@ -87,21 +104,30 @@ class Target:
 
     @property
     def traits(self) -> Family:
+        """What the device has in common with the rest of its family."""
         return _FAMILIES[self.family]
 
     @property
     def routable(self) -> bool:
+        """Whether a core can be placed and routed on this device."""
         return bool(self.traits.router)
 
     @property
     def resources(self) -> dict[str, int]:
-        """What it is rated for."""
+        """How much the device is rated to have of each resource that limits it."""
         rated = {CELLS: self.luts, FFS: self.ffs or self.luts, BRAMS: self.brams}
         rated[LUT_MEMORIES] = self.lut_memories
         return {name: count for name, count in rated.items() if count is not None}
 
     def cells_of(self, luts: int, ffs: int) -> int:
-        """The logic cells of a shift register, in which each LUT feeds a flip-flop."""
+        """Return the logic cells of a circuit in which every LUT feeds a flip-flop.
+
+        The top level around a core, which is mostly shift registers, is such a circuit.
+
+        Args:
+            luts: The circuit's LUTs.
+            ffs: The circuit's flip-flops.
+        """
         return ffs if self.traits.lone_ffs_take_cells else luts
 
 
@@ -114,7 +140,7 @@ TARGETS: Mapping[str, Target] = MappingProxyType(
     {
         each.name: each
         for each in (
-            # nextpnr offers the 12k all of the 25k's die. These are its rated resources.
+            # The 12k has the 25k's die, which nextpnr would use whole. These are its ratings.
             Target("ecp5-12k", "ecp5", 12_096, 32, ("--12k", "--package", "CABGA381")),
             Target("ecp5-25k", "ecp5", 24_288, 56, ("--25k", "--package", "CABGA381")),
             Target("ecp5-45k", "ecp5", 43_848, 108, ("--45k", "--package", "CABGA381")),
@@ -131,4 +157,5 @@ DEFAULT_TARGET = "ecp5-85k"
 
 
 def find_target(name: str) -> Target:
+    """Return the device called `name`, or raise an `InputError` that lists the valid names."""
     return TARGETS[choice("target", name, list(TARGETS))]

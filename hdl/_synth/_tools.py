@@ -1,6 +1,9 @@
-"""Running outside programs: Yosys and nextpnr from their Python packages, or the user's own.
+"""Runs outside programs, above all Yosys and nextpnr.
 
-Every program runs inside its working folder and is given bare file names. The packaged ones
+Those two come from their Python packages, unless an environment variable such as `YOSYS` names the
+user's own copy.
+
+Every program runs inside its working folder and is given bare file names. The packaged tools
 run in a WebAssembly sandbox, which hides the temporary folder and trips over spaces in paths.
 """
 
@@ -30,11 +33,12 @@ from ...model._support import (
 )
 from ._targets import Target
 
+# Gets a line of text for each step of a long job.
 Progress = Callable[[str], None]
-# Called now and then with a running program's log so far, and its age in seconds.
+# Called every `HEARTBEAT_SECONDS` with a running program's whole log, and the seconds it has run.
 Heartbeat = Callable[[str, int], None] | None
-# Called far more often, and once more after the program has ended, with the log's new lines and the
-# same age. It stops the program by raising an error.
+# Called every `WATCH_SECONDS`, and once after the program has ended, with the log's new lines and
+# the seconds that the program has run. A watcher can stop the program by raising an error.
 Watcher = Callable[[list[str], float], None] | None
 
 HEARTBEAT_SECONDS = 20
@@ -50,12 +54,12 @@ _ROUTER_OF_PACKER = {
 
 
 def quiet(message: str) -> None:
-    """The `Progress` that shows nothing."""
+    """Show nothing. This is the `Progress` for callers that want no messages."""
 
 
 @contextmanager
 def working_folder(out: str | os.PathLike[str] | None) -> Iterator[Path]:
-    """The folder `out`, made if need be; without one, a temporary folder."""
+    """Yield the folder `out`, making it if need be. With None, yield a temporary folder."""
     if out is None:
         with tempfile.TemporaryDirectory(prefix="mfprpa-") as name:
             yield Path(name)
@@ -68,7 +72,7 @@ def working_folder(out: str | os.PathLike[str] | None) -> Iterator[Path]:
 
 
 def check_tools(target: Target) -> None:
-    """Refuse a missing or faulty tool now, not after minutes of work."""
+    """Raise `InputError` if a tool for `target` is missing or faulty, before minutes of work."""
     for tool in filter(None, ("yosys", target.traits.router)):
         tool_command(tool)
     for version, fault in target.traits.yosys_faults.items():
@@ -80,7 +84,11 @@ def check_tools(target: Target) -> None:
 
 
 def tool_command(tool: str) -> tuple[str, ...]:
-    """How to start `yosys`, or a family's router or bitstream packer."""
+    """Return the command that starts `yosys`, or a family's router or bitstream packer.
+
+    Raises:
+        InputError: If the tool is not installed, or its environment variable names no program.
+    """
     package = f"yowasp-{_ROUTER_OF_PACKER.get(tool, tool)}"
     module, name = package.replace("-", "_"), tool.replace("-", "_")
     if own := os.environ.get(_variable(tool)):
@@ -98,16 +106,18 @@ def tool_command(tool: str) -> tuple[str, ...]:
         )
     script = f"import sys, {module} as tool; sys.exit(tool.run_{name}(sys.argv[1:]))"
     if tool == "gowin_pack":
-        # This one is plain Python, in a package that the router depends on.
+        # Gowin's packer is plain Python, in a package that the router depends on.
         script = "from apycula.gowin_pack import main; main()"
     return sys.executable, "-P", "-c", script
 
 
 def _variable(tool: str) -> str:
+    """Return the environment variable in which a user can name their own copy of `tool`."""
     return tool.replace("-", "_").upper()
 
 
 def tool_version(tool: str) -> str:
+    """Return the tool's version, or "unknown". Raise `InputError` if the tool does not start."""
     return _version(tool, tool_command(tool))
 
 
@@ -135,7 +145,8 @@ def run_tool(
     heartbeat: Heartbeat = None,
     watch: Watcher = None,
 ) -> str:
-    """Run Yosys or nextpnr, and return its log."""
+    """Run Yosys or nextpnr, and return its log. The other arguments are as for `run_program`."""
+    # Asking for the version makes a packaged tool compile itself now, under a lock.
     tool_version(tool)
     # The packaged Yosys loses its standard output once ABC has run, so it writes the log itself.
     logs_itself = tool == "yosys"
@@ -154,7 +165,14 @@ def run_tool(
 def run_yosys(
     commands: Sequence[str], folder: Path, *, name: str = "yosys", heartbeat: Heartbeat = None
 ) -> str:
-    """Run the commands as the script `NAME.ys`, and return the log."""
+    """Run a Yosys script, and return the text of its log.
+
+    Args:
+        commands: The lines of the script.
+        folder: The folder in which Yosys runs.
+        name: The script is saved there as `NAME.ys`, and the log as `NAME.log`.
+        heartbeat: Called now and then while Yosys runs.
+    """
     (folder / f"{name}.ys").write_text("\n".join(commands) + "\n")
     return run_tool("yosys", ["-s", f"{name}.ys"], folder, log=f"{name}.log", heartbeat=heartbeat)
 
@@ -170,8 +188,23 @@ def run_program(
     watch: Watcher = None,
     logs_itself: bool = False,
 ) -> str:
-    """Run a program with its output going to the file `log`, and return that file's text."""
-    # None unsets a variable. YOWASP_MOUNT would hide the working folder from the packaged tools.
+    """Run a program to its end, and return the text of its log.
+
+    Args:
+        command: The program and its arguments.
+        folder: The folder in which the program runs.
+        log: The name of the file there that gets the program's output.
+        name: What an error message calls the program.
+        environment: Variables to set for the program. A value of None unsets a variable.
+        heartbeat: Called now and then with the whole log.
+        watch: Called often with the log's new lines.
+        logs_itself: Whether the program writes the file `log` itself. Its output then serves only
+            to explain a failure.
+
+    Raises:
+        ToolError: If the program fails.
+    """
+    # YOWASP_MOUNT would hide the working folder from the packaged tools.
     settings = {**child_environment(), "YOWASP_MOUNT": None, **(environment or {})}
     variables = {key: value for key, value in settings.items() if value is not None}
     path = folder / log
@@ -188,9 +221,10 @@ def run_program(
         text = path.read_text(errors="replace")
         if process.returncode:
             check_disk_space(folder)
-            file.seek(0)
-            said = text + file.read().decode(errors="replace") * logs_itself
-            raise ToolError(f"{name} failed: {_reason(said, process.returncode)}")
+            if logs_itself:
+                file.seek(0)
+                text += file.read().decode(errors="replace")
+            raise ToolError(f"{name} failed: {_reason(text, process.returncode)}")
     return text
 
 
@@ -213,8 +247,11 @@ def _follow(
 
 
 def _reason(log: str, code: int) -> str:
+    """Return the line that best explains a failure: the log's first error, or its last line."""
     if code < 0:
         return f"it was ended by signal {-code}"
     lines = [line.strip() for line in log.splitlines() if line.strip()]
     errors = [line for line in lines if re.search(r"ERROR:|%Error|\berror:|syntax error", line)]
-    return (errors or lines[-1:] or [f"exit code {code}"])[0][:300]
+    if not lines:
+        return f"exit code {code}"
+    return (errors[0] if errors else lines[-1])[:300]

@@ -1,4 +1,4 @@
-"""Following nextpnr's log, to tell a slow run from one that will never end.
+"""Follows nextpnr's log, to tell a slow run from one that will never end.
 
 nextpnr has no limit of its own: its router runs until no arc is left, and its static placer until
 the cells stop overlapping. The limits here count nextpnr's iterations, so a busy machine reaches
@@ -19,8 +19,9 @@ _PLACER_ROW = re.compile(r"Info: +(?:iter=|at iteration #)(\d+)")
 
 # A placer takes a few hundred iterations.
 MOST_PLACER_ITERATIONS = 5000
-# The count of arcs wavers as it falls, most of all near the end. So the router gets as many
-# iterations as the core has arcs, and at least this many, to cut its lowest count by this share.
+# The count of arcs left wavers as it falls, most of all near the end. So the router has stalled
+# only if it fails to cut its lowest count by the share `LEAST_FALL` within its "patience": as many
+# iterations as the core has arcs, and at least `LEAST_PATIENCE`.
 LEAST_PATIENCE, LEAST_FALL = 50_000, 0.05
 MOST_SILENT_MINUTES = 30
 
@@ -30,7 +31,11 @@ class GivenUp(ToolError):
 
 
 class Watch:
-    """One run of nextpnr, which may last `seconds`, or any time if that is None."""
+    """Judges one run of nextpnr from its log. As a string, it says how far the run has come.
+
+    Args:
+        seconds: The longest time that the run may take, or None for no limit.
+    """
 
     def __init__(self, seconds: float | None = None) -> None:
         self._most_seconds = seconds
@@ -38,15 +43,15 @@ class Watch:
         self._patience = LEAST_PATIENCE
         # The arcs that are left; None until the router starts.
         self._left: int | None = None
-        # The count of arcs after the last real fall, and the iteration that reached it.
+        # The count of arcs after the last fall by `LEAST_FALL`, and the iteration that reached it.
         self._low, self._low_iteration = 0, 0
 
     def __str__(self) -> str:
         return "placing" if self._left is None else f"routing, {self._left:,} arcs left"
 
     def __call__(self, lines: list[str], seconds: float) -> None:
-        """Take the log's new `lines` and the run's age. Raises `GivenUp` to stop the run."""
-        # Adding up the calls leaves out any time for which the command was suspended.
+        """Read the log's new `lines`, `seconds` into the run. Raise `GivenUp` to stop the run."""
+        # Silence is timed by counting calls. A clock would also count time spent suspended.
         self._silent_seconds += WATCH_SECONDS
         for line in lines:
             self._read(line)
@@ -56,6 +61,7 @@ class Watch:
             raise GivenUp(f"ran out of its {self._most_seconds:g} s while {self}")
 
     def _read(self, line: str) -> None:
+        """Judge one line of the log. Any line that shows an iteration ends the silence."""
         if found := _ARCS.match(line):
             arcs = int(found[1])
             self._left, self._low, self._patience = arcs, arcs, max(LEAST_PATIENCE, arcs)

@@ -1,8 +1,10 @@
-"""A three-pin top level, so that a core's wide ports need no pins.
+"""The top level in which a core is measured. It has three pins, however wide the core's ports are.
 
-A shift register drives every input, and every output folds into a registered XOR chain, so
-all paths start and end at a flip-flop. The core keeps its hierarchy: nothing of it is optimised
-away, and its cells are counted apart from the wrapper's.
+A shift register drives every input of the core, and every output feeds a chain of XORs and
+registers, so all paths start and end at a flip-flop. The core stays a module of its own: Yosys
+optimises none of it away, and its cells are counted apart from the top level's.
+
+In this package, "wrapper" means this top level, and not a core's AXI4-Stream wrapper.
 """
 
 from amaranth.hdl import Shape
@@ -16,20 +18,25 @@ from ._netlist import Area
 WRAPPER = "wrapper"
 INSTANCE = "core"
 
-# With the chain's previous bit, that fills one LUT4.
+# Each stage of the chain XORs this many outputs with the stage before, which fills one LUT4.
 _OUTPUTS_PER_STAGE = 3
 
 
 def wrapper_area(design: Design) -> Area:
-    given, taken = 1, 0  # The reset is an input too.
+    """Return the area of the top level around the core of `design`, without generating either."""
+    input_bits, output_bits = 1, 0  # The one input bit is the reset.
     for port in ports(design).values():
         width = Shape.cast(port.shape).width
-        given, taken = (given + width, taken) if port.flow == In else (given, taken + width)
-    stages = -(-taken // _OUTPUTS_PER_STAGE)
-    return Area(luts=stages, ffs=given + stages)
+        if port.flow == In:
+            input_bits += width
+        else:
+            output_bits += width
+    stages = -(-output_bits // _OUTPUTS_PER_STAGE)
+    return Area(luts=stages, ffs=input_bits + stages)
 
 
 def wrapper_verilog(top: str, core: Module) -> str:
+    """Return the Verilog of the top level around the module named `top`, which has these ports."""
     inputs = {name: width for name, width in core.inputs.items() if name != "clk"}
     connections = [".clk(clk)"] if "clk" in core.inputs else []
     for vector, widths in (("inputs", inputs), ("outputs", core.outputs)):
@@ -37,14 +44,16 @@ def wrapper_verilog(top: str, core: Module) -> str:
         for name, width in widths.items():
             connections.append(f".{name}({vector}[{low + width - 1}:{low}])")
             low += width
-    given, taken = sum(inputs.values()), sum(core.outputs.values())
-    starts = range(0, taken, _OUTPUTS_PER_STAGE)
-    folded = [f"^outputs[{min(low + _OUTPUTS_PER_STAGE, taken) - 1}:{low}]" for low in starts]
+    input_bits, output_bits = sum(inputs.values()), sum(core.outputs.values())
+    folded = [
+        f"^outputs[{min(low + _OUTPUTS_PER_STAGE, output_bits) - 1}:{low}]"
+        for low in range(0, output_bits, _OUTPUTS_PER_STAGE)
+    ]
     separator = ",\n    "
     return f"""\
 module {WRAPPER}(input clk, input serial_in, output serial_out);
-  reg [{given - 1}:0] inputs;
-  wire [{taken - 1}:0] outputs;
+  reg [{input_bits - 1}:0] inputs;
+  wire [{output_bits - 1}:0] outputs;
   reg [{len(folded) - 1}:0] signature;
   wire [{len(folded) - 1}:0] folded = {{
     {separator.join(reversed(folded))}}};

@@ -1,10 +1,14 @@
 """A digest of the circuit in an emitted Verilog file, whatever its signals are called.
 
+Stored synthesis figures are stamped with this digest. Any change to the values that this module
+computes makes all of them outdated.
+
 Yosys sorts wires, ports and instances by name, so a new name also moves lines. The text is
-therefore read as a graph: each statement is a template whose gaps are filled by nodes, which are
-the signals, instances and modules. Colour refinement (Weisfeiler-Leman) then describes each node by
-the statements around it. Two graphs that it cannot tell apart have as many statements of each form,
-and compute each output from the inputs in the same way.
+therefore read as a graph. Its nodes are the signals, instances and modules, and each statement is a
+template whose gaps are filled by nodes. Colour refinement (the Weisfeiler-Leman algorithm) then
+gives each node a hash, or "colour", of the statements around it. If two graphs get the same
+colours, they have equally many statements of each form, and compute each output from the inputs in
+the same way.
 """
 
 import hashlib
@@ -21,33 +25,36 @@ _MODULE = re.compile(rf"^module ({_NAME})\s*\((.*?)\);(.*?)^endmodule", re.M | r
 _DECLARED = re.compile(
     rf"\b(?:(?:input|output|wire|reg|function|signed) +)+(?:\[.*?\] *)?({_NAME})"
 )
-# The look-behind leaves out the letters of `4'ha` and `$signed`.
+# The look-behind keeps the letters of `4'ha` and `$signed` from being taken for names.
 _WORD = re.compile(rf"(?<![\w'$])(?:{_NAME})")
-# A statement starts two spaces in, and takes along the attributes on the lines above it.
+# A statement starts at an indent of two spaces. Attributes on the lines above it belong to it.
 _NEXT_STATEMENT = re.compile(r"(?<!\*\))\n  (?! |end\b|endfunction\b|\);)")
 _INSTANCE = re.compile(rf"({_NAME}) +({_NAME}) +\(\n(.*)\);", re.S)
 _CONNECTION = re.compile(rf"\.({_NAME}) *(\(.*\)),?")
 _REGISTERS = re.compile(rf"(always @\(.*\)) begin\n((?: +(?:{_NAME}) +<= .*;\n)+) +end")
 
-# A module's name and a name in it. The module itself has an empty second name.
+# A node is a module's name and a name inside that module, which is empty for the module itself.
 _Node = tuple[str, str]
+# A statement is a template, and the nodes that it refers to, in order.
 _Statement = tuple[str, list[_Node]]
 _Hashes = NDArray[np.uint64]
 
 
 def circuit_digest(verilog: str) -> str:
-    """16 hexadecimal digits that stand for the circuit in `verilog`, which mfprpa emitted.
+    """Return 16 hexadecimal digits that stand for the circuit in Verilog that mfprpa emitted.
 
     Comments, the order of statements, and the names of modules, instances and inner signals do not
-    count. The names of the top module's ports do, and so does every other change.
+    change the digest. The names of the top module's ports do, and so does everything else.
     """
     text = re.sub(r"\s*\n", "\n", _COMMENT.sub("", verilog))
     between_modules = "".join(_MODULE.sub("", text).split())
+    # Text outside the modules counts too, as one more statement.
     statements = [(between_modules, [("", "")]), *_statements(text)]
     return hashlib.sha256(np.sort(_refined(statements)).astype("<u8").tobytes()).hexdigest()[:16]
 
 
 def _statements(text: str) -> Iterator[_Statement]:
+    """Yield the statements of every module. An instance gives one, and one for each connection."""
     modules = {name: (ports, body) for name, ports, body in _MODULE.findall(text)}
     instantiated = set()
     for module, (ports, body) in modules.items():
@@ -63,6 +70,7 @@ def _statements(text: str) -> Iterator[_Statement]:
             for port, wires in _CONNECTION.findall(instance[3]):
                 template, nodes = _template(wires, module, declared)
                 yield f"connection{template}", [label, (inner, port), *nodes]
+    # A top module's port names go into templates, which is what makes those names count.
     for top in modules.keys() - instantiated:
         for port in modules[top][0].split(","):
             for name in port.split()[-1:]:
@@ -70,7 +78,7 @@ def _statements(text: str) -> Iterator[_Statement]:
 
 
 def _split(body: str) -> Iterator[str]:
-    """The statements of a module. Each register of a plain clocked block counts as one."""
+    """Yield a module's statements. A clocked block without conditions gives one for each line."""
     for statement in map(str.strip, _NEXT_STATEMENT.split(body)):
         block = _REGISTERS.fullmatch(statement)
         lines = block[2].splitlines() if block else []
@@ -82,7 +90,11 @@ def _split(body: str) -> Iterator[str]:
 
 
 def _template(statement: str, module: str, declared: set[str]) -> _Statement:
-    """`statement` with a gap for each `declared` name, and the module followed by those names."""
+    """Replace each `declared` name in `statement` by a gap.
+
+    Returns:
+        The template, and its nodes: first the module itself, then the name from each gap.
+    """
     nodes = [(module, "")]
 
     def gap(word: re.Match[str]) -> str:
@@ -95,9 +107,10 @@ def _template(statement: str, module: str, declared: set[str]) -> _Statement:
 
 
 def _refined(statements: list[_Statement]) -> _Hashes:
-    """Each node's colour, once a further round would tell no more nodes apart."""
+    """Return each node's colour, refined until a further round tells no more nodes apart."""
     numbers: dict[_Node, int] = {}
-    # These three have an entry for each gap: its node, its statement, and its place there.
+    # Three arrays have an entry for each gap of each statement. `node` is the number of the node in
+    # the gap, `owner` the number of the statement, and `place` a hash of the gap's position there.
     node = np.array([numbers.setdefault(x, len(numbers)) for _, nodes in statements for x in nodes])
     sizes = np.array([len(nodes) for _, nodes in statements])
     owner, starts = np.repeat(np.arange(len(sizes)), sizes), np.cumsum(sizes) - sizes
@@ -107,6 +120,7 @@ def _refined(statements: list[_Statement]) -> _Hashes:
     templates = np.array([hashed(template) for template, _ in statements], np.uint64)
     colours, classes = np.zeros(len(numbers), np.uint64), 0
     while True:
+        # Hash each statement with its nodes' colours, then add that hash to each of those nodes.
         filled = _mixed(templates + np.add.reduceat(_mixed(colours[node] + place), starts))
         np.add.at(colours, node, _mixed(filled[owner] + place))
         colours = _mixed(colours)
@@ -116,7 +130,10 @@ def _refined(statements: list[_Statement]) -> _Hashes:
 
 
 def _mixed(values: _Hashes) -> _Hashes:
-    """The finaliser of SplitMix64, so that a sum of hashes stands for the set of its terms."""
+    """Scramble each value with the finaliser of SplitMix64.
+
+    A sum of such values then stands for the collection of its terms, whatever their order.
+    """
     values = (values ^ values >> np.uint64(30)) * np.uint64(0xBF58476D1CE4E5B9)
     values = (values ^ values >> np.uint64(27)) * np.uint64(0x94D049BB133111EB)
     return values ^ values >> np.uint64(31)

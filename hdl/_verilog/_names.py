@@ -1,4 +1,4 @@
-"""Which names a Verilog module or port may have."""
+"""The names that a Verilog module or port may have."""
 
 import re
 
@@ -32,15 +32,17 @@ timeprecision timeunit tran tranif0 tranif1 tri tri0 tri1 triand trior trireg ty
 unique unique0 unsigned until until_with untyped use uwire var vectored virtual void wait wait_order
 wand weak weak0 weak1 while wildcard wire with within wor xnor xor
 """.split()
-# Icarus reads the first three as keywords, and Verilator has units named as the last two.
+# Icarus reads the first three as keywords. Verilator has design units of the last two names.
 _RESERVED_BY_TOOLS = ("bool", "wreal", "wone", "std", "TOP")
 
 
 def unreserved(name: str) -> str:
+    """Return `name`, with an underscore added if it is a Verilog keyword."""
     return f"{name}_" if name in _KEYWORDS else name
 
 
 def check_name(name: str) -> None:
+    """Raise `InputError` unless every tool accepts `name` as the name of a module."""
     if not re.fullmatch(rf"[A-Za-z_][A-Za-z0-9_]{{0,{MAX_NAME_LENGTH - 1}}}", name):
         raise InputError(
             f"the name {shown(name)} is not a Verilog identifier; use up to {MAX_NAME_LENGTH} "

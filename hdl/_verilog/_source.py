@@ -1,9 +1,10 @@
-"""The little that the flows need to know of a Verilog text: its modules and their ports."""
+"""Finds the modules of a Verilog text and their ports, for synthesis and co-simulation."""
 
 import re
 from dataclasses import dataclass
 
-# What is never closed runs to the end of the text. Otherwise each opening would search all of it.
+# In these patterns, a comment, attribute, module or function that is never closed runs to the end
+# of the text. If it failed to match instead, every later opening would search the whole text again.
 _SKIPPED = re.compile(r"//[^\n]*|/\*.*?(?:\*/|\Z)|\(\*(?!\s*\)).*?(?:\*\)|\Z)", re.S)
 _MODULE = re.compile(r"^[^\S\n]*module\s+\\?([^\s(;#]+)(.*?)(\bendmodule\b|\Z)", re.S | re.M)
 _FUNCTION = re.compile(r"\bfunction\b.*?(?:\bendfunction\b|\Z)", re.S)
@@ -14,7 +15,13 @@ _PORT = re.compile(
 
 @dataclass(frozen=True)
 class Module:
-    """The widths of a module's ports, and the line of the file on which it ends."""
+    """One module of a Verilog text.
+
+    Attributes:
+        inputs: The width of each input port, by name.
+        outputs: The width of each output port, by name.
+        last_line: The line on which the module ends, counted from 1.
+    """
 
     inputs: dict[str, int]
     outputs: dict[str, int]
@@ -22,15 +29,18 @@ class Module:
 
 
 def read_modules(verilog: str) -> dict[str, Module]:
-    """The modules by name, in the order of the file."""
+    """Return the modules of a Verilog text by name, in the order of the text."""
+    # Comments and attributes are dropped, but not their line breaks, which number the lines.
     text = _SKIPPED.sub(lambda skipped: " " + "\n" * skipped[0].count("\n"), verilog)
     modules, line, position = {}, 1, 0
     for match in _MODULE.finditer(text):
-        if not match[3]:
+        name, body, ending = match.groups()
+        if not ending:
             break
         line, position = line + text.count("\n", position, match.end()), match.end()
         ports: dict[str, dict[str, int]] = {"input": {}, "output": {}}
-        for direction, highest, name in _PORT.findall(_FUNCTION.sub("", match[2])):
-            ports[direction][name] = int(highest or 0) + 1
-        modules[match[1]] = Module(ports["input"], ports["output"], line)
+        # A function declares inputs too, which are not the module's.
+        for direction, highest, port in _PORT.findall(_FUNCTION.sub("", body)):
+            ports[direction][port] = int(highest or 0) + 1
+        modules[name] = Module(ports["input"], ports["output"], line)
     return modules

@@ -1,4 +1,4 @@
-"""The core on a board against the model, with the frames and the verdict of `cosim`."""
+"""Checks the core on a board against the model, with the same stimuli and verdict as `cosim`."""
 
 import time
 from collections.abc import Sequence
@@ -36,7 +36,14 @@ _PROGRESS_SECONDS = 2
 
 @dataclass(frozen=True)
 class BoardCheck:
-    """`verdict.failure` is None if the core behind `port` gave the model's results."""
+    """The result of checking a board.
+
+    Attributes:
+        design: The design that the board holds.
+        port: The name of the serial port.
+        baud: The port's rate.
+        verdict: What was found. Its `failure` is None if the core gave the model's results.
+    """
 
     design: Design
     port: str
@@ -45,17 +52,18 @@ class BoardCheck:
 
     def to_json(self) -> Json:
         verdict = self.verdict
-        same = ("frames", "mismatches", "frame_errors", "stimuli", "faults", "failure")
+        copied = ("frames", "mismatches", "frame_errors", "stimuli", "faults", "failure")
         return {
             "version": FORMAT_VERSION,
             "design": self.design.to_options(),
             "port": self.port,
             "baud": self.baud,
-            **{name: getattr(verdict, name) for name in same},
+            **{name: getattr(verdict, name) for name in copied},
             "first_mismatch": verdict.first_mismatch and asdict(verdict.first_mismatch),
         }
 
     def facts(self) -> dict[str, str]:
+        """Return the result as rows of text, by label."""
         board = "simulated board" if self.port == SIMULATED else "board"
         return {
             "design": str(self.design),
@@ -78,11 +86,29 @@ def check_board(
     sizes: list[FrameSize] | None = None,
     progress: Progress = quiet,
 ) -> BoardCheck:
-    """Check the board on `port`, which is a device, a URL of pyserial, or "sim" for a simulator.
+    """Send frames to the core on a board, and compare each result with the model's.
 
-    `inputs` are quantised frames `[frames, n]` to send in place of the stimuli, and `sizes` theirs
-    for a per-frame core. The other arguments are those of `cosimulate`.
+    Args:
+        design: The design that the board's bitstream was built from.
+        port: A serial device, a URL of pyserial, or "sim" for a simulated board.
+        baud: The rate that the bitstream was built for. The default is `DEFAULT_BAUD`, or
+            `SIMULATED_BAUD` on a simulated board.
+        simulator: For a simulated board, "verilator" or "icarus".
+        frames: How many frames to check, as for `cosimulate`.
+        seed: The seed of the built-in stimuli.
+        ebn0: The Eb/N0 of their noisy frames, in dB.
+        inputs: Quantised LLRs, shape `(frames, n)`, to send in place of the built-in stimuli.
+        sizes: The size of each frame of `inputs`, for a core that takes a size with each frame.
+        progress: Gets a line for each step.
+
+    Returns:
+        The result. A core that differs from the model is reported in its `verdict.failure`.
+
+    Raises:
+        InputError: If the port cannot be opened, or the board holds another design.
+        LinkError: If the serial link fails, so that nothing is known about the core.
     """
+    # This refuses a design that has no core.
     timing(design)
     frames = None if frames is None else integer("frames", frames, 1, MAX_FRAMES)
     given = None
@@ -99,6 +125,7 @@ def check_board(
 def _opened(
     design: Design, port: str, baud: int | None, simulator: str | None, progress: Progress
 ) -> AbstractContextManager[Port]:
+    """Return the real or simulated port called `port`, for a `with` statement."""
     baud = None if baud is None else checked_baud(baud)
     if port == SIMULATED:
         return simulated_port(design, baud or SIMULATED_BAUD, simulator, progress)
@@ -113,25 +140,29 @@ def play_episodes(
 ) -> Verdict:
     """Send the episodes to the board on `port`, and judge its results.
 
-    The line paces the core, so an episode's own stalls are left out, and no timing is measured.
+    An episode is a run of frames from one stimulus. The serial line sets the core's pace, so the
+    stalls that an episode asks for are left out, and no timing is measured.
     """
     host, verdict = Host(port, design), Verdict()
     total = sum(len(each.llrs) for each in episodes if each.reset_after is None)
     progress(f"the board holds {design}; sending {total:,} frames")
-    told = time.monotonic()
+    last_progress = time.monotonic()
     for episode, words in zip(episodes, episode_words(design, episodes), strict=True):
-        beats, cut = episode.beats(design.code, design.core), episode.reset_after
+        beats = episode.beats(design.code, design.core)
         results, stuck = [], False
-        if cut is not None:
+        ends_in_reset = episode.reset_after is not None
+        if episode.reset_after is not None:
             # These are the beats that the bench of `cosim` could offer before its reset.
-            beats = beats[: cut - 1]
-        for reply in host.play(beats, reset=cut is not None):
+            beats = beats[: episode.reset_after - 1]
+        for reply in host.play(beats, reset=ends_in_reset):
             results += reply.results
-            if stuck := reply.stuck:
+            stuck = reply.stuck
+            if stuck:
                 break
-            if cut is None and time.monotonic() - told > _PROGRESS_SECONDS:
-                told = time.monotonic()
+            if not ends_in_reset and time.monotonic() - last_progress > _PROGRESS_SECONDS:
+                last_progress = time.monotonic()
                 progress(f"  {verdict.frames + len(results):,} of {total:,} frames")
+        # This is the form in which the bench of `cosim` records an output beat.
         outputs = [[f"{each['tdata']:x}", each["tuser"], each.get("tid", 0)] for each in results]
         compare_outputs(design, episode, words, outputs, verdict)
         if fault := _fault(episode, results, stuck=stuck):
@@ -141,6 +172,7 @@ def play_episodes(
 
 
 def _fault(episode: Episode, results: list[dict[str, int]], *, stuck: bool) -> str | None:
+    """Return how the core broke the stream's rules in this episode, or None if it kept them."""
     sent, came = len(episode.llrs), len(results)
     if stuck or (came < sent and episode.reset_after is None):
         return f"the core hung after {came} of {sent} frames"

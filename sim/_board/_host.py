@@ -1,4 +1,4 @@
-"""The host's side of the bridge's protocol."""
+"""The host's side of the bridge's protocol, which `hdl/_board/_protocol.py` defines."""
 
 import json
 import re
@@ -23,15 +23,17 @@ from ...model import Design, InputError
 from ...model._support import Json, shown
 from ._port import LinkError, Port, line_seconds
 
-# Some adapters lose the first bytes after they are opened.
+# `RESTART` is sent this many times, since some USB adapters lose the first bytes after opening.
 _RESTARTS = 4
-# Random bytes enter the checksum, so that an answer to an earlier run is not taken for ours.
+# The first request has this many random bytes. They enter the checksum, so that a late answer to an
+# earlier run is not taken for the answer to this one.
 _NONCE_BYTES = 4
-# No identity is longer.
+# The longest identity, which is the line in which a bridge states its design.
 _IDENTITY_BYTES = 1024
-# The bridge may be silent for as long as so many bytes take, while it plays a request.
+# While the bridge plays a request, it may be silent for the time that this many bytes take.
 _PLAYING_BYTES = 64
-# The look-ahead also finds an identity that starts inside one that was cut short.
+# This matches an identity, a status byte and a checksum. As a look-ahead, it also finds an identity
+# that starts inside an earlier one that was cut short.
 _IDENTITY = re.compile(
     b"(?=(%s([ -~]*)%s(.))(.{%d}))" % (IDENTITY_START, IDENTITY_END, CHECKSUM_BYTES), re.S
 )
@@ -40,23 +42,36 @@ _RUN_AGAIN = "run the check again, and if this recurs try another cable or a low
 
 @dataclass(frozen=True)
 class Reply:
-    """The core's `results` by port name, and whether it stopped taking beats before their end."""
+    """The bridge's reply to one request.
+
+    Attributes:
+        results: The core's output beats. Each gives its fields by name, such as `tdata`.
+        stuck: Whether the core stopped taking beats before the end of the request.
+    """
 
     results: list[dict[str, int]]
     stuck: bool
 
 
 class Host:
-    """Talks to the bridge on `port`. Whatever it returns has passed the checksum.
+    """Talks to the bridge on a board. Every reply that it returns has passed the checksum.
 
-    Making one restarts the bridge and resets its core, whatever an earlier run left behind.
-    Raises `InputError` unless the board holds `design`, and `LinkError` if the link fails.
+    Making a `Host` restarts the bridge and resets the core, whatever an earlier run left behind.
+
+    Args:
+        port: The open serial port.
+        design: The design that the board must hold.
+
+    Raises:
+        InputError: If the board holds another design.
+        LinkError: If the link fails.
     """
 
     def __init__(self, port: Port, design: Design) -> None:
         self._port, self._layout = port, BridgeLayout(design)
         self._checksum, self._received = 0, bytearray()
-        # The beats since the core's last reset, less the results. Each beat gives one at most.
+        # The most results that the core can still give. A beat leads to at most one result, so this
+        # is the beats sent since the core's last reset, minus the results received.
         self._possible_results = 0
         identity = self._identify()
         _check_identity(identity, design, port.name)
@@ -64,16 +79,19 @@ class Host:
         self._quiet_seconds: float = identity["quiet_seconds"]
 
     def play(self, beats: Sequence[Mapping[str, int]], *, reset: bool = False) -> Iterator[Reply]:
-        """Send the `beats`, and yield the reply to each request that they take.
+        """Send beats to the core in as many requests as they need, and yield each one's reply.
 
-        With `reset`, the core is reset straight after the last beat.
+        Args:
+            beats: The input beats. Each gives its fields by name, such as `tdata`.
+            reset: Whether to reset the core straight after the last beat.
         """
         layout, size = self._layout.beat, self._layout.beat_bytes
-        most = (self._buffer_bytes - 2) // size
-        for start in range(0, len(beats), most):
-            batch = beats[start : start + most]
+        # Two bytes of the buffer are kept for the commands.
+        per_request = (self._buffer_bytes - 2) // size
+        for start in range(0, len(beats), per_request):
+            batch = beats[start : start + per_request]
             request = b"".join(beat_as_bytes(layout, size, beat) for beat in batch)
-            if reset and start + most >= len(beats):
+            if reset and start + per_request >= len(beats):
                 request += bytes([Command.RESET_CORE])
             self._possible_results += len(batch)
             yield self._exchange(request + bytes([Command.RUN]))
@@ -81,6 +99,7 @@ class Host:
             self._possible_results = 0
 
     def _identify(self) -> Json:
+        """Restart the bridge and return its identity, skipping any bytes from an earlier run."""
         port, heard = self._port, b""
         request = bytes([*(secrets.randbits(7) for _ in range(_NONCE_BYTES)), Command.IDENTIFY])
         port.send(bytes([Command.RESTART] * _RESTARTS) + request)
@@ -104,12 +123,14 @@ class Host:
         )
 
     def _exchange(self, request: bytes) -> Reply:
+        """Send one request, and read and check its whole reply."""
         port, size, results = self._port, self._layout.result_bytes, []
         port.send(request)
         self._checksum = zlib.crc32(request, self._checksum)
         on_line = line_seconds(2 * len(request) + _PLAYING_BYTES, port.baud)
         patience = port.delay + on_line + 2 * self._quiet_seconds
-        while (first := self._read(1, patience)[0]) == RESULT:
+        # Each result starts with `RESULT`. The first other byte is the status.
+        while (marker := self._read(1, patience)[0]) == RESULT:
             results.append(int.from_bytes(self._read(size, patience), "little"))
             if len(results) > self._possible_results + 1:
                 # No checksum will come, so the cause cannot be told.
@@ -121,13 +142,17 @@ class Host:
         expected = self._checksum
         if expected != int.from_bytes(self._read(CHECKSUM_BYTES, patience), "little"):
             raise self._link_fault("a byte was lost, added or damaged, as the checksum shows")
-        # A checksum does not cover the ones before it.
+        # `_read` has added the checksum's own bytes, which later checksums do not cover.
         self._checksum = expected
-        self._check_status(first)
-        return Reply([*map(self._fields, results)], stuck=bool(first & Status.CORE_STUCK))
+        self._check_status(marker)
+        return Reply([*map(self._fields, results)], stuck=bool(marker & Status.CORE_STUCK))
 
     def _read(self, count: int, patience: float) -> bytes:
-        """The next `count` bytes. The line may be silent for `patience` seconds at a time."""
+        """Return the next `count` bytes, and add them to the checksum.
+
+        Raises:
+            LinkError: If the line is silent for more than `patience` seconds at a time.
+        """
         port = self._port
         deadline = port.now() + patience
         while len(self._received) < count:
@@ -144,8 +169,11 @@ class Host:
         return data
 
     def _fields(self, result: int) -> dict[str, int]:
-        fields = self._layout.result
-        return {name: result >> each.offset & (1 << each.width) - 1 for name, each in fields}
+        """Split the bits of an output beat into its fields."""
+        return {
+            name: (result >> field.offset) & ((1 << field.width) - 1)
+            for name, field in self._layout.result
+        }
 
     def _check_status(self, status: int) -> None:
         if status & Status.OVERRUN:
@@ -161,6 +189,7 @@ class Host:
 
 
 def _check_identity(identity: Json, design: Design, port: str) -> None:
+    """Raise `InputError` unless the bridge has this version's protocol, and holds `design`."""
     if identity["protocol"] != VERSION:
         raise InputError(
             f"the bitstream on {port} speaks version {shown(identity['protocol'])} of the "

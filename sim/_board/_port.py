@@ -1,4 +1,4 @@
-"""A serial port as the host program needs it, and the real one."""
+"""`Port`, which is what the host program needs of a serial port, and a real one on pyserial."""
 
 import errno
 import time
@@ -14,7 +14,8 @@ if TYPE_CHECKING:
     from serial import SerialBase
 
 _POLL_SECONDS = 0.05
-# A USB adapter holds bytes back for some milliseconds. The rest is for a busy host or a network.
+# A USB adapter holds bytes back for some milliseconds. The rest of this allowance is for a busy
+# host, or for a port that is reached over a network.
 _DELAY_SECONDS = 2.0
 
 
@@ -23,7 +24,13 @@ class LinkError(ToolError):
 
 
 class Port(Protocol):
-    """`delay` is the most seconds that bytes may spend between the host and the line."""
+    """A serial port, real or simulated.
+
+    Attributes:
+        name: What messages call the port.
+        baud: The port's rate.
+        delay: The longest time, in seconds, that bytes may spend between the host and the line.
+    """
 
     name: str
     baud: int
@@ -32,16 +39,16 @@ class Port(Protocol):
     def send(self, data: bytes) -> None: ...
 
     def receive(self) -> bytes:
-        """What has arrived. If nothing has, this first waits for a short while."""
+        """Return the bytes that have arrived. If there are none, wait a short while first."""
         ...
 
     def now(self) -> float:
-        """The time in seconds, as the board experiences it."""
+        """Return the board's time in seconds. On a simulated board, that is simulated time."""
         ...
 
 
 def line_seconds(count: int, baud: int) -> float:
-    """How long `count` bytes take on the line."""
+    """Return the seconds that `count` bytes take on the line."""
     return count * BITS_PER_BYTE / baud
 
 
@@ -58,7 +65,7 @@ class SerialPort:
 
     def receive(self) -> bytes:
         with self._failures():
-            # Every kind of port has this attribute, but their base class does not declare it.
+            # Each of pyserial's ports has this attribute, but their base class does not declare it.
             waiting = self._connection.in_waiting  # pyright: ignore[reportAttributeAccessIssue]
             return self._connection.read(max(1, waiting))
 
@@ -67,6 +74,7 @@ class SerialPort:
 
     @contextmanager
     def _failures(self) -> Iterator[None]:
+        """Turn an error of the operating system into a `LinkError`."""
         try:
             yield
         except OSError as error:
@@ -78,7 +86,17 @@ class SerialPort:
 
 @contextmanager
 def serial_port(name: str, baud: int, *, longest_write: int) -> Iterator[SerialPort]:
-    """Open a device or a URL of pyserial. A write of up to `longest_write` bytes cannot hang."""
+    """Open a real serial port for this program alone, and close it afterwards.
+
+    Args:
+        name: A device, or a URL of pyserial.
+        baud: The port's rate.
+        longest_write: The most bytes that will be sent at once. It sets the time after which a
+            write fails, so that no write can hang.
+
+    Raises:
+        InputError: If pyserial is not installed, or the port cannot be opened.
+    """
     try:
         import serial
     except ModuleNotFoundError:
@@ -88,7 +106,7 @@ def serial_port(name: str, baud: int, *, longest_write: int) -> Iterator[SerialP
     try:
         connection = serial.serial_for_url(name, baud, timeout=_POLL_SECONDS, do_not_open=True)
         connection.exclusive = True
-        # pyserial refuses a write timeout for this kind of port, whose socket has one of its own.
+        # pyserial refuses a write timeout on an RFC 2217 port, whose socket has one of its own.
         if not name.lower().startswith("rfc2217://"):
             connection.write_timeout = _DELAY_SECONDS + line_seconds(longest_write, baud)
         connection.open()
@@ -102,6 +120,7 @@ def serial_port(name: str, baud: int, *, longest_write: int) -> Iterator[SerialP
 
 
 def _explained(error: Exception) -> str:
+    """Return why a port could not be opened, and what to do about it."""
     number = getattr(error, "errno", None)
     if number == errno.EACCES:
         return "permission denied; on Linux, join the group that owns it, which is often dialout"

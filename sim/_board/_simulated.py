@@ -1,4 +1,8 @@
-"""A board in a simulator, behind a serial port that drives and samples its two pins."""
+"""A board in a simulator, behind a `Port` that drives and samples the board's two serial pins.
+
+The simulator runs `data/bench.v` as a child process. It reads the levels for the board's input pin
+from its standard input, and prints each change of the board's output pin.
+"""
 
 import subprocess
 from collections import deque
@@ -20,12 +24,13 @@ from ...model._support import ToolError
 from .._cosim import choose_simulator, find_program, verilate
 
 SIMULATED = "sim"
-# The iCEBreaker's clock, and the fastest line that it allows, which keeps a simulation short.
+# The simulated board has the iCEBreaker's clock. Its default rate is the fastest that this clock
+# allows, which keeps a simulation short.
 CLOCK_HZ = 12_000_000
 SIMULATED_BAUD = CLOCK_HZ // LEAST_CYCLES_PER_BIT
 
 _DATA = Path(__file__).parent / "data"
-# The simulator gets the line's levels for so many bytes at a time. They must fit a pipe's buffer.
+# The simulator gets the levels of this many bytes at a time. That text must fit a pipe's buffer.
 _BYTES_PER_STEP = 32
 
 
@@ -33,7 +38,7 @@ _BYTES_PER_STEP = 32
 def simulated_port(
     design: Design, baud: int, simulator: str | None, progress: Progress
 ) -> Iterator["SimulatedPort"]:
-    """A port to the whole top level of `design`, as `board build` would write it."""
+    """Compile the whole top level for `design`, as `board build` writes it, and yield its port."""
     simulator = choose_simulator(simulator)
     # The top level comes first, since it refuses a rate that the clock cannot give.
     top = top_verilog(BridgeLayout(design), CLOCK_HZ, baud)
@@ -48,7 +53,7 @@ def simulated_port(
 def compile_board(
     source: str, simulator: str, folder: Path, progress: Progress = quiet
 ) -> list[str | Path]:
-    """Compile the Verilog `source` of a top level in `folder`. Returns the command that runs it."""
+    """Compile a top level's Verilog `source` in `folder`, and return the command that runs it."""
     (folder / "board.v").write_text(source + (_DATA / "bench.v").read_text(), encoding="utf-8")
     if simulator == "verilator":
         main = _DATA / "clock.cpp"
@@ -60,10 +65,14 @@ def compile_board(
 
 
 class SimulatedPort:
-    """A `Port` to the simulator that `command` starts. Use it in a `with` statement.
+    """A `Port` to a simulated board. Use it in a `with` statement, which ends the simulator.
 
-    Time passes only while the host sends or receives. `baud` is the host's own rate, which need
-    not be a whole number of the board's cycles, and may change between runs.
+    Simulated time passes only while the host sends or receives.
+
+    Args:
+        command: The command that starts the simulator, from `compile_board`.
+        baud: The host's own rate. A bit need not last a whole number of the board's cycles, and
+            the attribute of the same name may be changed between runs.
     """
 
     name = SIMULATED
@@ -74,12 +83,16 @@ class SimulatedPort:
         self._process = subprocess.Popen(
             command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
         )
-        # In cycles. It keeps the fractions, so that they add up to the rate's error.
+        # The time in cycles. Fractions are kept, so that an error in the rate builds up as it would
+        # on a real line.
         self._time = 0.0
-        # Each cycle at which the board's pin changed, with its new level; and the level before.
-        self._edges, self._level = deque[tuple[int, int]](), 1
+        # The changes of the board's output pin that are still to be read, as (cycle, new level).
+        self._edges = deque[tuple[int, int]]()
+        # That pin's level before the first of those changes.
+        self._level = 1
 
     def __enter__(self) -> "SimulatedPort":
+        # Keep the line idle until the board's power-on reset is over.
         self.drive([(1, 2 * POWER_ON_CYCLES / self._bit_cycles)])
         return self
 
@@ -97,19 +110,24 @@ class SimulatedPort:
 
     def send(self, data: bytes) -> None:
         for start in range(0, len(data), _BYTES_PER_STEP):
-            framed = (1 << 9 | byte << 1 for byte in data[start : start + _BYTES_PER_STEP])
-            self.drive([(bits >> at & 1, 1) for bits in framed for at in range(BITS_PER_BYTE)])
+            # Each byte gets a low start bit below it, and a high stop bit above it.
+            framed = ((1 << 9) | (byte << 1) for byte in data[start : start + _BYTES_PER_STEP])
+            levels = [(bits >> index) & 1 for bits in framed for index in range(BITS_PER_BYTE)]
+            self.drive([(level, 1) for level in levels])
 
     def receive(self) -> bytes:
+        # Let some time pass with the input idle, and then decode the output pin's changes.
         self.drive([(1, BITS_PER_BYTE * _BYTES_PER_STEP // 2)])
         received, bit = bytearray(), self._bit_cycles
         while self._edges:
             start, level = self._edges[0]
             if level == 1:
+                # Only a falling edge starts a byte, so this edge is dropped.
                 self._level_at(start)
                 continue
             middles = [start + (index + 0.5) * bit for index in range(BITS_PER_BYTE)]
             if middles[-1] >= self._time - 1:
+                # This byte is not complete yet. The next call will read it.
                 break
             # As a USB adapter does, this passes a byte on even if its stop bit is low.
             _, *bits, _ = map(self._level_at, middles)
@@ -117,7 +135,11 @@ class SimulatedPort:
         return bytes(received)
 
     def drive(self, levels: Sequence[tuple[int, float]]) -> None:
-        """Hold the board's input pin at each level in turn, for so many bits' time."""
+        """Run the simulator, and record the changes of the board's output pin.
+
+        Args:
+            levels: Pairs of a level for the board's input pin, and how many bits' time it lasts.
+        """
         lines = []
         for level, bits in levels:
             start, self._time = self._time, self._time + bits * self._bit_cycles
@@ -126,6 +148,7 @@ class SimulatedPort:
         commands, answers = self._process.stdin, self._process.stdout
         assert commands and answers
         with suppress(BrokenPipeError):
+            # The last line, of zero cycles, makes the bench answer "done".
             commands.write("".join(lines) + "1 0\n")
             commands.flush()
         for line in answers:
@@ -139,7 +162,7 @@ class SimulatedPort:
         raise ToolError("the simulator of the board ended early")
 
     def _level_at(self, cycle: float) -> int:
-        """The pin's level then. Earlier edges are forgotten."""
+        """Return the output pin's level in `cycle`, and forget the changes up to that cycle."""
         while self._edges and self._edges[0][0] <= cycle:
             self._level = self._edges.popleft()[1]
         return self._level
