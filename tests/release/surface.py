@@ -44,6 +44,19 @@ DESIGNS = [
     {"code": "110100,011010,111001", "length": 9, "hard_input": True, "units": "1/2"},
 ]
 DECODERS = "rpa rpa-sch ipa srpa p1p2 k-srpa cpa simplified-rpa sc scl reed ml".split()
+# Of these types only the members listed are promised, as their docstrings say. The
+# constructors are not, since users get an instance from a design.
+PARTLY_PROMISED = {
+    "Algorithm": "code format fods operations gives_codewords stops_early".split(),
+    "NumberFormat": [
+        *"bits frac scale rule correction fht_bits projection_bits fht_drop key_drop".split(),
+        *"limit correction_steps fht_limit".split(),
+    ],
+    "CoreOptions": [
+        *"n units llrs_per_beat merge_fht pipeline output id_bits framing quality".split(),
+        *"false_alarm per_frame hard_input beats".split(),
+    ],
+}
 
 
 def parameters(function):
@@ -63,12 +76,13 @@ def public_names():
             is_ours = getattr(item, "__module__", "").startswith("mfprpa")
             has_parameters = is_ours and not getattr(item, "_is_protocol", False)
             is_error = inspect.isclass(item) and issubclass(item, Exception)
-            found[path] = parameters(item) if has_parameters and not is_error else None
+            is_called_by_users = not is_error and name not in PARTLY_PROMISED
+            found[path] = parameters(item) if has_parameters and is_called_by_users else None
             if not (is_ours and inspect.isclass(item)):
                 continue
             fields = dataclasses.fields(item) if dataclasses.is_dataclass(item) else ()
             for member in {*dir(item), *(each.name for each in fields)} - set(dir(Exception)):
-                if not member.startswith("_"):
+                if not member.startswith("_") and member in PARTLY_PROMISED.get(name, [member]):
                     value = getattr(item, member, None)
                     is_method = inspect.isfunction(value) or inspect.ismethod(value)
                     found[f"{path}.{member}"] = parameters(value) if is_method else None

@@ -1,5 +1,6 @@
 """Programs written against a release keep working, and the files it stored open whole."""
 
+import inspect
 import json
 import re
 import shutil
@@ -8,6 +9,7 @@ from pathlib import Path
 
 import pytest
 
+from mfprpa import model
 from mfprpa.hdl import generate, manifest
 from mfprpa.model import Design
 from mfprpa.sim import read_results, simulate
@@ -59,6 +61,23 @@ def test_public_names_and_signatures(release):
     assert pinned.keys() - found.keys() == set()
     for name, old in pinned.items():
         assert old is None or accepts_old_calls(old, found[name]), name
+
+
+@pytest.mark.parametrize("name", surface.PARTLY_PROMISED)
+def test_a_part_of_a_design_pins_the_members_that_its_docstring_promises(name):
+    text = inspect.getdoc(getattr(model, name))
+    kept = re.search(r"Later releases keep (.*?)\.\s", text, re.S)[1]
+    promised = {*re.findall(r"`(\w+)`", kept), *re.findall(r"^    (\w+): ", text, re.M)}
+    paths = (path.rpartition(".") for path in surface.public_names())
+    assert {member for owner, _, member in paths if owner == f"model.{name}"} == promised
+
+
+def test_the_parts_of_a_design_have_the_exported_types():
+    for design in (Design(), Design(decoder="ensemble"), Design(code="lte-20")):
+        assert isinstance(design.code, model.BlockCode)
+        assert isinstance(design.format, model.NumberFormat)
+        assert isinstance(design.algorithm, model.Algorithm)
+        assert isinstance(design.core, model.CoreOptions)
 
 
 @pytest.mark.parametrize(
