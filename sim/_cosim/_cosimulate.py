@@ -1,4 +1,4 @@
-"""The emitted Verilog against the model."""
+"""`cosimulate`, which checks a core's Verilog against the model, and its result."""
 
 import os
 import re
@@ -29,20 +29,35 @@ from ._stimuli import Stimuli
 
 FORMAT_VERSION = 1
 MAX_FRAMES = 100_000
-# Low enough that frames of every code fail.
+# This is low enough that some noisy frames of every code are decoded wrongly.
 DEFAULT_EBN0 = 0.0
 
 DEFAULT_FRAMES = 200
+# A slow core gets fewer frames by default, so that its run takes about this many cycles.
 _DEFAULT_CYCLES = 200_000
 
 
 @dataclass(frozen=True, kw_only=True)
 class CosimResult(JsonTable):
-    """`failure` says in one line what went wrong, and is None when the core passed.
+    """The outcome of `cosimulate`. The core passed if `failure` is None.
 
-    `latency_cycles` and `cycles_per_frame` are measured: the latter needs three frames. If the
-    time varies, they are those of the first noisy frame, and the mean over the noisy frames.
-    `frame_errors` counts noisy frames that the model, too, does not decode to the sent word.
+    Attributes:
+        design: The design that was checked.
+        simulator: The simulator that ran: "verilator" or "icarus".
+        frames: The number of frames that were checked.
+        mismatches: The number of those whose result differs from the model's.
+        frame_errors: The number of noisy frames that the model itself does not decode to the word
+            sent. These are no fault of the core.
+        latency_cycles: The measured latency, or None if no frame could be timed. If the core can
+            stop early, this is the latency of the first noisy frame.
+        cycles_per_frame: The measured cycles from one frame to the next, or None with fewer than
+            three frames back to back. If the core can stop early, this is the mean over the noisy
+            frames.
+        stimuli: The number of frames of each stimulus, by its name.
+        first_mismatch: The first frame that differs, with its `llrs`, its `port`, and the bits
+            `expected` and `got`. None if all agree.
+        faults: A line for each broken stream rule, hang, or timing that is not as promised.
+        failure: One line that says what went wrong, or None.
     """
 
     design: Design
@@ -58,7 +73,7 @@ class CosimResult(JsonTable):
     failure: str | None
 
     def to_json(self) -> Json:
-        """Plain values, as `cosim --json` prints them."""
+        """Return the result as plain JSON values, as `cosim --json` prints it."""
         return {
             "version": FORMAT_VERSION,
             **vars(self),
@@ -85,22 +100,42 @@ def cosimulate(
     _check_inputs: bool = True,
     _sizes: list[FrameSize] | None = None,
 ) -> CosimResult:
-    """Run the design's Verilog, or the file `verilog`, under cocotb. Look at `failure`.
+    """Simulate a design's Verilog under cocotb, and compare each output bit with the model.
 
-    The frames are shared among the stimuli that `docs/reference/cosim.md` lists.
-    `inputs` replaces
-    those with frames of quantised LLRs, sent back to back. As in `decode`, a `per_frame` design
-    takes them at any length up to its own, with `k` message bits. `waves` names a VCD file to
-    write, with a GTKWave save file beside it. The build and logs stay in the folder `out`.
+    The frames are shared among noisy codewords, corner values, stalls, resets and framing faults,
+    as `docs/reference/cosim.md` lists. The stream rules and the promised timing are checked too.
 
-    `simulator` is verilator or icarus, and `top` the module to check. `seed` and `ebn0` set the
-    noisy frames, and `progress` gets a line for each step. Only `force` replaces files that
-    mfprpa did not write.
+    Args:
+        design: The code, the decoder, the number format and the core's options.
+        frames: The number of frames to check. The default is 200, or a number that suits a slow or
+            deeply buffered core. With `inputs`, it limits those, and the default is all of them.
+        simulator: "verilator" or "icarus". By default, Verilator if it can run.
+        verilog: A Verilog file to check, in place of a freshly generated core.
+        top: The name of the module to check.
+        seed: The seed of the random frames and stalls.
+        ebn0: The Eb/N0 of the noisy frames, in dB.
+        inputs: Frames of quantised LLRs, shape `(frames, n)` or `(n,)`, to send back to back in
+            place of all the stimuli. A `per_frame` design takes any length up to n, as in `decode`.
+        k: For a `per_frame` design, the number of message bits in each frame of `inputs`.
+        waves: A VCD file to write the waveform to. A GTKWave save file is written beside it.
+        out: A folder in which to keep the build and the logs. By default they are thrown away.
+        progress: A function that takes a line of text for each step.
+        force: Whether to replace files that mfprpa did not write.
 
-    >>> result = cosimulate(Design(m=2, r=1), frames=10, simulator="icarus")
-    >>> result.frames, result.failure
-    (10, None)
+    Returns:
+        The outcome. A core that differs from the model raises no error, so look at `failure`.
+
+    Raises:
+        InputError: If an argument is wrong, the design has no core, the simulator is not installed,
+            or the Verilog does not compile.
+        CheckError: If the bench does not finish.
+
+    Example:
+        >>> result = cosimulate(Design(m=2, r=1), frames=10, simulator="icarus")
+        >>> result.frames, result.failure
+        (10, None)
     """
+    # This refuses a design that has no core.
     timing(design)
     progress, simulator = progress or quiet, choose_simulator(simulator)
     frames = None if frames is None else integer("frames", frames, 1, MAX_FRAMES)
@@ -157,9 +192,19 @@ def checked_inputs(
     sizes: list[FrameSize] | None = None,
     warn: bool = False,
 ) -> tuple[Bytes, list[FrameSize] | None]:
-    """The first `frames` of a user's frames as bytes `[frames, n]`, and their sizes unless full.
+    """Check a user's frames, and return them as the port's bytes.
 
-    With `warn`, values that look unintended get a warning.
+    Args:
+        design: The core's design.
+        inputs: Quantised LLRs, shape `(..., length)`.
+        frames: The most frames to take, or None for all.
+        k: The number of message bits in each frame, for a design that takes that with each frame.
+        sizes: The size of each frame, if the frames differ. They are then given at full length.
+        warn: Whether to warn of values that look unintended.
+
+    Returns:
+        The bytes, padded with zeros to shape `(frames, n)`, and the size of each frame. The sizes
+        are None if all frames have the code's own.
     """
     sent = for_frames(design, inputs, k)
     given = _port_bytes(sent, inputs, frames)
@@ -174,22 +219,34 @@ def checked_inputs(
 def planned_episodes(
     stimuli: Stimuli, frames: int | None, given: Bytes | None, sizes: list[FrameSize] | None
 ) -> list[Episode]:
-    """The `given` frames if there are any, or else the suite of stimuli."""
+    """Return the episodes of a run: the user's frames if there are any, or else all stimuli.
+
+    Args:
+        stimuli: The source of episodes.
+        frames: The frames to share among the stimuli, or None for the default.
+        given: The user's frames from `checked_inputs`, shape `(frames, n)`, or None.
+        sizes: Their sizes, from the same function.
+    """
     if given is not None:
         return [stimuli.given("input frames", given, sizes=sizes)]
     return stimuli.suite(frames or default_frames(stimuli))
 
 
 def default_frames(stimuli: Stimuli) -> int:
+    """Return the frames of a run for which the user names no number."""
     cycles, wanted = stimuli.cycles, DEFAULT_FRAMES
     if not cycles.fixed and 2 * cycles.overfilling > DEFAULT_FRAMES:
-        # Enough to overfill a deep queue, and for a mean over more than one burst of words.
+        # A deep queue needs more frames to overfill it. Its words also leave in long runs, and a
+        # mean period must cover more than one such run.
         wanted = stimuli.full_set + 4 * cycles.overfilling
     return max(min(wanted, _DEFAULT_CYCLES // cycles.per_frame), stimuli.full_set)
 
 
 def _is_our_waveform(data: bytes) -> bool:
-    """A user's own dump has a testbench around the core, and so more at its top level."""
+    """Return whether `data` is the start of a VCD file that `cosimulate` wrote.
+
+    A user's own dump has a testbench around the core, and so has other signals at its top level.
+    """
     scopes = data.partition(b"$enddefinitions")[0].split(b"$scope")
     names = set(re.findall(rb"\$var \S+ +\d+ \S+ (\w+)", scopes[1] if scopes[1:] else b""))
     only_ports = all(re.fullmatch(rb"clk|rst|[sm]_axis_t\w+", name) for name in names)
@@ -198,7 +255,7 @@ def _is_our_waveform(data: bytes) -> bool:
 
 
 def _port_bytes(design: Design, inputs: ArrayLike, frames: int | None) -> Bytes:
-    """The frames as the port's bytes. What fits a byte is left for the core to saturate."""
+    """Return the frames as the port's bytes. Any further saturation is left to the core."""
     prepare(design.code, design.format, inputs, raw=True)
     llrs = np.clip(np.asarray(inputs, float), -128, 127).reshape(-1, design.n)[:frames]
     if not 1 <= len(llrs) <= MAX_FRAMES:

@@ -1,7 +1,13 @@
 """The cocotb bench of the whole decoder. It runs inside the simulator and imports nothing of ours.
 
-It plays the episodes of `job.json` through cocotbext-axi, and writes what came out, and on
-which clock edge, to `record.json`.
+The bench plays the episodes of `job.json` through cocotbext-axi, checks the stream rules, and
+writes `record.json`. That file has the first `fault`, if any, and for each of the `episodes`:
+
+- `start`: the number of the rising clock edge at which the episode began.
+- `accepted`: the edge that took its first input beat.
+- `entered`: the edges that took a beat with `tlast`, if the job asks for them.
+- `offered`: the edge at which each output beat was first valid.
+- `outputs`: each output beat, as `tdata` in hexadecimal, `tuser` and `tid`.
 """
 
 import json
@@ -20,21 +26,32 @@ PERIOD_NS = 10
 
 
 def next_edge() -> int:
-    """The number of the coming rising edge. The bench acts and looks between rising edges."""
+    """Return the number of the coming rising edge. The bench acts and looks between such edges."""
     return int(get_sim_time("ns")) // PERIOD_NS + 1
 
 
 def cycles(count: int) -> Timer:
+    """Return a trigger that fires after `count` clock cycles."""
     return Timer(count * PERIOD_NS, "ns")
 
 
 async def before_edge() -> None:
-    """Move to where episodes act: after the watchers' falling edge, before the rising one."""
+    """Wait until 2 ns before a rising edge, the moment in each cycle at which episodes act.
+
+    By then the watchers have looked at the ports, which they do at the falling edge.
+    """
     if wait := (PERIOD_NS - 2 - int(get_sim_time("ns"))) % PERIOD_NS:
         await Timer(wait, "ns")
 
 
 class Bench:
+    """The drivers and the watchers of one core, and all that they have recorded.
+
+    Args:
+        dut: cocotb's handle of the top module.
+        job: The contents of `job.json`.
+    """
+
     def __init__(self, dut: Any, job: Json) -> None:
         self.dut, self.job = dut, job
         self.fault: str | None = None
@@ -47,6 +64,7 @@ class Bench:
         self.sink = AxiStreamSink(outputs, dut.clk, dut.rst, byte_lanes=1)
 
     def fail(self, fault: str) -> None:
+        """Record `fault` unless there is one already, and stop the run."""
         self.fault = self.fault or f"{fault} (cycle {next_edge()})"
         # The drivers raise an error when they meet an X, so stop them first.
         self.source.assert_reset(True)
@@ -54,14 +72,14 @@ class Bench:
         self.news.set()
 
     async def reset(self) -> None:
-        """One cycle of reset."""
+        """Reset the core and the source for one cycle. Beats that were not yet sent are dropped."""
         self.source.clear()
         self.source.assert_reset(True)
         await self.reset_core(1)
         self.source.assert_reset(self.fault is not None)
 
     async def reset_core(self, count: int) -> None:
-        """The source may be sending already."""
+        """Hold the core alone in reset for `count` cycles. The source may be sending meanwhile."""
         self.dut.rst.value = 1
         for _ in range(count):
             await cycles(1)
@@ -73,13 +91,15 @@ class Bench:
         self.dut.rst.value = 0
 
     async def watch_ready(self) -> None:
+        """Fail if `s_axis_tready` is ever X."""
         while self.dut.s_axis_tready.value.is_resolvable:
             await ValueChange(self.dut.s_axis_tready)
             await FallingEdge(self.dut.clk)
         self.fail("s_axis_tready is X")
 
     async def watch_output(self) -> None:
-        """Note when each beat is first offered, and hold the core to the stream rules."""
+        """Record when each output beat is first offered, and check the stream rules on it."""
+        # `waiting` is the beat that was offered in the cycle before and not taken, if any.
         dut, waiting = self.dut, None
         names = ("m_axis_tvalid", "m_axis_tlast", "m_axis_tdata", "m_axis_tuser", "m_axis_tid")
         ports = {name: getattr(dut, name) for name in names if hasattr(dut, name)}
@@ -103,6 +123,7 @@ class Bench:
             waiting = None if dut.m_axis_tready.value == 1 else beat
 
     async def collect(self) -> None:
+        """Record each output beat that the sink takes."""
         while True:
             frame: Any = await self.sink.recv()
             output = [f"{frame.tdata[0]:x}", frame.tuser, frame.tid or 0]
@@ -113,6 +134,7 @@ class Bench:
             self.news.set()
 
     async def note_first_beat(self) -> None:
+        """Record the edge that takes the episode's first input beat."""
         while True:
             await RisingEdge(self.dut.clk)
             if self.dut.s_axis_tvalid.value == 1 and self.dut.s_axis_tready.value == 1:
@@ -120,16 +142,18 @@ class Bench:
                 return
 
     async def note_entries(self) -> None:
-        """Note the edges that take a beat with tlast."""
+        """Record the edges that take an input beat with `tlast`."""
         dut = self.dut
         while True:
             await FallingEdge(dut.clk)
+            # While no beat can move, sleep until that changes. Waking in every cycle is slow.
             if idle := [port for port in (dut.s_axis_tready, dut.s_axis_tvalid) if port.value != 1]:
                 await ValueChange(idle[0])
             elif dut.s_axis_tlast.value == 1:
                 self.record["entered"].append(next_edge())
 
     async def pause(self, side: AxiStreamSource | AxiStreamSink, count: int) -> None:
+        """Stall the source or the sink for `count` cycles."""
         side.pause = True
         await cycles(count)
         side.pause = False
@@ -137,7 +161,11 @@ class Bench:
     async def stall(
         self, side: AxiStreamSource | AxiStreamSink, seed: int, long_spans: list[int]
     ) -> None:
-        """Bursts of short stalls, between spans long enough to drain or fill the core."""
+        """Stall one side at random, for ever.
+
+        Runs of short stalls alternate with longer spans, either stalled or free, in which the core
+        can drain or fill. One of `long_spans` limits the cycles of each such span.
+        """
         generator = random.Random(seed)
         while True:
             for _ in range(generator.randint(2, 16)):
@@ -147,12 +175,17 @@ class Bench:
             await (self.pause(side, span) if generator.random() < 0.5 else cycles(span))
 
     async def hold(self, count: int) -> None:
+        """Stall the output for `count` cycles, by the end of which a result must be on offer."""
         await self.pause(self.sink, count)
         if not self.record["offered"]:
             self.fail("m_axis_tvalid stayed low while m_axis_tready was low")
 
     async def await_outputs(self, count: int, patience: int) -> bool:
-        """False if `patience` cycles pass with no output before there are `count`."""
+        """Wait until the episode has `count` outputs, or until a fault is recorded.
+
+        Returns:
+            False if, before that, `patience` cycles passed with no output.
+        """
         while not self.fault and len(self.record["outputs"]) < count:
             self.news.clear()
             await First(self.news.wait(), cycles(patience))
@@ -161,6 +194,7 @@ class Bench:
         return True
 
     async def play(self, episode: Json) -> None:
+        """Send the frames of one episode in its manner, and wait for their results."""
         self.record = {"accepted": None, "entered": [], "offered": [], "outputs": []}
         self.record["start"] = next_edge()
         self.records.append(self.record)
@@ -172,9 +206,9 @@ class Bench:
                 stalls.append(cocotb.start_soon(self.stall(side, seed + index, self.job["spans"])))
         for data, sidebands in episode["packets"]:
             self.source.send_nowait(AxiStreamFrame(bytes.fromhex(data), **sidebands))
-        if episode["skew"]:
+        if episode["reset_overlap"]:
             # The source needs an edge to offer its first beat.
-            await self.reset_core(1 + episode["skew"])
+            await self.reset_core(1 + episode["reset_overlap"])
 
         count, patience = episode["frames"], self.job["patience"]
         if episode["reset_after"] is None:
@@ -197,6 +231,7 @@ class Bench:
 
 @cocotb.test()
 async def decode_frames(dut: Any) -> None:
+    """Reset the core, play every episode of the job, and write the record."""
     job = json.loads(Path("job.json").read_text())
     for name, value in job["constants"].items():
         getattr(dut, name).value = value

@@ -11,7 +11,7 @@ from ._stimuli import NOISY
 
 
 def cosim_facts(result: CosimResult, ebn0: float = DEFAULT_EBN0) -> dict[str, str]:
-    """`ebn0` is that of the noisy frames."""
+    """Return the rows that describe `result`, as text by label. The noisy frames had `ebn0` dB."""
     rows = {
         "design": str(result.design),
         "simulator": result.simulator.title(),
@@ -20,18 +20,19 @@ def cosim_facts(result: CosimResult, ebn0: float = DEFAULT_EBN0) -> dict[str, st
     promised = timing(result.design)
     varies = not promised.fixed
     if result.latency_cycles is not None:
-        rows["latency"] = f"{result.latency_cycles:,} cycles" + varies * " (of the first frame)"
+        which = " (of the first frame)" if varies else ""
+        rows["latency"] = f"{result.latency_cycles:,} cycles" + which
     if result.cycles_per_frame is not None:
         noisy = result.stimuli.get(NOISY)
         among = f"{noisy:,} frames at {ebn0:g} dB" if noisy else "the input"
         mean = f" (mean of {among}; {promised.worst_cycles_per_frame:,} at worst)"
-        rows["cycles a frame"] = f"{result.cycles_per_frame:,}" + varies * mean
+        rows["cycles a frame"] = f"{result.cycles_per_frame:,}" + (mean if varies else "")
     rows["result"] = "FAILED" if result.failure else "the Verilog equals the model"
     return rows
 
 
 def frame_facts(stimuli: dict[str, int], mismatches: int) -> dict[str, str]:
-    """`stimuli` counts the frames that were checked, by the name of their stimulus."""
+    """Return the rows for frames and mismatches. `stimuli` counts the frames by their episode."""
     shares = ", ".join(f"{count:,} {name}" for name, count in stimuli.items())
     return {
         "frames": f"{sum(stimuli.values()):,}" + (f" ({shares})" if shares else ""),
@@ -40,6 +41,11 @@ def frame_facts(stimuli: dict[str, int], mismatches: int) -> dict[str, str]:
 
 
 def save_mismatch(mismatch: Mismatch, design: Design, folder: Path) -> str:
+    """Write a wrong frame's LLRs into `folder`, as a file that `cosim --input` can send again.
+
+    Returns:
+        A line for the user that says how to send the frame, or why it was not saved.
+    """
     path = folder / "mfprpa-mismatch.txt"
     notes = [repr(design), mismatch, f"model   {mismatch.expected}", f"Verilog {mismatch.got}"]
     text = "".join(f"# {note}\n" for note in notes) + " ".join(map(str, mismatch.llrs)) + "\n"

@@ -1,6 +1,6 @@
-"""Holds what the bench recorded against the model and the promised timing."""
+"""Compares what the bench recorded with the model, and with the timing that the core promises."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any
@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...hdl._axi import latencies_by_work, user_layout
-from ...hdl._package import Bytes, FrameSize, model_words, output_beats
+from ...hdl._package import FrameSize, frames_by_k, output_beats
 from ...model import Design
 from ...model._common import Bits, Decoded
 from ...model._decoding import adapt, decode_plain
@@ -18,15 +18,24 @@ from ._episode import Episode
 from ._stimuli import NOISY
 
 _MOST_BATCH_FRAMES = 1024
-# The first output of a burst finds the core idle, so two gaps after it need four frames.
+# Gaps between outputs are timed from the output with this index. The first frame of an episode
+# finds the core idle, so the gap after it says nothing about a busy core.
 _STEADY_FROM = 1
 
 
 @dataclass(frozen=True)
 class Mismatch:
-    """A frame that left the core wrong. Frames count from 0, in the order they came out.
+    """A frame whose result from the core differs from the model's.
 
-    `k` is given where a per-frame core was told a size in its range. `llrs` then has that length.
+    Attributes:
+        frame: The frame's number, from 0, in the order in which the frames came out.
+        stimulus: The name of its episode, with its size if it was sent with one.
+        port: The first output port that differs.
+        position: The lowest bit of that port that differs.
+        expected: The model's value of the port, as a string of bits with bit 0 first.
+        got: The core's value, in the same form.
+        llrs: The frame as port bytes. If `k` is given, these have the length that was sent.
+        k: The frame's number of message bits, if it was sent with a size that is in range.
     """
 
     frame: int
@@ -47,7 +56,17 @@ class Mismatch:
 
 @dataclass
 class Verdict:
-    """`faults` are broken stream rules, hangs and timing that is not as promised."""
+    """The findings of one run of the bench.
+
+    Attributes:
+        stimuli: The number of frames that were checked, by the name of their episode.
+        mismatches: The number of frames whose result differs from the model's.
+        first_mismatch: The first of those frames.
+        faults: A line for each broken stream rule, hang, or timing that is not as promised.
+        frame_errors: The noisy frames that the model itself does not decode to the word sent.
+        latency_cycles: The measured latency of the first frame that could be timed.
+        cycles_per_frame: The measured mean time from one result to the next, back to back.
+    """
 
     stimuli: dict[str, int] = field(default_factory=dict)
     mismatches: int = 0
@@ -59,62 +78,85 @@ class Verdict:
 
     @property
     def frames(self) -> int:
+        """The number of frames that were checked."""
         return sum(self.stimuli.values())
 
     @property
     def failure(self) -> str | None:
+        """One line that says what went wrong, or None if the core passed."""
         if self.first_mismatch:
             count = f"{self.mismatches:,} of {self.frames:,} frames mismatch"
             return "; ".join([f"{count}, first {self.first_mismatch}", *self.faults[-1:]])
         return self.faults[0] if self.faults else None
 
 
-def episode_words(design: Design, episodes: Sequence[Episode]) -> list[Bits]:
-    """The plain decoder's word for each frame of each episode."""
+def decode_episodes(design: Design, episodes: Sequence[Episode]) -> list[Decoded]:
+    """Decode the frames of each episode with the plain model.
+
+    Returns:
+        For each episode, the words of shape `(frames, n)` and the work of each frame.
+    """
     llrs = np.concatenate([episode.llrs for episode in episodes])
-    whole = FrameSize(design.k, design.n)
-    sizes = [size for each in episodes for size in each.sizes or [whole] * len(each.llrs)]
-    words = model_words(design, _plain_words, llrs, sizes if design.core.per_frame else None)
-    return np.split(words, np.cumsum([len(episode.llrs) for episode in episodes])[:-1])
+    sizes = None
+    if any(episode.sizes for episode in episodes):
+        whole = FrameSize(design.k, design.n)
+        sizes = [size for each in episodes for size in each.sizes or [whole] * len(each.llrs)]
+    words, fods = np.empty(llrs.shape, np.uint8), np.empty(len(llrs), np.int64)
+    for cut_down, rows in frames_by_k(design, sizes):
+        indices = np.arange(len(llrs))[rows]
+        step = min(_MOST_BATCH_FRAMES, adapt(cut_down).chunk_frames)
+        for start in range(0, len(indices), step):
+            batch = indices[start : start + step]
+            decoded = decode_plain(cut_down, llrs[batch], raw=True)
+            words[batch], fods[batch] = decoded.words, decoded.fods
+    ends = np.cumsum([len(episode.llrs) for episode in episodes])[:-1]
+    return list(map(Decoded, np.split(words, ends), np.split(fods, ends)))
 
 
-def _plain_words(design: Design, llrs: Bytes) -> Bits:
-    return np.concatenate([each.words for each in _plain_batches(design, llrs)])
-
-
-def _plain_batches(design: Design, llrs: Bytes) -> Iterator[Decoded]:
-    size = min(_MOST_BATCH_FRAMES, adapt(design).chunk_frames)
-    for start in range(0, len(llrs), size):
-        yield decode_plain(design, llrs[start : start + size], raw=True)
+def episode_words(design: Design, episodes: Sequence[Episode]) -> list[Bits]:
+    """Return the plain model's words for each episode, each of shape `(frames, n)`."""
+    return [each.words for each in decode_episodes(design, episodes)]
 
 
 def judge(
     design: Design,
     cycles: Cycles,
     episodes: Sequence[Episode],
-    words: Sequence[Bits],
+    decoded: Sequence[Decoded],
     record: Json,
 ) -> Verdict:
-    verdict, seen = Verdict(), record["episodes"]
-    # A manifest with other bounds is of a core whose schedule is not known here.
-    scheduled = cycles.bounds is not None and cycles.bounds == promised_cycles(design).bounds
-    for episode, expected, each in zip(episodes, words, seen, strict=False):
-        outputs = each["outputs"]
-        if len(outputs) > len(expected):
-            sent = f"{len(expected)} frames went in and {len(outputs)} came out"
+    """Compare all that the bench recorded with the model and with the promised timing.
+
+    Args:
+        design: The core's design.
+        cycles: The timing that the core promises.
+        episodes: The episodes that the bench was given.
+        decoded: The model's words and work for each episode.
+        record: The bench's record, as `_decoder_bench.py` describes it.
+    """
+    verdict, played = Verdict(), record["episodes"]
+    # If a manifest states other bounds than this release would, the core's schedule is unknown.
+    knows_schedule = cycles.bounds is not None and cycles.bounds == promised_cycles(design).bounds
+    for episode, expected, seen in zip(episodes, decoded, played, strict=False):
+        outputs = seen["outputs"]
+        if len(outputs) > len(expected.words):
+            sent = f"{len(expected.words)} frames went in and {len(outputs)} came out"
             verdict.faults.append(f"{sent} ({episode.name})")
-        compare_outputs(design, episode, expected, outputs, verdict)
+        compare_outputs(design, episode, expected.words, outputs, verdict)
         if episode.unstalled and episode.reset_after is None:
-            _check_timing(cycles, episode, each, verdict)
-        if not cycles.bounds or episode.framing_errors.any() or episode.skew:
+            _check_timing(cycles, episode, seen, verdict)
+        # The last two checks find each frame's start from its `tlast`, and expect no reset.
+        if not cycles.bounds or episode.framing_errors.any() or episode.reset_overlap:
             continue
-        broken = _broken_bound(cycles.bounds, episode, each)
-        if broken := broken or (scheduled and _off_schedule(design, episode, each)):
-            verdict.faults.append(f"{broken} ({episode.name})")
+        fault = _broken_bound(cycles.bounds, episode, seen)
+        if not fault and knows_schedule:
+            fault = _off_schedule(design, episode, expected, seen)
+        if fault:
+            verdict.faults.append(f"{fault} ({episode.name})")
     if record["fault"]:
-        during = episodes[len(seen) - 1].name if seen else "power-up"
+        during = episodes[len(played) - 1].name if played else "power-up"
         verdict.faults.append(f"{record['fault']}, during: {during}")
-    elif len(seen) < len(episodes):
+    elif len(played) < len(episodes):
         verdict.faults.append("the bench stopped early")
     return verdict
 
@@ -122,42 +164,79 @@ def judge(
 def compare_outputs(
     design: Design, episode: Episode, words: Bits, outputs: list[list[Any]], verdict: Verdict
 ) -> None:
-    """Add to `verdict` how the `outputs` compare. Each is tdata in hexadecimal, tuser and tid."""
+    """Compare one episode's output beats with the model's, and add the outcome to `verdict`.
+
+    Args:
+        design: The core's design.
+        episode: The episode.
+        words: The model's words for its frames, shape `(frames, n)`.
+        outputs: The beats that came out, each as `tdata` in hexadecimal, `tuser` and `tid`.
+        verdict: The findings so far.
+    """
     packed, users = output_beats(design, episode.llrs, words, episode.framing_errors, episode.sizes)
+    for index, (tdata, tuser, tid) in enumerate(outputs[: len(words)]):
+        got = (int(tdata, 16), tuser, tid)
+        expected = (int.from_bytes(packed[index], "little"), int(users[index]), episode.ids[index])
+        if got != expected:
+            verdict.mismatches += 1
+            if verdict.first_mismatch is None:
+                frame = verdict.frames
+                verdict.first_mismatch = _mismatch(design, episode, index, frame, got, expected)
+        # A frame before a reset is not one of those asked for, so it counts only if it is wrong.
+        if episode.reset_after is None or got != expected:
+            verdict.stimuli[episode.name] = verdict.stimuli.get(episode.name, 0) + 1
+            sent = None if episode.sizes else episode.sent
+            if sent is not None and not np.array_equal(words[index], sent[index]):
+                verdict.frame_errors += 1
+
+
+def _mismatch(
+    design: Design,
+    episode: Episode,
+    index: int,
+    frame: int,
+    got: Sequence[int],
+    expected: Sequence[int],
+) -> Mismatch:
+    """Describe the first port on which an output beat differs from the model's.
+
+    Args:
+        design: The core's design.
+        episode: The episode that the frame belongs to.
+        index: The frame's number within the episode.
+        frame: The frame's number within the whole run.
+        got: The core's `tdata`, `tuser` and `tid`.
+        expected: The model's.
+    """
     widths = {
         "m_axis_tdata": design.k if design.output == "message" else design.n,
         "m_axis_tuser": user_layout(design).size,
         "m_axis_tid": design.id_bits,
     }
-    for index, (tdata, tuser, tid) in enumerate(outputs[: len(words)]):
-        got = (int(tdata, 16), tuser, tid)
-        expected = (int.from_bytes(packed[index], "little"), int(users[index]), episode.ids[index])
-        # What comes out before a reset is checked too, but is not one of the frames asked for.
-        counted = episode.reset_after is None or got != expected
-        if got != expected:
-            verdict.mismatches += 1
-        for port, has, wanted in zip(widths, got, expected, strict=True):
-            if has != wanted and verdict.first_mismatch is None:
-                width = max(widths[port], has.bit_length())
-                size = episode.sizes[index] if episode.sizes else None
-                size = size if size and size.fits(design.code) else None
-                verdict.first_mismatch = Mismatch(
-                    frame=verdict.frames,
-                    stimulus=episode.name + (f", {episode.sizes[index]}" if episode.sizes else ""),
-                    port=port,
-                    position=((has ^ wanted) & -(has ^ wanted)).bit_length() - 1,
-                    expected=f"{wanted:0{width}b}"[::-1],
-                    got=f"{has:0{width}b}"[::-1],
-                    llrs=tuple(episode.llrs[index, : size.length if size else None].tolist()),
-                    k=size.k if size else None,
-                )
-        if counted:
-            verdict.stimuli[episode.name] = verdict.stimuli.get(episode.name, 0) + 1
-            if episode.sent is not None and not episode.sizes:
-                verdict.frame_errors += bool((words[index] != episode.sent[index]).any())
+    ports = zip(widths, got, expected, strict=True)
+    port, has, wanted = next((port, has, wanted) for port, has, wanted in ports if has != wanted)
+    width, difference = max(widths[port], has.bit_length()), has ^ wanted
+    lowest_wrong_bit = (difference & -difference).bit_length() - 1
+    stimulus, llrs, k = episode.name, episode.llrs[index], None
+    if episode.sizes:
+        size = episode.sizes[index]
+        stimulus += f", {size}"
+        if size.fits(design.code):
+            llrs, k = llrs[: size.length], size.k
+    return Mismatch(
+        frame=frame,
+        stimulus=stimulus,
+        port=port,
+        position=lowest_wrong_bit,
+        expected=f"{wanted:0{width}b}"[::-1],
+        got=f"{has:0{width}b}"[::-1],
+        llrs=tuple(llrs.tolist()),
+        k=k,
+    )
 
 
 def _check_timing(cycles: Cycles, episode: Episode, seen: Json, verdict: Verdict) -> None:
+    """Measure an unstalled episode's timing into `verdict`. Fixed timing must be as promised."""
     offered = seen["offered"][: len(episode.llrs)]
     if not offered or seen["accepted"] is None:
         return
@@ -181,9 +260,10 @@ def _check_timing(cycles: Cycles, episode: Episode, seen: Json, verdict: Verdict
 
 
 def _broken_bound(bounds: Bounds, episode: Episode, seen: Json) -> str | None:
-    if (
-        held := sum(each <= seen["start"] + episode.hold for each in seen["entered"])
-    ) > bounds.frames_held:
+    """Return a message if an episode broke one of the `bounds`, and None otherwise."""
+    # No frame can leave during the hold, so the core holds all those that entered by its end.
+    held = sum(1 for edge in seen["entered"] if edge <= seen["start"] + episode.hold)
+    if held > bounds.frames_held:
         return f"the core took {held} frames, and promises to hold {bounds.frames_held}"
     if not episode.unstalled:
         return None
@@ -197,28 +277,37 @@ def _broken_bound(bounds: Bounds, episode: Episode, seen: Json) -> str | None:
     return None
 
 
-def _off_schedule(design: Design, episode: Episode, seen: Json) -> str | None:
-    """The bounds are wide. Within them, a core could do the wrong work and give the right words."""
+def _off_schedule(design: Design, episode: Episode, decoded: Decoded, seen: Json) -> str | None:
+    """Return a message if a frame's latency does not fit the work that the model did on it.
+
+    The promised bounds are wide. Within them, a core could do the wrong amount of work and still
+    give the right words.
+    """
     starts = _starts(episode, seen)
     if not starts or seen["accepted"] is None:
         return None
-    if episode.stall_seed is None and (waited := starts[0] - seen["accepted"]):
+    waited = starts[0] - seen["accepted"]
+    if waited and episode.stall_seed is None:
         return f"an idle core kept its first frame waiting for {waited} cycles"
     latencies, spacing = latencies_by_work(design)
     if not (latencies and episode.unstalled):
         return None
-    work = (fods for batch in _plain_batches(design, episode.llrs) for fods in batch.fods.tolist())
-    behind = 0
-    for start, end, fods in zip(starts, seen["offered"], work, strict=False):
+    # Results leave in order, so none can leave before this edge, however early it is ready.
+    earliest_end = 0
+    for start, end, fods in zip(starts, seen["offered"], decoded.fods.tolist(), strict=False):
         least, greatest = latencies[fods]
-        least, greatest = max(least, behind - start), max(greatest, behind - start)
+        least, greatest = max(least, earliest_end - start), max(greatest, earliest_end - start)
         if not least <= end - start <= greatest:
             wanted = f"{least} to {greatest}" if least < greatest else least
             return f"a latency is {end - start} cycles, not the {wanted} of the model's work"
-        behind = end + spacing
+        earliest_end = end + spacing
     return None
 
 
 def _starts(episode: Episode, seen: Json) -> list[int]:
-    """Latency counts from a first beat, but only the last one ever has to wait."""
+    """Return the edge from which each frame's latency counts.
+
+    Latency counts from a frame's first beat, but only its last beat ever has to wait for the core.
+    So this is the edge at which the first beat would have come, had the last beat not waited.
+    """
     return [each - episode.tlast.shape[1] + 1 for each in seen["entered"]]

@@ -1,4 +1,4 @@
-"""The mean period of a core, measured on its Verilog."""
+"""The mean cycles a frame of a core that stops early, measured on its Verilog."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -6,12 +6,13 @@ from dataclasses import replace
 from ...hdl import timing
 from ...hdl._synth import Progress, quiet, working_folder
 from ...model import CheckError, Design
-from ...model._decoding import decode_words
+from ...model._decoding import decode_fast
 from .._throughput import MeanPeriod, predict_period
 from ._dut import DeviceUnderTest
 from ._simulation import Simulation, choose_simulator
 from ._stimuli import NOISY
 
+# By default a mean takes as many frames as fit the usual cycles, within these limits.
 _FEWEST_FRAMES, _MOST_FRAMES = 2000, 20_000
 _USUAL_CYCLES = 1_000_000
 
@@ -24,7 +25,23 @@ def measure_periods(
     simulator: str | None = None,
     progress: Progress = quiet,
 ) -> list[MeanPeriod]:
-    """At each Eb/N0, from back-to-back noisy frames. Raises `CheckError` if any comes out wrong."""
+    """Measure a core's mean cycles a frame on noisy frames that are sent back to back.
+
+    A core with fixed timing needs no simulation, so its timing is returned as it is.
+
+    Args:
+        design: The core's design.
+        ebn0s: The values of Eb/N0 to measure at, in dB.
+        frames: The frames at each value. By default the number suits the core's speed.
+        simulator: "verilator" or "icarus". By default, Verilator if it can run.
+        progress: Takes a line of text for each step.
+
+    Returns:
+        The mean at each Eb/N0.
+
+    Raises:
+        CheckError: If any frame comes out wrong, or the frames are too few for a mean.
+    """
     predicted = [predict_period(design, ebn0) for ebn0 in ebn0s]
     if timing(design).fixed:
         return predicted
@@ -41,8 +58,8 @@ def measure_periods(
         for count, mean in zip(counts, predicted, strict=True):
             progress(f"simulating {count:,} frames at {mean.ebn0:g} dB")
             episode = core.stimuli(ebn0=mean.ebn0).noisy(NOISY, count, quiet=0)
-            words = decode_words(design, episode.llrs, raw=True)
-            verdict = core.check(simulation, [episode], words=[words], progress=progress)
+            decoded = decode_fast(design, episode.llrs, raw=True)
+            verdict = core.check(simulation, [episode], decoded=[decoded], progress=progress)
             if verdict.failure or verdict.cycles_per_frame is None:
                 raise CheckError(verdict.failure or f"{count} frames are too few for a mean")
             period = verdict.cycles_per_frame

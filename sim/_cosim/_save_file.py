@@ -14,7 +14,8 @@ from ...model import Design, InputError
 from ...model._support import check_replaceable, remember, warn, write_whole
 from ._decoder_bench import PERIOD_NS
 
-# The other lanes of a stage are in a closed group, so that all stages fit on a screen or two.
+# Each stage shows this many lanes. The others are in a closed group, so that all stages fit on a
+# screen or two.
 _OPEN_LANES = 4
 # Both simulators are run with a precision of 1 ps, which is then the waveform's unit of time.
 _CYCLE = 1000 * PERIOD_NS
@@ -67,7 +68,7 @@ def write_save_file(
         for file in files:
             check_replaceable(file, force=force)
     except InputError as error:
-        # Users save views of their own under this name, and a run must not fail for that.
+        # Users save their own layouts under this name, and a run must not fail because of that.
         warn(f"the waveform has no new save file: {error}")
         return None
     for file, text in files.items():
@@ -87,7 +88,7 @@ class _Signal:
 
 
 def _dumped_signals(waves: str | os.PathLike[str], top: str) -> dict[str, _Signal]:
-    """The signals in a VCD file's header, by their paths below the module `top`."""
+    """Return the signals in a VCD file's header, by their paths below the module `top`."""
     with open(waves, encoding="utf-8", errors="replace") as file:
         header = "".join(takewhile(lambda line: "$enddefinitions" not in line, file))
     signals, scopes = {}, []
@@ -105,7 +106,10 @@ def _dumped_signals(waves: str | os.PathLike[str], top: str) -> dict[str, _Signa
 
 
 def _is_dumped(stage: TraceStage, signals: dict[str, _Signal]) -> bool:
-    """An edited core or a netlist may lack signals that the generated Verilog has."""
+    """Return whether the waveform has all the signals of `stage`.
+
+    An edited core or a netlist may lack signals that the generated Verilog has.
+    """
     parts = (part for probe in (*stage.marks, *stage.lanes) for part in probe.parts)
     return all(
         part.signal in signals and part.low + part.width <= signals[part.signal].width
@@ -114,18 +118,22 @@ def _is_dumped(stage: TraceStage, signals: dict[str, _Signal]) -> bool:
 
 
 class _SaveFile:
-    """The text of the save file at `path`, for a waveform that has these `signals`."""
+    """Makes the text of the save file at `path`, for a waveform that has these `signals`."""
 
     def __init__(self, path: Path, signals: dict[str, _Signal]) -> None:
         self._path, self._signals = path, signals
         self._filters: dict[str, ValueTable] = {}
 
     def files(self, waves: Path, stages: list[TraceStage]) -> dict[Path, str]:
-        """The filters and the save file, by their paths."""
+        """Return the text of the save file and of its translate filters, by their paths.
+
+        A translate filter is a table from which GTKWave shows a pattern of bits as text.
+        """
         lines = ["[*] The stages of the model's trace, written by mfprpa cosim."]
         # With both paths, GTKWave still finds the files after their folder has moved.
         lines += [f'[dumpfile] "{waves}"', f'[savefile] "{self._path}"']
         lines += ["[timestart] 0", "[size] 1600 1000", "[sst_expanded] 0", "[signals_width] 260"]
+        # The zoom is followed by the times of the main marker and 26 named ones. -1 means unset.
         lines.append(f"*{_ZOOM:f}{' -1' * 27}")
         for stage in stages:
             rows = [line for each in stage.marks for line in self._row(each)]
@@ -146,7 +154,11 @@ class _SaveFile:
         return self._path.with_suffix(f".{table.name}.filter")
 
     def _row(self, probe: Probe) -> Iterator[str]:
-        """A format holds for the next row. So does a shift in time, until another follows."""
+        """Yield the lines that make one row of the waveform.
+
+        GTKWave applies a format to the next row, but keeps a shift in time until another follows.
+        So every row states its own shift.
+        """
         if isinstance(table := probe.form, ValueTable):
             self._filters[table.name] = table
             yield _flags(_Flag.DECIMAL | _Flag.RIGHT_JUSTIFIED | _Flag.TRANSLATED)
@@ -162,7 +174,7 @@ class _SaveFile:
             yield f"#{{{probe.label}}} {' '.join(bits)}"
 
     def _bits(self, part: Slice) -> list[str]:
-        """The highest first. GTKWave counts a vector's bits from its left."""
+        """Return the names of the bits of `part`, highest first. GTKWave counts from the left."""
         signal = self._signals[part.signal]
         if signal.width == 1:
             return [signal.name]
@@ -175,6 +187,7 @@ def _flags(flags: _Flag) -> str:
 
 
 def _group(title: str, rows: list[str], *, closed: bool) -> list[str]:
+    """Return the lines that put `rows` into a group, which is shown folded up if `closed`."""
     begins, ends = _Flag.BLANK | _Flag.GROUP_BEGINS, _Flag.BLANK | _Flag.GROUP_ENDS
     if closed:
         begins, ends = begins | _Flag.CLOSED, ends | _Flag.CLOSED | _Flag.COLLAPSED

@@ -22,6 +22,8 @@ SIMULATORS = ("verilator", "icarus")
 WAVE_FILE = "dump.vcd"
 
 _SOURCE = "cosim.v"
+# The files that a run leaves in its folder, apart from the two that `check_bench_folder` can
+# recognise by their contents.
 _BY_PRODUCTS = (
     *(_SOURCE, WAVE_FILE, OBJECTS, "cosim.log", "cosim.vvp", "dump.v", "icarus.log", "job.json"),
     *("record.json", "results.xml", "verilator.log", "bench/_decoder_bench.py"),
@@ -34,15 +36,27 @@ _FOREIGN_SETTING = re.compile(r"COCOTB_.*|GPI_EXTRA|MODULE|TESTCASE|TOPLEVEL|PYT
 
 
 def find_program(name: str) -> str | None:
-    """On PATH, or else in this Python's environment, which need not be activated."""
+    """Return the absolute path of a program, or None if it is not installed.
+
+    The search covers PATH, and then this Python's own environment, which need not be activated.
+    """
     found = shutil.which(name) or shutil.which(name, path=sysconfig.get_path("scripts"))
     return found and os.path.abspath(found)
 
 
 def choose_simulator(name: str | None) -> str:
-    """The named simulator if it can run. With no name: Verilator, or else Icarus."""
+    """Return the name of the simulator to use.
+
+    Args:
+        name: The simulator that the user asks for. With None, it is Verilator if that can run, and
+            else Icarus.
+
+    Raises:
+        InputError: If the simulator that was asked for cannot run here, or if neither can.
+    """
     has_icarus = find_program("iverilog") and find_program("vvp")
-    name = name and choice("simulator", "icarus" if name == "iverilog" else name, SIMULATORS)
+    if name:
+        name = choice("simulator", "icarus" if name == "iverilog" else name, SIMULATORS)
     if name == "icarus":
         if not has_icarus:
             raise InputError(f"Icarus Verilog is not installed ({_INSTALL_ICARUS})")
@@ -57,6 +71,7 @@ def choose_simulator(name: str | None) -> str:
 
 
 def check_bench_folder(folder: str | os.PathLike[str] | None, *, force: bool) -> None:
+    """Raise `InputError` if a run in `folder` would replace a user's files, unless `force`."""
     signed = {
         "ports.vlt": starting_with(r'`verilator_config\s+public_flat_rw -module "\w+" -var "'),
         "timescale.f": starting_with(r"\+timescale\+1ns/1ps\s*\Z"),
@@ -66,7 +81,14 @@ def check_bench_folder(folder: str | os.PathLike[str] | None, *, force: bool) ->
 
 @dataclass(frozen=True)
 class Simulation:
-    """A compiled Verilog text. It is always built afresh, so it cannot be stale."""
+    """A compiled Verilog text. It is always built afresh, so it cannot be stale.
+
+    Attributes:
+        folder: The folder that holds the build, and in which benches run.
+        top: The name of the top module.
+        simulator: "verilator" or "icarus".
+        command: The command that runs the simulation.
+    """
 
     folder: Path
     top: str
@@ -85,7 +107,20 @@ class Simulation:
         waves: bool = False,
         progress: Progress = quiet,
     ) -> "Simulation":
-        """`cycles` is about how long it will run."""
+        """Compile a Verilog text.
+
+        Args:
+            verilog: The text.
+            top: The name of its top module.
+            simulator: "verilator" or "icarus".
+            folder: An existing folder to build in.
+            cycles: Roughly how many cycles will be simulated. A long run is worth optimising.
+            waves: Whether runs write a waveform to `WAVE_FILE` in the folder.
+            progress: Takes a line of text now and then during a long build.
+
+        Raises:
+            InputError: If the Verilog does not compile.
+        """
         (folder / _SOURCE).write_text(verilog, encoding="utf-8")
         (folder / WAVE_FILE).unlink(missing_ok=True)
         if simulator == "icarus":
@@ -111,17 +146,25 @@ class Simulation:
         return cls(folder, top, simulator, [program, *(["--trace"] if waves else [])])
 
     def run(self, bench: Path, job: Json, *, progress: Progress = quiet) -> Any:
-        """Run the bench in the file `bench` on `job`, and return what it saw.
+        """Run a cocotb bench, and return its record.
 
         A bench only drives and records. The caller judges the record, so a bench that stops
         early or never starts cannot pass.
+
+        Args:
+            bench: The bench's Python file. It reads `job.json` and writes `record.json`.
+            job: The plain JSON values that tell the bench what to do.
+            progress: Takes a line of text now and then during a long run.
+
+        Raises:
+            CheckError: If the bench writes no record.
         """
 
         def heartbeat(log: str, seconds: int) -> None:
             done = re.findall(r"^progress: (.*)$", log[-2000:], re.M)
             progress(f"  simulating, {seconds} s" + (f": {done[-1]}" if done else ""))
 
-        # The copy is imported alone, which spares the simulator this package's start-up time.
+        # The simulator imports a lone copy of the bench, which spares it the time to import mfprpa.
         benches = self.folder / "bench"
         benches.mkdir(exist_ok=True)
         shutil.copyfile(bench, benches / bench.name)
@@ -142,6 +185,7 @@ class Simulation:
         return json.loads(record.read_text())
 
     def _environment(self, bench: str) -> dict[str, str | None]:
+        """Return the environment variables with which cocotb runs `bench`. None unsets one."""
         from cocotb_tools import config
         from find_libpython import find_libpython
 
@@ -167,6 +211,7 @@ class Simulation:
 
 
 def _build_icarus(top: str, folder: Path, waves: bool) -> list[str]:
+    """Compile the source in `folder` with Icarus, and return the command that runs it."""
     from cocotb_tools import config
 
     (folder / "timescale.f").write_text("+timescale+1ns/1ps\n")

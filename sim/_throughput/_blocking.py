@@ -1,7 +1,8 @@
-"""A warning for a core whose wide input beat makes it slower.
+"""A warning for a core that a wide input beat makes slower.
 
-A wider beat shortens the bursts of a ring core, so a hard frame stays inside for longer. If the
-reorder buffer fills behind that frame, the input has to wait.
+The early-stopping ensemble sends each frame round a recirculating pipeline, and tries one group of
+permutations in each pass. A wider beat makes the groups smaller, so a hard frame needs more passes
+and stays inside for longer. If the reorder buffer fills behind that frame, the input has to wait.
 """
 
 from collections.abc import Iterator
@@ -14,14 +15,17 @@ from ...model._ensemble import MAX_REORDER_DEPTH
 from ...model._support import warn
 from ._mean import predict_period
 
-# A smaller loss may be only the chance of where the hard frames fall in the sample.
+# Warn only of a loss above this ratio. A smaller one may come from nothing but where the hard
+# frames happen to fall in the sample.
 _TOLERANCE = 1.05
 
 
 def warn_of_wide_beat(design: Design, ebn0: float | None = None) -> None:
-    """Warns if fewer LLRs a beat would be faster on average, and names the fixes.
+    """Warn if fewer LLRs a beat would be faster on average, and name the options that help.
 
-    `design` must have a core. `ebn0` is in dB, and None stands for a FER near 1e-3.
+    Args:
+        design: A design that has a core.
+        ebn0: The Eb/N0 at which to compare, in dB. None stands for where the FER is near 1e-3.
     """
     if not _may_block(design):
         return
@@ -32,7 +36,8 @@ def warn_of_wide_beat(design: Design, ebn0: float | None = None) -> None:
 
     now = cycles(design)
     narrower = min(_narrower(design, most_beats=now), key=cycles, default=design)
-    if now <= _TOLERANCE * (best := cycles(narrower)):
+    best = cycles(narrower)
+    if now <= _TOLERANCE * best:
         return
     fixes = [f"--llrs-per-beat {narrower.llrs_per_beat}"]
     if deeper := next((each for each in _deeper(design) if cycles(each) <= best), None):
@@ -45,9 +50,9 @@ def warn_of_wide_beat(design: Design, ebn0: float | None = None) -> None:
 
 
 def _may_block(design: Design) -> bool:
-    """Whether a full buffer can cost a frame more cycles than beats of half the width would.
+    """Return whether a full reorder buffer could cost more cycles than beats of half the width.
 
-    Most designs cannot, and this spares them the simulation.
+    For most designs it cannot, and this quick test spares them the simulation.
     """
     times = timing(design)
     if not times.latency_bounds or "reorder_depth" not in options_for(design.decoder):
@@ -56,12 +61,14 @@ def _may_block(design: Design) -> bool:
 
 
 def _narrower(design: Design, most_beats: float) -> Iterator[Design]:
+    """Yield `design` with ever narrower beats, while a frame takes at most `most_beats` of them."""
     while design.llrs_per_beat > 1 and 2 * design.core.beats <= most_beats:
         design = design.replace(llrs_per_beat=design.llrs_per_beat // 2)
         yield design
 
 
 def _deeper(design: Design) -> Iterator[Design]:
+    """Yield `design` with ever deeper reorder buffers, in powers of two."""
     depth = 1 << timing(design).frames_in_flight.bit_length()
     while depth <= MAX_REORDER_DEPTH:
         yield design.replace(reorder_depth=depth)

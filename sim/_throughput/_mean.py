@@ -1,4 +1,4 @@
-"""Means over noisy frames at one Eb/N0, and their prediction from the model's work."""
+"""The mean work and cycles a frame over noisy frames, predicted from the work of the model."""
 
 from dataclasses import dataclass, field
 from functools import lru_cache
@@ -10,16 +10,22 @@ from ...model._common import BLOCK
 from ...model._support import Json
 from .._link import Channel, ebn0_of, run_trials
 
-# Rare hard frames hold many others up, so a mean needs this many. Slow decoders get fewer.
+# A rare hard frame holds many others up, so a steady mean needs this many frames. A slow decoder
+# gets fewer, to keep its total work within the second limit.
 _MOST_FRAMES = 20_000
 _MOST_WORK = 2**31
 
 
 @dataclass(frozen=True, kw_only=True)
 class MeanPeriod:
-    """The mean `cycles` a frame of a core, on so many back-to-back noisy `frames` at `ebn0` dB.
+    """A core's mean cycles a frame, on noisy frames that are sent back to back.
 
-    It is `simulated` on the Verilog, or else predicted. A core of fixed timing needs no frames.
+    Attributes:
+        design: The core's design.
+        ebn0: The Eb/N0 of the frames, in dB.
+        cycles: The mean cycles a frame.
+        frames: The number of frames behind the mean. It is 0 for a core with fixed timing.
+        simulated: Whether the mean was measured on the Verilog, rather than predicted.
     """
 
     design: Design
@@ -29,7 +35,12 @@ class MeanPeriod:
     simulated: bool = False
 
     def to_json(self, built: SynthResult | None = None) -> Json:
-        """With the throughput of the `built` core, which is None unless that was routed."""
+        """Return the figures as plain JSON values.
+
+        Args:
+            built: The synthesised core, if the throughput is wanted too. The throughput is None
+                unless that core was routed.
+        """
         figures: Json = {"ebn0": self.ebn0, "mean_frames": self.frames}
         figures["mean_cycles_per_frame"] = round(self.cycles, 3)
         figures["worst_cycles_per_frame"] = timing(self.design).worst_cycles_per_frame
@@ -43,6 +54,7 @@ class MeanPeriod:
         }
 
     def facts(self, built: SynthResult | None = None) -> dict[str, str]:
+        """Return the figures of `to_json` as text by label. Empty for a core with fixed timing."""
         if not self.frames:
             return {}
         figures = self.to_json(built)
@@ -62,7 +74,7 @@ class MeanPeriod:
 
 @dataclass(frozen=True)
 class _Decoder:
-    """Designs that differ only in their cores do the same work."""
+    """A cache key under which designs are equal if they differ only in their cores' options."""
 
     key: str
     design: Design = field(compare=False)
@@ -70,18 +82,24 @@ class _Decoder:
 
 @lru_cache(maxsize=64)
 def _sampled_fods(decoder: _Decoder, channel: Channel) -> list[int]:
+    """Return the first-order decodings that the model needs for each of a sample of frames."""
     design = decoder.design
     frames = min(_MOST_FRAMES, max(BLOCK, _MOST_WORK // max(1, design.algorithm.usual_work)))
     return run_trials(design, channel, seed=0, first=0, count=frames).fods.tolist()
 
 
 def _as_channel(where: Channel | float) -> Channel:
-    """A number stands for AWGN at that Eb/N0."""
+    """Return `where` as a channel. A number stands for AWGN at that Eb/N0."""
     return where if isinstance(where, Channel) else Channel(snr_db=where)
 
 
 def mean_work_share(design: Design, where: Channel | float) -> float:
-    """The mean work of a noisy frame, over that of a frame which never stops early."""
+    """Return the mean work of a noisy frame, as a share of the work with no early stop.
+
+    Args:
+        design: The design.
+        where: The channel, or the Eb/N0 in dB of an AWGN channel.
+    """
     if not (design.algorithm.stops_early and design.fods):
         return 1
     fods = _sampled_fods(_Decoder(design.key, design), _as_channel(where))
@@ -89,7 +107,15 @@ def mean_work_share(design: Design, where: Channel | float) -> float:
 
 
 def predict_period(design: Design, where: Channel | float) -> MeanPeriod:
-    """Raises `InputError` if the design has no core."""
+    """Predict a core's mean cycles a frame from the model's work, without simulating its Verilog.
+
+    Args:
+        design: The core's design.
+        where: The channel, or the Eb/N0 in dB of an AWGN channel.
+
+    Raises:
+        InputError: If the design has no core.
+    """
     channel = _as_channel(where)
     ebn0 = ebn0_of(channel, design.k, design.n)
     if (times := timing(design)).fixed:

@@ -11,8 +11,16 @@ from hypothesis import strategies as st
 
 from mfprpa.hdl import generate
 from mfprpa.hdl._package import model_words, user_fields
-from mfprpa.model import Design, InputError, decode, decode_details, decode_reference, quantise
-from mfprpa.model._decoding import decode_words
+from mfprpa.model import (
+    Decoded,
+    Design,
+    InputError,
+    decode,
+    decode_details,
+    decode_reference,
+    quantise,
+)
+from mfprpa.model._decoding import decode_plain, decode_words
 from mfprpa.model._design import FrameSize, least_length
 from mfprpa.sim import cosimulate
 from mfprpa.sim._cosim import DeviceUnderTest
@@ -142,7 +150,12 @@ def test_cosimulate_takes_k_as_decode_does(core, sizes_sent):
 def test_a_wrong_frame_is_saved_with_its_size(cli, core, monkeypatch):
     """The judge's model is made to invert the first message bit, so every frame mismatches."""
     row = Design.load(core.with_suffix(".json")).code.encode([1, 0, 0])
-    monkeypatch.setattr("mfprpa.sim._cosim._judge.model_words", lambda *a: model_words(*a) ^ row)
+
+    def inverted(design, llrs, raw):
+        decoded = decode_plain(design, llrs, raw=raw)
+        return Decoded(decoded.words ^ row, decoded.fods)
+
+    monkeypatch.setattr("mfprpa.sim._cosim._judge.decode_plain", inverted)
     np.savetxt("a.txt", 2 * LLRS[1:4, :9])
     command = ("cosim", "--verilog", core, "--simulator", "icarus", "-k", 2, "--length", 9)
     first = cli(*command, "--json", "--input", "a.txt")

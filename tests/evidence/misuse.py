@@ -38,10 +38,10 @@ def misuse_episodes(core: DeviceUnderTest, *, seed: int = 0) -> list[Episode]:
         # The last pattern is all ones, so the stream ends on a tlast as the driver needs.
         patterns = (np.arange(1 << beats)[:, None] >> np.arange(beats) & 1).astype(bool)
         episodes.append(stimuli.noisy("wrong tlast", len(patterns), tlast=patterns))
-    episodes.append(stimuli.wrong_tlast(60))
+    episodes.append(stimuli.wrong_framing(60))
     # By then the core is in its steady state, or full, and further cycles only repeat.
     for cycle in range(1, cycles.slowest + 2 * cycles.per_frame + 4):
-        episodes += stimuli.reset_at(cycle, skew=cycle % 3)
+        episodes += stimuli.reset_at(cycle, overlap=cycle % 3)
         episodes += stimuli.reset_at(cycle, stalled=True)
     stall = stimuli.long_stall(cycles.overfilling + 5, times=100)
     return [*episodes, stall, *stimuli.reset_at(stall.hold // 10, stalled=True)]

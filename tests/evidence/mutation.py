@@ -14,7 +14,7 @@ from mfprpa.sim._cosim import (
     DeviceUnderTest,
     Simulation,
     choose_simulator,
-    episode_words,
+    decode_episodes,
 )
 
 from .checker import Outcome
@@ -58,7 +58,7 @@ def mutate(
     """
     suites = [core.stimuli(ebn0=DEFAULT_EBN0).suite(n) for n in frames]
     runs = [
-        (size, suite, episode_words(core.design, suite))
+        (size, suite, decode_episodes(core.design, suite))
         for size, suite in zip(frames, suites, strict=True)
     ]
     # Most faults show in the first episode, and the rest need not be simulated then.
@@ -75,9 +75,9 @@ def mutate(
         )
 
         def caught_by(number: int) -> int | None:
-            for size, episodes, words in runs:
+            for size, episodes, decoded in runs:
                 if core.check(
-                    simulation, episodes, words=words, constants={SELECT: number}
+                    simulation, episodes, decoded=decoded, constants={SELECT: number}
                 ).failure:
                     return size
             return None
