@@ -1,4 +1,19 @@
-"""MFP-RPA: plans, schedules, the plain decoder and its moves for the design search."""
+"""Multi-factor pruned recursive projection-aggregation (MFP-RPA), the default decoder.
+
+Start with `_reference.py`, which is the algorithm in plain NumPy. The other files are:
+
+- `_parameters.py`: the options, and the shifts and limits that follow from them.
+- `_algorithm.py`: `Rpa`, through which the rest of the package uses this decoder.
+- `_plan.py`: how many projections each iteration takes.
+- `_schedule.py`: which projections those are, and which positions each one pairs.
+- `_lists/`: projections that a user lists, in place of a built-in selection.
+- `_rows.py`: a schedule flattened into a table, for the fast decoder and the C model.
+- `_fast/`: the same decoder in SIMD kernels.
+- `_votes.py`: votes that are narrower than an LLR.
+- `_signals.py`, `_saturation.py`: the word length of each signal, and how much of it is used.
+- `_cliffs.py`: warnings about word lengths that would cost many frame errors.
+- `_plan_moves.py`, `_width_moves.py`: the changes that `tune` tries.
+"""
 
 from ._algorithm import Rpa
 from ._lists import ListsFile, is_named, lists_file_text, names_lists_file, several_selections

@@ -1,17 +1,25 @@
-"""A schedule as a flat list, for the decoders that run from tables."""
+"""A schedule flattened into a list of iterations, for the fast decoder and the C model.
+
+Those decoders run from tables, so they refer to an inner schedule by the row at which it starts.
+"""
 
 from dataclasses import dataclass
 
 from ._schedule import Projection, Schedule
 
 FIRST_ORDER = -1
+"""Stands in place of a row number where the decoding is a single first-order decoding."""
 
 
 @dataclass(frozen=True)
 class IterationRow:
-    """One iteration on 2^m LLRs.
+    """One iteration of one schedule. A schedule's iterations are consecutive rows.
 
-    `inners` has, for each projection, the row at which its decoder starts, or `FIRST_ORDER`.
+    Attributes:
+        m: The iteration works on 2^m LLRs.
+        projections: The iteration's projections, in the order in which they vote.
+        inners: For each projection, the row at which its inner schedule starts, or `FIRST_ORDER`.
+        is_last: Whether this is the last iteration of its schedule.
     """
 
     m: int
@@ -21,7 +29,11 @@ class IterationRow:
 
 
 def iteration_rows(outermost: Schedule | None) -> tuple[list[IterationRow], int]:
-    """The rows, and the one to start at. Each schedule stands once, after its inner ones."""
+    """Flatten a schedule. Each distinct schedule appears once, after its inner schedules.
+
+    Returns:
+        The rows, and the number of the row at which decoding starts (or `FIRST_ORDER`).
+    """
     rows: list[IterationRow] = []
     placed: dict[Schedule, int] = {}
 
@@ -31,10 +43,9 @@ def iteration_rows(outermost: Schedule | None) -> tuple[list[IterationRow], int]
         if schedule not in placed:
             inners = [[place(each.inner) for each in chosen] for chosen in schedule.iterations]
             placed[schedule] = len(rows)
-            rows.extend(
-                IterationRow(schedule.m, chosen, starts, starts is inners[-1])
-                for chosen, starts in zip(schedule.iterations, inners, strict=True)
-            )
+            for j, projections in enumerate(schedule.iterations):
+                is_last = j == len(schedule.iterations) - 1
+                rows.append(IterationRow(schedule.m, projections, inners[j], is_last))
         return placed[schedule]
 
     return rows, place(outermost)

@@ -1,4 +1,4 @@
-"""How often each stage of MFP-RPA saturates, read from the plain decoder's trace."""
+"""Counts how often each stage of MFP-RPA saturates, from the reference decoder's trace."""
 
 import numpy as np
 
@@ -7,7 +7,14 @@ from ._parameters import RpaParameters
 
 
 class SaturationTrace(Trace):
-    """A trace that compares each value with its unsaturated one, and keeps none for long."""
+    """A trace that compares each value with what it would be without saturation.
+
+    The trace stores no entries, so its memory does not grow with the number of projections.
+
+    Attributes:
+        counts: For each stage (`fht`, `accumulator`, `scaling`), the number of values that
+            saturated and the number of values seen.
+    """
 
     def __init__(self, rpa: RpaParameters) -> None:
         super().__init__()
@@ -16,7 +23,9 @@ class SaturationTrace(Trace):
         self._unsaturated = NumberFormat(
             bits=rpa.format.bits, projection_bits=rpa.format.projection_bits
         )
-        # By depth of recursion: the present LLRs, the plain sum of the votes, and the last total.
+        # These are indexed by the depth of recursion. They hold the level's present LLRs, the
+        # unsaturated sum of its votes so far, and its latest total. The sum and the total come with
+        # their number of projections.
         self._llrs: dict[int, Llrs] = {}
         self._sums: dict[int, tuple[Llrs | int, int]] = {}
         self._totals: dict[int, tuple[Llrs, int]] = {}
@@ -26,7 +35,8 @@ class SaturationTrace(Trace):
         self.counts[stage] = before + int(np.count_nonzero(changed)), seen + changed.size
 
     def __setitem__(self, path: tuple[int | str, ...], value: Llrs) -> None:
-        rpa, name, depth = self._rpa, path[-1], (len(path) - 1) // 2
+        rpa, name = self._rpa, path[-1]
+        depth = (len(path) - 1) // 2
         if name == "llrs":
             self._llrs[depth] = value
         elif name == "spectrum":
@@ -34,6 +44,7 @@ class SaturationTrace(Trace):
             exact = value if full else hadamard(self._unsaturated, self._llrs[depth])
             self._count("fht", value != exact)
         elif name == "votes":
+            # A vote's path ends with its projection's number, so `depth` is one too deep.
             total, count = self._sums.get(depth - 1, (0, 0))
             self._sums[depth - 1] = total + value, count + 1
         elif name == "total":
@@ -43,7 +54,6 @@ class SaturationTrace(Trace):
             self._totals[depth] = value, count
         elif name == "scaled":
             total, count = self._totals[depth]
-            self._count(
-                "scaling", np.abs(total) >= (rpa.format.limit + 0.5) * 2 ** rpa.total_shift(count)
-            )
+            rounds_past_limit = (rpa.format.limit + 0.5) * 2 ** rpa.total_shift(count)
+            self._count("scaling", np.abs(total) >= rounds_past_limit)
             self._llrs[depth] = value

@@ -1,4 +1,8 @@
-"""The steps of one level of the recursion, on a tile: project, vote, rescale and stop."""
+"""The vector code of one level of the recursion: project, vote, rescale and stop.
+
+Each step works on one tile, at the level with 2^m positions. A `row` here is the offset of a row
+in elements, which is the position times the number of lanes.
+"""
 
 from collections.abc import Callable, Iterator
 
@@ -27,7 +31,7 @@ from ..._simd import (
     when,
     where,
 )
-from . import _tables as p
+from . import _tables as columns
 from ._tables import KernelTables, Workspace
 
 
@@ -44,7 +48,7 @@ class _Level:
         self._m = m
 
     def voters(self, tables: KernelTables) -> Memory:
-        """What each LLR votes. Unless votes are narrow, these are the LLRs' own rows."""
+        """Return the rows of votes. Unless votes are narrow, these are the LLRs' own rows."""
         return self.llrs + tables.voter_rows * self.lanes
 
     def rows(self) -> Iterator[Value]:
@@ -53,7 +57,11 @@ class _Level:
     def cosets(
         self, tables: KernelTables, offset: Value, unroll: int
     ) -> Iterator[tuple[Value, ...]]:
-        """For each coset: its row one level down, and the rows of its two positions."""
+        """Loop over the pairs of the projection that starts at `offset` in `tables.pairs`.
+
+        Each item is the pair's row in the level below, counted from the start of the workspace, and
+        then the rows of its two positions, counted from the start of this level.
+        """
         pairs = tables.pairs + offset
         for index in loop(0, 1 << self._m, 2, unroll=unroll):
             yield (self.size >> 1) + index * (self.lanes // 2), pairs[index], pairs[index + 1]
@@ -61,9 +69,9 @@ class _Level:
 
 @step
 def start_iteration(tables: KernelTables, work: Workspace, m: Value) -> Value | None:
-    """Do once what all projections need: the narrow votes, or the exact rule's exponentials.
+    """Work out what all projections share: the narrow votes, or the exact rule's exponentials.
 
-    The result is true if the LLRs are too large for those exponentials.
+    In floating point, return whether any LLR is too large for those exponentials.
     """
     level = _Level(work, m)
     if level.fixed:
@@ -87,6 +95,10 @@ def start_iteration(tables: KernelTables, work: Workspace, m: Value) -> Value | 
 
 @step
 def project(tables: KernelTables, work: Workspace, m: Value, offset: Value, large: Value) -> None:
+    """Write the projection whose pairs start at `offset` into the LLRs of the level below.
+
+    `large` is the result of `start_iteration`.
+    """
     level = _Level(work, m)
     lanes = level.lanes
 
@@ -104,7 +116,8 @@ def project(tables: KernelTables, work: Workspace, m: Value, offset: Value, larg
     with when((tables.rule == EXACT) & (large != 0)):
         apply(exact, 1)
     with when((tables.rule == EXACT) & (large == 0)):
-        # Two short loops overlap their divisions far better than one long one.
+        # The exact rule is log(1 + rise_a * rise_b / (fall_a + fall_b)) in magnitude. The CPU
+        # overlaps the divisions far better in two short loops than in one long loop.
         for coset, first, second in level.cosets(tables, offset, 2):
             rise = level.rises.load(first, lanes) * level.rises.load(second, lanes)
             fall = level.falls.load(first, lanes) + level.falls.load(second, lanes)
@@ -116,21 +129,34 @@ def project(tables: KernelTables, work: Workspace, m: Value, offset: Value, larg
 
 @step
 def vote(tables: KernelTables, work: Workspace, m: Value, offset: Value, iteration: Value) -> None:
-    level, row = _Level(work, m), tables.iterations + 6 * iteration
-    lanes, batch, limit = level.lanes, row[p.BATCH], row[p.ACC_LIMIT]
+    """Add the votes of one decoded projection to the level's totals.
+
+    If the iteration has a batch size, the votes go into the byte-wide `pending` sums instead,
+    which is faster. `widen_votes` moves those to the totals before they can overflow.
+    """
+    level = _Level(work, m)
+    settings = tables.iterations + columns.ITERATION_LENGTH * iteration
+    lanes, batch, limit = level.lanes, settings[columns.BATCH], settings[columns.ACC_LIMIT]
     voters = level.voters(tables)
-    for in_bytes, sums in enumerate([level.totals, level.pending][: 1 + level.fixed]):
-        with when((batch != 0) == in_bytes):
-            for coset, first, second in level.cosets(tables, offset, 4 if in_bytes else 2):
-                flips = work.words.load(coset, lanes)
-                a, b = voters.load(first, lanes), voters.load(second, lanes)
-                for place, other in ((first, b), (second, a)):
-                    total = sums.load(place, lanes) + flipped(other, flips).astype(sums.dtype)
-                    sums.store(place, clip(total, limit) if level.fixed and not in_bytes else total)
+
+    def add_votes(sums: Memory, *, saturate: bool, unroll: int) -> None:
+        for coset, first, second in level.cosets(tables, offset, unroll):
+            differ = work.words.load(coset, lanes)
+            a, b = voters.load(first, lanes), voters.load(second, lanes)
+            for row, partner in ((first, b), (second, a)):
+                total = sums.load(row, lanes) + flipped(partner, differ).astype(sums.dtype)
+                sums.store(row, clip(total, limit) if saturate else total)
+
+    with when(batch == 0):
+        add_votes(level.totals, saturate=level.fixed, unroll=2)
+    if level.fixed:
+        with when(batch != 0):
+            add_votes(level.pending, saturate=False, unroll=4)
 
 
 @step
 def widen_votes(work: Workspace, m: Value) -> None:
+    """Add the byte-wide `pending` sums to the totals, and clear them."""
     level = _Level(work, m)
     if level.fixed:
         lanes = lanes_of(level.totals.dtype)
@@ -143,12 +169,18 @@ def widen_votes(work: Workspace, m: Value) -> None:
 
 @step
 def end_iteration(tables: KernelTables, work: Workspace, m: Value, iteration: Value) -> Value:
-    """Decide, rescale and clear the totals. True if any frame needs another iteration."""
-    level, settings = _Level(work, m), tables.iterations + 6 * iteration
+    """Decide the words, rescale the totals into new LLRs, and clear the totals.
+
+    Return whether any frame of the tile needs another iteration at this level.
+    """
+    level = _Level(work, m)
     lanes, wide, mask = level.lanes, level.totals.dtype, level.words.dtype
-    count, shift, limit, last = (settings[i] for i in (p.COUNT, p.SHIFT, p.ACC_LIMIT, p.LAST))
+    settings = tables.iterations + columns.ITERATION_LENGTH * iteration
+    count, shift = settings[columns.COUNT], settings[columns.SHIFT]
+    limit, last = settings[columns.ACC_LIMIT], settings[columns.LAST]
     running = work.running.load(m * lanes, lanes)
-    moving = Variable(full(0, mask, lanes))
+    # All ones in the lanes where some LLR has changed by the share theta or more.
+    changing = Variable(full(0, mask, lanes))
     for row in level.rows():
         old = level.llrs.load(row, lanes)
         own = level.voters(tables).load(row, lanes).astype(wide) * tables.own_weight
@@ -156,30 +188,32 @@ def end_iteration(tables: KernelTables, work: Workspace, m: Value, iteration: Va
         total = clip(total, limit) if level.fixed else total
         level.totals.store(row, full(0, wide, lanes))
         negative = (total < 0).astype(mask)
-        level.words.store(row, negative & running | level.words.load(row, lanes) & ~running)
+        # A frame that has stopped keeps its word.
+        level.words.store(row, (negative & running) | (level.words.load(row, lanes) & ~running))
         with when(last == 0):
             if level.fixed:
                 left, right = maximum(-shift, 0), maximum(shift, 0)
-                magnitude = minimum((abs(total) << left) + (1 << right >> 1) >> right, tables.limit)
+                half = (1 << right) >> 1
+                magnitude = minimum(((abs(total) << left) + half) >> right, tables.limit)
                 new = flipped(magnitude.astype(old.dtype), negative)
             else:
                 new = clip(total / count * (1 << tables.gain), FLOAT_LIMIT)
             level.llrs.store(row, new)
             with when(tables.theta > 0):
                 before, after = old.astype(np.float32), new.astype(np.float32)
-                moving.value |= (abs(after - before) >= abs(before) * tables.theta).astype(mask)
+                changing.value |= (abs(after - before) >= abs(before) * tables.theta).astype(mask)
 
-    going = Variable(where(last == 0, running, 0))
+    continuing = Variable(where(last == 0, running, 0))
     with when(tables.theta > 0):
-        going.value &= moving.value
+        continuing.value &= changing.value
     with when((last == 0) & (m >= tables.syndrome_from)):
-        going.value &= _syndrome(work, level, m, tables.r - (tables.m - m))
-    work.running.store(m * lanes, going.value)
-    return (going.value != 0).any()
+        continuing.value &= _syndrome(work, level, m, tables.r - (tables.m - m))
+    work.running.store(m * lanes, continuing.value)
+    return (continuing.value != 0).any()
 
 
 def _syndrome(work: Workspace, level: _Level, m: Value, r: Value) -> Value:
-    """All ones in the lanes whose word has a term of degree above r."""
+    """Return all ones in the lanes whose word is no codeword: it has a term of degree above r."""
     for row in level.rows():
         work.syndrome.store(row, level.words.load(row, level.lanes))
     transform_bits(work.syndrome, m, level.lanes)

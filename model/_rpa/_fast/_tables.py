@@ -1,4 +1,8 @@
-"""A decoder as tables. They are run-time data, so three compiled decoders serve every one."""
+"""The tables that describe a design to the kernel, and the kernel's scratch memory.
+
+The tables are run-time data, so the kernel is compiled only three times for all designs: for
+floating point, and for fixed point with totals of 16 or of 32 bits.
+"""
 
 from copy import copy
 from functools import lru_cache
@@ -12,19 +16,26 @@ from .._parameters import RpaParameters
 from .._rows import iteration_rows
 from .._schedule import Projection
 
-# The columns of KernelTables.iterations and .projections.
-START, COUNT, SHIFT, ACC_LIMIT, BATCH, LAST = range(6)
+# The columns of `KernelTables.iterations`: the iteration's first row in `projections`, its number
+# of projections, the three results of `_accumulation`, and whether it is its schedule's last.
+ITERATION_LENGTH = 6
+START, COUNT, SHIFT, ACC_LIMIT, BATCH, LAST = range(ITERATION_LENGTH)
+# The columns of `KernelTables.projections`: where the projection starts in `pairs`, and the row in
+# `iterations` at which its inner schedule starts (or FIRST_ORDER).
 PAIRS, INNER = range(2)
 
 
 class KernelTables(NamedTuple):
-    """Inside a step, the arrays are `Memory` and the numbers are `Value`."""
+    """A design's schedule and options, as the kernel reads them.
+
+    The fields hold NumPy arrays and numbers. The annotations give the types that a step sees.
+    """
 
     iterations: Memory
     projections: Memory
     pairs: Memory  # Both positions of every coset, each multiplied by the number of lanes.
-    outermost: Value  # The row of the first iteration of all, or FIRST_ORDER.
-    fht_plan: Memory
+    outermost: Value  # The row of `iterations` at which decoding starts, or FIRST_ORDER.
+    fht_plan: Memory  # From `first_order_plan`.
     m: Value
     r: Value
     leaf_m: Value
@@ -35,27 +46,28 @@ class KernelTables(NamedTuple):
     own_weight: Value
     vote_limit: Value  # 0 unless votes are narrow.
     vote_shift: Value
-    voter_rows: Value  # From an LLR in `Workspace.llrs` to what it votes.
-    theta: Value  # 0 for none.
-    syndrome_from: Value  # Levels with at least this m stop at a codeword.
+    voter_rows: Value  # The number of rows from an LLR in `Workspace.llrs` to its vote.
+    theta: Value  # 0 if that stopping rule is off.
+    syndrome_from: Value  # Levels with at least this m stop once their word is a codeword.
 
 
 class Workspace(NamedTuple):
-    """One tile's state. A row holds one position of each frame in the tile, one frame a lane.
+    """The state of one tile. A row holds one position of all its frames, one frame in each lane.
 
-    The level with 2^m positions owns the rows from 2^m up to 2^(m+1).
+    In `llrs`, `totals`, `words`, `pending`, `falls` and `rises`, the level with 2^m positions owns
+    the rows from 2^m up to 2^(m+1).
     """
 
-    llrs: Memory  # As many rows again follow, for the narrow votes of these LLRs.
+    llrs: Memory  # The second half holds the narrow votes of the LLRs in the first half.
     totals: Memory
     words: Memory  # A 1 bit is a lane of all ones.
-    pending: Memory  # Fixed point: the latest votes, summed in bytes.
-    falls: Memory  # The exact rule: exp(-|llr|),
-    rises: Memory  # and 1 - exp(-|llr|) with the LLR's sign.
-    spectrum: Memory
+    pending: Memory  # In fixed point, the sum of the latest votes, in bytes.
+    falls: Memory  # For the exact rule: exp(-|llr|).
+    rises: Memory  # For the exact rule: 1 - exp(-|llr|), with the LLR's sign.
+    spectrum: Memory  # The FHT's values, once they have outgrown a byte.
     winner: Memory  # Twice the index of the largest coefficient, plus 1 if it is negative.
-    syndrome: Memory
-    running: Memory  # Row m: the frames that have not stopped at that level or above.
+    syndrome: Memory  # Scratch rows for the codeword check.
+    running: Memory  # Row m is all ones for the frames that have not stopped at level m or above.
 
 
 def llr_type(rpa: RpaParameters) -> type:
@@ -63,6 +75,7 @@ def llr_type(rpa: RpaParameters) -> type:
 
 
 def new_workspace(rpa: RpaParameters) -> Workspace:
+    """Allocate a workspace, with the narrowest integer types that cannot overflow."""
     narrow = llr_type(rpa)
     wide, mask, index = np.float32, np.int32, np.int32
     if rpa.format.bits is not None:
@@ -81,6 +94,7 @@ def new_workspace(rpa: RpaParameters) -> Workspace:
 
 
 def _counts(rpa: RpaParameters) -> set[int]:
+    """Return every number of projections that occurs in an iteration, at any level."""
     counts, plans = set(), [rpa.plan]
     while plans:
         iterations = plans.pop().iterations
@@ -90,15 +104,22 @@ def _counts(rpa: RpaParameters) -> set[int]:
 
 
 def kernel_tables(rpa: RpaParameters) -> KernelTables:
-    # The cache keeps a copy without the schedule, which is far larger than the tables.
+    """Return the tables of a design. Those of recent designs are cached."""
+    # The cache keeps its argument alive. A copy leaves out the schedule, which is far larger than
+    # the tables.
     return _cached_tables(copy(rpa))
 
 
 @lru_cache(maxsize=32)
 def _cached_tables(rpa: RpaParameters) -> KernelTables:
     fixed = rpa.format.bits is not None
-    stops_from = 0 if rpa.syndrome_stop else rpa.code.m + (not rpa.early_exit)
-    # Outside a step, the tuple holds arrays and numbers.
+    if rpa.syndrome_stop:
+        stops_from = 0
+    elif rpa.early_exit:
+        stops_from = rpa.code.m
+    else:
+        stops_from = rpa.code.m + 1
+    # The cast is needed because the fields are annotated with the types that a step sees.
     return cast(Any, KernelTables)(
         *_schedule_tables(rpa),
         fht_plan=first_order_plan(rpa.format, rpa.leaf_m, rpa.code.r),
@@ -119,6 +140,7 @@ def _cached_tables(rpa: RpaParameters) -> KernelTables:
 
 
 def _schedule_tables(rpa: RpaParameters) -> tuple[np.ndarray, np.ndarray, np.ndarray, int]:
+    """Return the fields `iterations`, `projections`, `pairs` and `outermost` of `KernelTables`."""
     iterations: list[tuple[int, ...]] = []
     projections: list[int] = []
     cosets: list[np.ndarray] = [np.zeros(0, np.intp)]
@@ -126,6 +148,7 @@ def _schedule_tables(rpa: RpaParameters) -> tuple[np.ndarray, np.ndarray, np.nda
     size = 0
 
     def offset(m: int, projection: Projection) -> int:
+        """Return where the projection starts in `pairs`, adding it if it is new."""
         nonlocal size
         name = m, projection.direction, projection.turn
         if name not in offsets:
@@ -140,7 +163,7 @@ def _schedule_tables(rpa: RpaParameters) -> tuple[np.ndarray, np.ndarray, np.nda
         for each, inner in zip(row.projections, row.inners, strict=True):
             projections.extend((offset(row.m, each), inner))
     return (
-        np.array(iterations, np.int32).reshape(-1, 6),
+        np.array(iterations, np.int32).reshape(-1, ITERATION_LENGTH),
         np.array(projections, np.int32).reshape(-1, 2),
         (np.concatenate(cosets) * lanes_of(llr_type(rpa))).astype(np.uint16),
         outermost,
@@ -148,7 +171,12 @@ def _schedule_tables(rpa: RpaParameters) -> tuple[np.ndarray, np.ndarray, np.nda
 
 
 def _accumulation(rpa: RpaParameters, count: int) -> tuple[int, int, int]:
-    """The shift, the limit, and how many votes to sum in bytes before widening (0 for none)."""
+    """Return the columns SHIFT, ACC_LIMIT and BATCH for an iteration of `count` projections.
+
+    BATCH is the number of votes that can be summed in a byte before the sum must be widened. It is
+    0 if each vote must go straight to the totals: where those may saturate, or a batch would hold
+    fewer than four votes.
+    """
     if rpa.format.bits is None:
         return 0, 0, 0
     batch, limit = BYTE_LIMIT // rpa.vote_limit, rpa.acc_limit(count)

@@ -1,4 +1,4 @@
-"""The decoding kernel: it walks a design's tables for one tile of frames at a time."""
+"""The decoding kernel, which walks through a design's tables for one tile of frames at a time."""
 
 from concurrent.futures import CancelledError
 from typing import Any
@@ -34,7 +34,9 @@ from ._tables import (
     new_workspace,
 )
 
+# The kernel returns to Python after about this many rows of FHT input, so that Ctrl-C is quick.
 _ROWS_A_CALL = 2**22
+# The value of the level m that says that the next tile has to be loaded.
 _NEW_TILE = 0
 
 
@@ -51,7 +53,15 @@ class RpaBlockDecoder:
         self._cancelled = True
 
     def decode(self, llrs: Blocks, count: int) -> tuple[Blocks, NDArray[np.int64]]:
-        """The words of the first `count` frames, as blocks, and their FOD counts."""
+        """Decode the first `count` frames of `llrs`.
+
+        Args:
+            llrs: LLRs in the design's number format, shape `(blocks, n, BLOCK)`.
+            count: The number of frames. The rest of the last block is padding.
+
+        Returns:
+            The words in the same layout, and each frame's number of FODs, shape `(count,)`.
+        """
         rpa = self._rpa
         words, fods = aligned(llrs.shape, np.uint8), np.zeros(len(llrs) * BLOCK, np.int64)
         stack = np.zeros((5, rpa.code.m + 1), np.int64)
@@ -67,6 +77,7 @@ class RpaBlockDecoder:
 
 @step
 def _load_tile(work: Workspace, m: Value, block: Memory, lane: Value) -> None:
+    """Copy the frames from `lane` onwards into the outermost level, and mark them as running."""
     lanes = lanes_of(work.llrs.dtype)
     for z in loop(0, 1 << m):
         work.llrs.store(((1 << m) + z) * lanes, block.load(z * BLOCK + lane, lanes))
@@ -75,6 +86,7 @@ def _load_tile(work: Workspace, m: Value, block: Memory, lane: Value) -> None:
 
 @step
 def _store_tile(work: Workspace, m: Value, block: Memory, lane: Value) -> None:
+    """Copy the outermost level's words, as bits 0 and 1, into the frames from `lane` onwards."""
     lanes = lanes_of(work.llrs.dtype)
     for z in loop(0, 1 << m):
         block.store(z * BLOCK + lane, work.words.load(((1 << m) + z) * lanes, lanes) & 1)
@@ -87,12 +99,14 @@ def _decode_first_order(tables: KernelTables, work: Workspace) -> None:
 
 @step
 def _inherit_running(work: Workspace, m: Value) -> None:
+    """Start level m with the frames that are still running at the level above."""
     lanes = lanes_of(work.llrs.dtype)
     work.running.store(m * lanes, work.running.load((m + 1) * lanes, lanes))
 
 
 @step
 def _count_fods(work: Workspace, m: Value, fods: Memory, tile: Value, count: Value) -> None:
+    """Add `count` to the FODs of each frame that is running at level m."""
     lanes = lanes_of(work.llrs.dtype)
     running = work.running.load(m * lanes, lanes).astype(np.int64)
     fods.store(tile, fods.load(tile, lanes) + (running & count))
@@ -108,12 +122,23 @@ def _decode_tiles(
     fods: np.ndarray,
     frames: int,
 ) -> bool:
-    """The plain decoder's recursion, with an explicit stack indexed by each level's m.
+    """Run the reference decoder's recursion as a loop, on each tile in turn.
 
-    Returns False to be called again, when it has run for long enough to delay a Ctrl-C.
+    Each trip round the loop goes down one level: it projects, and moves to the level below. At
+    the bottom it first does a first-order decoding, and climbs back up as far as is needed.
+
+    `stack` holds all the state of the recursion, so the kernel can pause. It returns True when
+    all frames are decoded, and False when it has paused and must be called again.
     """
     iterations, projections, top = tables.iterations, tables.projections, tables.m
-    current, done, unwidened, large, paused = stack[0], stack[1], stack[2], stack[3], stack[4]
+    # These four are indexed by a level's m.
+    current = stack[0]  # The level's row in `iterations`.
+    done = stack[1]  # The number of that iteration's projections that have voted.
+    unwidened = stack[2]  # The number of those whose votes are still in the byte-wide sums.
+    large = stack[3]  # The result of `start_iteration`.
+    # The state at the last pause: the tile's first frame, the level that is about to start, and the
+    # row in `iterations` at which that level starts.
+    paused = stack[4]
     tile, m, entering = paused[0], paused[1], paused[2]
     for _ in range(_ROWS_A_CALL >> tables.leaf_m):
         if m == _NEW_TILE:

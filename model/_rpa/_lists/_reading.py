@@ -1,4 +1,14 @@
-"""Lists of directions in text, read by the grammar that files of frames and matrices have."""
+"""Reads lists of directions from text.
+
+Three notations are understood:
+
+- Lines: one iteration on each line, or iterations separated by slashes. Above order 2, inner lists
+  follow their directions in brackets: `1 2 3: (1 2 / 3)`.
+- An array of Python, NumPy, MATLAB or C, with one row for each iteration.
+- Nested lists of Python or JSON that hold pairs of a direction and its inner lists.
+
+Numbers, comments and brackets follow `model/_text`, as in files of frames and of matrices.
+"""
 
 import ast
 import re
@@ -16,14 +26,18 @@ from ._table import EMPTY_CELLS, Table, filled_cells, is_heading, without_label
 _Line = tuple[int, str]
 
 _OPENS_INNER = re.compile(r":\s*\(")
+# The marks between directions: `: (` and `)` around inner lists, and `/` between iterations.
 _MARK = re.compile(rf"({_OPENS_INNER.pattern}|\)|(?<![A-Za-z])/)")
-# Only the pairs (direction, inner lists) of Python and JSON have a bracket after a number.
+# Matches the start of a pair (direction, inner lists). No other notation has two opening brackets
+# after a number and a comma.
 _PAIR = re.compile(r"\d\s*,\s*[\[(]\s*[\[(]")
-# From this many lines of one direction each, the file is probably one iteration in a column.
+# A file with this many lines of one direction each is probably one iteration written as a column.
 _LINES_OF_A_COLUMN = 4
 
 
 class _Directions(Numbers):
+    """Converts cells of text to directions, which must be whole numbers."""
+
     def __init__(self) -> None:
         super().__init__(bits=False)
 
@@ -40,11 +54,15 @@ class _Directions(Numbers):
 
 
 class _Array(Brackets):
-    """`is_flat` says that one pair of brackets holds all values, so that lines are iterations."""
+    """Splits one bracketed array into rows, each of which is an iteration.
+
+    `is_flat` says that a single pair of brackets holds all values. Each line is then a row.
+    """
 
     def __init__(self, numbers: Numbers, *, is_flat: bool) -> None:
         super().__init__(numbers)
-        self.is_flat, self._names = is_flat, 0
+        self.is_flat = is_flat
+        self._names = 0
 
     def begin_array(self, name: str) -> bool:
         self._names += 1
@@ -58,12 +76,18 @@ class _Array(Brackets):
 
 @dataclass
 class _OpenLevel:
-    """The lists of a level as far as they are read. Its bracket opened on `line`."""
+    """The part of one level's lists that has been read so far.
+
+    Attributes:
+        line: The line on which the level's bracket opened, or 0 for the outermost level.
+        iterations: The iterations that are complete.
+        groups: The complete groups of the present iteration.
+        directions: The directions since the last group, whose inner lists may still follow.
+    """
 
     line: int
     iterations: list[tuple[Group, ...]] = field(default_factory=list)
     groups: list[Group] = field(default_factory=list)
-    # The directions that have no inner lists yet.
     directions: list[float] = field(default_factory=list)
 
     def end_group(self, inner: Lists, place: str) -> None:
@@ -79,7 +103,7 @@ class _OpenLevel:
 
 
 class ListsText:
-    """Reads the text of the input that errors call `source`."""
+    """A reader for one text of lists. Error messages call the text `source`."""
 
     def __init__(self, source: str, text: str) -> None:
         self._source, self._numbers = source, _Directions()
@@ -88,7 +112,8 @@ class ListsText:
         plain = text if text.isascii() and "\x1a" not in text else plain_characters(text)
         self._is_one_line = "\n" not in plain
         for line, whole in enumerate(plain.split("\n"), 1):
-            if not (kept := without_label(without_comment(whole))).strip(EMPTY_CELLS):
+            kept = without_label(without_comment(whole))
+            if not kept.strip(EMPTY_CELLS):
                 continue
             if self._data or not is_heading(kept):
                 self._data.append((line, kept))
@@ -96,12 +121,14 @@ class ListsText:
                 self._headings.append(kept)
 
     def lists(self) -> Lists:
-        """The lists, not yet checked against a code."""
+        """Return the lists that the text holds, not yet checked against a code."""
         whole = "\n".join(text for _, text in self._data)
         if _OPENS_INNER.search(whole) or not whole or not opens_array(whole, started=True):
             lists = self._from_lines()
+        elif _PAIR.search(whole):
+            lists = self._from_pairs(whole)
         else:
-            lists = self._from_pairs(whole) if _PAIR.search(whole) else self._from_array(whole)
+            lists = self._from_array(whole)
         if not lists:
             fix = "write those of each iteration on a line, such as 1 2 3"
             raise InputError(f"{self._source} holds no directions; {fix}")
@@ -118,6 +145,7 @@ class ListsText:
 
     @contextmanager
     def _at(self, line: int) -> Iterator[None]:
+        """Turn a `LineError` into an `InputError` that names the source and the line."""
         try:
             yield
         except LineError as error:
@@ -136,14 +164,17 @@ class ListsText:
 
     def _from_array(self, whole: str) -> Lists:
         openings = "".join(re.findall(r"[\[({]", whole))
-        array = _Array(self._numbers, is_flat=1 in (len(openings), len(openings.lstrip("("))))
+        # NumPy's `array([1, 2])` is flat too, so leading round brackets do not count as a level.
+        is_flat = len(openings) == 1 or len(openings.lstrip("(")) == 1
+        array = _Array(self._numbers, is_flat=is_flat)
         rows: list[Row] = []
         for line, text in self._data:
             with self._at(line):
                 rows += [row for row in array.rows(line, text) if row[1]]
         if array.opened:
             raise self._unclosed(array.opened[0])
-        # MATLAB's rows have one length. NumPy wraps one long list, and its last line is shorter.
+        # The rows of a MATLAB matrix have equal lengths. Lines of unequal length may instead be one
+        # long list that NumPy wrapped, so they are ambiguous.
         if array.is_flat and ";" not in whole and len({len(values) for _, values in rows}) > 1:
             raise InputError(
                 f"{self._source} may be one wrapped list, or an iteration on each line; put each "
@@ -169,11 +200,12 @@ class ListsText:
         return tuple(levels[0].iterations)
 
     def _inner_place(self, line: int, levels: list[_OpenLevel]) -> str:
+        """Describe the present place for an error, with the iteration's number at each level."""
         steps = (f"iteration {len(level.iterations) + 1}" for level in levels)
         return f"{self._place(line)}, {', inner '.join(steps)}"
 
     def _take(self, piece: str, line: int, levels: list[_OpenLevel]) -> None:
-        """Adds a mark, or the directions between two marks, to the `levels` that are open."""
+        """Apply one mark, or the directions between two marks, to the stack of open `levels`."""
         level = levels[-1]
         if piece == "/":
             if len(levels) == 1 and len(self._data) > 1:

@@ -1,4 +1,8 @@
-"""The values of the option `select`: a name, or lists of directions in any of their forms."""
+"""The values of the option `select`: the name of a selection, or a user's lists in any form.
+
+Lists may come as a path, as typed text or as Python sequences. A design stores them as one word
+of text, so that it never needs the file again.
+"""
 
 import hashlib
 import os
@@ -16,19 +20,27 @@ from ._structure import Lists, check_lists
 from ._writing import stored_text
 
 _MAX_FILE_BYTES = 8 << 20
+# Text made only of digits and the lists' punctuation is taken as lists, not as a file name.
 _TYPED_LISTS = re.compile(r"(?=\D*\d)[-\d\s,;:/()\[\]]+")
 
 
 @dataclass(frozen=True)
 class ListsFile:
-    """The `lists` of the file at `path`, which may be a pipe, and so is read only once."""
+    """Lists that were read from a file. The file may be a pipe, so it is read only once.
+
+    Attributes:
+        path: The file's path, as the user gave it.
+        lists: The file's lists, not yet checked against a code.
+    """
 
     path: str
     lists: Lists
 
     @classmethod
     def read(cls, path: str) -> "ListsFile":
-        if not os.path.exists(path) and "." not in (name := os.path.basename(path)):
+        """Read the file. A missing one without a suffix is reported as a misspelt selection."""
+        name = os.path.basename(path)
+        if not os.path.exists(path) and "." not in name:
             raise InputError(
                 f"{unknown('select', name, SELECTIONS)} (there is no file {path} either)"
             )
@@ -40,7 +52,7 @@ class ListsFile:
 
     @property
     def name(self) -> str:
-        """What labels call these lists."""
+        """The name of these lists in labels, such as `lists-1a2b3c4d`."""
         return selection_name(stored_text(self.lists))
 
     def __str__(self) -> str:
@@ -48,59 +60,65 @@ class ListsFile:
 
 
 def is_named(value: object) -> bool:
-    """Whether a value is one of `SELECTIONS`, and not a user's lists."""
+    """Return whether `value` is one of `SELECTIONS`, as opposed to a user's lists."""
     return isinstance(value, str) and value.strip().lower() in SELECTIONS
 
 
 def names_lists_file(value: str) -> bool:
-    """Whether text is neither the name of a selection nor the lists themselves."""
+    """Return whether `value` is a path: neither a selection's name nor typed lists."""
     return not (is_named(value) or "\n" in value or _TYPED_LISTS.fullmatch(value))
 
 
 def _with_file_read(value: object) -> object:
+    """Return a `ListsFile` if `value` is a path, and otherwise `value` itself."""
     if isinstance(value, os.PathLike) or (isinstance(value, str) and names_lists_file(value)):
         return ListsFile.read(os.fspath(value))
     return value
 
 
 def checked_selection(value: object, code: Code) -> str:
-    """A selection's name, or the lists as one word. Neither needs a file again."""
+    """Check a value of `select` against `code`, and return the text that a design stores.
+
+    That text is the selection's name, or the lists as one word (see `stored_text`).
+    """
     if is_named(value):
         return str(value).strip().lower()
-    if isinstance(value := _with_file_read(value), str):
+    value = _with_file_read(value)
+    if isinstance(value, str):
         return _checked_text(value, code)
     lists = value.lists if isinstance(value, ListsFile) else from_sequences(value, "select")
     check_lists(lists, code)
     return stored_text(lists)
 
 
-# Workers and searches make many designs from the same text.
+# Cached, because workers and searches make many designs from the same text.
 @lru_cache(maxsize=32)
 def _checked_text(text: str, code: Code) -> str:
-    check_lists(lists := own_lists(text), code)
+    lists = own_lists(text)
+    check_lists(lists, code)
     return stored_text(lists)
 
 
 @lru_cache(maxsize=32)
 def own_lists(text: str) -> Lists:
-    """The lists in text that was typed, or that a design holds."""
+    """Parse lists that a user typed or that a design stores."""
     return ListsText("select", text).lists()
 
 
 def selection_name(select: str) -> str:
-    """A checked selection for a label. Lists get a name that is made from their directions."""
-    return (
-        select if is_named(select) else f"lists-{hashlib.sha256(select.encode()).hexdigest()[:8]}"
-    )
+    """Return the label of a checked selection: its name, or for lists a hash of their text."""
+    if is_named(select):
+        return select
+    return f"lists-{hashlib.sha256(select.encode()).hexdigest()[:8]}"
 
 
 def options_set_by(value: object) -> tuple[str, ...]:
-    """The other options that follow from this value of `select`."""
+    """Return the options that this value of `select` determines: lists fix the whole plan."""
     return () if is_named(value) else ("plan", "prune", "iterations")
 
 
 def several_selections(value: Any) -> list[object]:
-    """The selections that a sweep was given, with their files read."""
+    """Split what a sweep was given for `select` into single selections, and read their files."""
     if isinstance(value, str) and names_lists_file(value) and not os.path.exists(value):
         items = [item.strip() for item in value.split(",")]
         if "" in items:
@@ -114,6 +132,10 @@ def several_selections(value: Any) -> list[object]:
 
 
 def _is_one_selection(value: Any) -> bool:
-    if not len(value) or not is_sequence(first := value[0]):
-        return not len(value) or isinstance(value[0], int)
+    """Return whether a sequence is one selection's lists, as opposed to several selections."""
+    if not len(value):
+        return True
+    first = value[0]
+    if not is_sequence(first):
+        return isinstance(first, int)
     return not len(first) or is_projection(first[0])

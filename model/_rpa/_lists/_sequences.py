@@ -1,4 +1,8 @@
-"""Lists of directions as Python, JSON and TOML hold them."""
+"""Converts lists of directions from and to the nested sequences of Python, JSON and TOML.
+
+The outer sequence holds the iterations, as in `[[1, 2, 3], [4, 5]]`. Above order 2, each item of
+an iteration is a pair `(direction, inner lists)`.
+"""
 
 from collections.abc import Mapping, Sequence
 from functools import cache
@@ -14,22 +18,23 @@ from ._structure import DEEPEST, Group, Lists
 
 
 def is_sequence(value: object) -> bool:
+    """Return whether `value` is a list, a tuple, an array or the like, but not text."""
     if isinstance(value, np.ndarray):
         return value.ndim > 0
     return isinstance(value, Sequence) and not isinstance(value, str | bytes)
 
 
 def is_projection(item: Any) -> bool:
-    """Whether an item of an iteration is a direction, or the pair of one and its inner lists."""
+    """Return whether `item` has the shape of a direction, or of a pair (direction, inner lists)."""
     if not is_sequence(item):
         return True
     return len(item) == 2 and not is_sequence(item[0]) and is_sequence(item[1])
 
 
 def from_sequences(given: object, source: str) -> Lists:
-    """`given` holds the iterations. Errors call it `source`."""
-    # Many projections may name one object as their inner lists, which is then read once. The
-    # object is kept too, so that no other takes its id.
+    """Convert the nested sequences `given` to `Lists`. Error messages call them `source`."""
+    # Many projections may share one object as their inner lists, so results are cached by id. The
+    # cache holds the object too, so that Python cannot reuse its id for another.
     known: dict[int, tuple[object, Lists]] = {}
 
     def level(given: Any, place: str, depth: int) -> Lists:
@@ -67,6 +72,7 @@ def from_sequences(given: object, source: str) -> Lists:
 
 
 def _is_unordered(given: Any) -> bool:
+    """Return whether `given` is, or directly holds, a set or a dict."""
     parts = given if is_sequence(given) else [given]
     return any(isinstance(each, set | frozenset | Mapping) for each in parts)
 
@@ -82,7 +88,7 @@ def _direction(item: Any, position: int, place: str) -> int:
 
 
 def to_sequences(schedule: Schedule | None) -> tuple[tuple[Any, ...], ...]:
-    """The directions of a schedule, as `from_sequences` takes them."""
+    """Return a schedule's directions as nested tuples, in the form that `from_sequences` takes."""
 
     @cache
     def level(schedule: Schedule) -> tuple[tuple[Any, ...], ...]:

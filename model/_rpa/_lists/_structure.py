@@ -1,4 +1,4 @@
-"""Lists of directions, their checks, and the plan and the schedule that follow from them."""
+"""The type `Lists`, its checks, and the plan and the schedule that follow from it."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -10,15 +10,18 @@ from .._plan import MAX_ITERATIONS, MAX_LISTED_COUNT, Iteration, Plan
 from .._schedule import Projection, Schedule
 
 MAX_DIRECTIONS = 500_000
-# No code has more levels. Readers stop here, long before Python's limit of recursion.
+# No code has more levels than this. The readers stop here, long before Python's recursion limit.
 DEEPEST = 10
 
 
 @dataclass(frozen=True)
 class Group:
-    """Neighbouring `directions` of an iteration whose projections are all decoded with `inner`.
+    """Consecutive directions of one iteration that share their inner lists.
 
-    `inner` is empty for first-order decodings. `place` tells an error where the group was given.
+    Attributes:
+        directions: The directions, in the order in which they vote.
+        inner: The lists that decode each of these projections. Empty for first-order decodings.
+        place: Where the user wrote the group, for error messages.
     """
 
     directions: tuple[int, ...]
@@ -27,7 +30,7 @@ class Group:
 
 
 Lists = tuple[tuple[Group, ...], ...]
-"""The groups of each iteration of one decoding."""
+"""One level's directions: for each iteration, its groups."""
 
 
 def check_lists(lists: Lists, code: Code) -> None:
@@ -36,7 +39,8 @@ def check_lists(lists: Lists, code: Code) -> None:
         raise InputError(f"{code} is decoded without projections; drop the lists of select")
     listed = 0
     for group in _groups(lists):
-        if (listed := listed + len(group.directions)) > MAX_DIRECTIONS:
+        listed += len(group.directions)
+        if listed > MAX_DIRECTIONS:
             raise InputError(
                 f"{group.place}: the lists pass the limit of {MAX_DIRECTIONS:,} directions here; "
                 "let neighbouring directions share their inner lists"
@@ -45,6 +49,7 @@ def check_lists(lists: Lists, code: Code) -> None:
 
 
 def _groups(lists: Lists) -> Iterator[Group]:
+    """Yield every group, at every level."""
     for iteration in lists:
         for group in iteration:
             yield group
@@ -52,6 +57,7 @@ def _groups(lists: Lists) -> Iterator[Group]:
 
 
 def _check_level(lists: Lists, code: Code, m: int) -> None:
+    """Check the lists of the level with 2^m positions, and of the levels below it."""
     if len(lists) > MAX_ITERATIONS:
         raise InputError(
             f"{lists[MAX_ITERATIONS][0].place}: a level has at most {MAX_ITERATIONS} iterations; "
@@ -62,7 +68,8 @@ def _check_level(lists: Lists, code: Code, m: int) -> None:
         count = 0
         for group in iteration:
             _check_range(group, count, code, m)
-            if (count := count + len(group.directions)) > MAX_LISTED_COUNT:
+            count += len(group.directions)
+            if count > MAX_LISTED_COUNT:
                 limit = f"an iteration has at most {MAX_LISTED_COUNT:,} directions"
                 raise InputError(f"{group.place}: {limit}; split it, or drop repeats")
             if group.inner and order == 2:
@@ -77,7 +84,9 @@ def _check_level(lists: Lists, code: Code, m: int) -> None:
                     "plan --save-select writes a whole example"
                 )
             _check_level(group.inner, code, m - 1)
-            if (own := lists_plan(group.inner)) != (first := lists_plan(iteration[0].inner)):
+            # A plan has one inner plan for each iteration, so all its groups must agree on it.
+            own, first = lists_plan(group.inner), lists_plan(iteration[0].inner)
+            if own != first:
                 raise InputError(
                     f"{group.place}: the inner lists of direction {group.directions[0]} have the "
                     f"counts {own}, but the iteration's first have {first}; give them equal counts"
@@ -85,6 +94,7 @@ def _check_level(lists: Lists, code: Code, m: int) -> None:
 
 
 def _check_range(group: Group, before: int, code: Code, m: int) -> None:
+    """Refuse a direction outside 1 to 2^m - 1. `before` directions precede it in its iteration."""
     for position, direction in enumerate(group.directions, before + 1):
         if not 1 <= direction < 1 << m:
             level = str(code) if m == code.m else f"this inner level of {code}"
@@ -96,7 +106,7 @@ def _check_range(group: Group, before: int, code: Code, m: int) -> None:
 
 
 def lists_plan(lists: Lists) -> Plan:
-    """The counts of checked lists."""
+    """Return the plan (the counts) of lists that `check_lists` has accepted."""
     return Plan(
         tuple(
             Iteration(sum(len(each.directions) for each in groups), lists_plan(groups[0].inner))
@@ -106,7 +116,10 @@ def lists_plan(lists: Lists) -> Plan:
 
 
 def lists_schedule(m: int, lists: Lists) -> Schedule | None:
-    """Equal inner lists share one schedule, so that tables and ROMs hold them once."""
+    """Return the schedule of checked lists, for frames of 2^m LLRs.
+
+    Equal inner lists share one schedule, so that tables and ROMs hold them only once.
+    """
 
     @cache
     def level(m: int, lists: Lists) -> Schedule | None:

@@ -1,4 +1,4 @@
-"""Lists that a spreadsheet or pandas saved: their titles, their index and their empty cells."""
+"""Strips what a spreadsheet or pandas adds to lists: headings, an index column and empty cells."""
 
 import re
 
@@ -14,23 +14,29 @@ from ..._text import (
 )
 
 EMPTY_CELLS = " \t\f\v,;\"'"
+"""The characters that a row of empty cells is made of."""
 
 _ITERATION = r"it(?:er(?:ation)?)?"
 _ROW_LABEL = re.compile(rf"""^[\s,;]*["']?{_ITERATION}[ _]?\d+["']?\s*[:=,;\t]""", re.I)
 _DATE = re.compile(r"\W*(\d{4}[-/.]\d+[-/.]\d|\d+[-/.]\d+[-/.]\d{4})")
+# Two neighbouring numbers that could be directions. A line that has them is not a title.
 _TWO_NUMBERS = re.compile(r"(?<![^\s,;:=\[])\d{1,3}[\s,;]+\d{1,3}(?![^\s,;\]])")
 
 
 def without_label(text: str) -> str:
-    """A line without a start such as "Iteration 1:"."""
+    """Return the line without a leading label such as `Iteration 1:`."""
     return _ROW_LABEL.sub("", text)
 
 
 def is_heading(text: str) -> bool:
-    """Whether a line above the lists is words or a header. A damaged list must not pass as one."""
+    """Return whether a line above the lists is a title or a header, which can be skipped.
+
+    A damaged list must not pass as a heading, or its iteration would silently be lost.
+    """
     cells = split(text, tabs=True)
     # pandas heads its index with an empty cell, and numbers the other columns from 0.
-    if _DATE.match(text) or (cells[:2] == ["", "0"] and (counts_up(cells[1:]) or not cells[3:])):
+    is_pandas_header = cells[:2] == ["", "0"] and (counts_up(cells[1:]) or not cells[3:])
+    if _DATE.match(text) or is_pandas_header:
         return True
     if opens_array(text, started=False) or looks_numeric(text.lstrip(EMPTY_CELLS)):
         return False
@@ -38,7 +44,10 @@ def is_heading(text: str) -> bool:
 
 
 def filled_cells(text: str) -> list[str]:
-    """Empty cells at the ends are a margin, or fill a short row."""
+    """Return a row's cells without the empty ones at its ends, and refuse a gap between values.
+
+    Empty cells at the start are a margin, and those at the end pad a short row.
+    """
     cells = split(text.strip())
     filled = [at for at, cell in enumerate(cells) if cell]
     cells = cells[filled[0] : filled[-1] + 1] if filled else []
@@ -52,16 +61,21 @@ def _empty_cell(position: int) -> LineError:
 
 
 class Table:
-    """Takes the `rows` below the `headings` one by one, and gives the text of their directions."""
+    """The layout of a table of directions: its margin, its index column and its row endings.
+
+    The layout is worked out from the `headings` and the `rows` below them. Then each row is passed
+    to `directions`, in order.
+    """
 
     def __init__(self, headings: list[str], rows: list[str]) -> None:
         self._index = _index_column(headings, rows[0]) if rows else None
         self._margin = min(map(_margin, rows), default=0)
-        # Semicolons that only end rows, as in MATLAB, say nothing of what parts the values.
+        # MATLAB ends each row with a semicolon, which must not be taken for the values' separator.
         self._semicolons_end_rows = not any(";" in text.rstrip()[:-1] for text in rows)
         self._next_number: float | None = None
 
     def directions(self, text: str) -> str:
+        """Return a row's text without its index cell, which must hold the next row number."""
         if _margin(text) > self._margin:
             raise _empty_cell(1)
         if self._semicolons_end_rows:
@@ -82,13 +96,13 @@ class Table:
 
 
 def _margin(text: str) -> int:
-    """How many empty cells begin the row."""
+    """Return the number of empty cells at the start of a row."""
     start = text[: len(text) - len(text.lstrip(EMPTY_CELLS))]
     return start.count(",") + start.count(";")
 
 
 def _index_column(headings: list[str], first_row: str) -> int | None:
-    """The column that a header says numbers the rows."""
+    """Return the column that, according to a header, numbers the rows, or None."""
     cells = split(first_row, tabs=True)
     for heading in filter(re.compile("[,;\t]").search, headings):
         labels = split(heading.lower(), tabs=True)

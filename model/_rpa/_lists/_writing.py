@@ -1,4 +1,4 @@
-"""Lists of directions as text: on one line for a design, and on many for a file."""
+"""Writes lists of directions as text: one word for a design, or many lines for a file."""
 
 from collections.abc import Iterator
 from itertools import groupby
@@ -13,13 +13,13 @@ _INDENT = "    "
 
 
 def _merged(groups: tuple[Group, ...]) -> Iterator[tuple[list[str], Lists]]:
-    """Neighbours with equal inner lists become one group, so that equal lists have one text."""
+    """Yield each run of groups with equal inner lists as one, so that equal lists get one text."""
     for inner, same in groupby(groups, key=lambda group: group.inner):
         yield [str(direction) for group in same for direction in group.directions], inner
 
 
 def stored_text(lists: Lists) -> str:
-    """One word, such as `1,2,3/4,5` or `1,2:(1,2/3)/4:(1)`."""
+    """Return the lists as one word, such as `1,2,3/4,5` or `1,2:(1,2/3)/4:(1)`."""
     return "/".join(
         ",".join(
             ",".join(directions) + (f":({stored_text(inner)})" if inner else "")
@@ -30,14 +30,25 @@ def stored_text(lists: Lists) -> str:
 
 
 def lists_file_text(schedule: Schedule, code: Code) -> tuple[str, str | None]:
-    """A file of the directions of `schedule`, and how it would decode otherwise, if it would."""
-    check_lists(lists := from_sequences(to_sequences(schedule), "the design"), code)
+    """Write a schedule's directions as a file that `--select` reads.
+
+    Args:
+        schedule: The outermost schedule of a design.
+        code: The design's code.
+
+    Returns:
+        The file's text, and a note if decoding with the file would differ from decoding with
+        `schedule` (otherwise None).
+    """
+    lists = from_sequences(to_sequences(schedule), "the design")
+    check_lists(lists, code)
     comments = [f"The directions of {code} with the plan {schedule.plan}, for mfprpa's --select."]
     comments.append("Each line is an iteration.")
     if code.r > 2:
         comments.append("The lists in brackets decode the projections before their colon.")
     difference = None
-    if any(row.projections[0].turn is not None for row in iteration_rows(schedule)[0]):
+    rows, _ = iteration_rows(schedule)
+    if any(row.projections[0].turn is not None for row in rows):
         difference = (
             "cyclic numbers the pairs of a projection in another order than lists do, so ties "
             "break differently, and some frames decode differently"
@@ -47,7 +58,7 @@ def lists_file_text(schedule: Schedule, code: Code) -> tuple[str, str | None]:
 
 
 def _lines(lists: Lists, indent: str = "") -> str:
-    """An iteration on each line. Inner lists stand indented between their brackets."""
+    """Return the lists with one iteration on each line, and inner lists indented in brackets."""
     lines = []
     for groups in lists:
         parts = [
