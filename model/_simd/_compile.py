@@ -1,4 +1,4 @@
-"""Compiling kernels on first use, with a disk cache that cannot serve the wrong code."""
+"""Compiles kernels on first use, and caches them on disk under names that cannot go stale."""
 
 import hashlib
 import inspect
@@ -25,22 +25,30 @@ from .._support import InputError, Json, cache_folder
 
 _FEATURES = get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES  # pyright: ignore[reportAttributeAccessIssue]
 
-VECTOR_BYTES = 64 if "+avx512bw" in _FEATURES else 32 if "+avx2" in _FEATURES else 16
+if "+avx512bw" in _FEATURES:
+    VECTOR_BYTES = 64
+elif "+avx2" in _FEATURES:
+    VECTOR_BYTES = 32
+else:
+    VECTOR_BYTES = 16
 
 _RELATIVE_IMPORT = re.compile(r"^from (\.+)([\w.]*) import (\w*)", re.MULTILINE)
 
-_LAYOUT_FLAGS = 0x503  # C order, Fortran order, aligned and writeable.
+_LAYOUT_FLAGS = 0x503  # NumPy's flags for C order, Fortran order, aligned and writeable.
 
 Compiled = Callable[..., Any]
 _compiling = threading.Lock()
 
 
 class Kernel:
-    """A Numba function that releases the GIL, compiled once for each set of argument types.
+    """Decorates a function for Numba to compile, once for each set of argument types.
 
-    Numba notices only changes to a function's own file, and processes that add different
-    signatures to one cache index at the same moment can swap their code. So each variant is
-    cached under its own name, which covers the types, the CPU and every source file it draws on.
+    The compiled function releases the GIL.
+
+    Numba's own cache has two flaws. It notices changes only to the function's own file, and two
+    processes that add different signatures to one cache index at the same moment can swap their
+    code. So each variant is cached under a name of its own, which holds a hash of the argument
+    types, the CPU and every source file that the function's module imports.
     """
 
     def __init__(self, function: Compiled) -> None:
@@ -48,12 +56,12 @@ class Kernel:
         self._variants: dict[object, Compiled] = {}
 
     def __call__(self, *arguments: object) -> Any:
-        kinds = _kind(arguments)
-        if kinds not in self._variants:
+        key = _type_key(arguments)
+        if key not in self._variants:
             with _compiling:
-                if kinds not in self._variants:
-                    self._variants[kinds] = self._compile(tuple(map(numba.typeof, arguments)))
-        return self._variants[kinds](*arguments)
+                if key not in self._variants:
+                    self._variants[key] = self._compile(tuple(map(numba.typeof, arguments)))
+        return self._variants[key](*arguments)
 
     def _compile(self, signature: Any) -> Compiled:
         original = self._function
@@ -69,14 +77,16 @@ class Kernel:
             _enable_caching(dispatcher)
             return _from_cache(dispatcher, signature) or dispatcher.compile(signature)
         except (RuntimeError, OSError):
-            # No folder can be written, or the disk is full.
+            # No cache folder can be written, or the disk is full, so compile without a cache.
             return numba.njit(**options)(variant).compile(signature)
 
 
 def _enable_caching(dispatcher: Any) -> None:
-    """Numba would cache beside the source, in site-packages, where the files outlive an uninstall.
+    """Turn on caching in the folder that the user set for Numba, or else in mfprpa's cache.
 
-    It reads its setting for another folder only here, so the user's own functions are unaffected.
+    By default Numba caches beside the source, in site-packages, where the files would outlive an
+    uninstall. Numba reads its folder setting only in `enable_caching`, so the setting is changed
+    just for that call, and the user's own Numba functions are unaffected.
     """
     settings: Any = config
     users_folder = settings.CACHE_DIR
@@ -96,19 +106,20 @@ def _first_writable(*folders: str) -> str:
     raise PermissionError("no cache folder can be written")
 
 
-def _kind(value: object) -> object:
-    """Tells apart what `numba.typeof` does, in a small part of its time."""
+def _type_key(value: object) -> object:
+    """Return a key that tells apart the same types as `numba.typeof`, but far more quickly."""
     if isinstance(value, np.ndarray):
         return value.dtype, value.ndim, value.flags.num & _LAYOUT_FLAGS
     if isinstance(value, tuple):
-        return type(value), *map(_kind, value)
+        return type(value), *map(_type_key, value)
     return (int, value < 2**63) if type(value) is int else type(value)
 
 
 def _from_cache(dispatcher: Any, signature: tuple[object, ...]) -> Compiled | None:
-    """Cached code, without the compiler's start-up, which is over half of a short run's time.
+    """Load compiled code from the cache without starting the compiler, or return None.
 
-    Numba has no public call for this. If its private one changes, `compile` still reads the cache.
+    Starting the compiler takes over half the time of a short run. Numba has no public call that
+    skips it, so this uses a private one. If that call changes, `compile` still reads the cache.
     """
     try:
         with global_compiler_lock:
@@ -118,14 +129,15 @@ def _from_cache(dispatcher: Any, signature: tuple[object, ...]) -> Compiled | No
     except (AttributeError, TypeError):
         return None
     except Exception:
-        # A damaged file raises whatever unpickling it does. Emptying the index has it replaced.
+        # Unpickling a damaged cache file can raise anything. Empty the cache's index, so that the
+        # kernel is compiled and saved again.
         dispatcher._cache.flush()
         return None
 
 
 @cache
 def _source_digest(start: Path) -> str:
-    """A hash of a source file and of all that it reaches through relative imports."""
+    """Return a hash of a source file and of every file that it reaches by relative imports."""
     digest, files = hashlib.sha256(), [start]
     for path in files:
         text = path.read_text(encoding="utf-8")
@@ -139,7 +151,13 @@ def _source_digest(start: Path) -> str:
 
 
 def aligned(shape: tuple[int, ...], dtype: DTypeLike, *, zeroed: bool = True) -> np.ndarray:
-    """An array that starts on a cache line, so that no vector straddles two."""
+    """Allocate an array that starts on a cache line, so that no vector straddles two lines.
+
+    Args:
+        shape: The array's shape. It is stored in C order.
+        dtype: The type of its elements.
+        zeroed: Whether to fill it with zeros. Otherwise its contents are arbitrary.
+    """
     size = math.prod(shape) * np.dtype(dtype).itemsize
     memory = (np.zeros if zeroed else np.empty)(size + 64, np.uint8)
     start = -memory.ctypes.data % 64
@@ -147,5 +165,5 @@ def aligned(shape: tuple[int, ...], dtype: DTypeLike, *, zeroed: bool = True) ->
 
 
 def lanes_of(dtype: DTypeLike) -> int:
-    """The frames in a tile: as many LLRs as fill one vector register."""
+    """Return how many values of `dtype` fill a vector register: for LLRs, the frames in a tile."""
     return VECTOR_BYTES // np.dtype(dtype).itemsize

@@ -1,9 +1,9 @@
-"""Explicit SIMD for Numba: Python operators that write LLVM instructions.
+"""Explicit SIMD for Numba: Python operators that emit LLVM instructions.
 
 A function marked `@step` runs once, at compile time. Its arguments are `Value` and `Memory`
-objects, and what it does to them becomes the code of a Numba intrinsic. So Python's own `for` and
-`if` unroll and specialise, while `loop` and `when` act at run time. No operation is ever fused or
-reordered, so floats round exactly as in NumPy.
+objects, and the operations that it applies to them become the code of a Numba intrinsic. So
+Python's own `for` and `if` act at compile time, to unroll and specialise, while `loop` and `when`
+act at run time. No operation is fused or reordered, so floats round exactly as in NumPy.
 """
 
 from collections.abc import Callable, Iterator
@@ -18,8 +18,9 @@ from numba.core.typing.templates import Signature
 from numba.extending import intrinsic
 from numpy.typing import DTypeLike
 
-# llvmlite and Numba's insides have no types.
+# llvmlite and Numba's internals have no type annotations.
 _Ir = Any
+# The LLVM builder of the step that is being compiled.
 _builder: ContextVar[_Ir] = ContextVar("builder")
 
 
@@ -34,6 +35,11 @@ def _llvm_type(dtype: np.dtype, lanes: int | None) -> _Ir:
 def _operator(
     signed: str, unsigned: str = "", real: str = "", *, swap: bool = False
 ) -> "Callable[[Value, Operand], Value]":
+    """Make a binary operator from the names of the builder's instructions for each type.
+
+    With `swap`, it is the reflected operator, such as `__rsub__`.
+    """
+
     def apply(self: "Value", other: "Operand") -> "Value":
         a, b = _alike(other, self) if swap else _alike(self, other)
         name = {"f": real, "u": unsigned or signed}.get(a.dtype.kind, signed)
@@ -52,7 +58,16 @@ def _comparison(symbol: str) -> "Callable[[Value, Operand], Value]":
 
 
 class Value:
-    """A run-time scalar or vector. Beside a vector, a scalar takes on its type and its lanes."""
+    """A run-time scalar or vector.
+
+    Where a scalar meets a vector in an operation, the scalar is converted to the vector's type and
+    copied to every lane.
+
+    Attributes:
+        ir: The LLVM value.
+        dtype: The NumPy type of each element.
+        lanes: The number of elements, or None for a scalar.
+    """
 
     def __init__(self, value: _Ir, dtype: DTypeLike) -> None:
         self.ir, self.dtype = value, np.dtype(dtype)
@@ -75,6 +90,7 @@ class Value:
 
     @classmethod
     def lane_numbers(cls, dtype: DTypeLike, lanes: int) -> "Value":
+        """Return the vector 0, 1, ..., `lanes` - 1."""
         return cls(_llvm_type(np.dtype(dtype), lanes)(list(range(lanes))), dtype)
 
     def __bool__(self) -> bool:
@@ -99,30 +115,34 @@ class Value:
         return self._call("sqrt")
 
     def astype(self, dtype: DTypeLike) -> "Value":
-        """As in NumPy, except that a true comparison becomes -1: a mask of all ones."""
+        """Convert as NumPy does, except that a true comparison becomes -1: a mask of all ones."""
         old, new = self.dtype, np.dtype(dtype)
         if old == new:
             return self
         grows = old.kind == "b" or new.itemsize > old.itemsize
-        if self._real:
-            name = "fptosi" if new.kind != "f" else "fpext" if grows else "fptrunc"
+        if self._real and new.kind == "f":
+            name = "fpext" if grows else "fptrunc"
+        elif self._real:
+            name = "fptosi"
         elif new.kind == "f":
             name = "uitofp" if old.kind == "u" else "sitofp"
+        elif grows:
+            name = "zext" if old.kind == "u" else "sext"
         else:
-            name = "trunc" if not grows else "zext" if old.kind == "u" else "sext"
+            name = "trunc"
         return Value(getattr(_builder.get(), name)(self.ir, _llvm_type(new, self.lanes)), new)
 
     def view(self, dtype: DTypeLike) -> "Value":
-        """The same bits as another type of the same size."""
+        """Reinterpret the bits as another type of the same size."""
         target = _llvm_type(np.dtype(dtype), self.lanes)
         return Value(_builder.get().bitcast(self.ir, target), dtype)
 
     def any(self) -> "Value":
-        """Whether a comparison holds in any lane."""
+        """Return a scalar that is true if this comparison holds in any lane."""
         return Value(_builder.get().bitcast(self.ir, ir.IntType(self.lanes)), np.uint64) != 0
 
     def shuffle(self, other: "Value", order: list[int]) -> "Value":
-        """The listed lanes of this vector followed by `other`."""
+        """Return the lanes that `order` lists, numbering this vector's first and then `other`'s."""
         picks = ir.Constant(ir.VectorType(ir.IntType(32), len(order)), order)
         return Value(_builder.get().shuffle_vector(self.ir, other.ir, picks), self.dtype)
 
@@ -131,6 +151,7 @@ class Value:
         return self.dtype.kind == "f"
 
     def _call(self, name: str) -> "Value":
+        """Apply the LLVM intrinsic `name` to this floating-point vector."""
         builder, kind = _builder.get(), self.ir.type
         name = f"llvm.{name}.v{self.lanes}f{8 * self.dtype.itemsize}"
         function = cgutils.get_or_insert_function(
@@ -143,7 +164,7 @@ Operand = Value | int | float
 
 
 def full(value: "Operand", dtype: DTypeLike = np.int64, lanes: int | None = None) -> Value:
-    """A number or a run-time scalar, in every lane."""
+    """Return a number or a run-time scalar as `dtype`: in every lane, if `lanes` is given."""
     dtype, builder = np.dtype(dtype), _builder.get()
     if not isinstance(value, Value):
         number = float(dtype.type(value)) if dtype.kind == "f" else int(value)
@@ -156,6 +177,10 @@ def full(value: "Operand", dtype: DTypeLike = np.int64, lanes: int | None = None
 
 
 def _alike(a: Any, b: Any) -> tuple[Value, Value]:
+    """Convert two operands to one type and one number of lanes.
+
+    A vector decides both. Between scalars the first `Value` decides.
+    """
     if not isinstance(a, Value) or (a.lanes is None and getattr(b, "lanes", None)):
         return full(a, b.dtype, b.lanes), b
     if isinstance(b, Value) and b.lanes is not None:
@@ -169,6 +194,7 @@ def _alike(a: Any, b: Any) -> tuple[Value, Value]:
 
 
 def where(condition: Value, a: "Operand", b: "Operand") -> Value:
+    """Return `a` in the lanes where `condition` holds, and `b` in the others."""
     a, b = _alike(a, b)
     return Value(_builder.get().select(condition.ir, a.ir, b.ir), a.dtype)
 
@@ -182,11 +208,15 @@ def maximum(a: "Operand", b: "Operand") -> Value:
 
 
 def clip(value: Value, limit: "Operand") -> Value:
+    """Saturate `value` to the range from `-limit` to `limit`."""
     return maximum(minimum(value, limit), -limit)
 
 
 class Memory:
-    """A contiguous array, addressed by element. Nothing checks the bounds."""
+    """A pointer into a contiguous array, indexed in elements. Nothing checks the bounds.
+
+    Adding an offset gives a pointer further into the array.
+    """
 
     def __init__(self, pointer: _Ir, dtype: DTypeLike) -> None:
         self._pointer, self.dtype = pointer, np.dtype(dtype)
@@ -195,14 +225,16 @@ class Memory:
         return Memory(_builder.get().gep(self._pointer, [full(offset).ir]), self.dtype)
 
     def __getitem__(self, index: "Operand") -> Value:
-        """One integer, as an int64."""
+        """Load one integer, as an int64."""
         return self.load(index, None).astype(np.int64)
 
     def load(self, index: "Operand", lanes: int | None) -> Value:
+        """Load `lanes` elements from `index` onwards, or a scalar if `lanes` is None."""
         address = self._address(index, lanes)
         return Value(_builder.get().load(address, align=self.dtype.itemsize), self.dtype)
 
     def store(self, index: "Operand", value: Value) -> None:
+        """Convert `value` to the array's type, and store it from `index` onwards."""
         address = self._address(index, value.lanes)
         _builder.get().store(value.astype(self.dtype).ir, address, align=self.dtype.itemsize)
 
@@ -212,26 +244,33 @@ class Memory:
 
 
 class Variable:
-    """A value that changes in a `loop` or under `when`. It still lives in a register."""
+    """A value that changes inside a `loop` or under `when`. Read it and assign it as `.value`.
+
+    It is emitted as a location on the stack, which LLVM then keeps in a register.
+    """
 
     def __init__(self, initial: Value) -> None:
-        self._slot = cgutils.alloca_once(_builder.get(), initial.ir.type)
+        self._location = cgutils.alloca_once(_builder.get(), initial.ir.type)
         self._dtype = initial.dtype
         self.value = initial
 
     @property
     def value(self) -> Value:
-        return Value(_builder.get().load(self._slot), self._dtype)
+        return Value(_builder.get().load(self._location), self._dtype)
 
     @value.setter
     def value(self, value: Value) -> None:
-        _builder.get().store(value.ir, self._slot)
+        _builder.get().store(value.ir, self._location)
 
 
 def loop(
     start: "Operand", stop: "Operand", stride: "Operand" = 1, *, unroll: int = 1
 ) -> Iterator[Value]:
-    """A run-time `range`, whose length must be a multiple of `unroll`. Never break out of it."""
+    """Emit a run-time loop like `range`. The body of the `for` statement emits the loop's body.
+
+    The number of trips must be a multiple of `unroll`. Never break out of the `for` statement,
+    which would leave the emitted loop unfinished.
+    """
     builder, index = _builder.get(), Variable(full(start))
     body, after = builder.append_basic_block(), builder.append_basic_block()
     builder.cbranch((index.value < stop).ir, body, after)
@@ -250,12 +289,17 @@ def loop(
 
 @contextmanager
 def when(condition: Value) -> Iterator[None]:
+    """Emit a run-time `if`. The code emitted inside the `with` runs only if `condition` holds."""
     with _builder.get().if_then(condition.ir):
         yield
 
 
 def step(emit: Callable[..., Value | None]) -> Callable[..., Any]:
-    """Make `emit` callable from a kernel. It returns an integer or a comparison, or nothing."""
+    """Make the function `emit` callable from a kernel.
+
+    `emit` receives each array as a `Memory` and each number as a `Value`, inside tuples too. It may
+    return a scalar integer or comparison. The kernel gets that as an int64, or 0 for None.
+    """
 
     def unpack(context: _Ir, kind: _Ir, value: _Ir) -> Any:
         builder = _builder.get()

@@ -1,4 +1,13 @@
-"""Errors, checked values and safe file access."""
+"""Utilities that know nothing of decoding, for use by every other package.
+
+- `_errors.py`: the exceptions and the warning that users see.
+- `_values.py`: converts option values to numbers, booleans and names, with range checks.
+- `_files.py`: reads text in any usual encoding, and writes files atomically.
+- `_ownership.py`: keeps commands from overwriting a user's own files.
+- `_machine.py`: the machine's cores, cache folder and disk, and the set-up of child processes.
+- `_user_code.py`: calls a user's plug-in, and reports its failures.
+- `_notebook.py`: shows results as tables in a notebook.
+"""
 
 from ._errors import (
     CheckError,

@@ -7,13 +7,14 @@ from difflib import get_close_matches
 
 
 class MfprpaError(Exception):
-    """Base of every error that this package raises on purpose.
+    """The base class of every error that this package raises on purpose.
 
-    >>> try:
-    ...     Design(bits=9)
-    ... except MfprpaError as error:
-    ...     print(type(error).__name__, error)
-    InputError bits must be a whole number from 2 to 8, not 9
+    Example:
+        >>> try:
+        ...     Design(bits=9)
+        ... except MfprpaError as error:
+        ...     print(type(error).__name__, error)
+        InputError bits must be a whole number from 2 to 8, not 9
     """
 
 
@@ -22,30 +23,36 @@ class InputError(MfprpaError, ValueError):
 
 
 class NewerFormatError(InputError):
-    """A later release wrote the file."""
+    """A file has a newer format version than this release can read."""
 
 
 class CheckError(MfprpaError):
-    """A check ran and failed: a mismatch, a core that does not fit. The command exits with 1."""
+    """A check ran and failed: words differ, say, or a core does not fit.
+
+    The command exits with 1.
+    """
 
 
 class ToolError(CheckError):
-    """A program crashed, so the check gave no verdict. The command exits with 2."""
+    """An external program crashed, so the check gave no verdict. The command exits with 2."""
 
 
 class InputWarning(UserWarning):
-    """Input that is probably not what was meant. The message names the likely cause and fix.
+    """The input is usable, but probably not what was meant.
 
-    >>> import warnings
-    >>> with warnings.catch_warnings(record=True, action="always") as caught:
-    ...     word = decode(Design(m=3, r=1), [0, 1, 1, 0, 0, 1, 1, 0])
-    >>> caught[0].category is InputWarning, "hard bits" in str(caught[0].message)
-    (True, True)
+    The message names the likely cause and the fix.
+
+    Example:
+        >>> import warnings
+        >>> with warnings.catch_warnings(record=True, action="always") as caught:
+        ...     word = decode(Design(m=3, r=1), [0, 1, 1, 0, 0, 1, 1, 0])
+        >>> caught[0].category is InputWarning, "hard bits" in str(caught[0].message)
+        (True, True)
     """
 
 
 def warn(message: str) -> None:
-    """An `InputWarning` that points at the caller's own line, however deep it arises."""
+    """Issue an `InputWarning`, attributed to the first caller outside this package."""
     frame, level = sys._getframe(), 1
     while frame.f_back and frame.f_globals.get("__name__", "").startswith("mfprpa."):
         frame, level = frame.f_back, level + 1
@@ -53,7 +60,13 @@ def warn(message: str) -> None:
 
 
 def unknown(kind: str, name: object, valid: Iterable[str]) -> InputError:
-    """The error for a name outside a fixed list, with the nearest valid one if any is near."""
+    """Return the error for a name that is not in a fixed list.
+
+    Args:
+        kind: What the name should have been a name of, such as `preset`.
+        name: The name that the user gave.
+        valid: The valid names. The message suggests the nearest, or lists all if none is near.
+    """
     names = list(valid)
     nearest = get_close_matches(str(name).lower()[:80], names, n=1)
     fix = f"did you mean {nearest[0]!r}?" if nearest else f"use one of: {', '.join(names)}"
@@ -61,7 +74,7 @@ def unknown(kind: str, name: object, valid: Iterable[str]) -> InputError:
 
 
 def shown(value: object) -> str:
-    """A user's value, quoted and cut so that a message stays one short line."""
+    """Return a user's value for a message: quoted, and cut so that the message stays short."""
     if isinstance(value, int) and abs(value) > 10**30:
         return "a number of more than 30 digits"
     text = repr(value)

@@ -1,4 +1,4 @@
-"""Reading small text files however they were saved, and writing files whole or not at all."""
+"""Reads small text files in any usual encoding, and writes files completely or not at all."""
 
 import codecs
 import os
@@ -13,7 +13,7 @@ from typing import BinaryIO
 from ._errors import InputError, NewerFormatError
 from ._values import integer
 
-# UTF-32 comes first: its little-endian mark begins with that of UTF-16.
+# Byte-order marks. UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -21,7 +21,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 
-# What word processors and web pages put in place of ASCII, and marks that show as nothing.
+# The characters that word processors and web pages put in place of ASCII, and invisible marks.
 _LOOK_ALIKES = str.maketrans(
     dict.fromkeys("\u2010\u2011\u2012\u2013\u2212", "-")
     | dict.fromkeys("\u2018\u2019", "'")
@@ -32,7 +32,7 @@ _LOOK_ALIKES = str.maketrans(
 
 
 def plain_characters(text: str) -> str:
-    """`text` with typographic signs, quotes and spaces, and full-width forms, as ASCII."""
+    """Replace typographic signs, quotes and spaces, and full-width forms, with plain ASCII."""
     # Full NFKC would also turn a superscript into a digit, and so change a number.
     return "".join(
         unicodedata.normalize("NFKC", character)
@@ -43,10 +43,11 @@ def plain_characters(text: str) -> str:
 
 
 def detect_encoding(start: bytes) -> str:
-    """The codec for a text file that begins with these bytes."""
+    """Return the name of the codec for a text file that begins with these bytes."""
     for mark, encoding in _MARKS:
         if start.startswith(mark):
             return encoding
+    # Without a byte-order mark, UTF-16 shows by a zero in every other byte of ASCII text.
     sample = start[:256]
     even, odd = sample[0::2].count(0), sample[1::2].count(0)
     if max(even, odd) > len(sample) // 4:
@@ -55,12 +56,12 @@ def detect_encoding(start: bytes) -> str:
 
 
 def read_text(path: str | os.PathLike[str], *, limit: int) -> str:
-    """The file's text, with plain line ends. A file of more than `limit` bytes is refused."""
+    """Return a file's text, with LF line ends. Refuse a file of more than `limit` bytes."""
     return decode_text(read_bytes(path, limit=limit))
 
 
 def read_bytes(path: str | os.PathLike[str], *, limit: int) -> bytes:
-    """The file's bytes. A file of more than `limit` bytes is refused."""
+    """Return a file's bytes. Refuse a file of more than `limit` bytes."""
     try:
         with open(path, "rb") as file:
             data = file.read(limit + 1)
@@ -72,24 +73,25 @@ def read_bytes(path: str | os.PathLike[str], *, limit: int) -> bytes:
 
 
 def decode_text(data: bytes) -> str:
-    """The text that `data` holds in any usual encoding, with plain line ends."""
+    """Return the text that `data` holds in any usual encoding, with LF line ends."""
     try:
         text = data.decode(detect_encoding(data))
     except UnicodeError:
-        # Options and numbers are ASCII, so a legacy code page can only touch comments and labels.
+        # Options and numbers are ASCII, so guessing the wrong legacy code page can spoil only
+        # comments and labels.
         text = data.decode("cp1252", errors="replace")
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
 def write_whole(path: str | os.PathLike[str], content: str | bytes) -> None:
-    """Replace the file in one step, making its folder if need be. Text is UTF-8."""
+    """Write or replace a file atomically, making its folder if need be. Text is saved as UTF-8."""
     with replacing(path) as file:
         file.write(content.encode() if isinstance(content, str) else content)
 
 
 @contextmanager
 def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
-    """A file to write, which takes the place of `path` only if all goes well."""
+    """Open a temporary file for writing, which replaces `path` only if the `with` body succeeds."""
     try:
         if os.path.exists(path) and not os.path.isfile(path):
             # A device or a pipe must be written to, never replaced.
@@ -110,6 +112,7 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
 
 
 def check_version(path: object, version: object, newest: int) -> None:
+    """Refuse the file at `path` if its format `version` is invalid or later than `newest`."""
     if integer("version", version, 1, 10**6) > newest:
         raise NewerFormatError(
             f"{path} has format version {version}, and this mfprpa reads up to {newest}; "
@@ -131,7 +134,16 @@ def check_writable(path: str | os.PathLike[str]) -> None:
 def locked(
     path: str | os.PathLike[str], seconds: float, busy: str
 ) -> AbstractContextManager[object]:
-    """Keeps other runs from the file. `busy` is the error if one keeps it for `seconds`."""
+    """Lock a file against other runs of mfprpa, by a lock file beside it.
+
+    Args:
+        path: The file to lock. It need not exist.
+        seconds: How long to wait for another run to release the lock.
+        busy: The message of the `InputError` that is raised if the wait runs out.
+
+    Returns:
+        A context manager that releases the lock, which is already held, on exit.
+    """
     from filelock import FileLock, Timeout
 
     target = Path(path).resolve()
@@ -145,7 +157,10 @@ def locked(
 
 
 def write_files(folder: Path, files: Mapping[str, str]) -> None:
-    """No file is replaced until all are written. Other files in the folder stay."""
+    """Write `files`, a text for each name, into `folder`.
+
+    No file is replaced until all have been written. Other files in the folder stay.
+    """
     try:
         folder.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(prefix=".mfprpa-", dir=folder) as drafts:

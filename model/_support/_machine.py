@@ -1,4 +1,4 @@
-"""What the machine offers."""
+"""The machine's cores, cache folder, disk and memory, and the set-up of child processes."""
 
 import atexit
 import errno
@@ -17,11 +17,12 @@ _LEAST_FREE_BYTES = 2**20
 
 
 def usable_cores() -> int:
+    """Return the number of CPU cores that this process may run on."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def cache_folder() -> Path:
-    """A folder for what is worth keeping: in the user's cache, or else a temporary one."""
+    """Return mfprpa's folder in the user's cache, or a temporary one if that is not writable."""
     with suppress(OSError, RuntimeError):
         base = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
         (folder := base.resolve() / "mfprpa").mkdir(parents=True, exist_ok=True)
@@ -38,35 +39,44 @@ def _temporary_cache() -> Path:
 
 
 def child_environment() -> dict[str, str]:
-    """The environment for a child process: it has a cache, and imports nothing from its folder."""
+    """Return the environment variables for a child process.
+
+    They give the child a writable cache, and keep Python from importing modules that happen to lie
+    in the child's working folder.
+    """
     variables = os.environ | {"PYTHONSAFEPATH": "1"}
-    if (cache := cache_folder()).name != "mfprpa":
+    cache = cache_folder()
+    is_temporary = cache.name != "mfprpa"
+    if is_temporary:
         variables |= {"XDG_CACHE_HOME": str(cache), "HOME": str(cache)}
     if "PYTHONPATH" in variables:
-        variables["PYTHONPATH"] = os.pathsep.join(_fixed(variables["PYTHONPATH"].split(os.pathsep)))
+        variables["PYTHONPATH"] = os.pathsep.join(
+            _absolute(variables["PYTHONPATH"].split(os.pathsep))
+        )
     return variables
 
 
 def import_path() -> list[str]:
-    """`sys.path` for a child, without the working folder and that of the running script."""
+    """Return `sys.path` for a child, without the working folder and the running script's folder."""
     script = os.path.dirname(os.path.abspath(sys.argv[0])) if sys.argv else ""
-    return [each for each in _fixed(sys.path) if each not in (os.getcwd(), script)]
+    return [each for each in _absolute(sys.path) if each not in (os.getcwd(), script)]
 
 
-def _fixed(entries: list[str]) -> list[str]:
-    # An empty or relative entry would mean the child's working folder.
+def _absolute(entries: list[str]) -> list[str]:
+    """Make path entries absolute and drop empty ones, so none means a child's working folder."""
     return [os.path.abspath(each) for each in entries if each]
 
 
 def pip_install(requirement: str) -> str:
-    """The command that installs into this Python's environment, whether or not that is active."""
+    """Return the shell command that installs into this Python's environment, active or not."""
     return shlex.join([sys.executable, "-m", "pip", "install", requirement])
 
 
 def check_disk_space(*folders: Path) -> None:
-    """After a tool has failed: blame a full disk under `folders`, the cache or the temporary files.
+    """Raise an `InputError` if a disk is full. Call this after an external tool has failed.
 
-    A tool cannot be relied on to say so itself, since its log may be on that disk.
+    The disks checked are those of `folders`, of the cache and of the temporary files. A tool cannot
+    be relied on to report a full disk itself, since its log may be on that disk.
     """
     for folder in (*folders, cache_folder(), tempfile.gettempdir()):
         try:
@@ -78,7 +88,10 @@ def check_disk_space(*folders: Path) -> None:
 
 
 def memory_limit_hint() -> str | None:
-    """What to do if the address space is limited. The packaged tools each reserve 8 GB or more."""
+    """Return advice for the user if the address space is limited, and otherwise None.
+
+    The WebAssembly builds of the tools each reserve 8 GB of address space or more.
+    """
     try:
         import resource
     except ImportError:

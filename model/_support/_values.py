@@ -1,4 +1,7 @@
-"""Checked conversion of option values, which may come as Python objects or as typed text."""
+"""Converts option values, which may be Python objects or typed text, and checks them.
+
+Each converter takes the option's `name`, for the `InputError` that it raises on a bad value.
+"""
 
 import math
 import numbers
@@ -17,7 +20,10 @@ _FRACTION = re.compile(r"[+-]?(\d{1,20}\s*/\s*\d{1,20}|\d{0,20}\.?\d{0,24}([eE][
 
 
 def _plain(value: object) -> object:
-    """NumPy's scalars as Python's. A float32 stands for the decimal that it prints as."""
+    """Convert a NumPy scalar or a Decimal to a Python number, and leave other values as they are.
+
+    A float32 becomes the decimal that it prints as, so that 0.1 stays 0.1.
+    """
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value[()]
     if isinstance(value, np.floating | Decimal):
@@ -26,9 +32,11 @@ def _plain(value: object) -> object:
 
 
 def integer(name: str, value: object, low: int, high: int) -> int:
+    """Return `value` as a whole number, which must be from `low` to `high` inclusive."""
     if isinstance(value, str) and re.fullmatch(r"\s*[+-]?\d{1,30}\s*", value):
         value = int(value)
-    if isinstance(value := _plain(value), float) and value.is_integer():
+    value = _plain(value)
+    if isinstance(value, float) and value.is_integer():
         value = int(value)
     if isinstance(value, numbers.Integral) and not isinstance(value, bool):
         if low <= int(value) <= high:
@@ -37,8 +45,9 @@ def integer(name: str, value: object, low: int, high: int) -> int:
 
 
 def fraction(name: str, value: object) -> Fraction:
-    """`value` exactly. A float stands for the simple fraction it is nearest to, so 2/3 is 2/3."""
-    if isinstance(value := _plain(value), float) and math.isfinite(value):
+    """Return `value` as an exact fraction. A float becomes the nearest simple one, such as 2/3."""
+    value = _plain(value)
+    if isinstance(value, float) and math.isfinite(value):
         return Fraction(value).limit_denominator(10**9)
     if isinstance(value, numbers.Rational) and not isinstance(value, bool):
         return Fraction(int(value.numerator), int(value.denominator))
@@ -51,21 +60,26 @@ def fraction(name: str, value: object) -> Fraction:
 
 
 def real(name: str, value: object, low: float, high: float) -> float:
-    number = value if isinstance(value := _plain(value), float) else fraction(name, value)
+    """Return `value` as a float, which must be from `low` to `high` inclusive."""
+    value = _plain(value)
+    number = value if isinstance(value, float) else fraction(name, value)
     if not low <= number <= high:
         raise InputError(f"{name} must be from {low:g} to {high:g}, not {shown(value)}")
     return float(number)
 
 
 def boolean(name: str, value: object) -> bool:
+    """Return `value` as a bool. It must be a bool already, or the text `true` or `false`."""
     if isinstance(value, str):
         value = {"true": True, "false": False}.get(value.strip().lower(), value)
-    if not isinstance(value := _plain(value), bool):
+    value = _plain(value)
+    if not isinstance(value, bool):
         raise InputError(f"{name} must be true or false, not {shown(value)}")
     return value
 
 
 def choice(name: str, value: object, valid: Sequence[str]) -> str:
+    """Return the one of `valid` that `value` names, ignoring case and reading `_` as `-`."""
     text = str(value).strip().lower().replace("_", "-")
     if text not in valid:
         raise unknown(name, value, valid)
@@ -73,9 +87,9 @@ def choice(name: str, value: object, valid: Sequence[str]) -> str:
 
 
 def split_list(text: str) -> list[str]:
-    """The items of `4, 8` or `4; 8`, without the spaces around them."""
+    """Split text such as `4, 8` or `4; 8` into its items, without the spaces around them."""
     return [item.strip() for item in re.split("[,;]", text)]
 
 
 Json = dict[str, Any]
-"""Plain values by name: what JSON and TOML hold, and options as a design takes them."""
+"""A dict of plain values by name, as in JSON and TOML, or a design's options as keywords."""

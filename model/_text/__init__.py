@@ -1,4 +1,12 @@
-"""The grammar of numbers in text, which files of frames and generator matrices share."""
+"""How numbers are read from text: the grammar shared by all readers of users' text files.
+
+Files of frames, generator matrices and lists of directions all use it, so they accept the same
+separators, comments and brackets. A *cell* is the text of one value in a line.
+
+- `_cells.py`: splits a line into cells, and converts cells to numbers.
+- `_brackets.py`: reads the rows of an array in brackets.
+- `_titles.py`: tells titles and headers from data.
+"""
 
 from ._brackets import SETTING, Brackets, Row, opens_array
 from ._cells import (

@@ -1,4 +1,4 @@
-"""One line of text to cells, and cells to numbers."""
+"""Splits a line of text into cells, and converts cells to numbers."""
 
 import csv
 import re
@@ -6,35 +6,48 @@ from contextlib import suppress
 
 from .._support import shown
 
-# A spreadsheet's error cell starts with "#" too, and must not hide its frame.
+# A spreadsheet's error cell, such as `#N/A`, starts with "#" too. It must not be taken for a
+# comment, which would silently hide the rest of its row.
 _ERROR_CELL = r"#(?:N/?[AVD]\b|[A-Z/0]+[!?]|=[A-Z]+\d+!|##+[,;\t][-+]?\d)"
 _COMMENT = re.compile(rf"(?<!#)(?!{_ERROR_CELL})#|(?<![\d.])%|//|^\s*```")
 _NUMBER = re.compile(r"[+-]?((\d+(\.\d*)?|\.\d+)([ed][+-]?\d+)?|inf|infinity|nan)", re.I | re.A)
 _NUMBER_LIKE = re.compile(
     rf"[+-]?(\.?\d|(inf|infinity|nan|n/?a|null|none|true|false)$)|{_ERROR_CELL}", re.I
 )
+# A comma that cannot be a decimal comma, and so must separate cells.
 _SEPARATING_COMMA = re.compile(r"(?<!\d),|,(?!\d)|,\d+[.,]")
 _SPACE = re.compile(r"\s")
-# Any cell of only these characters means to `float` what it means to the user.
+# Cells made only of these characters can go straight to `float`. Others are checked first, since
+# `float` also accepts spellings such as `1_000`.
 _PLAIN = re.compile(r"[-+.,\deE]*", re.A)
 _TRUTH = {"false": 0.0, "true": 1.0}
 
 
 class LineError(Exception):
-    """What is wrong with the line at hand. The loop over the lines adds the place."""
+    """A fault in one line. The loop over the lines catches it, and adds the line's number."""
 
 
 def without_comment(line: str) -> str:
-    return _COMMENT.split(line, maxsplit=1)[0] if any(map(line.__contains__, "#%/`")) else line
+    """Return the line without its comment, which starts with `#`, `%`, `//` or a code fence."""
+    # Most lines have none of these characters, and this test is quicker than the expression.
+    if not any(map(line.__contains__, "#%/`")):
+        return line
+    return _COMMENT.split(line, maxsplit=1)[0]
 
 
 def split(text: str, *, tabs: bool = False) -> list[str]:
-    """The cells of a row, empty ones included. A comma left in a cell is a decimal comma.
+    """Split a row into cells, at semicolons, commas or white space.
 
-    With `tabs`, each tab ends a cell. Without it, a tab is white space like any other.
+    Args:
+        text: One line, without its comment.
+        tabs: Whether each tab ends a cell. Otherwise a tab is white space like any other.
 
-    >>> split("1,5;-2"), split("1,5 -2"), split("1, 5, -2"), split('"1,5","-2"')
-    (['1,5', '-2'], ['1,5', '-2'], ['1', '5', '-2'], ['1,5', '-2'])
+    Returns:
+        The cells, empty ones included. A comma that is left in a cell is a decimal comma.
+
+    Example:
+        >>> split("1,5;-2"), split("1,5 -2"), split("1, 5, -2"), split('"1,5","-2"')
+        (['1,5', '-2'], ['1,5', '-2'], ['1', '5', '-2'], ['1,5', '-2'])
     """
     if '"' in text or "'" in text:
         return _split_quoted(text)
@@ -46,6 +59,7 @@ def split(text: str, *, tabs: bool = False) -> list[str]:
 
 
 def _separator(text: str) -> str | None:
+    """Return the character that separates the cells of `text`, or None for white space."""
     if ";" in text:
         return ";"
     if "," in text and (not _SPACE.search(text.strip()) or _SEPARATING_COMMA.search(text)):
@@ -54,6 +68,7 @@ def _separator(text: str) -> str | None:
 
 
 def _split_quoted(text: str) -> list[str]:
+    """Split a row that has quotes, by the separator that is found outside the quotes."""
     quote = '"' if '"' in text else "'"
     outside = "x".join(text.split(quote)[::2])
     separator = _separator(outside) or ("\t" if "\t" in outside else " ")
@@ -68,15 +83,17 @@ def _split_quoted(text: str) -> list[str]:
 
 
 def is_decimal_comma(text: str) -> bool:
+    """Return whether `text` is one number with a decimal comma, such as `1,5`."""
     return "," in text and re.fullmatch(r"[+-]?\d+,\d+([eE][+-]?\d+)?", text) is not None
 
 
 def looks_numeric(cell: str) -> bool:
-    """Whether the cell was meant as a value, even if it is damaged or missing."""
+    """Return whether the cell was meant as a value, even a damaged or missing one such as `NA`."""
     return _NUMBER_LIKE.match(cell) is not None
 
 
 def number(cell: str, *, bits: bool) -> float | None:
+    """Return the cell's value, or None if it has none. With `bits`, true is 1 and false is 0."""
     if _NUMBER.fullmatch(cell):
         # Fortran and MATLAB may write an exponent with D.
         return float(cell.lower().replace("d", "e"))
@@ -84,9 +101,12 @@ def number(cell: str, *, bits: bool) -> float | None:
 
 
 class Numbers:
-    """Turns cells into numbers, and holds a whole file to one decimal mark.
+    """Converts the cells of one file to numbers, and insists on one decimal mark throughout.
 
-    With `bits`, true and false are numbers too. `marks` has the decimal marks seen so far.
+    Attributes:
+        bits: Whether the file holds bits. Then true and false are numbers too, and a cell such as
+            0110 holds a value in each character.
+        marks: The decimal marks seen so far.
     """
 
     def __init__(self, *, bits: bool) -> None:
@@ -94,10 +114,11 @@ class Numbers:
         self.marks: set[str] = set()
 
     def are_bit_strings(self, cells: list[str]) -> bool:
-        """Whether each character of the cells is a value of its own, as in 0110."""
+        """Return whether each character of the cells is a value of its own, as in 0110."""
         return self.bits and not "".join(cells).strip("01")
 
     def of(self, cells: list[str]) -> list[float]:
+        """Return the values in the cells of one row, or raise a `LineError`."""
         joined = "".join(cells)
         if self.are_bit_strings(cells):
             return list(map(float, joined))
@@ -115,12 +136,13 @@ class Numbers:
             return value
         if "..." in cell:
             raise LineError("NumPy left values out here; save the array with numpy.save or savetxt")
-        # The reader of workbooks leaves this mark.
+        # The reader of workbooks writes `#=A1!` for a formula in cell A1 that has no value.
         if cell.startswith("#="):
             fix = "open the workbook in a spreadsheet and save it"
             raise LineError(f"cell {cell[2:-1]} is a formula with no stored value; {fix}")
         raise self.wrong_value(position, cell)
 
     def wrong_value(self, position: int, cell: str) -> LineError:
+        """Return the error for a bad `cell`, which is number `position` in its row, from 1."""
         kind = "a bit, 0 or 1" if self.bits else "a real number"
         return LineError(f"value {position} is {shown(cell)}; it must be {kind}")

@@ -1,21 +1,32 @@
-"""The lines above a table: titles, and labels that number its rows or columns."""
+"""Recognises the lines above a table: titles, and labels that number its rows or columns."""
 
 import re
 
 from ._cells import looks_numeric, number, split
 
-# What heads a column of row numbers.
+# The labels that may head a column of row numbers.
 INDEX_LABELS = {"", "frame", "frames", "id", "idx", "index", "no", "nr", "row", "unnamed: 0"}
 INDEX_LABELS |= {"n", "i", "z", "pos", "position", "sample", "time", "t"}
 _DATE = re.compile(r"\d+[-/.]\d+[-/.]\d")
 
 
 def is_title(text: str, *, bits: bool, length: int) -> bool:
-    """Whether a line above the data is words. A damaged row of `length` must not pass as one."""
+    """Return whether a line above the data is a title or a header, which can be skipped.
+
+    A damaged row must not pass as a title, or its values would silently be lost.
+
+    Args:
+        text: The line, without its comment.
+        bits: Whether the file holds bits, so that true and false are values.
+        length: The number of values in a row, or 0 if unknown. Up to half of that many of a
+            title's words, or half of all its words, may be numbers.
+    """
     cells = split(text, tabs=True)
-    numbers = cells[1:] in (["0"], ["0", "1"]) or counts_up(cells[1:])
-    if numbers and (cells[0].lower() in INDEX_LABELS or (len(cells) > 3 and cells[0].isalpha())):
-        return not looks_numeric(cells[0])
+    # A header may be the label of an index column, followed by the numbers of the other columns.
+    has_column_numbers = cells[1:] in (["0"], ["0", "1"]) or counts_up(cells[1:])
+    if has_column_numbers:
+        if cells[0].lower() in INDEX_LABELS or (len(cells) > 3 and cells[0].isalpha()):
+            return not looks_numeric(cells[0])
     words = [word for word in re.split(r"[\s,;\"']+", text) if word]
     if all(number(word, bits=bits) is not None for word in words):
         return False
@@ -27,6 +38,6 @@ def is_title(text: str, *, bits: bool, length: int) -> bool:
 
 
 def counts_up(cells: list[str]) -> bool:
-    """Whether the cells are 0, 1, 2, ... or 1, 2, 3, ..., as pandas labels columns."""
-    first = int(cells[:1] == ["1"])
+    """Return whether there are three or more cells that count 0, 1, 2, ... or 1, 2, 3, ..."""
+    first = 1 if cells[:1] == ["1"] else 0
     return len(cells) > 2 and all(cell == str(at) for at, cell in enumerate(cells, first))
