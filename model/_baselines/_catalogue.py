@@ -1,4 +1,9 @@
-"""Every decoder by name, with the options that it takes."""
+"""The catalogue of decoders: each one's name, the options that it takes, and how to build it.
+
+A name is either a decoder family of `Design` (see `DECODERS`), a baseline in `_BASELINES`, or a
+user's `MODULE:FACTORY`. Some baselines are only MFP-RPA with a particular plan, and those are built
+as a `Design` too.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -33,25 +38,38 @@ from ._plugin import load_decoder
 from ._sparse import MAX_DECODERS, SparseDecoder
 from ._subspaces import CollapsedDecoder, SimplifiedDecoder
 
+# The sets of options that the baselines take. `_DESIGN` holds all of MFP-RPA's.
 _DESIGN = frozenset(options_for(DEFAULT_DECODER)) - {"m", "r", "decoder"}
 _CORE = [name for name, option in OPTIONS.items() if option.core]
+# For a baseline that is MFP-RPA with a plan of its own.
 _PLANNED = _DESIGN - {"plan", "prune"}
+# For k-SRPA, which takes only its arithmetic from a design.
 _ARITHMETIC = _PLANNED - {*_CORE, "select", "theta", "early_exit", "syndrome_stop", "false_alarm"}
+# For CPA and simplified RPA, which work in floating point only.
 _SUBSPACE = frozenset({"rule", "iterations", "gain", "theta", "early_exit"})
 _FLOAT_RULES = ("min-sum", "exact")
 
 
 @dataclass(frozen=True)
 class _Entry:
+    """One baseline.
+
+    Attributes:
+        build: Makes the decoder from a code and the given options. It may pop items from those.
+        options: The names of the options that the baseline takes, besides `m` and `r`.
+    """
+
     build: Callable[[Code, Json], AnyDecoder]
     options: frozenset[str]
 
 
 def _design(code: Code, options: Json, **defaults: object) -> Design:
+    """Return a design for `code` with the given `options`, which override the `defaults`."""
     return Design.from_options({"m": code.m, "r": code.r, **defaults}, options)
 
 
 def _iterations(options: Json) -> int:
+    """Pop the option `iterations`, and return its checked value."""
     return integer("iterations", options.pop("iterations", DEFAULT_ITERATIONS), 1, MAX_ITERATIONS)
 
 
@@ -71,6 +89,7 @@ def _ipa(code: Code, options: Json) -> Design:
 
 
 def _pruned_plan(code: Code, projections: object, iterations: int) -> Plan:
+    """Return a plan that keeps the given `projections` at each level, in every iteration."""
     counts = kept_projections(projections, all_projections(code))
     return layered_plan([[count] * iterations for count in counts])
 
@@ -95,6 +114,7 @@ def _k_srpa(code: Code, options: Json) -> FrameDecoder:
     decoders = [integer("a count of decoders", each, 1, MAX_DECODERS) for each in given]
     projections = kept_projections(options.pop("projections", "1/8"), all_projections(code))
     crc = options.pop("crc", 0)
+    # The design only supplies the arithmetic. At r = 0 it has no plan that could pass a limit.
     return SparseDecoder(
         code,
         _design(code, options, r=0, reed=True),
@@ -110,10 +130,12 @@ def _need_projections(name: str, code: Code) -> None:
 
 
 def _float_rule(options: Json) -> str:
+    """Pop the option `rule`, and return its checked value."""
     return choice("rule", options.pop("rule", "min-sum"), _FLOAT_RULES)
 
 
 def _float_arithmetic(code: Code, options: Json) -> Design:
+    """Return a floating-point design of order 0, which only carries a baseline's options."""
     return _design(code, options, r=0, float=True, rule=_float_rule(options))
 
 
@@ -156,6 +178,7 @@ _BASELINES = {
     "ml": _Entry(_ml, frozenset()),
 }
 DECODER_NAMES = (*DECODERS, *_BASELINES)
+# The options that only baselines take.
 PARAMETERS = (
     Option("projections", "P", "srpa, k-srpa, p1p2: a fraction, or counts by level", "1/8; 4,8"),
     Option("decoders", "K", "k-srpa: decoders at each level, outermost first", "2,4"),
@@ -166,14 +189,22 @@ PARAMETERS = (
 
 
 def decoder_name(saved: Json, given: Json) -> str:
-    """The decoder that the options `given` name, or else those `saved`, or else the code's."""
+    """Return the name of the decoder that a set of options asks for.
+
+    Args:
+        saved: The options from a design file or a preset.
+        given: The options that the user gave, which take precedence.
+
+    Returns:
+        The checked name. If no option names a decoder, it is the default one for the code.
+    """
     options = given if "decoder" in given else overridden(saved, given)
     name = str(options.get("decoder", kind_for_code(options) or DEFAULT_DECODER))
     return name if ":" in name else choice("decoder", name, [*DECODERS, *_BASELINES])
 
 
 def taken_options(name: str) -> frozenset[str]:
-    """The options that a decoder takes, with those of its code."""
+    """Return the names of the options that a decoder takes, including those of its code."""
     if name in DECODERS:
         return frozenset(options_for(name))
     own = _BASELINES[name].options if name in _BASELINES else ()
@@ -181,30 +212,46 @@ def taken_options(name: str) -> frozenset[str]:
 
 
 def rules_of(name: str) -> tuple[str, ...]:
-    """The projection rules that a decoder has in floating point."""
+    """Return the projection rules that a decoder offers in floating point."""
     taken = taken_options(name)
-    return () if "rule" not in taken else RULES if "correction" in taken else _FLOAT_RULES
+    if "rule" not in taken:
+        return ()
+    return RULES if "correction" in taken else _FLOAT_RULES
 
 
 def make_decoder(name: str, /, *, m: int = 7, r: int = 2, **options: Any) -> AnyDecoder:
-    """The decoder called `name` for RM(`m`, `r`): a `Design` whenever it is only a plan.
+    """Build any decoder by name: one of the project's own, a baseline, or a user's.
 
-    The `options` are those of the command line. `docs/reference/decoders.md` lists them.
+    Args:
+        name: A name that `--decoder` takes, such as `rpa`, `scl` or `ml`. `MODULE:FACTORY` loads a
+            user's own decoder.
+        m: The code is RM(m, r), of length 2^m.
+        r: The order of the code.
+        **options: The decoder's options, named as on the command line but with underscores.
+            `docs/reference/decoders.md` lists them.
 
-    >>> make_decoder("rpa-sch", m=7, r=2).fods
-    223
-    >>> print(make_decoder("scl", m=8, r=3, list_size=8))
-    RM(8,3), SCL-8, min-sum
+    Returns:
+        A `Design` if a design can express the decoder, as it can most variants of RPA. Otherwise a
+        `FrameDecoder`.
+
+    Raises:
+        InputError: If the name is unknown, or the decoder does not take an option or suit the code.
+
+    Example:
+        >>> make_decoder("rpa-sch", m=7, r=2).fods
+        223
+        >>> print(make_decoder("scl", m=8, r=3, list_size=8))
+        RM(8,3), SCL-8, min-sum
     """
     name = decoder_name({}, {"decoder": name})
     taken = taken_options(name) - {"decoder"}
     if "bits" not in taken:
-        # These decoders are always floating point, and saying so does no harm.
+        # These decoders always work in floating point, so accept options that merely say so.
         if options.get("bits") in (None, "float"):
             options.pop("bits", None)
         if boolean("float", options.get("float", True)):
             options.pop("float", None)
-    # A kind with another code has no m and r, so their defaults are not passed on.
+    # A decoder of codes other than RM(m, r) takes no m and r, so do not pass on their defaults.
     if "m" in taken or (m, r) != (7, 2):
         options |= {"m": m, "r": r}
     if refused := sorted(options.keys() - taken):
@@ -223,9 +270,15 @@ def make_decoder(name: str, /, *, m: int = 7, r: int = 2, **options: Any) -> Any
 
 
 def decoder_from(saved: Json, given: Json, *, check: bool = True) -> AnyDecoder:
-    """The decoder for the options `given`, which may name any, over a design file's `saved`.
+    """Build a decoder from the options that a user gave, on top of those of a design file.
 
-    `check` warns of given options that have no effect on it.
+    Args:
+        saved: The options from a design file or a preset. A baseline takes those that apply to it.
+        given: The options that the user gave. `decoder` may name any decoder of `make_decoder`.
+        check: Whether to warn of given options that have no effect on the decoder.
+
+    Returns:
+        A `Design` or a `FrameDecoder`.
     """
     name = decoder_name(saved, given)
     given = {key: None if _is_off(key, value) else value for key, value in given.items()}
@@ -233,30 +286,36 @@ def decoder_from(saved: Json, given: Json, *, check: bool = True) -> AnyDecoder:
         decoder = Design.from_options(saved, given)
     else:
         own = {key: value for key, value in given.items() if key != "decoder"}
-        decoder = make_decoder(name, **overridden(_lent(saved, name), own))
+        decoder = make_decoder(name, **overridden(_applicable_options(saved, name), own))
     if check:
         warn_of_idle([(decoder, given)])
     return decoder
 
 
 def _is_off(name: str, value: object) -> bool:
-    """Whether the value is a word for off, and the option one that can be off."""
-    if not (option := OPTIONS.get(name)) or option.default is not None:
+    """Return whether `value` is a word such as `none`, for an option that can be turned off."""
+    option = OPTIONS.get(name)
+    if option is None or option.default is not None:
         return False
     can_be_off = option.default_text in ("none", "off", "full")
     return can_be_off and str(value).lower() in ("none", "off", option.word)
 
 
-def _lent(saved: Json, name: str) -> Json:
-    """A design file lends whatever applies. Only a given option that does not apply is an error."""
+def _applicable_options(saved: Json, name: str) -> Json:
+    """Return those of a design file's options that the decoder `name` takes.
+
+    The others are dropped silently. Only an option that the user gave is an error if it does not
+    apply.
+    """
     if not saved:
         return {}
     design, taken = Design.from_options(saved), taken_options(name) - {"decoder"}
     if design.code.to_options().keys() - taken:
         raise InputError(f"the decoder {name} cannot decode {design.code}; choose another")
-    lent = {key: value for key, value in design.to_options().items() if key in taken}
-    if (select := lent.get("select", "uniform")) == "uniform" or not is_named(select):
-        # Every saved design names the default, which must not displace srpa's own. Lists of
-        # directions would displace the decoder's plan.
-        lent.pop("select", None)
-    return lent
+    applicable = {key: value for key, value in design.to_options().items() if key in taken}
+    select = applicable.get("select", "uniform")
+    if select == "uniform" or not is_named(select):
+        # Every saved design names the default selection, which must not override srpa's random one.
+        # Lists of directions would override the decoder's plan.
+        applicable.pop("select", None)
+    return applicable

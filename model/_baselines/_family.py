@@ -1,4 +1,7 @@
-"""The decoders that are only a plan and a selection, so the one engine runs them all."""
+"""Plans for the published variants of RPA that differ from MFP-RPA only in their projections.
+
+MFP-RPA's own decoder runs all of these, given the plan and the selection.
+"""
 
 import math
 from collections.abc import Sequence
@@ -10,10 +13,14 @@ from .._support import InputError, fraction, integer, shown, split_list
 
 
 def layered_plan(levels: Sequence[Sequence[int]]) -> Plan:
-    """The plan with these counts at each level, outermost first, whatever the outer iteration.
+    """Return a plan whose inner counts are the same in every outer iteration.
 
-    >>> str(layered_plan([[4, 2], [8]]))
-    '4:8,2:8'
+    Args:
+        levels: For each level, outermost first, the number of projections in each iteration.
+
+    Example:
+        >>> str(layered_plan([[4, 2], [8]]))
+        '4:8,2:8'
     """
     plan = Plan()
     for counts in reversed(levels):
@@ -22,12 +29,16 @@ def layered_plan(levels: Sequence[Sequence[int]]) -> Plan:
 
 
 def all_projections(code: Code) -> list[int]:
-    """How many projections exist at each level of the recursion, outermost first."""
+    """Return how many projections exist at each level of the recursion, outermost first."""
     return [(code.n >> level) - 1 for level in range(code.r - 1)]
 
 
 def scheduled_plan(code: Code, iterations: int, decay: Fraction) -> Plan:
-    """RPA_SCH: each level starts with every projection and divides by `decay` each iteration."""
+    """Return the plan of RPA_SCH.
+
+    Each level starts with all its projections, and divides their number by `decay` in each later
+    iteration.
+    """
     return layered_plan(
         [
             [math.ceil(available / decay**j) for j in range(iterations)]
@@ -37,7 +48,10 @@ def scheduled_plan(code: Code, iterations: int, decay: Fraction) -> Plan:
 
 
 def single_inner_plan(code: Code, iterations: int) -> Plan:
-    """IPA: only the outermost level iterates."""
+    """Return the plan of IPA, which takes every projection but iterates only the outermost level.
+
+    The inner levels take one iteration each.
+    """
     return layered_plan(
         [
             [available] * (iterations if level == 0 else 1)
@@ -47,17 +61,25 @@ def single_inner_plan(code: Code, iterations: int) -> Plan:
 
 
 def split_values(value: object) -> list[object]:
-    """The items of `4,8`, of a list, or of one value."""
+    """Return the items of text such as `4,8` or of a list, or a single value as a list of one."""
     if isinstance(value, str):
         return list(split_list(value))
     return list(value) if isinstance(value, list | tuple) else [value]
 
 
 def kept_projections(value: object, available: Sequence[int]) -> list[int]:
-    """The count at each level, from one fraction for all levels or one value for each.
+    """Work out how many projections to keep at each level, from the option `projections`.
 
-    >>> kept_projections("1/8", [255, 127]), kept_projections("4,8", [255, 127])
-    ([32, 16], [4, 8])
+    Args:
+        value: One fraction below 1 for all levels, or a count or a fraction for each level.
+        available: The number of projections that exist at each level, outermost first.
+
+    Returns:
+        The count at each level. Fractions are rounded up.
+
+    Example:
+        >>> kept_projections("1/8", [255, 127]), kept_projections("4,8", [255, 127])
+        ([32, 16], [4, 8])
     """
     values = [fraction("projections", each) for each in split_values(value)]
     if len(values) == 1 and 0 < values[0] < 1:

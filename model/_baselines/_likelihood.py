@@ -6,12 +6,16 @@ from .._common import Bits, Code, Decoded, Llrs, best_word, hadamard, xor_butter
 from .._support import InputError
 from ._base import BuiltInDecoder, in_batches
 
-# Cosets, or trellis states, times n. It admits RM(6,2) and RM(10,8).
+# The limit on n times the number of cosets or of trellis states. RM(6,2) and RM(10,8) just fit.
 MAX_SEARCH = 1 << 21
 
 
 class LikelihoodDecoder(BuiltInDecoder):
-    """One first-order decoding for each coset of RM(m,1), or Viterbi on the syndrome trellis."""
+    """Exact maximum-likelihood decoding, by whichever of two searches is smaller for the code.
+
+    A low-rate code is searched by one first-order decoding for each of its cosets of RM(m, 1). A
+    high-rate code is searched by the Viterbi algorithm on the trellis of partial syndromes.
+    """
 
     def __init__(self, code: Code) -> None:
         super().__init__(code, "ML", kind="ml")
@@ -38,7 +42,8 @@ class LikelihoodDecoder(BuiltInDecoder):
         chosen = rows(1, np.int32)
         best_coset(to_lanes(llrs), self.code.m, monomials, workspace(self.code.m), chosen)
         coefficients = np.zeros(llrs.shape, np.uint8)
-        coefficients[:, monomials] = chosen[: len(llrs), None] >> np.arange(len(monomials)) & 1
+        coefficients[:, monomials] = (chosen[: len(llrs), None] >> np.arange(len(monomials))) & 1
+        # The kernel has found only the best coset. One more FHT finds the best word within it.
         leader = xor_butterfly(coefficients)
         return leader ^ best_word(hadamard(self.format, np.where(leader, -llrs, llrs)))
 
@@ -49,5 +54,6 @@ class LikelihoodDecoder(BuiltInDecoder):
         checks = dual.encode(np.eye(dual.k, dtype=np.uint8))
         words = np.empty(llrs.shape, np.uint8)
         costs, ones = rows(1 << dual.k, np.float64), rows(self.code.n << dual.k, np.uint8)
-        best_path(to_lanes(llrs), (1 << np.arange(dual.k)) @ checks, costs, ones, words)
+        columns = (1 << np.arange(dual.k)) @ checks
+        best_path(to_lanes(llrs), columns, costs, ones, words)
         return words

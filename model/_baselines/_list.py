@@ -1,8 +1,8 @@
 """Recursive list decoding, which is successive cancellation with a list (SCL).
 
-A codeword is (u | u + v), with v one order lower than u. The decoder finds v from the two halves,
-then u from both halves and v, down to repetition codes. Each of those doubles the candidates,
-and the most likely stay.
+A codeword is (u | u + v), where v has an order one lower than u. The decoder finds v from the two
+halves of the frame, and then u from both halves and v. The recursion ends at repetition codes.
+Each repetition code doubles the number of candidates, of which only the most likely are kept.
 """
 
 import math
@@ -15,11 +15,13 @@ from ._base import BuiltInDecoder
 from ._list_steps import BRANCH, recursion_steps
 
 MAX_LIST_SIZE = 1 << 16
-# The list size times n. Each takes ten bytes.
+# The limit on the list size times n. The kernel needs ten bytes for each of these values.
 MAX_LIST_VALUES = 1 << 24
 
 
 class ListDecoder(BuiltInDecoder):
+    """SCL with `list_size` candidates, in floating point. A list of one is plain SC."""
+
     _slowdown = 8
 
     def __init__(self, code: Code, *, list_size: object, rule: str) -> None:
@@ -28,21 +30,22 @@ class ListDecoder(BuiltInDecoder):
         label = "SC" if self.list_size == 1 else f"SCL-{self.list_size}"
         super().__init__(code, f"{label}, {rule}", kind="scl", size=self.list_size, rule=rule)
         self.format = NumberFormat(bits=None, rule=rule)
-        # Short batches keep Ctrl-C quick: a compiled kernel cannot be interrupted.
+        # A compiled kernel cannot be interrupted, so short batches keep Ctrl-C quick.
         self._batch = max(1, (1 << 22) // (code.n * self.list_size))
 
     @property
     def operations(self) -> int:
+        """The number of arithmetic operations for one frame."""
         alive, total = 1, 0
         for step, m in recursion_steps(self.code).tolist():
             if step == BRANCH:
-                # The costs of both extensions, and once the list is full, a sort of them.
+                # Count the costs of both extensions and, once the list is full, sorting them.
                 total += alive << m
                 if 2 * alive > self.list_size:
                     total += alive * math.ceil(math.log2(2 * alive)) * 2
                 alive = min(2 * alive, self.list_size)
             else:
-                total += alive << m - 1
+                total += alive << (m - 1)
         return total
 
     def _decode(self, llrs: Llrs) -> Decoded:

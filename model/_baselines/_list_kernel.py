@@ -1,7 +1,11 @@
-"""The compiled list decoder. Candidates lie along the last axis, so the arithmetic vectorises.
+"""The compiled list decoder. `_list.py` describes the algorithm.
 
-The node of length 2^m keeps its values in rows 2^m to 2^(m+1) - 1. Nothing is copied when the
-list changes: `origin[m]` tells, for each candidate, which one it was on entering that node.
+The arrays `llrs` and `bits` are indexed `[row, path]`, where a path is one candidate of the list.
+Paths lie along the last axis so that the arithmetic vectorises. The node of length 2^m keeps its
+values in the rows from 2^m up to 2^(m+1). `alive` is the number of paths in use.
+
+No values are copied when the list changes. Instead, `origin[m, path]` gives the number that the
+path had when the decoder entered the node of length 2^m.
 """
 
 import math
@@ -14,18 +18,21 @@ from .._simd import Kernel
 from .._support import Json
 from ._list_steps import FIND_U, FIND_V, JOIN
 
-# Helpers allocate nothing, and counting references to their arrays would outweigh their work.
+# The helpers allocate nothing, so Numba's reference counting is off. It would take longer than
+# their work.
 _OPTIONS: Json = {"error_model": "numpy", "_nrt": False}
 _helper = njit(**_OPTIONS)
 
 
 @_helper
 def _softplus(x: float) -> float:
+    """Return log(1 + exp(x)), without overflow."""
     return max(x, 0.0) + math.log1p(math.exp(-abs(x)))
 
 
 @_helper
 def _find_v(llrs: np.ndarray, half: int, alive: int, exact: bool) -> None:
+    """Work out the LLRs of v, the XOR of the node's two halves, in the rows of its child."""
     for z in range(half, 2 * half):
         for path in range(alive):
             a, b = llrs[z + half, path], llrs[z + 2 * half, path]
@@ -39,7 +46,8 @@ def _find_v(llrs: np.ndarray, half: int, alive: int, exact: bool) -> None:
 
 @_helper
 def _find_u(llrs: np.ndarray, bits: np.ndarray, origin: np.ndarray, m: int, alive: int) -> None:
-    half = 1 << m - 1
+    """Work out the LLRs of u in the child's rows, and keep v in the node's first half."""
+    half = 1 << (m - 1)
     for z in range(half, 2 * half):
         for path in range(alive):
             before, v = origin[m - 1, path], bits[z, path]
@@ -52,7 +60,8 @@ def _find_u(llrs: np.ndarray, bits: np.ndarray, origin: np.ndarray, m: int, aliv
 
 @_helper
 def _join(bits: np.ndarray, origin: np.ndarray, m: int, alive: int) -> None:
-    half = 1 << m - 1
+    """Build the node's word from the child's u and the v that `_find_u` kept."""
+    half = 1 << (m - 1)
     for z in range(half, 2 * half):
         for path in range(alive):
             bits[z + 2 * half, path] = bits[z + half, origin[m - 1, path]] ^ bits[z, path]
@@ -68,7 +77,7 @@ def _join(bits: np.ndarray, origin: np.ndarray, m: int, alive: int) -> None:
 def _extend(
     llrs: np.ndarray, m: int, alive: int, exact: bool, costs: np.ndarray, longer: np.ndarray
 ) -> None:
-    """The cost of each candidate followed by zeros, in `longer[0]`, and by ones."""
+    """Store each path's cost if extended by zeros in `longer[0]`, and by ones in `longer[1]`."""
     for path in range(alive):
         longer[0, path] = longer[1, path] = costs[path]
     for z in range(1 << m, 2 << m):
@@ -92,8 +101,12 @@ def _prune(
     parent: np.ndarray,
     bit: np.ndarray,
 ) -> int:
-    """Keep the `size` cheapest extensions, and return how many that is."""
-    # Every candidate's better extension first. The worse ones then fill or displace, and few do.
+    """Keep the `size` cheapest extensions of the paths, and return how many were kept.
+
+    Each new path gets its cost in `costs`, its old path in `parent`, and its new bit in `bit`.
+    """
+    # Take every path's better extension first. The worse extensions then fill the free places, or
+    # displace a costlier entry. Few of them do, so the heap is rarely touched.
     for path in range(alive):
         parent[path], bit[path] = path, longer[1, path] < longer[0, path]
         costs[path] = min(longer[0, path], longer[1, path])
@@ -118,7 +131,7 @@ def _prune(
 
 @_helper
 def _sink(costs: np.ndarray, parent: np.ndarray, bit: np.ndarray, at: int, size: int) -> None:
-    """Restore the heap that has the dearest candidate on top."""
+    """Move entry `at` down to restore the heap, which has the costliest path on top."""
     held = costs[at], parent[at], bit[at]
     while 2 * at + 1 < size:
         child = 2 * at + 1
@@ -132,12 +145,22 @@ def _sink(costs: np.ndarray, parent: np.ndarray, bit: np.ndarray, at: int, size:
 
 
 def decode_lists(frames: np.ndarray, steps: np.ndarray, size: int, exact: bool) -> np.ndarray:
+    """Decode frames by successive cancellation with a list.
+
+    Args:
+        frames: Floating-point LLRs, shape `(frames, n)`.
+        steps: The result of `recursion_steps` for the code.
+        size: The most candidates to keep.
+        exact: Whether to use the exact rule and path costs, in place of min-sum.
+
+    Returns:
+        The most likely candidate of each frame, shape `(frames, n)`.
+    """
     n, words = frames.shape[1], np.empty(frames.shape, np.uint8)
     llrs, bits = np.empty((2 * n, size), np.float32), np.empty((2 * n, size), np.uint8)
     origin, bit = np.empty((n.bit_length(), size), np.uint32), np.empty(size, np.uint8)
-    _decode(
-        frames, steps, exact, (llrs, bits, origin, bit, np.empty(size), np.empty((2, size))), words
-    )
+    costs, longer = np.empty(size), np.empty((2, size))
+    _decode(frames, steps, exact, (llrs, bits, origin, bit, costs, longer), words)
     return words
 
 
@@ -154,7 +177,7 @@ def _decode(
         for row in range(len(steps)):
             step, m = steps[row, 0], steps[row, 1]
             if step == FIND_V:
-                _find_v(llrs, 1 << m - 1, alive, exact)
+                _find_v(llrs, 1 << (m - 1), alive, exact)
             elif step == FIND_U:
                 _find_u(llrs, bits, origin, m, alive)
             elif step == JOIN:

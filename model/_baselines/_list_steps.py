@@ -1,4 +1,4 @@
-"""The recursion of the list decoder, unrolled."""
+"""The list decoder's recursion, unrolled into a table of steps for its kernel."""
 
 from functools import cache
 
@@ -7,13 +7,15 @@ from numpy.typing import NDArray
 
 from .._common import Code
 
-# The steps at a node of the recursion, in their order. A leaf has only the last.
+# A node of the recursion takes three steps: FIND_V works out the LLRs of v, FIND_U those of u, and
+# JOIN builds the node's word from both. A leaf is a repetition code, and takes only BRANCH, which
+# extends each candidate by all zeros and by all ones.
 FIND_V, FIND_U, JOIN, BRANCH = range(4)
 
 
 @cache
 def recursion_steps(code: Code) -> NDArray[np.int64]:
-    """The recursion unrolled into rows of (step, m)."""
+    """Return the steps that decode `code`, in order, as rows of (step, m of the node)."""
 
     def node(m: int, r: int) -> list[tuple[int, int]]:
         if min(m, r) == 0:

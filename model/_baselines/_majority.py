@@ -7,9 +7,12 @@ from ._base import BuiltInDecoder
 
 
 class ReedDecoder(BuiltInDecoder):
+    """A hard-decision baseline, which ignores the LLRs' magnitudes."""
+
     def __init__(self, code: Code) -> None:
         super().__init__(code, "Reed", kind="reed")
-        # Each monomial: XOR within the cosets, count the votes, and take its row out.
+        # For each monomial, the decoder XORs within its cosets, counts the votes, and subtracts the
+        # monomial's row from the word.
         self.operations = sum(code.n - 1 + (code.n >> s.bit_count()) for s in code.monomials)
 
     def _decode(self, llrs: Llrs) -> Decoded:

@@ -1,4 +1,4 @@
-"""A user's own decoder, named as MODULE:FACTORY."""
+"""Loads a user's own decoder, which is named as MODULE:FACTORY."""
 
 import os
 from typing import Any, cast
@@ -11,11 +11,24 @@ from .._decoding import AnyDecoder
 from .._design import Design
 from .._support import InputError, blaming, call_factory
 
+# The members that a `FrameDecoder` may have, but need not.
 _OPTIONAL = ("fods", "payload_bits", "attach")
 
 
 def load_decoder(spec: str, code: Code, folder: str | None = None) -> AnyDecoder:
-    """Call `FACTORY(code)`. MODULE may be installed, or lie in `folder`: by default, this one."""
+    """Call a user's factory with the code, and check the decoder that it returns.
+
+    Args:
+        spec: The text `MODULE:FACTORY`.
+        code: The code to decode, which is the factory's one argument.
+        folder: Where to look for the module if it is not installed. By default, the working folder.
+
+    Returns:
+        The factory's `Design`, or a wrapper that checks each result of its `FrameDecoder`.
+
+    Raises:
+        InputError: If the factory fails, or its result is not a decoder for `code`.
+    """
     folder = os.getcwd() if folder is None else folder
     decoder = cast(AnyDecoder, call_factory("decoder", spec, folder, code))
     if not isinstance(decoder, Design):
@@ -28,7 +41,10 @@ def load_decoder(spec: str, code: Code, folder: str | None = None) -> AnyDecoder
 
 
 class _Checked:
-    """Checks what the decoder returns. Workers call the factory again, so it need not pickle."""
+    """Wraps a user's decoder, and checks each result that it returns.
+
+    The wrapper is pickled as a call of the factory, so the user's decoder need not be picklable.
+    """
 
     def __init__(self, spec: str, folder: str, decoder: Any) -> None:
         self._spec, self._folder, self._decoder = spec, folder, decoder
@@ -43,7 +59,7 @@ class _Checked:
 
     def decode(self, llrs: NDArray[np.float32], /) -> Decoded:
         with blaming(f"the decoder {self._spec}"):
-            # A copy: the caller goes on to use its LLRs, and the decoder may work in place.
+            # Pass a copy, since the decoder may work in place and the caller still needs the LLRs.
             decoded = self._decoder.decode(np.array(llrs, np.float32))
         if isinstance(decoded, Decoded):
             words, fods = np.asarray(decoded.words), np.asarray(decoded.fods)

@@ -1,7 +1,9 @@
-"""CPA and simplified RPA: projection onto the cosets of subspaces of more than one dimension.
+"""Collapsed projection-aggregation (CPA) and simplified RPA.
 
-A coset's LLR is that of the XOR of its members. Once the projected word is decoded, each member
-gets as its vote the LLR of the XOR of the others, inverted where the decoded bit is 1.
+Both project onto the cosets of a subspace that may have more than one dimension, so that a coset
+may have more than two members. A coset's LLR is that of the XOR of its members. Once the projected
+word is decoded, each member gets a vote: the LLR of the XOR of the other members, negated where
+the decoded bit is 1.
 """
 
 import math
@@ -18,33 +20,36 @@ from .._support import InputError
 from ._base import BuiltInDecoder
 
 Bases = NDArray[np.int16]
-"""One row for each subspace: a basis of the whole space that starts with one of the subspace."""
+"""Shape `(subspaces, m)`. A row is a basis of the whole space that begins with the subspace's."""
 
 MAX_SUBSPACES = 1_000_000
+# A compiled kernel cannot be interrupted, so short calls keep Ctrl-C quick.
 _SUBSPACES_A_CALL = 4096
 
 
 def subspace_count(m: int, dimension: int) -> int:
-    """The Gaussian binomial coefficient."""
+    """Return the number of subspaces of GF(2)^m of this dimension: the Gaussian binomial."""
     bases = math.prod(2**m - 2**i for i in range(dimension))
     return bases // math.prod(2**dimension - 2**i for i in range(dimension))
 
 
 def _axis_basis(m: int, axes: tuple[int, ...]) -> list[int]:
+    """Return the m unit vectors, with those along `axes` first."""
     return [1 << bit for bit in axes] + [1 << bit for bit in range(m) if bit not in axes]
 
 
 @cache
 def axis_planes(m: int) -> Bases:
-    """The planes that two unit vectors span."""
+    """Return the planes that are spanned by two unit vectors."""
     return np.array([_axis_basis(m, axes) for axes in combinations(range(m), 2)], np.int16)
 
 
 @cache
 def every_subspace(m: int, dimension: int) -> Bases:
-    """Each subspace once, from its reduced echelon form."""
+    """Return every subspace of this dimension once, by listing the reduced echelon forms."""
     groups = []
     for pivots in combinations(range(m), dimension):
+        # In that form, a basis vector may have any bits below its pivot that are not pivots.
         free = [
             (row, bit)
             for row, pivot in enumerate(pivots)
@@ -52,14 +57,22 @@ def every_subspace(m: int, dimension: int) -> Bases:
             if bit not in pivots
         ]
         group = np.tile(np.array(_axis_basis(m, pivots)), (1 << len(free), 1))
-        for place, (column, bit) in enumerate(free):
-            group[:, column] |= (np.arange(len(group)) >> place & 1) << bit
+        for place, (vector, bit) in enumerate(free):
+            group[:, vector] |= ((np.arange(len(group)) >> place) & 1) << bit
         groups.append(group)
     return np.concatenate(groups).astype(np.int16)
 
 
 class _SubspaceDecoder(BuiltInDecoder):
-    """Iterates on the votes of `_bases()`. `arithmetic` gives the rule, gain and stops."""
+    """The iterations that CPA and simplified RPA share. A subclass gives the subspaces.
+
+    Attributes:
+        arithmetic: A design that supplies the rule, the gain, the iterations and the stopping
+            rules.
+        dimension: The dimension of each subspace.
+        subspaces: The number of subspaces in each iteration.
+        inner: The decoder of the projections, or None if they are of first order.
+    """
 
     _batch = 1024
     _adds_votes = True
@@ -78,11 +91,13 @@ class _SubspaceDecoder(BuiltInDecoder):
 
     @property
     def operations(self) -> int:
+        """The number of arithmetic operations for one frame."""
         members, m = 1 << self.dimension, self.code.m - self.dimension
         inner = first_order_operations(m) if self.inner is None else self.inner.operations
-        # A coset takes members - 1 steps to project, 2 (members - 2) more for the votes, and
-        # one addition a member.
-        return self.arithmetic.iterations * self.subspaces * ((4 * members - 5 << m) + inner)
+        # A coset takes members - 1 operations to project, 2 * (members - 2) more to work out the
+        # votes, and one addition for each member.
+        per_coset = 4 * members - 5
+        return self.arithmetic.iterations * self.subspaces * (per_coset * 2**m + inner)
 
     def _bases(self) -> Bases:
         raise NotImplementedError
@@ -106,9 +121,11 @@ class _SubspaceDecoder(BuiltInDecoder):
         return Decoded(words, fods)
 
     def _first_order_votes(self, llrs: Llrs) -> tuple[Llrs, int | NDArray[np.int64]]:
+        """Return one iteration's totals and FODs, where the projections are of first order."""
         from ._lane_kernels import LANES, rows, to_lanes, vote, workspace
 
-        exact, bases, n = int(self.arithmetic.rule == "exact"), self._bases(), self.code.n
+        exact = 1 if self.arithmetic.rule == "exact" else 0
+        bases, n = self._bases(), self.code.n
         scratch = np.zeros(n, np.int64), rows(n), workspace(self.code.m - self.dimension)
         values, total = np.tanh(llrs / 2) if exact else llrs, np.empty_like(llrs)
         for first in range(0, len(llrs), LANES):
@@ -121,11 +138,13 @@ class _SubspaceDecoder(BuiltInDecoder):
         return total, self.subspaces
 
     def _votes(self, llrs: Llrs) -> tuple[Llrs, int | NDArray[np.int64]]:
+        """Return one iteration's totals and FODs, where `inner` decodes the projections."""
         xor = partial(project, self.format)
         assert self.inner is not None
         decode = adapt(self.inner).decode
         total, fods = np.zeros_like(llrs), np.zeros(len(llrs), np.int64)
         for basis in self._bases():
+            # List all positions coset by coset. Row j of `groups` is then member j of each coset.
             positions = reduce(lambda known, v: np.r_[known, known ^ v], basis, np.zeros(1, int))
             groups = positions.reshape(-1, 1 << self.dimension).T
             members = [llrs[:, group] for group in groups]
@@ -138,7 +157,7 @@ class _SubspaceDecoder(BuiltInDecoder):
 
 
 class CollapsedDecoder(_SubspaceDecoder):
-    """CPA: every subspace of dimension r - 1, straight down to first order."""
+    """CPA, which projects straight to first order, along every subspace of dimension r - 1."""
 
     def __init__(self, code: Code, arithmetic: Design) -> None:
         subspaces = subspace_count(code.m, code.r - 1)
@@ -154,7 +173,7 @@ class CollapsedDecoder(_SubspaceDecoder):
 
 
 class SimplifiedDecoder(_SubspaceDecoder):
-    """Simplified RPA, for r >= 3: the planes of two unit vectors, two orders down at each level."""
+    """Simplified RPA, for r >= 3. Each level goes down two orders, along the `axis_planes`."""
 
     def __init__(self, code: Code, arithmetic: Design) -> None:
         super().__init__(code, "simplified RPA", arithmetic, 2, math.comb(code.m, 2))

@@ -1,4 +1,4 @@
-"""A code given by its generator matrix."""
+"""A binary linear code given by its generator matrix: a standard's, or a user's own."""
 
 import hashlib
 from dataclasses import dataclass
@@ -18,22 +18,30 @@ _ADD_IDENTITY = "if it gives only the parity bits, put the identity matrix besid
 
 
 def _table(code: str) -> Table:
+    """Return the table for a value of the option `code`: a standard's name, or stored rows."""
     return STANDARDS.get(code) or Table(tuple(code.split(",")))
 
 
 def _kept_rows(name: str, value: object, code: "MatrixCode") -> int:
+    """Check the option `k`, which may be at most the number of rows in the code's table."""
     return integer(name, value, 1, len(_table(code.code).rows))
 
 
 @dataclass(frozen=True, kw_only=True)
 class MatrixCode(BlockCode):
-    """The first `k` rows of a matrix, repeated or cut to `length` bits.
+    """The code of the first `k` rows of a generator matrix, repeated or cut to `length` bits.
 
-    A message is also a number, whose least bit is message bit 0.
+    Some members take or give a message as a number, whose least significant bit is message bit 0.
 
-    >>> code = MatrixCode(code="3gpp-32", k=3, length=8)
-    >>> str(code), code.encode([0, 1, 0]).tolist()
-    ('3gpp-32 (8,3)', [1, 1, 0, 0, 1, 1, 0, 0])
+    Attributes:
+        code: A standard's name, or the matrix's rows of 0 and 1 with commas between them.
+        k: The number of message bits, and of the matrix's rows that are used.
+        length: The number of bits that are sent. Standards call it E.
+
+    Example:
+        >>> code = MatrixCode(code="3gpp-32", k=3, length=8)
+        >>> str(code), code.encode([0, 1, 0]).tolist()
+        ('3gpp-32 (8,3)', [1, 1, 0, 0, 1, 1, 0, 0])
     """
 
     # fmt: off
@@ -57,9 +65,9 @@ class MatrixCode(BlockCode):
                 f"the matrix has {self.k} rows of only {width} bits, so its rows are dependent; "
                 f"{TRANSPOSE}, and {_ADD_IDENTITY}"
             )
-        free = first_independent([int(row, 2) for row in self._table.rows[: self.k]])
-        if len(free) < self.k:
-            row = min({*range(self.k)} - {*free})
+        independent = first_independent([int(row, 2) for row in self._table.rows[: self.k]])
+        if len(independent) < self.k:
+            row = min({*range(self.k)} - {*independent})
             raise InputError(
                 f"the code's rows are dependent: row {row + 1}, counting from 1, is zero or a sum "
                 "of rows above it, so two messages give one word; remove it"
@@ -84,19 +92,19 @@ class MatrixCode(BlockCode):
 
     @property
     def is_standard(self) -> bool:
-        """Whether the code has a standard's table, and not a user's matrix."""
+        """Whether the code is a standard's, as opposed to a user's matrix."""
         return self.code in STANDARDS
 
     @property
     def name(self) -> str:
-        """The standard's name, or one made from the rows."""
+        """The standard's name, or for a user's matrix a name made from a hash of its rows."""
         return self.code if self.is_standard else f"matrix-{self._digest[:12]}"
 
     def __str__(self) -> str:
         return f"{self.name} ({self.n},{self.k})"
 
     def caution(self) -> str | None:
-        """Why a user's matrix is probably not the one that was meant, and the fix."""
+        """Return a warning, with the fix, if a user's matrix is probably not the one meant."""
         rows = self._table.rows
         if self.is_standard:
             return None
@@ -125,12 +133,12 @@ class MatrixCode(BlockCode):
 
     @cached_property
     def _all_columns(self) -> NDArray[np.int64]:
-        """Those of the whole table, before any row is dropped or the word is cut."""
+        """The columns of the whole table as numbers, before rows are dropped or the word is cut."""
         return number_of(np.array([[*map(int, row)] for row in self._table.rows], np.uint8).T)
 
     @cached_property
     def period(self) -> int:
-        """Position j repeats position j mod `period`, whatever k is. At most n."""
+        """The number of positions after which every word repeats, whatever k is. At most n."""
         columns = self._all_columns
         shifts = (each for each in range(1, len(columns) + 1) if len(columns) % each == 0)
         shortest = next(each for each in shifts if (columns == np.roll(columns, each)).all())
@@ -138,26 +146,34 @@ class MatrixCode(BlockCode):
 
     @cached_property
     def columns(self) -> NDArray[np.int64]:
-        """For each of the n positions, a number whose bit i is row i's."""
-        return np.resize(self._all_columns & (1 << self.k) - 1, self.n)
+        """The generator matrix's n columns, each as a number whose bit i belongs to row i."""
+        return np.resize(self._columns_of(self.k), self.n)
+
+    def _columns_of(self, k: int) -> NDArray[np.int64]:
+        """Return the columns of the table's first `k` rows, before the word is repeated or cut."""
+        return self._all_columns & ((1 << k) - 1)
 
     @cached_property
     def offset(self) -> Bits:
-        """The n bits that are added to every word."""
+        """The n bits that are XORed onto every word: a standard's scrambler, or else zeros."""
         return np.resize(np.array([*map(int, self._table.offset or "0")], np.uint8), self.n)
 
     @cached_property
     def inverting(self) -> int:
-        """The message whose rows add up to all ones before any cut. 0 if there is none."""
-        columns = self._all_columns & (1 << self.k) - 1
+        """The message whose rows sum to all ones, before the word is cut, or 0 if none does.
+
+        Adding this message to another one inverts the other's codeword.
+        """
+        columns = self._columns_of(self.k)
         return int((balances(columns, self.k) == -len(columns)).argmax())
 
     def least_length(self, k: int) -> int:
-        """The shortest length at which all messages of `k` bits have different words."""
-        return first_independent((self._all_columns & (1 << k) - 1).tolist())[-1] + 1
+        """Return the shortest length at which all messages of `k` bits have different words."""
+        return first_independent(self._columns_of(k).tolist())[-1] + 1
 
     @cached_property
     def _weights(self) -> NDArray[np.int64]:
+        """The Hamming weight of each non-zero message's word, without the offset."""
         return (self.n - balances(self.columns, self.k)[1:]) // 2
 
     @property
@@ -170,13 +186,18 @@ class MatrixCode(BlockCode):
 
     @cached_property
     def recovery(self) -> dict[int, int]:
-        """By position, for k of them: what a 1 there, after the offset, adds to the message."""
+        """How to recover a message from the first k positions that determine it.
+
+        Each key is such a position. If the word has a 1 there, once the offset is removed, the
+        value
+        is XORed into the message number.
+        """
         places = first_independent(self.columns.tolist())
         seen = number_of(parity(np.arange(1 << self.k)[:, None] & self.columns[places]))
         return {place: int((seen == 1 << i).argmax()) for i, place in enumerate(places)}
 
     def words_of(self, numbers: ArrayLike) -> Bits:
-        """The codewords of messages given as numbers."""
+        """Return the codewords, shape `(..., n)`, of messages given as numbers, shape `(...)`."""
         chosen = np.asarray(numbers, np.uint16)[..., None] & self.columns.astype(np.uint16)
         return parity(chosen) ^ self.offset
 
@@ -184,7 +205,14 @@ class MatrixCode(BlockCode):
         return self.words_of(number_of(self._checked_bits(messages, self.k, "message")))
 
     def message(self, words: ArrayLike) -> Bits:
-        """The messages `[..., k]` of `words[..., n]`, from the first k positions that fix them."""
+        """Recover the messages of codewords, from the first k positions that determine them.
+
+        Args:
+            words: Bits, shape `(..., n)`. Errors in them are not corrected.
+
+        Returns:
+            The messages, shape `(..., k)`.
+        """
         places = list(self.recovery)
         bits = self._checked_bits(words, self.n, "word")[..., places] ^ self.offset[places]
         return bits @ bits_of(list(self.recovery.values()), self.k) & np.uint8(1)
@@ -193,7 +221,14 @@ class MatrixCode(BlockCode):
         return np.asarray((self.encode(self.message(words)) == words).all(axis=-1))
 
     def add_repeats(self, llrs: Llrs) -> Llrs:
-        """`llrs[..., n]` as `[..., period]`, added in the order sent. The offset stays."""
+        """Add up the LLRs of the positions that repeat one another, in the order they were sent.
+
+        Args:
+            llrs: Shape `(..., n)`. The offset is not removed from them.
+
+        Returns:
+            The sums, shape `(..., period)`.
+        """
         sums = llrs[..., : self.period].copy()
         for start in range(self.period, self.n, self.period):
             repeat = llrs[..., start : start + self.period]

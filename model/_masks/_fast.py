@@ -1,7 +1,8 @@
-"""The fast decoder, with a frame in each lane.
+"""The decoder of masks in SIMD kernels, with one frame in each lane. Importing it imports Numba.
 
-A first round finds only each mask's peak, and so each frame's best mask. That mask alone is then
-transformed again, and searched for the place of its peak.
+A first round finds only the height of each mask's peak, and so each frame's best mask. That mask
+alone is then transformed again, and searched for the index of its peak. `Split` explains ranks,
+and `model/_simd` explains tiles, rows and steps.
 """
 
 from collections.abc import Callable
@@ -30,29 +31,34 @@ from .._simd import (
 from ._binary import parity
 from ._split import Split
 
-# The FHT's first three stages run in registers, and so do its last two. Zeros pad a smaller one.
+# The FHT's first three stages run in registers on groups of _FIRST rows, and its last two on groups
+# of _LAST rows. An FHT of fewer than _FIRST * _LAST points is padded with zeros.
 _FIRST, _LAST = 8, 4
 
 
 class _Tables(NamedTuple):
-    """The work array holds the FHT's rows, the sums of a period, their negatives, and zeros.
+    """A split as the kernel reads it. The annotations give the types that a step sees.
 
-    `sources[mask]` lists the place there of each FHT input, unless the split is `crowded`. Its last
-    row lists the FHT's own rows, which `_scatter` fills.
+    The kernel's work array holds, in this order: `points` rows for the FHT, `period` rows with the
+    sums of the repeats, `period` rows with their negatives, and one row of zeros.
+
+    Applying a mask is usually a mere look-up: `sources[mask]` gives the row of the work array from
+    which each FHT input is read. If the split is `crowded`, several positions share an input, so
+    `_scatter` has to add them up in the FHT's own rows. The last row of `sources` lists those.
     """
 
     n: Value
     period: Value
-    points: Value
+    points: Value  # The size of the FHT, after padding.
     masks: Value
     sign: Value
     crowded: Value
     in_order: Value
     columns: Memory
     offset: Memory
-    inputs: Memory
-    mask_ranks: Memory
-    index_ranks: Memory
+    inputs: Memory  # For each position of a period, the offset of its FHT input's row.
+    mask_ranks: Memory  # The rank of each mask at index 0.
+    index_ranks: Memory  # The rank of each index under mask 0.
     sources: Memory
 
 
@@ -65,12 +71,21 @@ def _tables(split: Split, lanes: int) -> _Tables:
         negated = parity(mask_ranks[:, None] & code.columns[:period]).astype(np.int32)
         sources[:-1, split.inputs] = points + np.arange(period) + period * negated
     sources[-1] = np.arange(points)
-    # Outside a step, the tuple holds arrays and numbers.
+    # The cast is needed because the fields are annotated with the types that a step sees.
     return cast(Any, _Tables)(
-        *(code.n, period, points, split.masks, split.sign),
-        *(int(split.crowding > 1), int(split.in_order)),
-        *(code.columns, code.offset, split.inputs * lanes),
-        *(mask_ranks, np.resize(split.ranks[0], points), sources * lanes),
+        n=code.n,
+        period=period,
+        points=points,
+        masks=split.masks,
+        sign=split.sign,
+        crowded=1 if split.crowding > 1 else 0,
+        in_order=1 if split.in_order else 0,
+        columns=code.columns,
+        offset=code.offset,
+        inputs=split.inputs * lanes,
+        mask_ranks=mask_ranks,
+        index_ranks=np.resize(split.ranks[0], points),
+        sources=sources * lanes,
     )
 
 
@@ -86,9 +101,18 @@ class MaskBlockDecoder:
         self._work = aligned((rows, lanes_of(dtype)), dtype)
 
     def cancel(self) -> None:
-        """No call is long enough to need it."""
+        """Do nothing: no call of `decode` runs for long enough to need cancelling."""
 
     def decode(self, llrs: Blocks, count: int) -> tuple[Blocks, NDArray[np.int64]]:
+        """Decode the first `count` frames of `llrs`.
+
+        Args:
+            llrs: LLRs in the design's number format, shape `(blocks, n, BLOCK)`.
+            count: The number of frames. The rest of the last block is padding.
+
+        Returns:
+            The words in the same layout, and each frame's number of FODs, shape `(count,)`.
+        """
         words = aligned(llrs.shape, np.uint8)
         _decode_tiles(self._tables, self._work, llrs, words, count)
         return words, np.full(count, self._masks, np.int64)
@@ -102,12 +126,16 @@ def _decode_tiles(tables: Any, work: np.ndarray, llrs: Blocks, words: Blocks, co
 
 @step
 def _decode_tile(tables: _Tables, work: Memory, llrs: Memory, words: Memory, lane: Value) -> None:
-    lanes, number = lanes_of(work.dtype), f"u{work.dtype.itemsize}"
+    """Decode the tile that starts at `lane` of the block `llrs` into the block `words`."""
+    lanes, unsigned = lanes_of(work.dtype), f"u{work.dtype.itemsize}"
     _add_repeats(tables, work, llrs + lane)
+    # `leading` is the highest peak so far, and `leader` the rank of its mask. `best`, `best_rank`
+    # and `message` describe the best result that a full search has found.
     leading, best = (Variable(_lowest(work)) for _ in range(2))
-    leader, best_rank, message = (Variable(full(0, number, lanes)) for _ in range(3))
-    # One loop, so that the search is compiled once. It runs after the last mask, and on a tie
-    # that the order of the masks does not settle.
+    leader, best_rank, message = (Variable(full(0, unsigned, lanes)) for _ in range(3))
+    # The leader is searched after the last mask, in one extra trip round the loop, and also on a
+    # tie that the order of the masks does not settle. One loop serves both, so that the search is
+    # compiled only once. A code with a single mask goes straight to the extra trip.
     for mask in loop(where(tables.masks == 1, full(1), 0), tables.masks + 1):
         peak, last = Variable(leading.value), mask == tables.masks
         with when(mask < tables.masks):
@@ -115,11 +143,9 @@ def _decode_tile(tables: _Tables, work: Memory, llrs: Memory, words: Memory, lan
         open_tie = (peak.value == leading.value) & full(tables.in_order == 0, np.bool_, lanes)
         with when(last | open_tie.any()):
             score, rank, negative = _search(tables, work, leader.value)
-            better = (score > best.value) | (score == best.value) & (rank < best_rank.value)
-            best.value, best_rank.value = (
-                maximum(score, best.value),
-                where(better, rank, best_rank.value),
-            )
+            better = (score > best.value) | ((score == best.value) & (rank < best_rank.value))
+            best.value = maximum(score, best.value)
+            best_rank.value = where(better, rank, best_rank.value)
             message.value = where(better, where(negative, rank ^ tables.sign, rank), message.value)
         with when(mask < tables.masks):
             leads = (peak.value > leading.value) | open_tie
@@ -129,11 +155,13 @@ def _decode_tile(tables: _Tables, work: Memory, llrs: Memory, words: Memory, lan
 
 
 def _lowest(work: Memory) -> Value:
-    lowest = -np.inf if work.dtype.kind == "f" else -(1 << 8 * work.dtype.itemsize - 1)
+    """Return a vector of the lowest value that the work array's type can hold."""
+    lowest = -np.inf if work.dtype.kind == "f" else np.iinfo(work.dtype).min
     return full(lowest, work.dtype, lanes_of(work.dtype))
 
 
 def _parity(message: Value) -> Value:
+    """Return the parity of a scalar, or of the 16 low bits of each lane of a vector."""
     if message.lanes is None:
         return message.bit_count() & 1
     for shift in (8, 4, 2, 1):
@@ -142,6 +170,7 @@ def _parity(message: Value) -> Value:
 
 
 def _add_repeats(tables: _Tables, work: Memory, llrs: Memory) -> None:
+    """Store the sum of each position's repeats, without the offset, and that sum's negative."""
     lanes = lanes_of(work.dtype)
     sums = work + tables.points * lanes
     for j in loop(0, tables.period):
@@ -154,7 +183,7 @@ def _add_repeats(tables: _Tables, work: Memory, llrs: Memory) -> None:
 
 
 def _scatter(tables: _Tables, work: Memory, mask_rank: Value) -> None:
-    """The FHT's inputs under one mask, or under a mask for each lane."""
+    """Fill the FHT's rows with the masked sums. `mask_rank` is a scalar, or one for each lane."""
     lanes = lanes_of(work.dtype)
     for place in loop(0, tables.points * lanes, lanes, unroll=4):
         work.store(place, full(0, work.dtype, lanes))
@@ -165,7 +194,7 @@ def _scatter(tables: _Tables, work: Memory, mask_rank: Value) -> None:
 
 
 def _transform(tables: _Tables, work: Memory, row: Value) -> None:
-    """All but the last two stages, of the inputs that a `row` of the sources lists."""
+    """Run all FHT stages but the last two, on the inputs that `tables.sources[row]` lists."""
     lanes, sources = lanes_of(work.dtype), tables.sources + row * tables.points
     for first in loop(0, tables.points, _FIRST):
         values = [work.load(sources[first + i], lanes) for i in range(_FIRST)]
@@ -183,7 +212,10 @@ def _transform(tables: _Tables, work: Memory, row: Value) -> None:
 def _last_pass(
     tables: _Tables, work: Memory, use: Callable[[list[Value], list[Value]], None]
 ) -> None:
-    """Emit `use` on each four places, with their values before the last stage."""
+    """Run the FHT's last stage but one on each group of four rows, and hand the group to `use`.
+
+    `use` receives the four rows' offsets, and their values before the last stage.
+    """
     lanes = lanes_of(work.dtype)
     quarter = tables.points * lanes >> 2
     for first in loop(0, quarter, lanes, unroll=4):
@@ -192,7 +224,7 @@ def _last_pass(
 
 
 def _peak(tables: _Tables, work: Memory, mask: Value) -> Value:
-    """One mask's best score. It needs no last stage, since max(a + b, a - b) = a + |b|."""
+    """Return one mask's best score. The last stage is skipped, as max(a + b, a - b) = a + |b|."""
     with when(tables.crowded != 0):
         _scatter(tables, work, tables.mask_ranks[mask])
     _transform(tables, work, where(tables.crowded != 0, tables.masks, mask))
@@ -209,7 +241,10 @@ def _peak(tables: _Tables, work: Memory, mask: Value) -> Value:
 
 
 def _search(tables: _Tables, work: Memory, mask_ranks: Value) -> tuple[Value, Value, Value]:
-    """The best score under each lane's mask, its rank, and whether the sign is added."""
+    """Transform the frame under each lane's own mask, and search for the peak.
+
+    Return the peak's score, its rank, and whether its coefficient is negative.
+    """
     lanes = lanes_of(work.dtype)
 
     def finish(places: list[Value], values: list[Value]) -> None:
@@ -231,6 +266,7 @@ def _search(tables: _Tables, work: Memory, mask_ranks: Value) -> tuple[Value, Va
 
 
 def _write_words(tables: _Tables, words: Memory, messages: Value) -> None:
+    """Encode each lane's message, given as a number, into `words`."""
     for j in loop(0, tables.period):
         bits = _parity(messages & tables.columns[j]) ^ tables.offset[j]
         for repeat in loop(j, tables.n, tables.period):

@@ -1,4 +1,9 @@
-"""The rows of a generator matrix in text, read by the grammar that files of frames have."""
+"""Reads the rows of a generator matrix from text.
+
+The text may be plain rows, a table, or an array as a program or its console shows it.
+`_notation.py` first strips each language's own syntax. Numbers, comments and brackets then follow
+`model/_text`, as in files of frames.
+"""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -29,21 +34,24 @@ _SECOND_MATRIX = "a second matrix begins; keep only the generator matrix in the 
 _OCTAVE_VARIABLE = re.compile(r"[#%] name: ")
 # MATLAB and Octave display a wide matrix in blocks of columns.
 _COLUMN_BLOCK = re.compile(r"\s*Columns? (\d{1,6})(?: (?:through|and) \d+)?:?\s*")
+# The comma or the quotes between two strings of several bits, as in `"0110", "1010"`.
 _BETWEEN_BIT_STRINGS = re.compile(r"""(?<=[01]{2})(?:["']?\s*,\s*["']?|["']\s+["'])(?=[01]{2})""")
 _PARITY_CHECK = re.compile(r"(?i:\b(?:parity.)?check.matrix)|^\s*H\s*=")
 
 
 def bit_values(cells: list[str]) -> list[float]:
-    """The bits in the cells of one row. Any other value raises a `LineError`."""
+    """Return the bits in the cells of one row. Any other value raises a `LineError`."""
     return _Bits().of(cells)
 
 
 class _Bits(Numbers):
+    """Converts cells to numbers, which must be 0 or 1."""
+
     def __init__(self) -> None:
         super().__init__(bits=True)
 
     def of(self, cells: list[str]) -> list[float]:
-        # Spaces may part groups of bits within a cell.
+        # Spaces may separate groups of bits within a cell.
         cells = [word for cell in cells for word in cell.split()]
         values = super().of(cells)
         if not self.are_bit_strings(cells):
@@ -54,11 +62,15 @@ class _Bits(Numbers):
 
 
 class _MatrixBrackets(Brackets):
-    """`is_flat` says that one pair of brackets holds all values, so that lines are the rows."""
+    """Splits one bracketed matrix into its rows, and refuses a second matrix.
+
+    `is_flat` says that a single pair of brackets holds all values. Each line is then a row.
+    """
 
     def __init__(self, numbers: Numbers, *, is_flat: bool) -> None:
         super().__init__(numbers)
         self.is_flat, self.has_rows = is_flat, False
+        # The line on which the outermost bracket around the rows opened.
         self._outermost: int | None = None
 
     def begin_array(self, name: str) -> bool:
@@ -73,33 +85,35 @@ class _MatrixBrackets(Brackets):
         for row in super().rows(line, text):
             if row[1]:
                 self.has_rows = True
-                if self.opened and self._outermost not in (None, self.opened[0]):
-                    raise LineError(_SECOND_MATRIX)
-                self._outermost = self.opened[0] if self.opened else self._outermost
+                if self.opened:
+                    if self._outermost not in (None, self.opened[0]):
+                        raise LineError(_SECOND_MATRIX)
+                    self._outermost = self.opened[0]
                 yield row
 
 
 class MatrixText:
-    """Reads the text of the input that errors call `source`."""
+    """A reader for the text of one matrix. Error messages call the text `source`."""
 
     def __init__(self, source: str, text: str) -> None:
         self._source, self._notation, self._numbers = source, Notation(), _Bits()
         self._titles, self._data = self._titles_and_data(plain_characters(text))
         openings = "".join(re.findall(r"[\[({]", "".join(text for _, text in self._data)))
-        # The round brackets of calls may stand around the one pair.
-        is_flat = 1 in (len(openings), len(openings.lstrip("(")))
+        # NumPy's `array([1, 0])` is flat too, so leading round brackets do not count as a level.
+        is_flat = len(openings) == 1 or len(openings.lstrip("(")) == 1
         self._brackets = _MatrixBrackets(self._numbers, is_flat=is_flat)
         self._columns = Columns(self._titles[-1][1] if self._titles else "")
 
     def rows(self) -> list[Row]:
-        """Each row's first line and its bits. The rows may differ in length."""
+        """Return each row's first line number and its bits. The caller checks their lengths."""
         blocks: list[list[Row]] = [[]]
         shown_columns = 0
         for line, text in self._data:
             with self._at(line):
                 if heading := _COLUMN_BLOCK.fullmatch(text):
                     shown_columns += len(blocks[-1][0][1]) if blocks[-1] else 0
-                    if int(heading[1]) != (next_column := shown_columns + 1):
+                    next_column = shown_columns + 1
+                    if int(heading[1]) != next_column:
                         raise LineError(f"column {next_column} should follow; copy all columns")
                     blocks.append([])
                 elif self._brackets.opened or opens_array(text, started=True):
@@ -118,27 +132,33 @@ class MatrixText:
 
     @contextmanager
     def _at(self, line: int) -> Iterator[None]:
+        """Turn a `LineError` into an `InputError` that names the source and the line."""
         try:
             yield
         except LineError as error:
             raise self._error(line, str(error)) from None
 
     def _titles_and_data(self, whole: str) -> tuple[list[_Line], list[_Line]]:
-        """The lines that are not blank, without comments: those above the matrix, and the rest."""
+        """Return the lines above the matrix, and the rest, without comments and blank lines."""
         titles: list[_Line] = []
         data: list[_Line] = []
         for line, text in logical_lines(whole):
             if data and _OCTAVE_VARIABLE.match(text):
                 raise self._error(line, _SECOND_MATRIX)
-            if not (text := without_comment(text)).strip():
+            text = without_comment(text)
+            if not text.strip():
                 continue
             with self._at(line):
                 text = self._notation.plain(text)
             if text.strip(" \t\f\v,;\"'") or (data and ";" in text):
-                (data if data or _starts_matrix(text) else titles).append((line, text))
+                if data or _starts_matrix(text):
+                    data.append((line, text))
+                else:
+                    titles.append((line, text))
         return titles, data
 
     def _bracketed_rows(self, line: int, text: str) -> Iterator[Row]:
+        """Read a line within brackets. In a flat array, each string of bits is a row."""
         if _BETWEEN_BIT_STRINGS.search(text):
             if not self._brackets.is_flat:
                 raise _groups_or_rows(text)
@@ -146,7 +166,7 @@ class MatrixText:
         return self._brackets.rows(line, text)
 
     def _plain_rows(self, line: int, text: str) -> list[Row]:
-        """A line with no brackets is one row, unless it is the whole matrix."""
+        """Read a line without brackets. It is one row, unless it holds the whole matrix."""
         # A semicolon may end a row, as in MATLAB, whatever separates its values.
         text = text.strip().removesuffix(";") if text.count(";") == 1 else text.strip()
         if not text.strip(" \t,;\"'"):
@@ -159,6 +179,7 @@ class MatrixText:
         return [(line, self._numbers.of(cells))]
 
     def _side_by_side(self, blocks: list[list[Row]]) -> list[Row]:
+        """Join the blocks of columns, in which MATLAB displays a wide matrix, into whole rows."""
         for block in blocks:
             if len(block) != len(blocks[0]):
                 problem = f"these columns have {len(block)} rows, and the first {len(blocks[0])}"
@@ -166,9 +187,12 @@ class MatrixText:
         return [(parts[0][0], _joined(parts)) for parts in zip(*blocks, strict=True)]
 
     def _in_stated_shape(self, rows: list[Row]) -> list[Row]:
+        """Check the rows against the shape that the text states, or cut a flat list to it."""
         if not (rows and self._notation.shape):
             return rows
-        (height, width), (line, first), bits = self._notation.shape, rows[0], _joined(rows)
+        height, width = self._notation.shape
+        line, first = rows[0]
+        bits = _joined(rows)
         if self._brackets.is_flat and len(bits) == height * width:
             return [(line, bits[at : at + width]) for at in range(0, len(bits), width)]
         if (len(rows), len(first)) != (height, width):
@@ -177,7 +201,10 @@ class MatrixText:
         return rows
 
     def _check_titles(self, width: int) -> None:
-        """No title may be a damaged row of `width` bits. With no rows at all, that is 0."""
+        """Refuse a title that may be a damaged row: one with half of a row's `width` bits or more.
+
+        If no rows were found, `width` is 0, and any title but a row of column numbers is refused.
+        """
         for line, text in self._titles:
             bits = sum(len(word) for word in re.findall(r"\w+", text) if not word.strip("01"))
             if 2 * bits >= width and not _numbers_columns(text):
@@ -185,6 +212,7 @@ class MatrixText:
                 raise self._error(line, f"{shown(text.strip())} is not a row of 0 and 1; {fix}")
 
     def _warn_of_labels(self) -> None:
+        """Warn if the text calls the matrix a parity-check matrix, or labels columns unsorted."""
         for line, text in self._titles[-1:] + self._data[:1]:
             if _PARITY_CHECK.search(text):
                 warn(
@@ -199,13 +227,14 @@ class MatrixText:
 
 
 def _starts_matrix(text: str) -> bool:
+    """Return whether this line is the matrix's first, as opposed to a title or a header."""
     if opens_array(text, started=False) or _COLUMN_BLOCK.fullmatch(text):
         return True
     return not (_numbers_columns(text) or is_title(text, bits=True, length=0))
 
 
 def _numbers_columns(text: str) -> bool:
-    """Numbers that count up are no bits. The label of an index may stand before them."""
+    """Return whether the line is a header of column numbers, perhaps after an index's label."""
     cells = [cell for cell in split(text) if cell]
     return counts_up(cells) or (counts_up(cells[1:]) and cells[0].lower() in INDEX_LABELS)
 

@@ -1,19 +1,21 @@
-"""How NumPy, MATLAB, C, GAP, Magma and Sage write a matrix, put into the shared grammar."""
+"""Rewrites a matrix from NumPy, MATLAB, C, GAP, Magma or Sage into plain brackets and values."""
 
 import re
 from collections.abc import Iterator
 
 from .._text import LineError
 
-# A comment to the end of the line is matched too, since it may hold the start of one of C's.
+# Matches C's block comments. Comments to the end of a line are matched too, so that a `/*` inside
+# one of those does not start a block comment.
 _COMMENTS = re.compile(r"(?:#|%|//)[^\n]*|(/\*.*?(\*/|\Z))", re.S)
 _PROMPT = re.compile(r"\s*(?:gap>|sage:|>{1,3}|(?:In |Out)\[\d+\]:)")
 # Magma and Sage head a code with "[7, 4, 3] Linear Code over GF(2)".
 _CODE_TITLE = re.compile(r"\s*\[(\d{1,6}), ?(\d{1,6})(?:, ?\d+)?\] .*code over GF\(2\)", re.I)
-# Such as "G :=", or "static const uint8_t G[4][7] =".
+# The left side of an assignment, such as "G :=" or "static const uint8_t G[4][7] =".
 _ASSIGNMENT = re.compile(r"\s*([A-Za-z_][\w\s:<>,*&.]*+)((?:\[[^\]]*\]\s*)*)=\s*")
 _C_SHAPE = re.compile(r"\[\s*(\d{1,6})\s*\]\s*\[\s*(\d{1,6})\s*\]\s*")
-# Calls that leave a matrix as it is. Its field and its shape may come before it.
+# The start of a call that leaves a matrix as it is. The arguments before the matrix may give its
+# field and its shape.
 _CALL = re.compile(
     r"\s*(?:\w+\.)?(?:(?:as)?array|[Mm]atrix|tensor|logical|uint8|double|gf|GF2?|LinearCode)\s*\("
     r"\s*(?:[A-Za-z_]\w*(?:\(2\))?\s*,\s*)?(?:(\d{1,6})\s*,\s*(\d{1,6})\s*,\s*(?=\\?\[|$))?"
@@ -43,7 +45,10 @@ _TRANSPOSED = re.compile(r"[\])]\.?['T]")
 
 
 def logical_lines(text: str) -> Iterator[tuple[int, str]]:
-    """Numbered lines without C's comments. A backslash joins a line to the next, as in GAP."""
+    """Yield each line with its number, without C's block comments.
+
+    A backslash at the end of a line joins it to the next, as in GAP.
+    """
     held: list[str] = []
     for number, line in enumerate([*_COMMENTS.sub(_without_c_comment, text).split("\n"), ""], 1):
         if line.endswith("\\") and not _COMMENTS.search(line):
@@ -54,18 +59,23 @@ def logical_lines(text: str) -> Iterator[tuple[int, str]]:
 
 
 def _without_c_comment(found: re.Match[str]) -> str:
-    # One that is never closed stays, and is refused as a value.
+    """Replace a block comment with a space and its line breaks, so line numbers stay right."""
+    # A block comment that never closes is left in, and is later refused as a bad value.
     return " " + "\n" * found[0].count("\n") if found[2] else found[0]
 
 
 class Notation:
-    """Rewrites lines. `shape` is the rows and columns that the text says its matrix has."""
+    """Rewrites the lines of one matrix, and notes the shape that they state.
+
+    Attributes:
+        shape: The numbers of rows and columns that the text declares, or None.
+    """
 
     def __init__(self) -> None:
         self.shape: tuple[int, int] | None = None
 
     def plain(self, text: str) -> str:
-        """The line with nothing around its values but brackets and perhaps `NAME =`."""
+        """Return the line with nothing around its values but brackets and perhaps `NAME =`."""
         if prompt := _PROMPT.match(text):
             text = text[prompt.end() :]
         if title := _CODE_TITLE.match(text):
@@ -75,7 +85,8 @@ class Notation:
             text = pattern.sub(replacement, text)
         if _TRANSPOSED.search(text):
             raise LineError("the script transposes this matrix; save the result of that")
-        if not (assigned := _ASSIGNMENT.match(text)):
+        assigned = _ASSIGNMENT.match(text)
+        if not assigned:
             return self._without_calls(text)
         value = self._without_calls(text[assigned.end() :])
         if value[:1] not in "[({":
@@ -86,7 +97,7 @@ class Notation:
         return f"{name} = {value}"
 
     def _without_calls(self, text: str) -> str:
-        """A call's opening bracket stays, to match its closing one."""
+        """Strip leading calls such as `np.array(`, but keep each `(` to match its `)`."""
         brackets, start = "", 0
         while call := _CALL.match(text, start):
             brackets, start = brackets + "(", call.end()

@@ -1,5 +1,6 @@
-"""The split of a code into a first-order part, a sign and masks. Model and core both read it."""
+"""Splits a code into a first-order part, a sign and masks. The model and the core both use this."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
@@ -11,15 +12,20 @@ from numpy.typing import NDArray
 from ._binary import balances, echelon, number_of, parity, span
 from ._code import MatrixCode
 
-# The search for linear rows visits about so many messages at each step, over all its starts.
+# The search for linear rows tries at most _MOST_STARTS first rows. It tries fewer for a large code,
+# so that one greedy step of all tries together visits at most _SEARCH_BUDGET messages.
 _SEARCH_BUDGET = 1 << 18
 _MOST_STARTS = 128
 
 
 class Search(NamedTuple):
-    """What decodes k rows: the first `masks` masks, and the first `points` coefficients of each.
+    """The part of a split that has to be searched to decode only the code's first k rows.
 
-    If `signed`, the largest magnitude wins. Otherwise the largest value does, even if negative.
+    Attributes:
+        masks: The number of masks to try, starting from mask 0.
+        points: The number of FHT coefficients to consider under each mask, starting from index 0.
+        signed: Whether the coefficient of largest magnitude wins. Otherwise the largest value wins,
+            even if it is negative.
     """
 
     masks: int
@@ -29,13 +35,19 @@ class Search(NamedTuple):
 
 @dataclass(frozen=True)
 class Split:
-    """A basis of the messages, as numbers.
+    """A basis of a code's messages, arranged for decoding by masks and an FHT.
 
-    Bit i of a coefficient's index adds `linear[i]` to the message, bit i of a mask's number adds
-    `mask_rows[i]`, and a negative coefficient adds `sign`, which is 0 if the code has none.
+    Messages are numbers here, and adding them means XOR. A decoding gives a mask's number, a
+    coefficient's index and that coefficient's sign. The first two make up the message's *rank*.
+    The message is its rank, plus `sign` if the coefficient is negative.
 
-    Of equally likely messages, the lowest `rank` wins: the message before the sign is added.
-    Within one mask, that is always the lowest index.
+    Of equally likely messages, the lowest rank wins. Within one mask, that is always the lowest
+    index.
+
+    Attributes:
+        code: The code.
+        linear: The messages that the FHT decodes. Bit i of an index adds `linear[i]` to the rank.
+        mask_rows: The messages that make the masks. Bit i of a mask's number adds `mask_rows[i]`.
     """
 
     code: MatrixCode
@@ -44,6 +56,7 @@ class Split:
 
     @property
     def sign(self) -> int:
+        """The message that inverts a codeword, or 0 if the code has none."""
         return self.code.inverting
 
     @property
@@ -53,11 +66,12 @@ class Split:
 
     @property
     def masks(self) -> int:
+        """The number of masks, and so of FHTs for each frame."""
         return 1 << len(self.mask_rows)
 
     @property
     def in_order(self) -> bool:
-        """Whether an earlier mask always has the lower rank, so that it simply keeps a tie."""
+        """Whether an earlier mask always has the lower rank, and so wins any tie."""
         return max(self.linear, default=0) < min(self.mask_rows, default=1 << self.code.k)
 
     @cached_property
@@ -67,56 +81,66 @@ class Split:
 
     @cached_property
     def mask_bits(self) -> NDArray[np.int64]:
-        """For each of them, its bits of the mask rows: mask t negates it if `t & bits` is odd."""
+        """For each position of one period, its bit in each mask row, as a number.
+
+        Mask t negates the position if `t & mask_bits` has an odd number of 1 bits.
+        """
         return self._bits_at_positions(self.mask_rows)
 
     @cached_property
     def crowding(self) -> int:
-        """The most positions of one period that share an FHT input."""
+        """The largest number of positions of one period that share an FHT input."""
         return int(np.bincount(self.inputs).max())
 
     @cached_property
     def ranks(self) -> NDArray[np.int64]:
-        """By `[mask, index]`."""
+        """The rank of each mask and index, shape `(masks, points)`."""
         return span(self.mask_rows)[:, None] ^ span(self.linear)
 
     def search(self, k: int) -> Search:
-        """The part of this split that decodes the first `k` rows alone."""
-        masks, points = (
-            1 << sum(row < 1 << k for row in rows) for rows in (self.mask_rows, self.linear)
-        )
-        return Search(masks, points, 0 < self.sign < 1 << k)
+        """Return the part of this split that decodes the code's first `k` rows alone."""
+        messages = 1 << k
+        mask_rows = [row for row in self.mask_rows if row < messages]
+        linear = [row for row in self.linear if row < messages]
+        return Search(1 << len(mask_rows), 1 << len(linear), signed=0 < self.sign < messages)
 
     def _bits_at_positions(self, messages: tuple[int, ...]) -> NDArray[np.int64]:
+        """Return a number for each position of a period: bit i is that of `messages[i]`'s word."""
         columns = self.code.columns[: self.code.period, None]
         return number_of(parity(columns & np.array(messages, np.int64)))
 
 
 @lru_cache(64)
 def split_of(code: MatrixCode) -> Split:
-    """An FHT with room for every different column, and few positions on each of its inputs.
+    """Choose a split whose FHT has few positions on each input.
 
-    The first rows are kept as the linear ones unless others spread the positions better.
+    The FHT has room for every distinct column of the matrix, if the code has enough rows. The
+    code's first rows are taken as the linear ones, unless others spread the positions better.
     """
+    # The sign takes the place of the highest row in the inverting message.
     rows = [1 << i for i in range(code.k) if i != code.inverting.bit_length() - 1]
-    counts = np.unique(code.columns[: code.period], return_counts=True)[1]
-    m = min(len(rows), (len(counts) - 1).bit_length())
+    _, column_counts = np.unique(code.columns[: code.period], return_counts=True)
+    m = min(len(rows), (len(column_counts) - 1).bit_length())
 
     def with_linear(linear: list[int]) -> Split:
-        highest = {1 << row.bit_length() - 1 for row in linear}
+        highest = {1 << (row.bit_length() - 1) for row in linear}
         return Split(code, tuple(linear), tuple(row for row in rows if row not in highest))
 
-    best, least = with_linear(rows[:m]), max(counts.max(), -(-code.period >> m))
+    # Equal columns always share an input, and some input gets at least the average.
+    least_possible = max(column_counts.max(), math.ceil(code.period / 2**m))
+    best = with_linear(rows[:m])
     others = map(with_linear, _balanced_rows(code, span(rows), m))
-    while best.crowding > least and (other := next(others, None)):
+    while best.crowding > least_possible and (other := next(others, None)):
         best = min(best, other, key=lambda split: split.crowding)
     return best
 
 
 def _balanced_rows(code: MatrixCode, messages: NDArray[np.int64], m: int) -> Iterator[list[int]]:
-    """Sets of m rows, each grown greedily from another first one.
+    """Yield candidate sets of m linear rows, each grown greedily from a different first row.
 
-    By Parseval, positions spread evenly when every sum of the rows has as many ones as zeros.
+    By Parseval's theorem, positions spread evenly over the FHT's inputs when every sum of the rows
+    has as many ones as zeros. So each step adds the row whose new sums have the least squared
+    imbalance.
     """
     squares = balances(code.columns[: code.period], code.k)[messages].astype(np.float64) ** 2
     squares[0] = np.inf

@@ -1,4 +1,4 @@
-"""The generator rows of deployed codes.
+"""The generator matrices of the codes that standards use.
 
 `docs/reference/codes.md` says what they were checked against.
 """
@@ -9,7 +9,13 @@ from .._support import InputError, shown
 
 
 class Table(NamedTuple):
-    """Row i multiplies message bit i, and starts with the first bit sent."""
+    """A generator matrix, written in strings of 0 and 1 that start with the first bit sent.
+
+    Attributes:
+        rows: The matrix's rows. Row i is multiplied by message bit i.
+        offset: A fixed word that is XORed onto every codeword, or an empty string for none.
+        copies: How many times the word is sent, unless the user gives another length.
+    """
 
     rows: tuple[str, ...]
     offset: str = ""
@@ -17,8 +23,8 @@ class Table(NamedTuple):
 
 
 def _counting(m: int) -> tuple[str, ...]:
-    """The m rows whose column j is the number j."""
-    return tuple(("0" * (1 << i) + "1" * (1 << i)) * (1 << m - 1 - i) for i in range(m))
+    """Return the m rows of length 2^m whose column j is the number j."""
+    return tuple(("0" * 2**i + "1" * 2**i) * 2 ** (m - 1 - i) for i in range(m))
 
 
 # TS 36.212 table 5.2.2.6.4-1, and TS 38.212 table 5.3.3.3-1.
@@ -35,7 +41,7 @@ _3GPP = (
     "01100010111011011000010110110010",
     "11111111111111110000111101000010",
 )
-# TS 36.212 table 5.2.3.3-1: the same, cut, with two rows more.
+# TS 36.212 table 5.2.3.3-1: the rows above, cut to 20 bits, and two more.
 _LTE = (*(row[:20] for row in _3GPP), "11111111111111001100", "00111111111111111100")
 # TS 25.212 table 8.
 _UMTS = (
@@ -69,7 +75,11 @@ STANDARDS = {
 
 
 def refuse_hqc_level(kind: str, name: str) -> None:
-    """For a name that is not known. The nearest spelling would lead to the wrong HQC code."""
+    """Raise an error that lists the HQC codes, if the unknown `name` starts with `hqc`.
+
+    The usual suggestion, the nearest spelling, could lead to the code of the wrong security level.
+    `kind` is what the name should have been a name of, such as `code`.
+    """
     if name.strip().lower().startswith("hqc"):
         raise InputError(
             f"unknown {kind} {shown(name)}; give hqc-x3 for HQC-128 (HQC-1), and hqc-x5 for "
