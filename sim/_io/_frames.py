@@ -1,4 +1,4 @@
-"""A file's values as frames of LLRs or of bits."""
+"""Checks the values that a reader finds in a file, and cuts them into frames of LLRs or bits."""
 
 import os
 from collections.abc import Iterator
@@ -15,14 +15,18 @@ from ._formats import read_blocks
 from ._input import Block, Request
 
 LLR_SIGNS = ("positive-zero", "positive-one")
-# What a hard bit becomes where nothing saturates.
+# The LLR magnitude of a hard bit in floating point, which has no full scale.
 _HARD_LLR = 4.0
 
 
 class LlrBatch(NamedTuple):
-    """`llrs[frames, length]`, and whether they are `raw`, which means quantised already.
+    """Some consecutive frames of a file.
 
-    Where the file states a `size` for each frame, the LLRs that the frames lack are 0.
+    Attributes:
+        llrs: Shape `(frames, length)`. Positive means bit 0.
+        raw: Whether the LLRs are already quantised, and so are in quantiser steps.
+        size: The size that the file states for these frames, if it states one. A shorter frame is
+            filled up with LLRs of 0.
     """
 
     llrs: NDArray[np.float64]
@@ -40,10 +44,22 @@ def read_llrs(
     hard: bool = False,
     **options: Any,
 ) -> Iterator[LlrBatch]:
-    """Batches of frames of `length` LLRs for `design`.
+    """Read frames of LLRs from a file, in batches as they arrive.
 
-    Positive means bit 0, and `-` is standard input. `raw` demands whole numbers. `hard` demands
-    bits, which become full-scale LLRs.
+    Args:
+        path: The file, or `-` for standard input.
+        length: The number of LLRs in a frame.
+        design: The design that will decode the frames, against which the input is checked.
+        sign: The file's convention: whether a positive LLR means bit 0 or bit 1. See `LLR_SIGNS`.
+        raw: Whether the LLRs are already quantised. They must then be whole numbers.
+        hard: Whether the file holds bits. They become full-scale LLRs.
+        **options: Further fields of `Request`, such as `format`, `layout` and `variable`.
+
+    Yields:
+        Batches of frames, in which positive always means bit 0.
+
+    Raises:
+        InputError: If the file cannot be read, or does not hold whole frames of such values.
     """
     opposite = choice("llr-sign", sign, LLR_SIGNS) == "positive-one"
     request = _request(path, length=length, bits=hard, design=design, **options)
@@ -59,12 +75,27 @@ def read_llrs(
             check.look(frames, last=False)
         llrs = np.real(frames).astype(np.float64)
         is_raw = raw or (block.quantised and design is not None)
-        yield LlrBatch(0.0 - llrs if opposite else llrs, is_raw, block.size)
+        if opposite:
+            # Unlike `-llrs`, this does not turn 0 into -0.
+            llrs = 0.0 - llrs
+        yield LlrBatch(llrs, is_raw, block.size)
     check.finish()
 
 
 def read_bits(path: str | os.PathLike[str], length: int, **options: Any) -> Iterator[np.ndarray]:
-    """Batches `[frames, length]` of message bits. `-` is standard input."""
+    """Read messages from a file, in batches as they arrive.
+
+    Args:
+        path: The file, or `-` for standard input.
+        length: The number of bits in a message.
+        **options: Further fields of `Request`, such as `format`, `layout` and `variable`.
+
+    Yields:
+        Bits as `uint8`, shape `(frames, length)`.
+
+    Raises:
+        InputError: If the file cannot be read, or does not hold whole messages of bits.
+    """
     request = _request(path, length=length, bits=True, messages=True, **options)
     for frames, _ in _frames(path, request):
         yield np.real(frames).astype(np.uint8)
@@ -78,13 +109,16 @@ def _request(path: str | os.PathLike[str], layout: str | None = None, **options:
 def _frames(
     path: str | os.PathLike[str], request: Request, *, whole: bool = False
 ) -> Iterator[tuple[np.ndarray, Block]]:
-    """Batches of whole frames, each with the block that completed it. A short frame is an error."""
+    """Yield batches of shape `(frames, length)`, each with the block that completed it.
+
+    With `whole`, the values must be whole numbers. A file that ends within a frame is an error.
+    """
     left, block = np.zeros(0), None
     for block in read_blocks(path, request):
         if request.bits or block.bit_strings:
             _refuse(block, request, ~np.isin(block.values, (0, 1)), "is not a bit, 0 or 1")
-        unknown = np.isnan(real := np.real(block.values))
-        _refuse(block, request, unknown, "is not an LLR; write 0 where nothing is known")
+        real = np.real(block.values)
+        _refuse(block, request, np.isnan(real), "is not an LLR; write 0 where nothing is known")
         if whole:
             _refuse(block, request, real != np.floor(real), "is not whole; leave out --raw")
         values = np.concatenate([left, block.values])
@@ -94,13 +128,16 @@ def _frames(
     if block is None:
         raise request.error("holds no frames")
     if len(left):
-        problem = f"the input ends {len(left):,} value{'s' * (len(left) != 1)} into a frame"
+        noun = "value" if len(left) == 1 else "values"
+        problem = f"the input ends {len(left):,} {noun} into a frame"
         fix = f"look for a missing value or a wrong --format, or {request.size_advice}"
         place = block.place(len(block.values) - 1).partition(",")[0]
         raise request.error(f"{problem}, and {request.expected}; {fix}", place)
 
 
 def _refuse(block: Block, request: Request, wrong: NDArray[np.bool_], problem: str) -> None:
+    """Raise an error about the first of the block's values that is marked `wrong`, if any is."""
     if wrong.any():
-        value = f"{block.values[index := int(wrong.argmax())].item():.12g}".replace("nan", "NaN")
+        index = int(wrong.argmax())
+        value = f"{block.values[index].item():.12g}".replace("nan", "NaN")
         raise request.error(f"{value} {problem}", block.place(index))

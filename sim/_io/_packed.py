@@ -1,4 +1,7 @@
-"""Packed bits: position 0 in bit 0 of a frame's first byte, and zeros up to a whole byte."""
+"""Reads packed bits, 8 to a byte.
+
+Each frame starts in bit 0 of a new byte, and is padded with zeros to a whole number of bytes.
+"""
 
 import math
 import re
@@ -11,6 +14,7 @@ from ._raw import Arrays, float_format, numbered
 
 
 def read_packed(source: Source, request: Request) -> Blocks:
+    """Read packed bits, and warn if the file looks more like one value in each byte or float."""
     request.has_no_variables()
     request.begin_raw_stream()
     if other := _other_format(source.start, request):
@@ -21,15 +25,18 @@ def read_packed(source: Source, request: Request) -> Blocks:
 
 
 def _unpacked(source: Source, request: Request) -> Arrays:
+    """Yield the bits of whole frames as they arrive, without their padding."""
     length, size = request.length, math.ceil(request.length / 8)
-    data, padding_is_set = b"", False
+    data, warned = b"", False
     while chunk := source.stream.read1(frames_per_batch(length) * size):
         data += chunk
-        if not (whole := len(data) - len(data) % size):
+        whole = len(data) - len(data) % size
+        if not whole:
             continue
         frames = np.frombuffer(data[:whole], np.uint8).reshape(-1, size)
         bits, data = np.unpackbits(frames, axis=1, bitorder="little"), data[whole:]
-        if not padding_is_set and (padding_is_set := bits[:, length:].any()):
+        if not warned and bits[:, length:].any():
+            warned = True
             request.doubt(
                 f"{request.expected}, but the unused bits of its last byte are not 0; start each "
                 f"frame at bit 0 of a new byte, or {request.size_advice}"
@@ -41,41 +48,51 @@ def _unpacked(source: Source, request: Request) -> Arrays:
 
 
 def holds_text(start: bytes, length: int) -> bool:
-    """Whether a file begins with a frame of `length` values as text. Packed bytes can print too."""
+    """Return whether a file that begins with `start` holds frames of `length` values as text.
+
+    Packed bytes can happen to be printable, so it is not enough that the bytes are.
+    """
     text = start.decode(detect_encoding(start), errors="replace")
     if re.search(r"[\0-\x08\x0e-\x19]", text) or 8 * text.count("\ufffd") > len(text):
         return False
     digits = len(re.findall(r"\d|true|false", text, re.I))
-    # A word such as 11001100... is packed as the digit 3 over and over, which this does not match.
+    # The word 11001100... packs to the character 3 over and over. So also ask for a 0 or a 1 as
+    # text would have them: next to each other, or before a separator.
     return digits >= min(length, 256) and re.search(r"01|10|[01e][\s,;.]", text, re.I) is not None
 
 
 def _other_format(start: bytes, request: Request) -> str | None:
-    """The raw format that these first bytes seem to have, if they do not look like packed bits."""
+    """Return the raw format that these first bytes seem to have, or None if they may be packed."""
     data = np.frombuffer(start, np.uint8)
-    # A few packed frames may look like anything. In another format, one frame is this long.
+    # A few packed frames can look like anything, so judge only a file that is long enough to hold a
+    # frame in another format.
     if request.length <= 2 or len(data) < max(8, min(request.length, 1024)):
         return None
-    # Bytes that are all 1 may well be one short message, over and over.
+    # Bytes of 0 and 1 are bits stored one to a byte. But bytes that are all 1 may well be one short
+    # packed message, over and over.
     if data.max() == 1 and not (request.messages and data.all()):
         return "uint8"
-    # Messages have any pattern, and the user who names the format knows.
+    # The tests below are statistical. Skip them for messages, which can have any pattern, for short
+    # frames, and when the user has named the format.
     if request.messages or request.format == "packed" or request.length < 16:
         return None
-    # One word that is sent over and over may have any pattern too. Round floats also change few
-    # bits from frame to frame, but their lowest byte is 0.
+    # One word that is sent over and over can have any pattern too, and shows as few changes from
+    # frame to frame. Round floats also change in few bits, but their lowest byte is always 0.
     size = math.ceil(request.length / 8)
     changes = np.unpackbits(data[size:] ^ data[:-size])
     if 5 * changes.sum() < len(changes) and data[::4].any():
         return None
-    return (len(data) >= min(4 * request.length, 4096) and float_format(start)) or soft_bytes(start)
+    may_hold_floats = len(data) >= min(4 * request.length, 4096)
+    if may_hold_floats and (name := float_format(start)):
+        return name
+    return soft_bytes(start)
 
 
 def soft_bytes(start: bytes) -> str | None:
-    """int8 or uint8, if these bytes seem to be soft values of that type.
+    """Return `int8` or `uint8` if these bytes seem to be soft values of that type, or else None.
 
-    Below half of full scale, the top two bits of such a byte are equal in two's complement and
-    differ in offset binary. In packed bits they behave as the lowest two do.
+    Below half of full scale, a soft value's top two bits are equal in two's complement, and differ
+    in offset binary. In packed bits, the top two bits agree about as often as the lowest two do.
     """
     bits = np.unpackbits(np.frombuffer(start, np.uint8)).reshape(-1, 8)
     top, bottom = (bits[:, 0] == bits[:, 1]).mean(), (bits[:, 6] == bits[:, 7]).mean()

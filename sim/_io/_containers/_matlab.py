@@ -1,4 +1,4 @@
-"""MATLAB's .mat files, and HDF5: plain, as Octave writes it, or as version 7.3 of .mat."""
+"""Reads MATLAB's .mat files, and HDF5 files: plain ones, Octave's, and .mat version 7.3."""
 
 import math
 import re
@@ -26,11 +26,16 @@ def read_mat(source: Source, request: Request) -> Blocks:
 
 
 def _variables(file: IO[bytes], request: Request) -> Iterator[Item]:
+    """Yield the items of a .mat file of a version before 7.3."""
     from scipy.io.matlab import loadmat, matfile_version, varmats_from_mat, whosmat
 
-    # SciPy cannot list a file that holds an object, so each variable is taken by itself.
-    for label, part in varmats_from_mat(file) if matfile_version(file)[0] else [("", file)]:
-        for name, shape, kind in [(label, (), "object")] if label == "None" else whosmat(part):
+    # SciPy cannot list a file that holds an object, so split the file into one part for each
+    # variable. Version 4, whose major number here is 0, cannot be split and has no objects.
+    parts = varmats_from_mat(file) if matfile_version(file)[0] else [("", file)]
+    for label, part in parts:
+        # SciPy labels an object "None".
+        variables = [(label, (), "object")] if label == "None" else whosmat(part)
+        for name, shape, kind in variables:
 
             def load(part: IO[bytes] = part, name: str = name) -> np.ndarray:
                 return loadmat(part, variable_names=[name])[name]
@@ -44,10 +49,15 @@ def _variables(file: IO[bytes], request: Request) -> Iterator[Item]:
 
 
 def _nested(name: str, value: np.ndarray, request: Request) -> Iterator[Item]:
-    """A struct's fields have names of their own. Cells and arrays of structs are only counted."""
+    """Yield the items within a loaded MATLAB value.
+
+    Each field of a struct is an item, named `struct.field`. A cell array or an array of structs is
+    one unreadable item, whose numbers are only counted.
+    """
     fields, kind = value.dtype.names, type(value).__name__
     if kind == "MatlabOpaque":
-        # SciPy gives an object's name, if it is a variable, and its class as leading text.
+        # SciPy gives an object as a record. Its leading texts start with the variable's name, if it
+        # has one, and end with the class.
         texts = [np.asarray(each, str).item() for each in value.item(0)[:-1]]
         yield other(texts[0] if name == "None" else name, texts[-1])
     elif kind == "MatlabFunction" or value.dtype.kind in "SU":
@@ -64,20 +74,30 @@ def _nested(name: str, value: np.ndarray, request: Request) -> Iterator[Item]:
 
 
 def _hdf5(name: str, node: Any, request: Request, above: tuple[object, ...]) -> Iterator[Item]:
-    """All that lies in a group or a dataset. A link may lead nowhere, or back up."""
+    """Yield the items within an HDF5 group or dataset.
+
+    `above` holds the groups that lead to `node`, since a link may point back to one of them. A link
+    that points nowhere gives None as its `node`.
+    """
     if node is None or node in above:
         yield Item(name, 0 if node else math.inf, "a link")
         return
-    kind, above = np.asarray(node.attrs.get("MATLAB_class", ""), str).item(), (*above, node)
-    if "OCTAVE_NEW_FORMAT" in (marks := set(node.attrs)):
+    above = (*above, node)
+    # `kind` is MATLAB's class or Octave's type, and is empty in a plain HDF5 file.
+    kind = np.asarray(node.attrs.get("MATLAB_class", ""), str).item()
+    marks = set(node.attrs)
+    if "OCTAVE_NEW_FORMAT" in marks:
         kind, node = node["type"][()].decode(), node["value"]
-    holds = {} if (is_group := hasattr(node, "keys")) else node.dtype.metadata or {}
+    is_group = hasattr(node, "keys")
+    # h5py notes here whether a dataset holds references or strings of variable length.
+    holds = {} if is_group else (node.dtype.metadata or {})
     if {"MATLAB_empty", "OCTAVE_EMPTY_MATRIX"} & {*marks, *node.attrs}:
         yield Item(name, 0, "empty")
     elif is_group and kind in ("", "struct", "scalar struct"):
         for key in (key for key in node if not key.startswith("#")):
             path = f"{name}{'.' if kind else '/'}{key}".lstrip("/")
-            # A soft link is one more name for an array, and not one more choice.
+            # A soft link is only another name for an array. With size 0 it can be chosen by name,
+            # but does not make the choice ambiguous.
             is_alias = type(node.get(key, getlink=True)).__name__ == "SoftLink"
             for item in _hdf5(path, node.get(key), request, above):
                 yield item._replace(size=0) if is_alias else item

@@ -1,4 +1,4 @@
-"""NumPy's .npy files, and ZIP archives: an .npz or a workbook."""
+"""Reads NumPy's .npy files, and ZIP archives, which may be .npz files or workbooks."""
 
 import math
 import zipfile
@@ -14,6 +14,7 @@ from ._contents import Item, in_columns, matrix_blocks, read_chosen
 
 
 def _header(stream: IO[bytes]) -> tuple[tuple[int, ...], bool, np.dtype]:
+    """Read an .npy header, and return the shape, whether the order is Fortran's, and the type."""
     old = npy.read_magic(stream) == (1, 0)
     return (npy.read_array_header_1_0 if old else npy.read_array_header_2_0)(stream)
 
@@ -28,7 +29,7 @@ def read_npy(source: Source, request: Request) -> Blocks:
             yield from matrix_blocks(values, request, "rows")
             more = file.seek(0, 2) > start + values.nbytes
     else:
-        # In this order alone, a pipe's frames can be answered as they come.
+        # The frames lie one after another, so those from a pipe can be decoded as they arrive.
         yield from numbered(items(source, request, dtype, math.prod(shape)), request)
         more = source.stream.read(1)
     if more:
@@ -48,10 +49,16 @@ def read_zip(source: Source, request: Request) -> Blocks:
 
 
 def _member(archive: zipfile.ZipFile, path: str, request: Request) -> Item:
-    if (name := path.removesuffix(".npy")) == path:
+    """Return the item for one file in an .npz archive."""
+    name = path.removesuffix(".npy")
+    if name == path:
         return Item(name, archive.getinfo(path).file_size, "of another format")
     shape, _, dtype = _header(archive.open(path))
-    # Text holds no LLRs, and records or objects may hold any number.
-    size = 0 if dtype.kind in "SUMm" else math.inf if dtype.kind in "OV" else math.prod(shape)
+    if dtype.kind in "SUMm":
+        size = 0  # Text and times hold no LLRs.
+    elif dtype.kind in "OV":
+        size = math.inf  # Objects and records may hold any number of them.
+    else:
+        size = math.prod(shape)
     inner = replace(request, variable=None)
     return Item(name, size, lambda: read_npy(Source(archive.open(path)), inner))

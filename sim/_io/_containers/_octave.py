@@ -1,4 +1,4 @@
-"""The text that Octave saves by default."""
+"""Reads the text format that Octave's `save` writes by default."""
 
 import math
 import re
@@ -14,15 +14,18 @@ OCTAVE_START = re.compile(rb"(?m)^[#%] name: \S+\s+[#%] type: ")
 
 
 def read_octave(source: Source, request: Request) -> Blocks:
-    if len(data := source.stream.read(8 * MAX_VALUES + 1)) > 8 * MAX_VALUES:
+    data = source.stream.read(8 * MAX_VALUES + 1)
+    if len(data) > 8 * MAX_VALUES:
         raise request.error("is past the limit of 1 GiB for text; save it with -v7")
     text = data.decode(detect_encoding(data), errors="replace").replace("\r", "\n")
+    # The parts are each variable's name, type and text in turn. This loop takes the names, and
+    # `_items` takes the rest from the same iterator.
     parts = iter(re.split(r"(?m)^[#%] name: (\S+)\s+[#%] type: (?:global )?(.*\S)", text)[1:])
     return read_chosen(request, [each for name in parts for each in _items(name, parts, request)])
 
 
 def _items(name: str, parts: Iterator[str], request: Request) -> list[Item]:
-    """Takes a variable's type and text from `parts`, and then the variables nested in it."""
+    """Take a variable's type, text and nested variables from `parts`, and return its items."""
     kind, body = next(parts), next(parts)
     facts = {key: int(value) for key, value in re.findall(r"(?m)^[#%] (\w+): (\d+)", body)}
     lines = re.findall(r"(?m)^(?![#%]).*\S", body.replace("NA", "NaN"))
@@ -36,8 +39,12 @@ def _items(name: str, parts: Iterator[str], request: Request) -> list[Item]:
 
     if re.fullmatch(NUMBERS, kind):
         return [matrix(name, size, load, request, "columns")]
-    # A string's length counts characters. Elsewhere it counts fields or captured variables.
-    count = math.prod(shape) if kind == "cell" else facts.get("length", 0) * ("string" not in kind)
+    if kind == "cell":
+        count = math.prod(shape)
+    elif "string" in kind:
+        count = 0  # A string's `length` counts characters, not nested variables.
+    else:
+        count = facts.get("length", 0)  # A struct's fields, or a function's captured variables.
     inner = [each for _ in range(count) for each in _items(next(parts), parts, request)]
     if kind == "scalar struct":
         return [item._replace(name=f"{name}.{item.name}") for item in inner]

@@ -1,4 +1,4 @@
-"""SigMF recordings: a data file and the JSON beside it, or such pairs in an archive."""
+"""Reads SigMF recordings: a data file with its JSON metadata beside it, or an archive of such."""
 
 import json
 import math
@@ -17,7 +17,8 @@ _MAX_META_BYTES = 1 << 26
 
 
 def read_sigmf(source: Source, request: Request) -> Blocks:
-    if (path := Path(request.name)).suffix.lower() in (_META, _DATA):
+    path = Path(request.name)
+    if path.suffix.lower() in (_META, _DATA):
         request.has_no_variables()
         meta = json.loads(read_text(path.with_suffix(_META), limit=_MAX_META_BYTES))
         # A recording may name its data file, which then lies beside it.
@@ -38,9 +39,10 @@ def read_sigmf(source: Source, request: Request) -> Blocks:
 
 
 def _captures(meta: Json, data: Source, size: float, request: Request) -> Arrays:
-    """The samples of each capture in turn, from a data file of `size` bytes."""
+    """Yield the samples of each capture in turn, from a data file of `size` bytes."""
     about, captures = meta["global"], meta.get("captures") or [{}]
-    if not SAMPLE_TYPE.fullmatch(kind := about["core:datatype"]):
+    kind = about["core:datatype"]
+    if not SAMPLE_TYPE.fullmatch(kind):
         raise request.error(f"has the unknown core:datatype {shown(kind)}; mend it")
     if about.get("core:num_channels", 1) != 1:
         raise request.error("holds several channels, interleaved; save one alone")
@@ -50,10 +52,13 @@ def _captures(meta: Json, data: Source, size: float, request: Request) -> Arrays
     starts = [start - offset for start in starts] if starts[0] >= offset else starts
     headers = [capture.get("core:header_bytes", 0) for capture in captures]
     total = (size - sum(headers) - about.get("core:trailing_bytes", 0)) / width
+    # How many samples the recorder had dropped before each capture.
     lost = [captures[index].get("core:global_index", at) - at for index, at in enumerate(starts)]
     data.stream.read(starts[0] * width)
     for index, (start, end) in enumerate(pairwise([*starts, total])):
-        if end < start or ((start - starts[0]) % request.length and lost[index] != lost[index - 1]):
+        # Samples may be dropped between frames, but not within one.
+        starts_within_frame = (start - starts[0]) % request.length != 0
+        if end < start or (starts_within_frame and lost[index] != lost[index - 1]):
             problem = "samples are missing before it or in it; cut the recording to whole frames"
             raise request.error(problem, f"capture {index}")
         data.stream.read(headers[index])

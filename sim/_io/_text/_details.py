@@ -1,4 +1,4 @@
-"""One column of what `decode --details` writes, as CSV or as JSON."""
+"""Reads back one column of what `decode --details` writes, as CSV or as JSON."""
 
 import json
 import re
@@ -11,7 +11,10 @@ DETAILS_START = re.compile(rb'word,message,is_codeword,|\[\r?\n  \{"word": "')
 
 
 def details_column(batches: Iterable[list[str]], request: Request) -> Iterator[list[str]]:
-    """The lines with only their word, their message, or the column that `--variable` names."""
+    """Reduce each line of details to one column: the word, the message, or `--variable`.
+
+    Lines without data become empty lines, so that errors still give the right line numbers.
+    """
     name = request.variable or ("message" if request.messages else "word")
     labels: list[str] = []
     line = 0

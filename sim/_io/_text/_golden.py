@@ -1,4 +1,8 @@
-"""The golden vectors of a generated core: the input and the output of its decoder and encoder."""
+"""Reads the golden vectors of a generated core: the inputs and outputs of its decoder and encoder.
+
+The head of such a file names the AXI4-Stream ports. A comment begins each frame, and each further
+line is one beat: the ports' values in hexadecimal, joined by underscores, with `tdata` last.
+"""
 
 import math
 import re
@@ -19,7 +23,14 @@ GOLDEN_START = b"// Golden vectors for "
 
 
 class _Frame(NamedTuple):
-    """`data[beats, bytes]` is tdata, lowest byte first. `last` has the last beat's other ports."""
+    """One frame of a file of golden vectors.
+
+    Attributes:
+        place: The frame's number as text, for error messages.
+        label: The rest of the comment that begins the frame.
+        data: The bytes of `tdata`, lowest first, shape `(beats, bytes)`.
+        last: The value of each port in the frame's last beat.
+    """
 
     place: str
     label: str
@@ -28,7 +39,7 @@ class _Frame(NamedTuple):
 
 
 def golden_blocks(text: str, request: Request) -> Blocks:
-    """The file's head names the ports, a comment begins each frame, and a line holds a beat."""
+    """Yield the values in `text`, a whole file. Its ports show what kind of vectors it holds."""
     head, *parts = text.split("\n// frame")
     ports = re.findall(r"\b[sm]_axis_t\w+", head)
     _check_role(ports, request)
@@ -44,7 +55,10 @@ def golden_blocks(text: str, request: Request) -> Blocks:
 
 
 def _check_role(ports: list[str], request: Request) -> None:
-    """Refuse a file that does not hold what is wanted. A decoder's output may be either."""
+    """Refuse a file whose ports show that it does not hold the wanted messages, words or LLRs.
+
+    A decoder's output passes both as messages and as words, since it may hold either.
+    """
     if request.messages:
         fits = "m_axis_tuser" in ports or ("s_axis_tdata" in ports and "s_axis_tlast" not in ports)
         fix = "name the file that ends in _encoder_in.hex"
@@ -61,10 +75,11 @@ def _check_role(ports: list[str], request: Request) -> None:
 def _parsed(index: int, text: str, ports: list[str], request: Request) -> _Frame:
     label, *lines = text.split("\n")
     place = f"frame {index}"
-    beats = [fields.split("_") for line in lines if (fields := without_comment(line).strip())]
+    stripped = (without_comment(line).strip() for line in lines)
+    beats = [line.split("_") for line in stripped if line]
     try:
         last = {port: int(field, 16) for port, field in zip(ports, beats[-1], strict=True)}
-        # A port of 4 bits has half a byte.
+        # A port of 4 bits has an odd number of digits, so pad `tdata` to whole bytes.
         words = ("0" * (len(beat[-1]) % 2) + beat[-1] for beat in beats)
         data = np.array([list(bytes.fromhex(word)[::-1]) for word in words], np.uint8)
     except (ValueError, IndexError):
@@ -73,17 +88,18 @@ def _parsed(index: int, text: str, ports: list[str], request: Request) -> _Frame
 
 
 def _other_core(frame: _Frame, request: Request) -> InputError:
+    """Return the error for a frame whose size shows that it was written for another core."""
     problem = f"{frame.data.size} bytes, but {request.expected}; give the core's --design"
     return request.error(problem, frame.place)
 
 
 def _block(values: np.ndarray, *, hard: bool, size: FrameSize | None = None) -> Block:
-    """The values are `hard` bits, or else the bytes of a core's input."""
+    """Return a block of `hard` bits, or else of a core's quantised input LLRs."""
     return Block(values.ravel(), lambda _: "a frame", quantised=not hard, hard=hard, size=size)
 
 
 def _lanes_of_bits(frame: _Frame, lanes: int, request: Request) -> Bits:
-    """The frame as `[beats, lanes]` bits. Each beat is padded with zeros to whole bytes."""
+    """Return a frame's bits, shape `(beats, lanes)`, without the zeros that pad each beat."""
     bits = np.unpackbits(frame.data, axis=1, bitorder="little")
     if frame.data.shape[1] != math.ceil(lanes / 8) or bits[:, lanes:].any():
         raise _other_core(frame, request)
@@ -91,7 +107,7 @@ def _lanes_of_bits(frame: _Frame, lanes: int, request: Request) -> Bits:
 
 
 def _inputs(frames: list[_Frame], request: Request) -> Block:
-    """The decoder's input, where all frames have one size."""
+    """Return the input of a decoder whose frames all have one size."""
     length, design = request.length, request.design
     values = np.zeros((len(frames), length), np.int8)
     for row, frame in zip(values, frames, strict=True):
@@ -99,7 +115,8 @@ def _inputs(frames: list[_Frame], request: Request) -> Block:
             beats = _lanes_of_bits(frame, design.llrs_per_beat, request)
         else:
             beats = frame.data.view(np.int8)
-        # A frame's last beat may be padded, and some frames are uneven on purpose.
+        # A frame's last beat may be padded. Some frames have a beat too many or too few on purpose,
+        # to test the core's framing, and their labels say so.
         fits = 0 <= beats.size - length < min(beats.shape[1], length)
         if not (fits or re.search("extra beat|beat lost", frame.label)):
             raise _other_core(frame, request)
@@ -110,7 +127,10 @@ def _inputs(frames: list[_Frame], request: Request) -> Block:
 
 
 def _sized_inputs(frames: list[_Frame], request: Request) -> Iterator[Block]:
-    """A per-frame decoder's input, with 0 for each LLR that a frame lacks or the core ignores."""
+    """Yield the input of a decoder that takes k and the length with each frame.
+
+    Each LLR that a frame lacks, or that the core ignores, becomes 0.
+    """
     design = request.design
     # The first frame always has the core's full size.
     if not (design and design.core.per_frame and _size(frames[0]) == FrameSize(design.k, design.n)):
@@ -125,6 +145,7 @@ def _sized_inputs(frames: list[_Frame], request: Request) -> Iterator[Block]:
 
 
 def _size(frame: _Frame) -> FrameSize:
+    """Return a frame's size: k from `tuser`, and the length from the beats and `tkeep`."""
     beats, lanes = frame.data.shape
     keep = frame.last.get("s_axis_tkeep", 1)
     kept = max(1, keep.bit_length())
@@ -133,7 +154,7 @@ def _size(frame: _Frame) -> FrameSize:
 
 
 def _packed_bits(frames: list[_Frame], request: Request) -> Block:
-    """Messages or words. A frame is one beat, or else beats of a power of two bits."""
+    """Return messages or words. A frame is one beat, or several of a power of two bits each."""
     length, rows = request.length, []
     for frame in frames:
         beats = len(frame.data)
@@ -143,7 +164,7 @@ def _packed_bits(frames: list[_Frame], request: Request) -> Block:
             raise _other_core(frame, request)
         rows.append(bits[:length])
     values, design = np.array(rows), request.design
-    # Of a short code, a message and a word may fill the same number of bytes.
+    # For a short code, a message and a word may fill the same number of bytes.
     may_be_messages = design and design.k < length and "m_axis_tuser" in frames[0].last
     if design and may_be_messages and not values[:, design.k :].any():
         request.doubt(f"every bit from {design.k} up is 0, so these look like messages, not words")

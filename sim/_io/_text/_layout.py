@@ -1,4 +1,8 @@
-"""Rows of numbers to frames: a frame a row, a value a row, a frame a column, or one stream."""
+"""Arranges a text file's rows of numbers into frames.
+
+A file may have one frame in each row, one value in each row, one frame in each column, or be a
+single stream whose line ends mean nothing.
+"""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -10,10 +14,12 @@ from ._details import DETAILS_START, details_column
 from ._lines import Rows, parsed, read_lines
 from ._rows import RowParser
 
+# The most rows to hold in memory while deciding whether a file's first line is a title.
 _MOST_HELD = 1 << 21
 
 
 def read_text(source: Source, request: Request) -> Blocks:
+    """Read a file of decimal numbers, or one that `decode --details` wrote."""
     lines = read_lines(source, request)
     if DETAILS_START.match(source.start):
         lines = details_column(lines, request)
@@ -22,6 +28,13 @@ def read_text(source: Source, request: Request) -> Blocks:
 
 
 def line_blocks(lines: Iterable[list[str]], request: Request, *, on_disk: bool) -> Blocks:
+    """Yield the values in lines of decimal text, frame after frame.
+
+    Args:
+        lines: The lines, in batches as they arrive.
+        request: The frames that are wanted.
+        on_disk: Whether all lines are available, so that reading ahead cannot stall a pipe.
+    """
     parser, length = RowParser(request), request.length
     batches = parsed(lines, parser.rows, request)
     if rows := next(batches, None):
@@ -29,7 +42,8 @@ def line_blocks(lines: Iterable[list[str]], request: Request, *, on_disk: bool) 
         if parser.table and parser.table.is_bus:
             request = replace(request, layout="stream")
         elif parser.header and parser.header.names_frames and request.layout is None:
-            # frame0, frame1, ... may yet be the positions of one frame. The height tells.
+            # Labels such as frame0, frame1, ... might still be the positions of one frame. They are
+            # taken as such if there are `length` of them and the number of rows differs.
             rows = rows.extended(batches, length + 1)
             if rows.counts[0] != length or len(rows.lines) == length:
                 request = replace(request, layout="columns")
@@ -42,28 +56,46 @@ def line_blocks(lines: Iterable[list[str]], request: Request, *, on_disk: bool) 
 def _without_number_titles(
     rows: Rows, batches: Iterator[Rows], parser: RowParser, request: Request, on_disk: bool
 ) -> Rows:
-    """pandas calls its columns 0, 1, 2, ... Only the rows that follow set that apart from data."""
+    """Drop a first row that is really pandas' column labels 0, 1, 2, ..., or just 0.
+
+    Such labels look like data, so only the rows that follow can tell the two apart.
+    """
     first = f"line {rows.lines[0]} is taken as"
-    if parser.counts_up and len((rows := rows.extended(batches, 2)).lines) > 1:
-        request.doubt(f"{first} column numbers; give --header if so, or else --no-header")
+    if parser.counts_up:
+        rows = rows.extended(batches, 2)
+        if len(rows.lines) > 1:
+            request.doubt(f"{first} column numbers; give --header if so, or else --no-header")
+            return rows.without_first()
+    starts_with_lone_zero = rows.counts[0] == 1 and rows.values[0] == 0
+    if not starts_with_lone_zero or request.header is not None or parser.table:
+        return rows
+    # A lone 0 is a label if the file then has exactly one value too many. Finding that out takes
+    # the whole file, so a pipe is kept waiting only if its next value is not a whole number.
+    if not on_disk:
+        rows = rows.extended(batches, 2)
+        if rows.values[:2].sum() % 1 == 0:
+            return rows
+    rows = rows.extended(batches, _MOST_HELD)
+    if len(rows.values) % request.length == 1 and 1 < len(rows.lines) < _MOST_HELD:
+        request.doubt(f"{first} a title, being one value too many; give --header if so")
         return rows.without_first()
-    if rows.counts[0] == 1 and rows.values[0] == 0 and request.header is None and not parser.table:
-        # A pipe of whole numbers is not kept waiting.
-        if on_disk or (rows := rows.extended(batches, 2)).values[:2].sum() % 1:
-            rows = rows.extended(batches, _MOST_HELD)
-            if len(rows.values) % request.length == 1 < len(rows.lines) < _MOST_HELD:
-                request.doubt(f"{first} a title, being one value too many; give --header if so")
-                return rows.without_first()
     return rows
 
 
 def arranged(
     first: Rows, batches: Iterator[Rows], request: Request, *, marked: bool = False
 ) -> Blocks:
-    """The rows' values, frame after frame. `marked` says that a column shows where frames end."""
+    """Check the rows against the layout, and yield their values frame after frame.
+
+    Args:
+        first: The first batch of rows.
+        batches: The remaining batches.
+        request: The frames that are wanted, with their layout if that is known.
+        marked: Whether a column of the file, such as `tlast`, shows where frames end.
+    """
     layout, length, width = request.layout, request.length, first.counts[0]
     if layout == "columns":
-        # No frame is whole before the last line.
+        # No frame is complete before the last line, so read all rows, and one more if there is one.
         first = first.extended(batches, length + 1)
     elif layout != "stream" and width != length and (layout or width != 1):
         other = "columns or stream" if width % length else "stream"
@@ -72,23 +104,26 @@ def arranged(
         raise request.error(problem, f"line {first.lines[0]}")
     if not marked and (layout == "stream" or (layout is None and width != length)):
         request.warn_of_assumed_size()
+    # If the rows' first values count up, they are probably row numbers.
     starts = first.values[first.counts.cumsum() - first.counts][: max(8, length)]
     indexed = width > 1 and counts_up([f"{cell:g}" for cell in starts])
     if indexed and (layout == "columns" or (layout == "stream" and len(starts) >= 8)):
         fate = "left out" if layout == "columns" else "read too"
         request.doubt(f"what look like row numbers are {fate}; remove them, or head them index")
     for rows in chain([first], batches):
-        if layout != "stream" and (wrong := rows.counts != width).any():
+        wrong = rows.counts != width
+        if layout != "stream" and wrong.any():
             found = f"{rows.counts[wrong][0]:,} values, but {request.expected}"
             fix = f"line {first.lines[0]} has {width}, so look for a missing or extra value"
             raise request.error(f"{found}; {fix}", f"line {rows.lines[wrong][0]}")
         if layout == "columns":
-            yield _columns(rows, int(indexed), request)
+            yield _columns(rows, 1 if indexed else 0, request)
         else:
             yield Block(rows.values, rows.place)
 
 
 def _columns(rows: Rows, skipped: int, request: Request) -> Block:
+    """Return the frames of a table that has one in each column, after `skipped` index columns."""
     length, width, height = request.length, rows.counts[0], len(rows.lines)
     if height != length:
         found = "one row too many" if height > length else f"the columns end after {height} rows"

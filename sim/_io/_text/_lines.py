@@ -1,4 +1,4 @@
-"""Bytes to lines, in any encoding and with any line end, and lines to batches of rows."""
+"""Decodes bytes to lines, in any usual encoding, and collects the rows that a parser finds."""
 
 import codecs
 import io
@@ -17,13 +17,14 @@ MAX_LINE_CHARACTERS = 1 << 20
 
 
 def read_lines(source: Source, request: Request) -> Iterator[list[str]]:
-    """The lines that each read completes, so that a pipe's frames can go out as they come."""
-    # Numbers are ASCII, so a byte of a legacy code page can only be in a label or a comment.
+    """Yield the lines that each read completes, so that a pipe's frames are not kept waiting."""
+    # Numbers are ASCII, so a byte that cannot be decoded is harmless in a label or a comment.
     characters = codecs.getincrementaldecoder(detect_encoding(source.start))(errors="replace")
     decoder = io.IncrementalNewlineDecoder(characters, translate=True)
     unfinished, count = "", 0
     while chunk := source.stream.read1(4 * request.block_values):
-        if "\0" in (text := unfinished + decoder.decode(chunk)):
+        text = unfinished + decoder.decode(chunk)
+        if "\0" in text:
             raise request.error(f"is not text; if it is raw, give {likely_format(source.start)}")
         *lines, unfinished = text.split("\n")
         if len(lines[0] if lines else unfinished) > MAX_LINE_CHARACTERS:
@@ -36,7 +37,13 @@ def read_lines(source: Source, request: Request) -> Iterator[list[str]]:
 
 
 class Rows(NamedTuple):
-    """The line of each row, its number of values, and the values of all."""
+    """A batch of rows of numbers, which may differ in length.
+
+    Attributes:
+        lines: The number of the line on which each row starts.
+        counts: The number of values in each row.
+        values: The values of all rows, one after another.
+    """
 
     lines: np.ndarray
     counts: np.ndarray
@@ -46,7 +53,7 @@ class Rows(NamedTuple):
         return Rows(self.lines[1:], self.counts[1:], self.values[self.counts[0] :])
 
     def extended(self, batches: Iterator["Rows"], count: int) -> "Rows":
-        """With further batches, until there are `count` rows or no more."""
+        """Return these rows with further `batches` appended, until there are `count` or no more."""
         held, size = [Rows(*self)], len(self.lines)
         while size < count and (more := next(batches, None)):
             held.append(more)
@@ -54,6 +61,7 @@ class Rows(NamedTuple):
         return Rows(*map(np.concatenate, zip(*held, strict=True)))
 
     def place(self, index: int) -> str:
+        """Return where `values[index]` stands in the file, such as "line 3, value 2"."""
         row = np.searchsorted(self.counts.cumsum(), index, "right")
         return f"line {self.lines[row]}, value {index - self.counts[:row].sum() + 1}"
 
@@ -61,7 +69,11 @@ class Rows(NamedTuple):
 def parsed(
     batches: Iterable[list[str]], parse: Callable[[int, str], Iterable[Row]], request: Request
 ) -> Iterator[Rows]:
-    """The rows that `parse` finds in each batch of lines, given each line's number and text."""
+    """Yield the non-empty rows that `parse` finds in each batch of lines.
+
+    `parse` is given each line's number and text. A `LineError` from it becomes an `InputError`
+    that names the file and the line.
+    """
     line = 0
     for texts in batches:
         rows = []

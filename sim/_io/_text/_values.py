@@ -1,14 +1,20 @@
-"""What a request for frames adds to the shared grammar of numbers and arrays."""
+"""Adapts the shared grammar of numbers and arrays (`model/_text`) to files of frames."""
 
 from ....model._support import shown, unknown
 from ....model._text import Brackets, Numbers, Row
 from .._input import Request
 
+# A bracketed row that has grown this long is passed on at the line's end, to bound the memory.
 _LONGEST_HELD_ROW = 1 << 20
 
 
 class FrameNumbers(Numbers):
-    """Holds a whole file to strings of bits, if it begins with one."""
+    """Converts cells to numbers, and notices a file that is written as strings of bits.
+
+    Attributes:
+        bit_strings: Whether the first row was one string of 0 and 1, in which case later rows of
+            those digits are read as bits too. None before the first row.
+    """
 
     def __init__(self, request: Request) -> None:
         super().__init__(bits=request.bits)
@@ -25,7 +31,12 @@ class FrameNumbers(Numbers):
 
 
 class FrameBrackets(Brackets):
-    """Reads the array that the request names. `names` are the arrays that a script has set."""
+    """Reads the rows of the array that the request names, or of the file's only array.
+
+    Attributes:
+        names: The arrays that a script has assigned so far, each with its name less any final
+            number.
+    """
 
     def __init__(self, request: Request, numbers: Numbers) -> None:
         super().__init__(numbers)
@@ -33,7 +44,7 @@ class FrameBrackets(Brackets):
         self.names: dict[str, str] = {}
 
     def begin_array(self, name: str) -> bool:
-        # frame1, frame2, ... are one series.
+        # Arrays called frame1, frame2, ... are one series, and are all read.
         self.names[name] = series = name.rstrip("0123456789")
         if self._request.variable is None and series != next(iter(self.names.values())):
             raise self._request.several("arrays", map(shown, self.names))
@@ -45,6 +56,7 @@ class FrameBrackets(Brackets):
         return is_frame or self._request.layout == "stream" or len(values) > _LONGEST_HELD_ROW
 
     def finish(self) -> None:
+        """Refuse a file that ends within brackets, or that lacks the array that was asked for."""
         if self.opened:
             problem = "this bracket never closes; is the file cut short?"
             raise self._request.error(problem, f"line {self.opened[0]}")
