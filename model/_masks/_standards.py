@@ -74,14 +74,14 @@ STANDARDS = {
 }
 
 
-def refuse_hqc_level(kind: str, name: str) -> None:
+def refuse_hqc_level(what: str, name: str) -> None:
     """Raise an error that lists the HQC codes, if the unknown `name` starts with `hqc`.
 
     The usual suggestion, the nearest spelling, could lead to the code of the wrong security level.
-    `kind` is what the name should have been a name of, such as `code`.
+    `what` is the noun for the message, such as `code`.
     """
     if name.strip().lower().startswith("hqc"):
         raise InputError(
-            f"unknown {kind} {shown(name)}; give hqc-x3 for HQC-128 (HQC-1), and hqc-x5 for "
+            f"unknown {what} {shown(name)}; give hqc-x3 for HQC-128 (HQC-1), and hqc-x5 for "
             "HQC-192 (HQC-3) and HQC-256 (HQC-5)"
         )

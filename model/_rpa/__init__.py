@@ -10,9 +10,11 @@ Start with `_reference.py`, which is the algorithm in plain NumPy. The other fil
 - `_rows.py`: a schedule flattened into a table, for the fast decoder and the C model.
 - `_fast/`: the same decoder in SIMD kernels.
 - `_votes.py`: votes that are narrower than an LLR.
-- `_signals.py`, `_saturation.py`: the word length of each signal, and how much of it is used.
-- `_cliffs.py`: warnings about word lengths that would cost many frame errors.
-- `_plan_moves.py`, `_width_moves.py`: the changes that `tune` tries.
+- `_word_lengths.py`: the decoder's part in the study of word lengths. It takes each signal's width
+  from `_signals.py`, and how often each stage saturates from `_saturation.py`.
+- `_advice.py`: what reports and warnings say about the decoder. `_cliffs.py` finds the word
+  lengths that would cost many frame errors.
+- `_search_space.py`: the designs that `tune` tries, with `_plan_moves.py` and `_width_moves.py`.
 """
 
 from ._algorithm import Rpa

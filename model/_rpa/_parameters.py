@@ -223,7 +223,7 @@ class RpaParameters(Algorithm, ABC):
         """
         if self.numbers_by_low_bits(m):
             return pairs_by_low_bits(m, projection.direction)
-        return pairs(m, projection.direction, projection.turn)
+        return pairs(m, projection.direction, projection.cyclic_shift)
 
     def vote(self, llrs: Llrs) -> Llrs:
         """Return the votes of these `llrs`: the LLRs themselves, unless `vote_bits` is set."""

@@ -37,14 +37,14 @@ class Projection:
     Attributes:
         direction: Position z is paired with position z ^ direction.
         inner: The schedule that decodes the projection, or None for a first-order decoding.
-        turn: The cyclic shift s that numbers the pairs under `cyclic` selection, or None. The pairs
-            are then neighbours in the permuted frame L[alpha^s * z], and are numbered in that
-            order. The numbering decides only how ties break.
+        cyclic_shift: Under `cyclic` selection, the shift s that numbers the pairs, or else None.
+            The pairs are then neighbours in the permuted frame L[alpha^s * z], and are numbered in
+            that order. The numbering decides only how ties break.
     """
 
     direction: int
     inner: "Schedule | None"
-    turn: int | None = None
+    cyclic_shift: int | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,20 +66,22 @@ class Schedule:
 
 
 @cache
-def pairs(m: int, direction: int, turn: int | None) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+def pairs(
+    m: int, direction: int, cyclic_shift: int | None
+) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
     """Return the positions that a projection pairs up.
 
     Args:
         m: The frame has 2^m positions.
         direction: The projection's direction.
-        turn: The projection's cyclic shift, or None.
+        cyclic_shift: The projection's cyclic shift, or None.
 
     Returns:
         Arrays `first` and `second`, each of shape `(2^(m - 1),)`. Position k of the projection
         is the XOR of the frame's positions `first[k]` and `second[k]`.
     """
-    if turn is not None:
-        permutation = np.array(turned(m, turn))
+    if cyclic_shift is not None:
+        permutation = np.array(turned(m, cyclic_shift))
         return permutation[0::2], permutation[1::2]
     positions = np.arange(1 << m)
     highest_bit = 1 << (direction.bit_length() - 1)

@@ -152,10 +152,10 @@ class Value:
 
     def _call(self, name: str) -> "Value":
         """Apply the LLVM intrinsic `name` to this floating-point vector."""
-        builder, kind = _builder.get(), self.ir.type
+        builder, vector = _builder.get(), self.ir.type
         name = f"llvm.{name}.v{self.lanes}f{8 * self.dtype.itemsize}"
         function = cgutils.get_or_insert_function(
-            builder.module, ir.FunctionType(kind, [kind]), name
+            builder.module, ir.FunctionType(vector, [vector]), name
         )
         return Value(builder.call(function, [self.ir]), self.dtype)
 
@@ -239,8 +239,8 @@ class Memory:
         _builder.get().store(value.astype(self.dtype).ir, address, align=self.dtype.itemsize)
 
     def _address(self, index: "Operand", lanes: int | None) -> _Ir:
-        kind = _llvm_type(self.dtype, lanes).as_pointer()
-        return _builder.get().bitcast((self + index)._pointer, kind)
+        pointer_type = _llvm_type(self.dtype, lanes).as_pointer()
+        return _builder.get().bitcast((self + index)._pointer, pointer_type)
 
 
 class Variable:
@@ -301,16 +301,18 @@ def step(emit: Callable[..., Value | None]) -> Callable[..., Any]:
     return a scalar integer or comparison. The kernel gets that as an int64, or 0 for None.
     """
 
-    def unpack(context: _Ir, kind: _Ir, value: _Ir) -> Any:
+    def unpack(context: _Ir, numba_type: _Ir, value: _Ir) -> Any:
         builder = _builder.get()
-        if isinstance(kind, types.Array):
-            assert kind.layout == "C"
-            return Memory(context.make_array(kind)(context, builder, value).data, str(kind.dtype))
-        if isinstance(kind, types.BaseTuple):
-            parts = zip(cast(Any, kind), cgutils.unpack_tuple(builder, value), strict=True)
+        if isinstance(numba_type, types.Array):
+            assert numba_type.layout == "C"
+            return Memory(
+                context.make_array(numba_type)(context, builder, value).data, str(numba_type.dtype)
+            )
+        if isinstance(numba_type, types.BaseTuple):
+            parts = zip(cast(Any, numba_type), cgutils.unpack_tuple(builder, value), strict=True)
             members = [unpack(context, *part) for part in parts]
-            return getattr(kind, "instance_class", lambda *all: all)(*members)
-        return Value(value, str(types.unliteral(kind)))
+            return getattr(numba_type, "instance_class", lambda *all: all)(*members)
+        return Value(value, str(types.unliteral(numba_type)))
 
     def generate(context: _Ir, builder: _Ir, signature: _Ir, arguments: _Ir) -> Any:
         token = _builder.set(builder)

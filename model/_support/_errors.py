@@ -59,18 +59,18 @@ def warn(message: str) -> None:
     warnings.warn(message, InputWarning, stacklevel=level)
 
 
-def unknown(kind: str, name: object, valid: Iterable[str]) -> InputError:
+def unknown(what: str, name: object, valid: Iterable[str]) -> InputError:
     """Return the error for a name that is not in a fixed list.
 
     Args:
-        kind: What the name should have been a name of, such as `preset`.
+        what: The noun for the message, such as `preset`.
         name: The name that the user gave.
         valid: The valid names. The message suggests the nearest, or lists all if none is near.
     """
     names = list(valid)
     nearest = get_close_matches(str(name).lower()[:80], names, n=1)
     fix = f"did you mean {nearest[0]!r}?" if nearest else f"use one of: {', '.join(names)}"
-    return InputError(f"unknown {kind} {shown(name)}; {fix}")
+    return InputError(f"unknown {what} {shown(name)}; {fix}")
 
 
 def shown(value: object) -> str:

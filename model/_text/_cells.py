@@ -144,5 +144,5 @@ class Numbers:
 
     def wrong_value(self, position: int, cell: str) -> LineError:
         """Return the error for a bad `cell`, which is number `position` in its row, from 1."""
-        kind = "a bit, 0 or 1" if self.bits else "a real number"
-        return LineError(f"value {position} is {shown(cell)}; it must be {kind}")
+        expected = "a bit, 0 or 1" if self.bits else "a real number"
+        return LineError(f"value {position} is {shown(cell)}; it must be {expected}")

@@ -116,11 +116,11 @@ class Request:
         """Return an error that names the file, and the `place` in it if one is given."""
         return InputError(f"{self.name}, {place}: {problem}" if place else f"{self.name} {problem}")
 
-    def several(self, kind: str, choices: Iterable[str]) -> InputError:
-        """Return the error for a file with several `choices`. `kind` is "arrays" or "columns"."""
+    def several(self, what: str, choices: Iterable[str]) -> InputError:
+        """Return the error for a file with several `choices`. `what` is "arrays" or "columns"."""
         names = list(choices)
         listed = ", ".join(names[:12]) + (", ..." if len(names) > 12 else "")
-        return self.error(f"holds several {kind} ({listed}); pick with --variable")
+        return self.error(f"holds several {what} ({listed}); pick with --variable")
 
 
 class Block(NamedTuple):

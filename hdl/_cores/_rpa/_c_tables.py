@@ -11,7 +11,7 @@ def schedule_tables(rpa: Rpa) -> Json:
     projections: list[tuple[int, int]] = []
     rows, outermost = iteration_rows(rpa.schedule)
     for row in rows:
-        count, is_cyclic = len(row.projections), row.projections[0].turn is not None
+        count, is_cyclic = len(row.projections), row.projections[0].cyclic_shift is not None
         # The field's polynomial is x^m plus alpha^m, written in the lower powers of alpha.
         polynomial = 1 << row.m | powers(row.m)[row.m] if is_cyclic else 0
         scaling = rpa.total_shift(count), rpa.acc_limit(count)

@@ -47,7 +47,7 @@ class StepTable:
 
         That is so at the order-2 level with cyclic selection.
         """
-        return self.schedules[0].iterations[0][0].turn is not None
+        return self.schedules[0].iterations[0][0].cyclic_shift is not None
 
     @cached_property
     def bases(self) -> dict[Schedule, int]:
@@ -117,7 +117,7 @@ class StepTable:
             return 0, 0
         schedule = next(each for each in self.schedules if each.plan == slot.plan)
         within = (slot.steps - slot.waits - 1) * self.level.units
-        return (schedule.iterations[slot.index][0].turn or 0) + within, within
+        return (schedule.iterations[slot.index][0].cyclic_shift or 0) + within, within
 
     def _slots(self, schedule: Schedule) -> list[Slot]:
         """Return the time slots of the schedule's plan."""

@@ -96,8 +96,8 @@ def new_workspace(code: Code, format: NumberFormat) -> Workspace:
     if format.bits is not None:
         wide = index = np.int16 if format.limit << code.m < 2**15 else np.int32
         mask = np.int8
-    kinds = (narrow, wide, mask, wide, index, score_type(format))
-    return Workspace._make(aligned((2 * code.n, lanes_of(narrow)), kind) for kind in kinds)
+    dtypes = (narrow, wide, mask, wide, index, score_type(format))
+    return Workspace._make(aligned((2 * code.n, lanes_of(narrow)), dtype) for dtype in dtypes)
 
 
 @lru_cache(maxsize=32)
@@ -113,7 +113,7 @@ def kernel_tables(code: Code, format: NumberFormat, stride: int, stop: StopRule)
         steps.insert(last_check + 1, (SCORE, *steps[last_check][1:]))
         scored = last_check + 2
     plans = [first_order_plan(format, max(m, 2), code.r) for m in range(code.m + 1)]
-    places = np.array([turned(code.m, -stride * view) for view in range(stop.views)])
+    places = np.array([turned(code.m, -stride * t) for t in range(stop.views)])
     # The cast is needed because the fields are annotated with the types that a step sees.
     return cast(Any, KernelTables)(
         steps=np.array(steps, np.int32),

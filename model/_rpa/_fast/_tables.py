@@ -88,8 +88,8 @@ def new_workspace(rpa: RpaParameters) -> Workspace:
         wide = index = np.int16 if largest < 2**15 else np.int32
         mask = np.int8
     rows, lanes = 2 * rpa.code.n, lanes_of(narrow)
-    kinds = (wide, mask, narrow, narrow, narrow, wide, index, mask, mask)
-    others = (aligned((rows, lanes), kind) for kind in kinds)
+    dtypes = (wide, mask, narrow, narrow, narrow, wide, index, mask, mask)
+    others = (aligned((rows, lanes), dtype) for dtype in dtypes)
     return Workspace._make((aligned((2 * rows, lanes), narrow), *others))
 
 
@@ -150,7 +150,7 @@ def _schedule_tables(rpa: RpaParameters) -> tuple[np.ndarray, np.ndarray, np.nda
     def offset(m: int, projection: Projection) -> int:
         """Return where the projection starts in `pairs`, adding it if it is new."""
         nonlocal size
-        name = m, projection.direction, projection.turn
+        name = m, projection.direction, projection.cyclic_shift
         if name not in offsets:
             cosets.append(np.array(rpa.cosets(m, projection)).T.ravel())
             offsets[name], size = size, size + len(cosets[-1])

@@ -48,7 +48,7 @@ def lists_file_text(schedule: Schedule, code: Code) -> tuple[str, str | None]:
         comments.append("The lists in brackets decode the projections before their colon.")
     difference = None
     rows, _ = iteration_rows(schedule)
-    if any(row.projections[0].turn is not None for row in rows):
+    if any(row.projections[0].cyclic_shift is not None for row in rows):
         difference = (
             "cyclic numbers the pairs of a projection in another order than lists do, so ties "
             "break differently, and some frames decode differently"

@@ -42,13 +42,13 @@ def matrix(name: str, size: int, load: Callable, request: Request, order: Order)
     return Item(name, size, lambda: matrix_blocks(np.asarray(load()), request, order))
 
 
-def other(name: str, kind: str, size: float = math.inf) -> Item:
-    """Return the item for a variable of the class `kind`, which cannot be read as frames.
+def other(name: str, type_name: str, size: float = math.inf) -> Item:
+    """Return the item for a variable of the class `type_name`, which cannot be read as frames.
 
     Text, times, ranges and functions cannot hold LLRs, so their size counts as 0.
     """
-    no_numbers = re.search("char|string|function|datetime|duration|categorical|range", kind)
-    return Item(name, 0 if no_numbers else size, f"of class {kind}")
+    no_numbers = re.search("char|string|function|datetime|duration|categorical|range", type_name)
+    return Item(name, 0 if no_numbers else size, f"of class {type_name}")
 
 
 def read_chosen(request: Request, contents: Iterable[Item]) -> Blocks:
@@ -65,8 +65,10 @@ def read_chosen(request: Request, contents: Iterable[Item]) -> Blocks:
     else:
         chosen = _possible(request, items)
     if len(chosen) > 1:
-        kinds = (shown(name) + ("" if callable(read) else f" {read}") for name, _, read in chosen)
-        raise request.several("arrays", kinds)
+        described = (
+            shown(name) + ("" if callable(read) else f" {read}") for name, _, read in chosen
+        )
+        raise request.several("arrays", described)
     [(name, _, read)] = chosen
     if not callable(read):
         raise request.error(f"this is {read}; save the frames as one real matrix", shown(name))

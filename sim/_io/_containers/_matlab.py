@@ -35,15 +35,15 @@ def _variables(file: IO[bytes], request: Request) -> Iterator[Item]:
     for label, part in parts:
         # SciPy labels an object "None".
         variables = [(label, (), "object")] if label == "None" else whosmat(part)
-        for name, shape, kind in variables:
+        for name, shape, type_name in variables:
 
             def load(part: IO[bytes] = part, name: str = name) -> np.ndarray:
                 return loadmat(part, variable_names=[name])[name]
 
-            if kind in ("struct", "cell", "object"):
+            if type_name in ("struct", "cell", "object"):
                 yield from _nested(name, load(), request)
-            elif not re.fullmatch(NUMBERS, kind):
-                yield other(name, kind, math.prod(shape))
+            elif not re.fullmatch(NUMBERS, type_name):
+                yield other(name, type_name, math.prod(shape))
             elif name != "__function_workspace__":
                 yield matrix(name, math.prod(shape), load, request, "columns")
 
@@ -54,13 +54,13 @@ def _nested(name: str, value: np.ndarray, request: Request) -> Iterator[Item]:
     Each field of a struct is an item, named `struct.field`. A cell array or an array of structs is
     one unreadable item, whose numbers are only counted.
     """
-    fields, kind = value.dtype.names, type(value).__name__
-    if kind == "MatlabOpaque":
+    fields, type_name = value.dtype.names, type(value).__name__
+    if type_name == "MatlabOpaque":
         # SciPy gives an object as a record. Its leading texts start with the variable's name, if it
         # has one, and end with the class.
         texts = [np.asarray(each, str).item() for each in value.item(0)[:-1]]
         yield other(texts[0] if name == "None" else name, texts[-1])
-    elif kind == "MatlabFunction" or value.dtype.kind in "SU":
+    elif type_name == "MatlabFunction" or value.dtype.kind in "SU":
         yield other(name, "function" if fields else "char")
     elif fields and value.size == 1:
         for field in fields:
@@ -83,33 +83,33 @@ def _hdf5(name: str, node: Any, request: Request, above: tuple[object, ...]) -> 
         yield Item(name, 0 if node else math.inf, "a link")
         return
     above = (*above, node)
-    # `kind` is MATLAB's class or Octave's type, and is empty in a plain HDF5 file.
-    kind = np.asarray(node.attrs.get("MATLAB_class", ""), str).item()
+    # `type_name` is MATLAB's class or Octave's type, and is empty in a plain HDF5 file.
+    type_name = np.asarray(node.attrs.get("MATLAB_class", ""), str).item()
     marks = set(node.attrs)
     if "OCTAVE_NEW_FORMAT" in marks:
-        kind, node = node["type"][()].decode(), node["value"]
+        type_name, node = node["type"][()].decode(), node["value"]
     is_group = hasattr(node, "keys")
     # h5py notes here whether a dataset holds references or strings of variable length.
     holds = {} if is_group else (node.dtype.metadata or {})
     if {"MATLAB_empty", "OCTAVE_EMPTY_MATRIX"} & {*marks, *node.attrs}:
         yield Item(name, 0, "empty")
-    elif is_group and kind in ("", "struct", "scalar struct"):
+    elif is_group and type_name in ("", "struct", "scalar struct"):
         for key in (key for key in node if not key.startswith("#")):
-            path = f"{name}{'.' if kind else '/'}{key}".lstrip("/")
+            path = f"{name}{'.' if type_name else '/'}{key}".lstrip("/")
             # A soft link is only another name for an array. With size 0 it can be chosen by name,
             # but does not make the choice ambiguous.
             is_alias = type(node.get(key, getlink=True)).__name__ == "SoftLink"
             for item in _hdf5(path, node.get(key), request, above):
                 yield item._replace(size=0) if is_alias else item
-    elif kind == "cell" or "ref" in holds:
+    elif type_name == "cell" or "ref" in holds:
         parts = map(node.get, node) if is_group else (node.file[ref] for ref in node[()].flat)
         inner = (item for part in parts for item in _hdf5("", part, request, above))
         yield other(name, "cell", sum(item.size for item in inner))
-    elif re.fullmatch(NUMBERS, kind) and not is_group:
+    elif re.fullmatch(NUMBERS, type_name) and not is_group:
         # MATLAB and Octave store their axes in reverse.
         yield matrix(name, node.size, lambda: np.asarray(node).T, request, "columns")
-    elif kind or node.dtype.kind in "OSV":
-        is_text = not kind and (node.dtype.kind == "S" or holds.get("vlen") in (str, bytes))
-        yield other(name, "string" if is_text else kind or "records")
+    elif type_name or node.dtype.kind in "OSV":
+        is_text = not type_name and (node.dtype.kind == "S" or holds.get("vlen") in (str, bytes))
+        yield other(name, "string" if is_text else type_name or "records")
     else:
         yield matrix(name, node.size or 0, lambda: node, request, "unknown")

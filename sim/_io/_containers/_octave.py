@@ -26,7 +26,7 @@ def read_octave(source: Source, request: Request) -> Blocks:
 
 def _items(name: str, parts: Iterator[str], request: Request) -> list[Item]:
     """Take a variable's type, text and nested variables from `parts`, and return its items."""
-    kind, body = next(parts), next(parts)
+    type_name, body = next(parts), next(parts)
     facts = {key: int(value) for key, value in re.findall(r"(?m)^[#%] (\w+): (\d+)", body)}
     lines = re.findall(r"(?m)^(?![#%]).*\S", body.replace("NA", "NaN"))
     shape, order = [facts.get("rows", len(lines)), facts.get("columns", -1)], "C"
@@ -37,15 +37,15 @@ def _items(name: str, parts: Iterator[str], request: Request) -> list[Item]:
     def load() -> np.ndarray:
         return np.array([line.split() for line in lines], float).reshape(shape, order=order)
 
-    if re.fullmatch(NUMBERS, kind):
+    if re.fullmatch(NUMBERS, type_name):
         return [matrix(name, size, load, request, "columns")]
-    if kind == "cell":
+    if type_name == "cell":
         count = math.prod(shape)
-    elif "string" in kind:
+    elif "string" in type_name:
         count = 0  # A string's `length` counts characters, not nested variables.
     else:
         count = facts.get("length", 0)  # A struct's fields, or a function's captured variables.
     inner = [each for _ in range(count) for each in _items(next(parts), parts, request)]
-    if kind == "scalar struct":
+    if type_name == "scalar struct":
         return [item._replace(name=f"{name}.{item.name}") for item in inner]
-    return [other(name, kind, size + sum(item.size for item in inner))]
+    return [other(name, type_name, size + sum(item.size for item in inner))]

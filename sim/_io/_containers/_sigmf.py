@@ -41,12 +41,12 @@ def read_sigmf(source: Source, request: Request) -> Blocks:
 def _captures(meta: Json, data: Source, size: float, request: Request) -> Arrays:
     """Yield the samples of each capture in turn, from a data file of `size` bytes."""
     about, captures = meta["global"], meta.get("captures") or [{}]
-    kind = about["core:datatype"]
-    if not SAMPLE_TYPE.fullmatch(kind):
-        raise request.error(f"has the unknown core:datatype {shown(kind)}; mend it")
+    sample_type = about["core:datatype"]
+    if not SAMPLE_TYPE.fullmatch(sample_type):
+        raise request.error(f"has the unknown core:datatype {shown(sample_type)}; mend it")
     if about.get("core:num_channels", 1) != 1:
         raise request.error("holds several channels, interleaved; save one alone")
-    width, offset = sample_dtype(kind).itemsize, about.get("core:offset", 0)
+    width, offset = sample_dtype(sample_type).itemsize, about.get("core:offset", 0)
     starts = [capture.get("core:sample_start", 0) for capture in captures]
     # Recorders differ on whether a capture's start includes the offset.
     starts = [start - offset for start in starts] if starts[0] >= offset else starts
@@ -62,4 +62,4 @@ def _captures(meta: Json, data: Source, size: float, request: Request) -> Arrays
             problem = "samples are missing before it or in it; cut the recording to whole frames"
             raise request.error(problem, f"capture {index}")
         data.stream.read(headers[index])
-        yield from samples(data, request, kind, end - start)
+        yield from samples(data, request, sample_type, end - start)

@@ -15,7 +15,7 @@ def subspaces(schedule, cosets=None):
     cosets = np.arange(2**schedule.m)[:, None] if cosets is None else cosets
     for projections in schedule.iterations:
         for each in projections:
-            first, second = pairs(schedule.m, each.direction, each.turn)
+            first, second = pairs(schedule.m, each.direction, each.cyclic_shift)
             merged = np.hstack([cosets[first], cosets[second]])
             if each.inner is None:
                 yield frozenset((merged[0] ^ merged[0, 0]).tolist())
