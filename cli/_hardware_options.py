@@ -1,6 +1,7 @@
 """The flags that choose the hardware tools' work: the simulator, the device, and the routing."""
 
 import argparse
+from collections.abc import Iterable
 
 from ..hdl._synth import DEFAULT_TARGET, TARGETS
 from ..model._support import Json
@@ -16,15 +17,21 @@ def add_simulator_option(group: argparse._ActionsContainer) -> None:
     )
 
 
-def add_target_options(group: argparse._ActionsContainer) -> None:
-    add = group.add_argument
-    add(
+def add_device_option(group: argparse._ActionsContainer, devices: Iterable[str]) -> None:
+    group.add_argument(
         "--target",
         default=DEFAULT_TARGET,
         metavar="DEVICE",
-        help=f"{', '.join(TARGETS)} (default %(default)s)",
+        help=f"{', '.join(devices)} (default %(default)s)",
     )
-    add("--no-route", action="store_true", help="measure the area only: much quicker, but no Fmax")
+
+
+def add_target_options(group: argparse._ActionsContainer) -> None:
+    """Add the flags that say for which device a core is synthesised, and whether it is routed."""
+    add_device_option(group, TARGETS)
+    group.add_argument(
+        "--no-route", action="store_true", help="measure the area only: much quicker, but no Fmax"
+    )
 
 
 def add_routing_options(parser: argparse.ArgumentParser, seeds_help: str) -> None:

@@ -3,13 +3,14 @@
 import argparse
 from pathlib import Path
 
-from ..hdl._synth import DEFAULT_TARGET, ESTIMATED_TARGETS
+from ..hdl._synth import ESTIMATED_TARGETS
 from ..model._baselines import decoder_from
 from ..model._decoding import adapt
 from ..model._support import check_replaceable
 from ..sim import sweep_widths
 from ..sim._widths import DEFAULT_CANDIDATES, DEFAULT_ERRORS, DEFAULT_WIDTHS, is_width_csv
 from ._figures import check_figure_path
+from ._hardware_options import add_device_option
 from ._options import add_design_options, add_force_option, option_layers, picked
 from ._output import print_result, tell, warn
 from ._parser import Help
@@ -50,15 +51,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="designs of mixed widths to try (default %(default)s)",
     )
     add_worker_options(loss)
-    add = parser.add_argument_group("area").add_argument
-    devices = ", ".join(ESTIMATED_TARGETS)
-    add(
-        "--target",
-        default=DEFAULT_TARGET,
-        metavar="DEVICE",
-        help=f"{devices} (default %(default)s)",
-    )
-    add(
+    area = parser.add_argument_group("area")
+    add_device_option(area, ESTIMATED_TARGETS)
+    area.add_argument(
         "--synth",
         default=0,
         metavar="N",

@@ -27,7 +27,7 @@ from mfprpa.sim._cosim import DeviceUnderTest
 
 HARD = Design(code="110100,011010,111001", length=15, hard_input=True, false_alarm=0.1)
 SIZED = Design(code="lte-20", k=5, length=44, llrs_per_beat=16, per_frame=True, false_alarm=0.1)
-# Some of these are weak enough to round to 0, and the first is even too weak for float32.
+# Some of these LLRs are weak enough to be quantised to 0. The first is 0 even as a float32.
 LLRS = np.random.default_rng(7).normal(0, 1, (60, HARD.n)) ** 3
 LLRS[0, :3] = -1e-60, 0, -0.0
 BITS = (LLRS < 0).astype(int)
@@ -76,7 +76,7 @@ def test_the_command_gives_one_answer_for_llrs_and_for_their_signs(cli):
 def test_a_frame_of_any_size_decodes_as_at_the_port(data):
     k = data.draw(st.integers(1, SIZED.k))
     length = data.draw(st.integers(least_length(SIZED.code, k), SIZED.n))
-    # Small values make ties.
+    # Small LLRs make codewords tie, which tests the rule that chooses between them.
     llrs = np.random.default_rng([k, length]).integers(-1, 3, (8, length), np.int8)
     filled, sizes = np.pad(llrs, ((0, 0), (0, SIZED.n - length))), [FrameSize(k, length)] * 8
     words = model_words(SIZED, lambda own, each: decode(own, each, raw=True), filled, sizes)
@@ -148,7 +148,7 @@ def test_cosimulate_takes_k_as_decode_does(core, sizes_sent):
 
 @pytest.mark.slow
 def test_a_wrong_frame_is_saved_with_its_size(cli, core, monkeypatch):
-    """The judge's model is made to invert the first message bit, so every frame mismatches."""
+    """The model's words get their first message bit inverted, so every frame mismatches."""
     row = Design.load(core.with_suffix(".json")).code.encode([1, 0, 0])
 
     def inverted(design, llrs, raw):

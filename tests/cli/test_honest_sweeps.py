@@ -1,4 +1,4 @@
-"""Sweeps say when clipping sets a loss, and their intervals hold."""
+"""A sweep warns when a loss comes from clipped LLRs, and its confidence intervals hold."""
 
 from pathlib import Path
 

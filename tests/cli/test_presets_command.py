@@ -17,7 +17,7 @@ CIRCUIT = "module core(a);\n  input a;\nendmodule\n"
 
 @pytest.fixture
 def stored(monkeypatch):
-    """The stored figures of one preset, to change. Its route is current at first."""
+    """A copy of one preset's stored figures, for a test to change. The routed ones start valid."""
     cores = copy.deepcopy(measured_cores())
     for module in (_presets, _measured):
         monkeypatch.setattr(module, "measured_cores", lambda: cores)

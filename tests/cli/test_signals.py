@@ -1,4 +1,4 @@
-"""A command that is told to end leaves no draft, and keeps the older file."""
+"""A command that is told to end removes its unfinished file, and keeps the older one."""
 
 import os
 import signal
@@ -28,7 +28,7 @@ def test_a_stream_that_is_ended_leaves_only_the_older_file(tmp_path, command, na
         cwd=tmp_path,
         stdin=subprocess.PIPE,
         stderr=subprocess.PIPE,
-        # The tests may run under nohup.
+        # Under nohup, the command would inherit a SIGHUP that is ignored.
         preexec_fn=lambda: signal.signal(number, signal.SIG_DFL),
     ) as process:
         while not list(tmp_path.glob(".*.tmp")):

@@ -1,4 +1,4 @@
-"""Users' own files stay, and the working folder, home and settings break nothing."""
+"""Commands keep users' own files, and work whatever the folder, home and settings are."""
 
 import json
 import os
@@ -63,7 +63,7 @@ def test_only_force_replaces_a_users_file(cli, monkeypatch, tmp_path, name):
     assert (outcome.code, os.listdir("d"), path.read_bytes()) == (2, [path.name], own)
     assert "--force" in outcome.err
     assert cli(*WRITERS[name], "--force").code == 0 and path.read_bytes() != own
-    # Its own files are known by their contents, as those of the first release must be.
+    # mfprpa knows its own files by their contents alone, as it must for the first release's files.
     monkeypatch.setattr("mfprpa.model._support._ownership._is_remembered", lambda path: False)
     assert cli(*WRITERS[name]).code == 0
 
@@ -101,7 +101,7 @@ def test_no_child_imports_from_the_working_folder(tmp_path):
 
 
 def test_a_child_gets_a_cache_when_home_cannot_be_written(monkeypatch, tmp_path):
-    # A file in a folder's place stops root too.
+    # Permissions would not stop root from writing, but a file in the folder's place does.
     (tmp_path / "home").touch()
     monkeypatch.setenv("HOME", str(tmp_path / "home"))
     monkeypatch.delenv("XDG_CACHE_HOME", raising=False)
@@ -111,7 +111,7 @@ def test_a_child_gets_a_cache_when_home_cannot_be_written(monkeypatch, tmp_path)
 
 @pytest.mark.slow
 def test_a_home_that_cannot_be_written(tmp_path):
-    """Yosys finds no cache, and compiles itself again."""
+    """This is slow because the packaged Yosys finds no cache, and compiles itself again."""
     (tmp_path / "home").touch()
     done = command("generate", *TINY, "-o", "core", cwd=tmp_path, HOME=str(tmp_path / "home"))
     assert (done.returncode, done.stderr) == (0, "")
