@@ -59,6 +59,7 @@ ORIGINALS = {stand_in: original for original, stand_in in STAND_INS.items()}
 # The path of a Markdown link or image, without its anchor. An address such as https://... is none.
 LINKED_PATH = re.compile(r"(?<=\]\()[\w./-]+(?=[#)])")
 SPELLED_OUT_ARRAY = re.compile(r"~numpy\.ndarray\[tuple\[.*?\], ~numpy\.dtype\[(.*?)\]\]")
+NAMED_PAGE = re.compile(r"`docs(/[\w/-]+)\.md`")
 HIDDEN_COLON = "\N{RATIO}"
 
 
@@ -142,9 +143,17 @@ def restore_colons(
     lines[:] = [line.replace(HIDDEN_COLON, ":") for line in lines]
 
 
+def link_named_pages(
+    app: Sphinx, what: str, name: str, value: Any, options: Any, lines: list[str]
+) -> None:
+    """Turn the path of a page, where a docstring names one, into a link to that page."""
+    lines[:] = [NAMED_PAGE.sub(r":doc:`\1`", line) for line in lines]
+
+
 def setup(app: Sphinx) -> None:
     app.connect("source-read", prepare_page)
     app.connect("autodoc-process-signature", tidy_signature)
     # Napoleon's own hook runs between these two, at the default priority of 500.
     app.connect("autodoc-process-docstring", hide_colons, priority=400)
     app.connect("autodoc-process-docstring", restore_colons, priority=600)
+    app.connect("autodoc-process-docstring", link_named_pages, priority=700)
