@@ -36,7 +36,8 @@ class Bridge(wiring.Component):
     checksum covers the bytes in both directions since the last `Command.RESTART`, apart from
     earlier checksums.
 
-    The bridge has no fixed latency: the line and the core's handshakes set its pace.
+    The bridge has no fixed latency: the line and the core's handshakes set its pace. The ports
+    `s_axis_*` and `m_axis_*` have the core's names and widths, but the opposite directions.
 
     Parameters:
         layout: The core's design, and the sizes that follow from it.
@@ -46,10 +47,21 @@ class Bridge(wiring.Component):
     Ports:
         serial_in: In, 1 bit. The line from the host, which may change at any time.
         serial_out: Out, 1 bit. The line to the host.
-        s_axis_*: The core's input stream, with the core's names and widths but the opposite
-            directions. Beats are offered only while a request is being played.
-        m_axis_*: The core's output stream, likewise. `m_axis_tready` is high for one cycle, when
-            the transmitter takes a result's last byte.
+        s_axis_tdata: Out, a beat of LLRs for the core. Valid with `s_axis_tvalid`.
+        s_axis_tvalid: Out, 1 bit. High while a beat is offered, which is only while a request is
+            being played.
+        s_axis_tready: In, 1 bit. High while the core can take a beat.
+        s_axis_tlast: Out, 1 bit. The beat's `tlast`.
+        s_axis_tid: Out, the beat's ID, if the core has that port.
+        s_axis_tuser: Out, the frame's k, if the core has that port.
+        s_axis_tkeep: Out, a bit for each lane that holds an LLR, if the core has that port.
+        m_axis_tdata: In, the core's decoded bits. Valid with `m_axis_tvalid`.
+        m_axis_tvalid: In, 1 bit. High while the core offers a result.
+        m_axis_tready: Out, 1 bit. High for one cycle, when the transmitter takes a result's last
+            byte.
+        m_axis_tlast: In, 1 bit. The result's `tlast`.
+        m_axis_tuser: In, the result's flags and any quality figures.
+        m_axis_tid: In, the result's ID, if the core has that port.
         core_reset: Out, 1 bit, from a register. The core's reset. It is high during the bridge's
             own reset, and for one cycle after each `Command.RESTART` or `Command.RESET_CORE`.
         alive: Out, 1 bit. Blinks about once a second.

@@ -109,8 +109,10 @@ def replayed_split():
 
 def test_each_block_lists_its_parameters_and_ports():
     tops = [*map(Decoder, DESIGNS), Encoder(DESIGNS[0]), Bridge(BridgeLayout(DESIGNS[0]), 8, 1)]
+    # These two are here for their optional ports.
+    tops += [replayed_split(), Bridge(BridgeLayout(DESIGNS[5]), 8, 1)]
     by_class = defaultdict(list)
-    for top in [*tops, replayed_split()]:
+    for top in tops:
         for block in blocks_in(Fragment.get(top, None)):
             by_class[type(block)].append(block)
     assert set(by_class) == set(final_classes(wiring.Component)), "add a design that has the block"
