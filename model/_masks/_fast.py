@@ -156,7 +156,8 @@ def _decode_tile(tables: _Tables, work: Memory, llrs: Memory, words: Memory, lan
 
 def _lowest(work: Memory) -> Value:
     """Return a vector of the lowest value that the work array's type can hold."""
-    lowest = -np.inf if work.dtype.kind == "f" else np.iinfo(work.dtype).min
+    bits = 8 * work.dtype.itemsize
+    lowest = -np.inf if work.dtype.kind == "f" else -(2 ** (bits - 1))
     return full(lowest, work.dtype, lanes_of(work.dtype))
 
 
