@@ -11,14 +11,15 @@ from pathlib import Path
 from urllib.parse import unquote
 
 import pytest
+import tutorials
 from markdown_it import MarkdownIt
 
 from mfprpa import hdl, model, sim
 
 ROOT = Path(__file__).parents[1]
 PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md"), *ROOT.glob("examples/*.md")])
-# tests/test_tutorials.py runs the tutorials.
-RUN_HERE = [page for page in PAGES if page.parent.name != "tutorials"]
+# tests/test_tutorials.py runs the tutorials and the worked explanations.
+RUN_HERE = [page for page in PAGES if page not in tutorials.PAGES.values()]
 PACKAGES = {"model": model, "hdl": hdl, "sim": sim}
 DOCTESTED = sorted(
     ".".join(("mfprpa", *path.relative_to(ROOT).with_suffix("").parts)).removesuffix(".__init__")
