@@ -41,7 +41,7 @@ class Timing:
     """The least and greatest latency of any frame, with the output not stalled. None if `fixed`."""
     worst_cycles_per_frame: int
     """The most cycles for each frame that any run of frames can take."""
-    _levels: tuple[Any, ...] = field(compare=False, repr=False)
+    _levels: tuple[object, ...] = field(compare=False, repr=False)
 
     @property
     def top(self) -> Any:

@@ -54,7 +54,7 @@ class Masker(wiring.Component):
         # A lane carries a different input of the FHT in each beat. Its adder has as many addends
         # as the most crowded of those inputs has terms, and a spare addend is 0.
         lanes, zero = len(self.values), Const(0, len(signed[0]))
-        addends: list[tuple[int, list[Value]]] = []
+        addends: list[tuple[int, Sequence[Value]]] = []
         for lane in range(lanes):
             inputs = layout.inputs[lane::lanes]
             for index in range(max(map(len, inputs))):
