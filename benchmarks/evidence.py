@@ -1,4 +1,4 @@
-"""The evidence behind docs/how-to/verification.md. Each command exits with 1 if its check fails.
+"""The evidence behind docs/explanation/evidence.md. Each command exits with 1 if it fails.
 
 python benchmarks/evidence.py walk --designs 200
 python benchmarks/evidence.py long --frames 1000000 --select cyclic
@@ -297,7 +297,7 @@ COMMANDS: dict[Callable[[argparse.Namespace], Finding], dict[str, int | str | No
 
 
 def command_parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(description="The evidence behind docs/how-to/verification.md.")
+    parser = argparse.ArgumentParser(description="The checks of docs/explanation/evidence.md.")
     parser.add_argument("--save", action="store_true", help="keep the result for the docs")
     commands = parser.add_subparsers(required=True, dest="command", metavar="COMMAND")
     for run, options in COMMANDS.items():
