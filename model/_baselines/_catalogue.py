@@ -16,7 +16,7 @@ from .._design import (
     DEFAULT_DECODER,
     OPTIONS,
     Design,
-    kind_for_code,
+    family_for_code,
     options_for,
     overridden,
     warn_of_idle,
@@ -199,7 +199,7 @@ def decoder_name(saved: Json, given: Json) -> str:
         The checked name. If no option names a decoder, it is the default one for the code.
     """
     options = given if "decoder" in given else overridden(saved, given)
-    name = str(options.get("decoder", kind_for_code(options) or DEFAULT_DECODER))
+    name = str(options.get("decoder", family_for_code(options) or DEFAULT_DECODER))
     return name if ":" in name else choice("decoder", name, [*DECODERS, *_BASELINES])
 
 

@@ -53,7 +53,7 @@ from ._format import (
     NumberFormat,
     largest_magnitude,
 )
-from ._galois import powers, turned
+from ._galois import powers, shifted_positions
 from ._known_bits import weigh_known_bits
 from ._options import (
     Option,
@@ -74,3 +74,6 @@ from ._search_space import QUANTISER_MOVES, SCALES, Baselines, SearchScope, Sear
 from ._signals import MagnitudeCounts, SignalFormat
 from ._word_lengths import WordLengths, input_signal
 from ._working_point import working_ebn0
+
+# hdl/_cores/_ensemble/_timing.py calls the function by this name.
+turned = shifted_positions

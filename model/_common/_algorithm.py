@@ -180,7 +180,7 @@ class Algorithm(ABC):
         return self.code.n * self.fods
 
     @property
-    def fods_per_view(self) -> int | None:
+    def fods_per_permutation(self) -> int | None:
         """The FODs for each permutation of a frame, or None if the family tries no permutations."""
         return None
 

@@ -23,7 +23,7 @@ def powers(m: int) -> tuple[int, ...]:
 
 
 @cache
-def turned(m: int, shift: int) -> tuple[int, ...]:
+def shifted_positions(m: int, shift: int) -> tuple[int, ...]:
     """Return alpha^shift * z for every position z, in order of z. `shift` may be negative."""
     table, result = powers(m), [0] * 2**m
     for exponent, z in enumerate(table):

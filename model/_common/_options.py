@@ -61,7 +61,7 @@ class Option:
     needs: tuple[tuple[str, str], ...] = ()
     names_file: Callable[[str], bool] | None = None
     sets: Callable[[object], tuple[str, ...]] = lambda _: ()
-    several: Callable[[Any], list[object]] | None = None
+    several: Callable[[object], list[object]] | None = None
 
     @property
     def flag(self) -> str:
@@ -124,7 +124,7 @@ def values_of(owner: object) -> Json:
     return {name: getattr(owner, name) for name in options_of(type(owner))}
 
 
-def check_options(owner: Any, *, floating: bool = False) -> None:
+def check_options(owner: object, *, floating: bool = False) -> None:
     """Check each option of `owner` in the order of declaration, and store its clean value.
 
     An owner calls this from `__post_init__`. An option whose default is None may stay None.

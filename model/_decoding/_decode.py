@@ -259,10 +259,10 @@ class Details:
         This is None for other decoders.
         """
         design = self._design
-        if design is None or design.algorithm.fods_per_view is None:
+        if design is None or design.algorithm.fods_per_permutation is None:
             return None
         fods = _decode_soonest(design, self._llrs, raw=design.bits is not None).fods
-        return fods // design.algorithm.fods_per_view
+        return fods // design.algorithm.fods_per_permutation
 
     def _repr_html_(self) -> str:
         messages = self.messages.reshape(-1, self.messages.shape[-1])[:_SHOWN_FRAMES]

@@ -41,5 +41,3 @@ from ._table import (
 )
 from ._warnings import warn_if_useless, warn_of_idle, warn_of_ignored
 from ._widths import FULL_WIDTHS, narrowing_options, whole_width_changes
-
-kind_for_code = family_for_code

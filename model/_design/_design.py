@@ -10,7 +10,6 @@ from functools import cached_property
 from typing import Any
 
 from .._common import Algorithm, BlockCode, CoreOptions, NumberFormat, options_of, settle, values_of
-from .._masks import names_file
 from .._rpa import Plan, Schedule
 from .._support import InputError, Json, boolean, html_table, unknown, warn, write_whole
 from ._file import options_text, read_stored
@@ -368,7 +367,6 @@ def read_design(path: str | os.PathLike[str]) -> tuple[Json, object]:
     # design that comes through a pipe has no folder, so its file names stay as they are.
     for name, value in options.items():
         is_file = OPTIONS[name].names_file if name in OPTIONS else None
-        is_file = names_file if name == "code" else is_file
         if is_file and isinstance(value, str) and is_file(value) and os.path.isfile(path):
             options[name] = os.path.join(os.path.dirname(path), value)
     if manifest:

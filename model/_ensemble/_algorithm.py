@@ -38,13 +38,13 @@ class Ensemble(EnsembleParameters):
 
     def decode_plain(self, llrs: Llrs, trace: Trace | None) -> Decoded:
         words, permutations = decode_views(self.code, self.format, llrs, self.stride, self.stop)
-        return Decoded(words, permutations * self.fods_per_view)
+        return Decoded(words, permutations * self.fods_per_permutation)
 
     def block_decoder(self) -> BlockDecoder:
         # Numba is slow to import, so it is loaded only when a compiled decoder is needed.
         from ._fast import EnsembleBlockDecoder
 
-        settings = self.stride, self.stop, self.fods_per_view
+        settings = self.stride, self.stop, self.fods_per_permutation
         return EnsembleBlockDecoder(self.code, self.format, *settings)
 
     @property
@@ -52,7 +52,7 @@ class Ensemble(EnsembleParameters):
         return True
 
     @property
-    def fods_per_view(self) -> int:
+    def fods_per_permutation(self) -> int:
         """The FHTs for one permutation, which are of several sizes.
 
         A code that needs no FHT, but only a parity check or a sum, counts as one.
@@ -61,7 +61,7 @@ class Ensemble(EnsembleParameters):
 
     @property
     def fods(self) -> int:
-        return self.views * self.fods_per_view
+        return self.views * self.fods_per_permutation
 
     @property
     def operations(self) -> int:

@@ -11,7 +11,17 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._common import FLOAT, Bits, Code, Llrs, NumberFormat, best_word, hadamard, project, turned
+from .._common import (
+    FLOAT,
+    Bits,
+    Code,
+    Llrs,
+    NumberFormat,
+    best_word,
+    hadamard,
+    project,
+    shifted_positions,
+)
 
 
 def complete(format: NumberFormat, llrs: Llrs, r: int) -> Bits:
@@ -88,7 +98,7 @@ def decode_views(
     running = np.arange(len(llrs))  # The indices of the frames that have not stopped.
     for t in range(stop.views):
         # Permute, decode, and permute the word back.
-        frames, positions = llrs[running], list(turned(code.m, stride * t))
+        frames, positions = llrs[running], list(shifted_positions(code.m, stride * t))
         word = np.empty(frames.shape, np.uint8)
         word[:, positions] = complete(format, frames[:, positions], code.r)
 

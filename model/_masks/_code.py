@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from .._common import Bits, BlockCode, Llrs, check_options, option, settle, whole
 from .._support import InputError, Json, integer
 from ._binary import balances, bits_of, first_independent, number_of, parity
-from ._matrix import TRANSPOSE, name_or_rows
+from ._matrix import TRANSPOSE, name_or_rows, names_file
 from ._standards import STANDARDS, Table
 
 MAX_LENGTH = 8192
@@ -46,13 +46,16 @@ class MatrixCode(BlockCode):
 
     # fmt: off
     code: str = option(
-        "NAME", f"{', '.join(STANDARDS)}, or a file with a generator matrix", None,
-        lambda _, value, __: name_or_rows(value), usual="RM(m, r)", displaces=("k", "length"))
+        "NAME", f"a short code in place of RM(m, r): {', '.join(STANDARDS)}, or a file with a "
+        "generator matrix", None, lambda _, value, __: name_or_rows(value), usual="RM(m, r)",
+        displaces=("k", "length"), names_file=names_file)
     k: int = option(  # pyright: ignore[reportIncompatibleMethodOverride]
-        "K", "message bits: the code's first K rows", None, _kept_rows, usual="all", sweep="list")
+        "K", "with --code, the number of message bits: only the first K rows of the matrix are "
+        "used", None, _kept_rows, usual="all", sweep="list")
     length: int = option(
-        "E", f"bits sent: the word is repeated or cut, up to {MAX_LENGTH:,}", None,
-        whole(1, MAX_LENGTH), usual="the code's", sweep="list")
+        "E", "with --code, the number of bits sent: the codeword is repeated or cut to this "
+        f"length, up to {MAX_LENGTH:,}", None, whole(1, MAX_LENGTH), usual="the code's",
+        sweep="list")
     # fmt: on
 
     def __post_init__(self) -> None:

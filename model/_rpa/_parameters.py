@@ -7,7 +7,6 @@ that no width is worked out twice.
 from abc import ABC
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -59,7 +58,9 @@ from ._votes import narrow_votes, usual_vote_shift
 OWN_WEIGHTS = (0, 1, 2, 4, 8)
 
 
-def _check_vote_bits(name: str, value: object, rpa: Any) -> int:
+def _check_vote_bits(name: str, value: object, rpa: "RpaParameters") -> int:
+    # Floating point refuses the options of votes before they are checked.
+    assert rpa.format.bits is not None
     if rpa.format.bits == 2:
         raise InputError("LLRs of 2 bits leave nothing to narrow; drop vote_bits, or use more bits")
     if rpa.acc_bits is not None:
@@ -67,7 +68,8 @@ def _check_vote_bits(name: str, value: object, rpa: Any) -> int:
     return integer(name, value, 2, rpa.format.bits - 1)
 
 
-def _check_vote_shift(name: str, value: object, rpa: Any) -> int | None:
+def _check_vote_shift(name: str, value: object, rpa: "RpaParameters") -> int | None:
+    assert rpa.format.bits is not None
     # A sweep may give one shift for narrow and full-width votes alike. Full-width votes ignore it.
     shift = integer(name, value, 0, rpa.format.bits - (rpa.vote_bits or 0))
     return shift if rpa.vote_bits else None
@@ -191,7 +193,7 @@ class RpaParameters(Algorithm, ABC):
         return build_schedule(self.code.m, self.plan, self.select, self.select_seed)
 
     @property
-    def directions(self) -> tuple[tuple[Any, ...], ...]:
+    def directions(self) -> tuple[tuple[object, ...], ...]:
         """The schedule's directions, in a form that the option `select` takes."""
         return to_sequences(self.schedule)
 

@@ -20,7 +20,7 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
-from .._common import powers, turned
+from .._common import powers, shifted_positions
 from ._plan import Plan
 
 SELECTIONS = ("uniform", "cyclic", "spread", "unique", "random")
@@ -81,7 +81,7 @@ def pairs(
         is the XOR of the frame's positions `first[k]` and `second[k]`.
     """
     if cyclic_shift is not None:
-        permutation = np.array(turned(m, cyclic_shift))
+        permutation = np.array(shifted_positions(m, cyclic_shift))
         return permutation[0::2], permutation[1::2]
     positions = np.arange(1 << m)
     highest_bit = 1 << (direction.bit_length() - 1)

@@ -4,7 +4,7 @@ There is a class here for each way of framing in `hdl/_axi/_framing.py`, under t
 """
 
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from ...hdl._package import FrameSize, sizes_out_of_range
 from ...model import Design
 from ...model._common import CoreOptions
 from ...model._design import FrameSizes
+from ...model._support import Json
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,7 @@ class FramingStimuli:
         """Return a size for each of so many frames, or None if frames have only the code's size."""
         return None
 
-    def manner(self, frames: int) -> dict[str, Any]:
+    def manner(self, frames: int) -> Json:
         """Return the fields of the `Episode` that tests the framing with so many frames.
 
         Here `tlast` is missing, early or both in some frames, among good ones. The last is good.
@@ -61,7 +62,7 @@ class TlastStimuli(FramingStimuli):
 
     episode_name = "lost and extra beats"
 
-    def manner(self, frames: int) -> dict[str, Any]:
+    def manner(self, frames: int) -> Json:
         beats = self.options.beats
         drawn = self.random.integers(1, 2 * beats + 2, frames).tolist()
         planned = [beats, beats + 1, beats, max(1, beats - 1), 2 * beats]
@@ -90,7 +91,7 @@ class _SizedStimuli(FramingStimuli):
             sizes.append(wrong if index % 3 == 1 else FrameSize(k, int(length)))
         return sizes
 
-    def manner(self, frames: int) -> dict[str, Any]:
+    def manner(self, frames: int) -> Json:
         return {"sizes": self.sizes(frames)}
 
 

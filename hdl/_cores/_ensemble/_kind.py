@@ -127,12 +127,15 @@ class RingKind(EnsembleKind):
         )
 
     def mean_period(self, fods: Sequence[int]) -> float:
-        fods_per_view = self.algorithm.fods_per_view
-        return self.ring_timing.mean_period([each // fods_per_view for each in fods])
+        fods_per_permutation = self.algorithm.fods_per_permutation
+        return self.ring_timing.mean_period([each // fods_per_permutation for each in fods])
 
     def latencies(self) -> dict[int, tuple[int, int]]:
-        fods_per_view, counts = self.algorithm.fods_per_view, range(1, self.algorithm.views + 1)
-        return {views * fods_per_view: self.ring_timing.latencies(views) for views in counts}
+        fods_per_permutation, counts = (
+            self.algorithm.fods_per_permutation,
+            range(1, self.algorithm.views + 1),
+        )
+        return {views * fods_per_permutation: self.ring_timing.latencies(views) for views in counts}
 
     def build(self, frames_in_flight: int) -> Core:
         return RingCore(replace(self.ring_timing, admitted=frames_in_flight))

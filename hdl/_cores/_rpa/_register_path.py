@@ -10,7 +10,7 @@ from operator import or_
 from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import data
 
-from ....model._common import turned
+from ....model._common import shifted_positions
 from ....model._rpa import pairs
 from ..._blocks import FhtCore, Projection
 from ..._lib import (
@@ -100,7 +100,7 @@ class RegisterPath(Datapath):
             level.largest_count,
             level.n,
             units=level.units,
-            rotation=turned(level.m, level.units) if rotates else None,
+            rotation=shifted_positions(level.m, level.units) if rotates else None,
             gaps=fold > 1,
         )
         voting = stepper.valid & (stepper.beat == 0)
@@ -138,7 +138,7 @@ class RegisterPath(Datapath):
         held = [Signal(len(x), name=f"{name}_{z}", reset_less=True) for z, x in enumerate(arriving)]
         enable = load
         if self._table.rotates:
-            order = turned(level.m, level.units)
+            order = shifted_positions(level.m, level.units)
             arriving = [Mux(load, x, held[z]) for x, z in zip(arriving, order, strict=True)]
             # Between iterations the register may rotate freely. So it needs an enable only if it
             # must stand still within an iteration: during a folded step, or during idle steps.
@@ -265,7 +265,7 @@ class RegisterPath(Datapath):
         wanted = [shift_of(each) for each in self._level.slots]
         shifts = sorted({shift for shift in wanted if shift is not None})
         which = lookup(slot, [0 if shift is None else shifts.index(shift) for shift in wanted])
-        shifted = ([values[z] for z in turned(self._level.m, shift)] for shift in shifts)
+        shifted = ([values[z] for z in shifted_positions(self._level.m, shift)] for shift in shifts)
         return select(which, [take(each) for each in shifted])
 
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, cast
 
 import numpy as np
 
-from ..._common import RULES, Code, NumberFormat, turned
+from ..._common import RULES, Code, NumberFormat, shifted_positions
 from ..._simd import (
     BYTE_LIMIT,
     NARROW,
@@ -113,7 +113,7 @@ def kernel_tables(code: Code, format: NumberFormat, stride: int, stop: StopRule)
         steps.insert(last_check + 1, (SCORE, *steps[last_check][1:]))
         scored = last_check + 2
     plans = [first_order_plan(format, max(m, 2), code.r) for m in range(code.m + 1)]
-    places = np.array([turned(code.m, -stride * t) for t in range(stop.views)])
+    places = np.array([shifted_positions(code.m, -stride * t) for t in range(stop.views)])
     # The cast is needed because the fields are annotated with the types that a step sees.
     return cast(Any, KernelTables)(
         steps=np.array(steps, np.int32),

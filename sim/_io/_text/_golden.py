@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from ....model import InputError
 from ....model._common import Bits
-from ....model._design import FrameSize
+from ....model._design import FrameSize, frame_sizes
 from ....model._text import without_comment
 from .._input import Block, Blocks, Request
 
@@ -132,8 +132,9 @@ def _sized_inputs(frames: list[_Frame], request: Request) -> Iterator[Block]:
     Each LLR that a frame lacks, or that the core ignores, becomes 0.
     """
     design = request.design
+    sizes = frame_sizes(design) if design else None
     # The first frame always has the core's full size.
-    if not (design and design.core.per_frame and _size(frames[0]) == FrameSize(design.k, design.n)):
+    if not (sizes and sizes.vary and _size(frames[0]) == sizes.largest):
         fix = "give the core's --design, and neither -k nor --length"
         raise request.error(f"holds a k and a length for each frame; {fix}")
     for size, alike in groupby(frames, _size):

@@ -130,7 +130,7 @@ def test_the_hard_frames_take_every_count_of_views_even_where_noise_is_easy():
     design = ensemble(views=7, stride=7, agree=3, accept=0.02, bits=3, scale=1)
     _, noise, _, first, *_ = Stimuli(design, promised_cycles(design)).varied(400)
     views = [
-        decode_reference(design, each.llrs, raw=True).fods // design.algorithm.fods_per_view
+        decode_reference(design, each.llrs, raw=True).fods // design.algorithm.fods_per_permutation
         for each in (noise, first)
     ]
     assert set(views[0]) == set(range(1, 8)) and views[1][:3].tolist() == [7, 1, 1]

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from mfprpa.model import Design, InputError, decode_reference, quantise
 from mfprpa.model._common._arithmetic import project
-from mfprpa.model._common._galois import powers, turned
+from mfprpa.model._common._galois import powers, shifted_positions
 from mfprpa.model._rpa._schedule import pairs
 
 
@@ -100,7 +100,7 @@ def test_turned_views_pair_along_powers_of_alpha(m):
         first, second = pairs(m, powers(m)[turn], turn)
         assert set(first ^ second) == {powers(m)[turn]}
     code = Design(m=m, r=1).code
-    assert code.is_codeword(code.encode(np.eye(code.k))[:, turned(m, 1)]).all()
+    assert code.is_codeword(code.encode(np.eye(code.k))[:, shifted_positions(m, 1)]).all()
 
 
 def test_the_trace_holds_every_step():

@@ -8,7 +8,7 @@ import pytest
 
 from mfprpa.hdl import timing, verilog
 from mfprpa.model import Design, decode, decode_reference
-from mfprpa.model._common import turned
+from mfprpa.model._common import shifted_positions
 from mfprpa.sim import cosimulate
 from tests.sim.cosim.viewer import view
 
@@ -78,7 +78,7 @@ def as_shown(design, key, values):
     j = path[2 * depth]
     last_step = -(-counts[j] // units) - (0 if design.own_weight else 1)
     turn = {"votes": path[-1] // units * units, "total": last_step * units, "scaled": counts[j]}
-    return [values[z] for z in turned(design.m - depth, sum(counts[:j]) + turn[name])]
+    return [values[z] for z in shifted_positions(design.m - depth, sum(counts[:j]) + turn[name])]
 
 
 def expected_stages(design, trace):
