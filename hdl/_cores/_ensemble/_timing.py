@@ -186,6 +186,20 @@ class ViewTiming:
         return 1 if self.root.beats > 1 else 0
 
     @property
+    def copies_onward(self) -> bool:
+        """Whether a frame that goes round the ring again leaves through a shift register.
+
+        The frame register of an unfolded core rotates in every cycle. To pick each beat out of it
+        would take one more set of long wires for each beat, and those are what congests the router.
+        """
+        return self.root.beats == 1 and self.steps > 1
+
+    @property
+    def onward_cycles(self) -> int:
+        """The cycles from a frame's first step to the first beat that goes round the ring again."""
+        return self.steps if self.copies_onward else 1
+
+    @property
     def rounds(self) -> int:
         """The rounds of the knock-out between the units' words. Each takes one cycle."""
         return ceil_log2(self.units)

@@ -56,7 +56,8 @@ class Views(wiring.Component):
         beat: Out, a count below `timing.root.beats`. The number of the beat on `llrs`.
         step: Out, 1 bit. High for one cycle in each step.
         onward: Out, one input beat of LLRs. The frame in the order of the permutation that follows
-            its last one here, in `timing.beats` cycles from the cycle after the first `step`.
+            its last one here, in `timing.beats` cycles from `timing.onward_cycles` after the first
+            `step`.
     """
 
     i: FramePort
@@ -93,10 +94,13 @@ class Views(wiring.Component):
         left = countdown(m, load, timing.busy, "left")
         phase = left[: log2(folds)]
         frame = Signal(len(Cat(gathered)), name="frame", reset_less=True)
-        following = Mux(load, Cat(gathered), cyclic_shift(timing, frame, timing.units))
+        rotated = cyclic_shift(timing, frame, timing.units)
+        following = Mux(load, Cat(gathered), rotated)
         moving = load | (phase == 1)
-        if self._hands_on:
-            m.d.comb += self.onward.eq(delayed(m, self._onward(frame, left), 1, "onward"))
+        if self._hands_on and timing.copies_onward:
+            m.d.comb += self.onward.eq(self._copied_beats(m, rotated, left))
+        elif self._hands_on:
+            m.d.comb += self.onward.eq(delayed(m, self._selected_beats(frame, left), 1, "onward"))
             if timing.steps == 1:
                 following, moving = Cat(gathered), load
         if folds == 1:
@@ -116,7 +120,21 @@ class Views(wiring.Component):
         m.d.comb += self.beat.eq(beat_counter(m, self.step, folds, "issuing")[1])
         return m
 
-    def _onward(self, frame: Value, left: Value) -> Value:
+    def _copied_beats(self, m: Module, rotated: Value, left: Value) -> Value:
+        """Return the beats for the port `onward`, from a copy of the frame.
+
+        In the last step, `rotated` is the frame that goes on. A shift register takes it from the
+        wires that already serve the frame register, and then gives one beat in each cycle.
+        """
+        width = len(self.onward)
+        last_step = delayed(m, left == 2, 1, "last_step")
+        copy = Signal(len(rotated), name="copy", reset_less=True)
+        # The last beat has no later one to shift in, so it needs no multiplexer.
+        earlier_beats = Mux(last_step, rotated[:-width], copy[width:])
+        m.d.sync += copy.eq(Cat(earlier_beats, rotated[-width:]))
+        return copy[:width]
+
+    def _selected_beats(self, frame: Value, left: Value) -> Value:
         """Return the beats for the port `onward`, one cycle early.
 
         The `frame` register rotates while the beats leave. So each beat is wired from where it lies

@@ -81,9 +81,10 @@ def test_no_view_past_the_stop_counts(units, lanes, agree):
     [
         ensemble(views=5, stride=7, agree=3, accept=0.02, units=2, quality=True, llrs_per_beat=8),
         ensemble(views=3, accept=0.02, units="1/2", id_bits=2),
+        ensemble(views=9, stride=7, agree=3, llrs_per_beat=4),
         Design(m=3, r=2, plan="2,1,2", bits=3, early_exit=True, reed=True, llrs_per_beat=8),
     ],
-    ids=["two units", "folded", "early exit"],
+    ids=["two units", "folded", "four beats", "early exit"],
 )
 def test_the_core_equals_the_model_within_its_bounds(design):
     result = cosimulate(design, frames=90, simulator="icarus")

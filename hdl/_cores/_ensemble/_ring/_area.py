@@ -16,8 +16,12 @@ def count_ring(counts: LogicCounts, timing: RingTiming) -> None:
 
     # The way back for a frame's LLRs, and the judge's queue of states.
     if timing.most_passes > 1:
-        choice_of_beat = 0.7 * frame_bits if slot_cycles > 1 else 0
-        counts["frame"] += frame_bits / slot_cycles + choice_of_beat
+        if group.copies_onward:
+            counts["frame"] += frame_bits
+            counts["registers"] += frame_bits / slot_cycles
+        else:
+            choice_of_beat = 0.7 * frame_bits if slot_cycles > 1 else 0
+            counts["frame"] += frame_bits / slot_cycles + choice_of_beat
         count_delay_line(counts, frame_bits // slot_cycles, timing.return_delay)
         counts.add_memory(state_layout(timing).size, timing.time_slots)
         counts["registers"] += state_layout(timing).size

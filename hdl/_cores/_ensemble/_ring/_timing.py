@@ -147,7 +147,7 @@ class RingTiming:
     @property
     def return_delay(self) -> int:
         """The cycles that a frame's beats wait in the delay line for the frame's next pass."""
-        leaves_permuter = self.to_beats + self.slot_cycles + 1
+        leaves_permuter = self.to_beats + self.slot_cycles + self.group.onward_cycles
         return self.pass_cycles + FETCH_CYCLES - leaves_permuter
 
     @property
