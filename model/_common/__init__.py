@@ -74,6 +74,3 @@ from ._search_space import QUANTISER_MOVES, SCALES, Baselines, SearchScope, Sear
 from ._signals import MagnitudeCounts, SignalFormat
 from ._word_lengths import WordLengths, input_signal
 from ._working_point import working_ebn0
-
-# hdl/_cores/_ensemble/_timing.py calls the function by this name.
-turned = shifted_positions

@@ -10,7 +10,7 @@ from functools import cached_property
 from amaranth.utils import ceil_log2
 
 from ....model import Code
-from ....model._common import NumberFormat, turned
+from ....model._common import NumberFormat, shifted_positions
 from ..._blocks import fht_latency, projection_latency
 from ..._lib import FETCH_CYCLES
 from ._parity import parity_latency
@@ -223,4 +223,4 @@ class ViewTiming:
 
         A negative number moves the vector back.
         """
-        return turned(self.root.code.m, self.stride * views)
+        return shifted_positions(self.root.code.m, self.stride * views)
