@@ -134,7 +134,7 @@ def _sized_inputs(frames: list[_Frame], request: Request) -> Iterator[Block]:
     design = request.design
     sizes = frame_sizes(design) if design else None
     # The first frame always has the core's full size.
-    if not (sizes and sizes.vary and _size(frames[0]) == sizes.largest):
+    if not (design and sizes and sizes.vary and _size(frames[0]) == sizes.largest):
         fix = "give the core's --design, and neither -k nor --length"
         raise request.error(f"holds a k and a length for each frame; {fix}")
     for size, alike in groupby(frames, _size):
