@@ -29,7 +29,7 @@ LIBPYTHON = f"libpython{sysconfig.get_python_version()}"
 
 
 class InstallError(SystemExit):
-    """Ends the script with one line, unless the step that raised it can be done without."""
+    """Ends the script with a one-line message, unless an optional step catches it."""
 
     def __init__(self, reason: str) -> None:
         super().__init__(f"install: error: {reason}")
@@ -53,7 +53,10 @@ def venv_runs(*arguments: str) -> bool:
 
 
 def lacks_libpython() -> bool:
-    """cocotb loads Python as a shared library, which Debian's own Python comes without."""
+    """Return whether Python's shared library is missing.
+
+    cocotb loads Python as a shared library, which Debian's own Python comes without.
+    """
     return sys.base_prefix == "/usr" and not find_library(LIBPYTHON.removeprefix("lib"))
 
 
@@ -64,16 +67,22 @@ def require_apt(*packages: str) -> None:
 
 @cache
 def own_apt_options() -> list[str]:
-    """These give apt fresh package lists of its own, as only root can refresh the system's."""
+    """Fetch fresh package lists into .venv, and return the options that make apt use them.
+
+    Only root can refresh the system's own lists.
+    """
     (UNPACKED / "apt" / "partial").mkdir(parents=True, exist_ok=True)
     folders = [f"-o{name}={UNPACKED / 'apt'}" for name in ("Dir::State::Lists", "Dir::Cache")]
-    # One unreachable source fails this, and need not be the one that has the package.
+    # Ignore a failure here: one unreachable source causes it, and the package may be in another.
     subprocess.run(["apt-get", "-qq", *folders, "update"])
     return folders
 
 
 def libpython_package() -> str:
-    """Its name ends in t64 on Ubuntu 24.04, and not on Debian 12 or 13, so apt is asked."""
+    """Return the name of the package that holds Python's shared library.
+
+    The name ends in t64 on Ubuntu 24.04, but not on Debian 12 or 13, so apt is asked.
+    """
     if not shutil.which("apt-cache"):
         return LIBPYTHON
     pattern = f"^{re.escape(LIBPYTHON)}(t64)?$"
@@ -115,7 +124,7 @@ def install_test_programs() -> None:
 def make_venv() -> None:
     if not venv_runs("-c", ""):
         say("making .venv")
-        # The link to a Python that has been removed since would be kept.
+        # `venv.create` would keep a link to a Python that has since been removed.
         for link in VENV.glob("bin/python*"):
             link.unlink()
         venv.create(VENV, symlinks=True)
@@ -138,7 +147,10 @@ def can_simulate(simulator: str) -> bool:
 
 
 def add_simulator() -> None:
-    """The tutorial and the testbenches use Icarus, and so does cosim if there is no compiler."""
+    """Unpack Icarus into .venv, unless it is installed already.
+
+    The tutorial and the testbenches use Icarus, and so does cosim if there is no compiler.
+    """
     if can_simulate("icarus"):
         return
     if not can_simulate("verilator"):

@@ -3,8 +3,8 @@
 A block divides its logic into *steps*, each about one adder or a few LUTs deep. The option
 `pipeline` sets the `depth`, which is the number of steps between two registers.
 
-Only control registers have a reset. Data registers have none, since a flag that is reset always
-says whether their contents are valid.
+Here only control registers have a reset. Data registers have none, since a flag that is reset
+always says whether their contents are valid.
 """
 
 from collections.abc import Iterable, Sequence

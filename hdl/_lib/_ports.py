@@ -28,7 +28,8 @@ class ArrivalPort(wiring.PureInterface):
         taken: High for one cycle for each beat.
         start: High with the `taken` of a frame's last beat; allowed only while `ready` is high.
         ready: From the receiver. High while a frame may start.
-        k: The frame's message bits, valid with `start`. It has no bits unless k varies by frame.
+        k: The frame's number of message bits, valid with `start`. It has no bits unless k varies by
+            frame.
         llrs: The beat, one cycle after its `taken`. Unused lanes are 0.
     """
 

@@ -132,6 +132,10 @@ class Algorithm(ABC):
             llrs: LLRs in the number format, shape `(frames, n)`: `int32` in fixed point, and
                 `float32` in floating point.
             trace: A dictionary to fill with the intermediate values, or None.
+
+        Returns:
+            The decoded words, shape `(frames, n)`, and the first-order decodings that each frame
+            took.
         """
 
     @abstractmethod
@@ -206,6 +210,9 @@ class Algorithm(ABC):
         """Return the decoders against which `tune` measures designs for `code`.
 
         Of the families that decode a code, only the first in `DECODERS` is asked.
+
+        Args:
+            code: The code on which `tune` searches.
         """
         return Baselines()
 

@@ -115,6 +115,9 @@ class CoreOptions:
         """Raise `InputError` if one of the `stated` options contradicts what `per_frame` implies.
 
         The constructor cannot check this, since it cannot tell a stated value from a default.
+
+        Args:
+            stated: The options that the user gave, by name.
         """
         if not self.per_frame:
             return

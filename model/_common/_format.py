@@ -116,7 +116,11 @@ class NumberFormat:
         return self.limit if bits is None else largest_magnitude(bits)
 
     def fht_halves(self, stage: int) -> bool:
-        """Return whether this FHT `stage`, counted from 0, drops the lowest bit of its inputs."""
+        """Return whether a stage of the FHT drops the lowest bit of its inputs.
+
+        Args:
+            stage: The stage's number, counted from 0.
+        """
         return 1 <= stage <= self.fht_drop
 
     def fht_limit(self, stages: int) -> int:
@@ -132,12 +136,20 @@ class NumberFormat:
         return full if self.fht_bits is None else min(full, largest_magnitude(self.fht_bits))
 
     def spectrum_limit(self, stages: int) -> int:
-        """Return the largest magnitude at the output of an FHT with this number of `stages`."""
+        """Return the largest magnitude at the output of an FHT.
+
+        Args:
+            stages: The FHT's number of stages.
+        """
         before = self.fht_limit(stages - 1)
         return 2 * (before >> self.key_drop) + 1 if self.key_drop else 2 * before
 
     def ineffective_options(self, *, fht_stages: int) -> dict[str, str]:
-        """Return the options that change nothing in an FHT of this size, each with the reason."""
+        """Return the options that change nothing in an FHT of this size, each with the reason.
+
+        Args:
+            fht_stages: The FHT's number of stages.
+        """
         reasons = {}
         if self.fht_bits:
             # The last stage never saturates.
@@ -149,7 +161,11 @@ class NumberFormat:
         return reasons
 
     def check_fht(self, stages: int) -> None:
-        """Raise `InputError` if an FHT of this many `stages` cannot drop the bits asked for."""
+        """Raise `InputError` if an FHT is too small for `fht_drop` or `key_drop`.
+
+        Args:
+            stages: The FHT's number of stages.
+        """
         most_drops = {
             "fht_drop": max(0, stages - 2),
             "key_drop": self.fht_limit(stages - 1).bit_length() - 1,

@@ -1,4 +1,8 @@
-"""The public functions that decode. Only these warn about input that does not look like LLRs."""
+"""The public functions that decode, and that warn about input which does not look like LLRs.
+
+A design has two decoders, which give the same bits. The *plain* one is NumPy code that is written
+to be read. The *compiled* one is far faster, but takes time to load.
+"""
 
 import sys
 from dataclasses import dataclass, field
@@ -18,8 +22,8 @@ from ._input_check import InputCheck
 from ._plain import at_port, decode_plain, plain_frames
 
 # Loading the compiled decoder takes about half a second, so the plain decoder serves until it has
-# used about that much time. This budget counts time as LLRs times first-order decodings. The fixed
-# cost of a call counts as `_OVERHEAD` more LLRs.
+# used about that much time. The budget is not in seconds: a call costs its number of LLRs, times
+# the first-order decodings of a frame. A call's fixed cost counts as `_OVERHEAD` more LLRs.
 _plain_budget = 15_000_000
 _OVERHEAD = 5_000
 # A notebook's table of `Details` shows this many frames.

@@ -112,7 +112,10 @@ class InputCheck:
         return 2 * (design.algorithm.word_lengths.least_magnitude or 1) < steps < 3 * design.limit
 
     def _problem(self, values: Values, unsigned: bool) -> str | None:
-        """Return the first mistake that real `values` show. `unsigned` is their type as given."""
+        """Return the warning for the first mistake that the real `values` show, or None.
+
+        `unsigned` says whether the values came in an unsigned type.
+        """
         # Where a design takes raw 8-bit LLRs, true ones can look like misread offset binary.
         takes_bytes = self._raw and self._design and self._design.limit >= 127
         if not takes_bytes and (problem := _offset_as_signed(values)):

@@ -31,8 +31,8 @@ class Design(FlatOptions):
     an attribute that holds the value once defaults are filled in. `docs/reference/options.md` lists
     them.
 
-    The options belong to four parts: `code`, `format`, `algorithm` and `core`. The type of each
-    part says which of its members later releases keep.
+    The options belong to four parts: `code`, `format`, `algorithm` and `core`. The documentation of
+    each part's class lists the members that later releases will keep.
 
     Args:
         m: The Reed-Muller code RM(m, r) has n = 2^m bits.
@@ -221,12 +221,15 @@ class Design(FlatOptions):
             *layers: Mappings from option to value. A later one overrides earlier ones, and also
                 drops the options there that it contradicts, as `prune` drops `plan`.
 
+        Returns:
+            The design, with every option that no layer gives at its default.
+
         Raises:
             InputError: If an option is unknown, or a value is not valid.
         """
         options = merged_options(*layers)
-        # The constructor takes a value at its default as not given, so it would miss a stated
-        # option that the family does not take.
+        # Refuse any option that the decoder family does not take. The constructor would miss one
+        # that is stated at its default value, since it cannot tell that from an option left out.
         chosen_family(options)
         design = cls(**options)
         design.core.check_stated(options)
@@ -252,6 +255,9 @@ class Design(FlatOptions):
 
         Args:
             path: A TOML design file, or the JSON manifest of a generated core.
+
+        Returns:
+            The design that the file describes.
 
         Raises:
             InputError: If the file cannot be read, or holds no valid design.
@@ -357,7 +363,10 @@ def read_options(path: str | os.PathLike[str]) -> Json:
 
 
 def read_design(path: str | os.PathLike[str]) -> tuple[Json, object]:
-    """Read a design file or a manifest, and warn if a manifest was edited where that has no effect.
+    """Read a design file or a manifest.
+
+    Only a manifest's entry "design" sets options. An edit to another entry that states an option
+    has no effect, and gets a warning.
 
     Returns:
         The options, and the name of the core's top module. The name is None for a design file.

@@ -12,8 +12,8 @@ DEFAULT_DECODER = "mfp-rpa"
 DECODERS: dict[str, type[Algorithm]] = {DEFAULT_DECODER: Rpa, "ensemble": Ensemble, "masks": Masks}
 """The decoder families, by the value of the option `decoder`."""
 
-# The options that have no meaning in floating point. `frac` is left out, since `tune` never
-# moves it and the names that it holds are part of the name of a stored search.
+# The options that have no meaning in floating point. `frac` is left out: `tune` never changes it,
+# and adding it would rename stored searches, whose names depend on the options that are held fixed.
 _FIXED_POINT = tuple(
     name
     for owner in (NumberFormat, *DECODERS.values())
@@ -95,7 +95,7 @@ def overridden(options: Json, layer: Mapping[str, object]) -> Json:
         dropped |= OPTIONS.keys() - options_for(choice("decoder", layer["decoder"], [*DECODERS]))
         if for_new_code is None:
             # The code stays when only the decoder changes. A family that cannot decode the code
-            # then refuses it, which is better than decoding another code without a word.
+            # then refuses it, which is better than silently decoding another code.
             dropped -= options_of(old_code_type).keys()
     elif for_new_code and DECODERS[for_new_code].code_type is not old_code_type:
         dropped |= (OPTIONS.keys() - options_for(for_new_code)) | {"decoder"}

@@ -16,7 +16,8 @@ from .._common import Llrs, project, working_ebn0
 from ._parameters import RpaParameters
 
 # The SNR that rounding may cost the FHT of a first-order code, in dB. The limit grows by the factor
-# with each order, since each level of voting above the FHT outvotes more wrong words.
+# below with each order of the code, since each level of voting above the FHT outvotes more wrong
+# words.
 _ROUNDING_LIMIT_DB = 0.2
 _ROUNDING_FACTOR_AN_ORDER = 2.5
 # The share of the FHT's input that may be clipped away. Clipping costs more as the SNR rises, so

@@ -1,7 +1,9 @@
 """The reference MFP-RPA decoder. The fast decoder and the hardware are tested against it.
 
 Adding the bits of a codeword of RM(m, r) in pairs gives a codeword of RM(m - 1, r - 1). Such a
-*projection* is easier to decode, and its bits tell whether the two bits of each pair agree.
+*projection* is easier to decode, and its bits tell whether the two bits of each pair agree. So each
+position gets a *vote* from every projection: its partner's LLR, negated if the two bits differ. The
+sum of a position's votes is its *total*.
 """
 
 import numpy as np
@@ -69,6 +71,7 @@ def decode_schedule(
             votes[:, second] = np.where(differ, -voters[:, first], voters[:, first])
             total = rpa.accumulate(total, record(votes, j, t, "votes"), count)
 
+        # Each position's own LLR counts as `own_weight` more votes, which by default is none.
         total = record(rpa.accumulate(total, rpa.own_weight * voters, count), j, "total")
         final_total[running] = total[running]
         if j == len(schedule.iterations) - 1:
@@ -92,7 +95,7 @@ def _stops(
         # The hard decision is already a codeword.
         stops |= Code(m=schedule.m, r=rpa.code.r - depth).is_codeword(words)
     if rpa.theta is not None:
-        # Every LLR has changed by less than the share theta.
+        # Every LLR has changed by less than `theta` times its old magnitude.
         change, size = np.abs(new - old).astype(np.float32), np.abs(old).astype(np.float32)
         stops |= (change < np.float32(rpa.theta) * size).all(axis=1)
     return stops

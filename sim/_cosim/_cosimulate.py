@@ -1,4 +1,8 @@
-"""`cosimulate`, which checks a core's Verilog against the model, and its result."""
+"""Co-simulation: `cosimulate` checks a core's Verilog against the model.
+
+A *stimulus* is one way to exercise the core, such as noisy frames or random stalls. An *episode* is
+a run of frames that the testbench sends under one stimulus.
+"""
 
 import os
 import re
@@ -102,13 +106,15 @@ def cosimulate(
 ) -> CosimResult:
     """Simulate a design's Verilog under cocotb, and compare each output bit with the model.
 
-    The frames are shared among noisy codewords, corner values, stalls, resets and framing faults,
-    as `docs/reference/cosim.md` lists. The stream rules and the promised timing are checked too.
+    The frames are divided among several stimuli: noisy codewords, corner values, stalls, resets and
+    framing faults, as `docs/reference/cosim.md` lists. The stream rules and the promised timing are
+    checked too.
 
     Args:
         design: The code, the decoder, the number format and the core's options.
         frames: The number of frames to check. The default is 200, or a number that suits a slow or
-            deeply buffered core. With `inputs`, it limits those, and the default is all of them.
+            deeply buffered core. With `inputs`, this is the most of those frames to send, and the
+            default is all of them.
         simulator: "verilator" or "icarus". By default, Verilator if it can run.
         verilog: A Verilog file to check, in place of a freshly generated core.
         top: The name of the module to check.
@@ -128,7 +134,7 @@ def cosimulate(
     Raises:
         InputError: If an argument is wrong, the design has no core, the simulator is not installed,
             or the Verilog does not compile.
-        CheckError: If the bench does not finish.
+        CheckError: If the testbench does not finish.
 
     Example:
         >>> result = cosimulate(Design(m=2, r=1), frames=10, simulator="icarus")
@@ -223,7 +229,7 @@ def planned_episodes(
 
     Args:
         stimuli: The source of episodes.
-        frames: The frames to share among the stimuli, or None for the default.
+        frames: The number of frames to divide among the stimuli, or None for the default.
         given: The user's frames from `checked_inputs`, shape `(frames, n)`, or None.
         sizes: Their sizes, from the same function.
     """
@@ -233,11 +239,11 @@ def planned_episodes(
 
 
 def default_frames(stimuli: Stimuli) -> int:
-    """Return the frames of a run for which the user names no number."""
+    """Return the number of frames to check if the user does not give one."""
     cycles, wanted = stimuli.cycles, DEFAULT_FRAMES
     if not cycles.fixed and 2 * cycles.overfilling > DEFAULT_FRAMES:
-        # A deep queue needs more frames to overfill it. Its words also leave in long runs, and a
-        # mean period must cover more than one such run.
+        # A core with room for many frames needs more of them to fill it up. Its words also leave in
+        # long runs, and the mean cycles per frame must be measured over more than one such run.
         wanted = stimuli.full_set + 4 * cycles.overfilling
     return max(min(wanted, _DEFAULT_CYCLES // cycles.per_frame), stimuli.full_set)
 
@@ -256,6 +262,7 @@ def _is_our_waveform(data: bytes) -> bool:
 
 def _port_bytes(design: Design, inputs: ArrayLike, frames: int | None) -> Bytes:
     """Return the frames as the port's bytes. Any further saturation is left to the core."""
+    # This call only checks that the frames have n whole numbers each.
     prepare(design.code, design.format, inputs, raw=True)
     llrs = np.clip(np.asarray(inputs, float), -128, 127).reshape(-1, design.n)[:frames]
     if not 1 <= len(llrs) <= MAX_FRAMES:

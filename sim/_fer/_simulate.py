@@ -50,15 +50,15 @@ def simulate(
 ) -> list[Point]:
     """Measure the error rates of every decoder on every channel.
 
-    Each pair of a decoder and a channel is a point. A point ends at the first of the limits
-    `errors`, `max_frames` and `seconds`. All decoders of a code see the same messages and noise.
-    Unless `seconds` ends a point, its counts depend only on `seed`, and not on the workers.
+    Each pair of a decoder and a channel is a *point*, and a decoder's points over a range of SNRs
+    are a *curve*. A point ends at the first of the limits `errors`, `max_frames` and `seconds`. All
+    decoders of a code see the same messages and noise. Unless `seconds` ends a point, its counts
+    depend only on `seed`, and not on the workers.
 
     Args:
         decoders: One `Design` or `FrameDecoder`, or several.
         channels: One channel or several. Each gives one point of every decoder's curve.
-        errors: End a point on the very frame that brings this many frame errors. None means no
-            limit.
+        errors: End a point at exactly this many frame errors. None means no limit.
         max_frames: End a point at this many frames. None means no limit.
         seconds: End a point after it has run for about this long in this call. None means no limit.
         min_fer: End a curve at its first point below this frame error rate. The curve's points at
@@ -67,7 +67,7 @@ def simulate(
             gets. The default is enough to expect `errors` false alarms, but no more than the
             point's own frames or 10,000, whichever is greater.
         seed: Chooses the messages and the noise, from 0 to 2^32 - 1.
-        workers: The number of worker processes. The default is one for each core.
+        workers: The number of worker processes. The default is one for each CPU core.
         scheduler: The address of a Dask scheduler, to use in place of local workers.
         out: A CSV result file to keep up to date. Frames that it already holds are not run again,
             so an interrupted sweep resumes.
@@ -127,6 +127,7 @@ def checked_stop(
 
 
 def _count(name: str, value: object, least: int = 1) -> int:
+    """Return the checked value of the limit `name`, which counts frames or errors."""
     if isinstance(value, str):
         with suppress(ValueError):
             # People write frame counts as 1e7.
@@ -266,7 +267,8 @@ def _drive(
 class _Timer:
     """Repeats an action every `period` seconds, or less often if it is slow.
 
-    The action is kept to about a tenth of the time.
+    The pause grows with the action's CPU time, so that the action takes at most about a tenth of
+    the time.
     """
 
     def __init__(self, action: Callable[[], None], period: float) -> None:

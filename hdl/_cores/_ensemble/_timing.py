@@ -1,7 +1,8 @@
 """The ensemble core's sizes and latencies, which the RTL, the area estimate and the reports read.
 
 A `Node` describes the recursive decoder of one permuted frame. `ViewTiming` describes how all the
-permutations of a frame pass through copies of that decoder.
+permutations of a frame pass through copies of that decoder. It also serves the *ring*, the
+recirculating pipeline of the core that stops early.
 """
 
 from dataclasses import dataclass, replace

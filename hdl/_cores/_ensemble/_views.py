@@ -45,8 +45,9 @@ class Views(wiring.Component):
 
     Parameters:
         timing: The pipeline's sizes and latencies.
-        hands_on: Whether to add the port `onward`, by which the ring sends a frame round again. The
-            frame's steps must then last exactly as long as its beats.
+        hands_on: Whether to add the port `onward`, by which the core that stops early (see `_ring`)
+            sends a frame round its pipeline again. The frame's steps must then last exactly as long
+            as its beats.
 
     Ports:
         i: In, a `FramePort`. Takes a frame in `timing.beats` beats, at most once in `timing.period`

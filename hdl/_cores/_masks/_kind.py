@@ -13,7 +13,7 @@ from ._area import count_core
 from ._core import MaskCore
 from ._layout import Layout
 
-# With a detector, results are kept up to this many cycles apart.
+# With `false_alarm`, the core spaces its results out for the detector, by at most this many cycles.
 _DETECTOR_CYCLES = 6
 
 

@@ -2,18 +2,18 @@
 
 The core is built in levels, one for each order from r down to 2. A level projects its LLRs, has the
 level below decode each projection, and adds up the votes that result. The order-2 level has
-first-order decoders (FODs) below it. Read `_timing` first: it defines the words job, round, time
-slot, step and skew, which all the other files use.
+first-order decoders (FODs) below it. Read `_timing` first: it defines the words job, beat, unit,
+step, time slot, round and skew, which all the other files use.
 
 What the rest of the package sees:
 
 - `_kind` checks the options, and gives the core's timing, RTL, area and C model.
-- `_area`, `_c_tables` and `_stages` give it the counts for the area estimate, the tables of the C
-  model, and the signals to show in a waveform.
+- `_area`, `_c_tables` and `_stages` give `_kind` the counts for the area estimate, the tables of
+  the C model, and the signals to show in a waveform.
 
 The schedule, worked out in Python:
 
-- `_timing` chooses the bus width and says what happens in which cycle.
+- `_timing` chooses the width of a beat, and says what happens in which cycle.
 - `_exit_timing` bounds and predicts the time of frames that may exit early.
 - `_step_table` turns a level's schedules into the contents of its ROM.
 

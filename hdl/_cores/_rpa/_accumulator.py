@@ -2,7 +2,8 @@
 
 A *vote* is what one projection adds to a position's total: the LLR of the position's partner,
 negated if the projection's decoded bit is 1. With the option `vote_bits`, votes are *narrow*: each
-is an odd number 2h + 1, of which the hardware carries only h.
+is an odd number 2h + 1, of which the hardware carries only h. With the option `own_weight`, a
+position's *own LLR* also counts as that many votes.
 """
 
 from collections.abc import Sequence

@@ -26,8 +26,8 @@ class Datapath(wiring.Component, ABC):
         llrs     .   .   b0  b1  b2  b3  .
         step     .   .   .   .   .   .   first
 
-    The latencies are the `decided` and `scaled` of each `Slot`. They count from the slot's first
-    cycle, which is the cycle before `i.begin`.
+    The fields `decided` and `scaled` of each `Slot` give the latencies. They count from the slot's
+    first cycle, which is the cycle before `i.begin`.
 
     Parameters:
         table: The level's steps, with its sizes, its timing and the decoder's options.

@@ -16,9 +16,10 @@ from ._ports import DecisionPort, ExitPort, decision_port, exit_port
 class EarlyExit(wiring.Component):
     """Checks each iteration's hard decision, and gives out the finished words in order.
 
-    Each job gets a tag, and its latest decision is stored at that address of a memory. Every
-    decision but that of a job's last iteration gives a verdict, which queues for the scheduler. A
-    word leaves three cycles after its codeword check, or later if earlier words hold it up.
+    Each job gets a number, its *tag*, and its latest decision is stored at that address of a
+    memory. The *verdict* on a decision says whether it is a codeword. Verdicts queue for the
+    scheduler, except that of a job's last iteration, which ends the job anyway. A word leaves three
+    cycles after its codeword check, or later if earlier words hold it up.
 
     Parameters:
         code: The code that the decisions are checked against.
@@ -90,7 +91,8 @@ class EarlyExit(wiring.Component):
     def _queue_verdicts(self, m: Module, judged: Value, exits: Value, age: int, depth: int) -> None:
         """Add the scheduler's queue of up to `depth` verdicts.
 
-        `judged` is high with each verdict `exits`, `age` cycles after the decision.
+        `exits` is the verdict, and `judged` is high while it is valid, which is `age` cycles after
+        the decision.
         """
         # A verdict must not overtake the LLRs that the next iteration would need.
         wait = self._latency - age - 1

@@ -39,10 +39,10 @@ class ExitTiming:
 
     @property
     def pace(self) -> int:
-        """The cycles to which the scheduler must stretch a round that starts a frame, or 1.
+        """The cycles to which the scheduler must stretch a round that starts a frame.
 
         A shorter round would end before the wrapper can offer the next frame, so that frame would
-        miss the next round.
+        miss the next round. The result is 1 if no round can be that short.
         """
         return self.shortest if self.shortest_round < self.shortest else 1
 
@@ -72,7 +72,7 @@ class ExitTiming:
         )
 
     def mean_period(self, fods: Sequence[int]) -> float:
-        """Return the mean cycles a frame for back-to-back frames, by playing through the rounds.
+        """Return the mean cycles per frame for back-to-back frames, by simulating the rounds.
 
         Args:
             fods: The FODs that the model took for each frame, which tell where the frame exits.

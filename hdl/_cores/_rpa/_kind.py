@@ -35,7 +35,10 @@ def rpa_kind(rpa: Rpa, options: CoreOptions) -> CoreKind:
 
 @dataclass(frozen=True)
 class RpaKind(CoreKind):
-    """The MFP-RPA core, for orders 2 and above. The option `units` is its FODs a clock."""
+    """The MFP-RPA core, for orders 2 and above.
+
+    The option `units` is the number of first-order decodings (FODs) that start in each cycle.
+    """
 
     algorithm: Rpa
 
@@ -50,7 +53,7 @@ class RpaKind(CoreKind):
 
     @cached_property
     def top(self) -> Level:
-        """The sizes and the schedule of the outermost level, which leads to those of the others."""
+        """The sizes and the schedule of the outermost level. Its `inner` is the level below."""
         return best_level(self.algorithm, self.options, self.shortest_period)
 
     @property

@@ -142,9 +142,11 @@ def _layer(control: Value, source: Callable[[int], int]) -> _Layer:
 
 
 def _exchanging_layer(direction: Value) -> _Layer:
-    """Return a layer that exchanges the halves where a position has the direction's highest 1 set.
+    """Return a layer that puts the two members of each coset into different halves.
 
-    If that 1 is the top bit, the partners are in different halves already, and nothing moves.
+    The layer exchanges a position with its counterpart in the other half if its index has a 1 where
+    the direction has its highest 1. If that 1 is the top bit, the partners are in different halves
+    already, and nothing moves.
 
     The control holds two short tables, one indexed by a position's low bits and one by its high
     bits. The OR of the two entries fits into the LUT of the position's multiplexer.

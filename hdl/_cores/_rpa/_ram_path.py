@@ -1,7 +1,7 @@
 """The data path that keeps its LLRs in RAM, and works on one beat of them in each cycle.
 
-Every level above order 2 uses it. So does the order-2 level below one unit, unless the selection is
-cyclic. One word of the RAM holds one beat.
+Every level above order 2 uses it. So does the order-2 level if `units` is below 1, unless the
+selection is cyclic. One word of the RAM holds one beat.
 """
 
 from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
@@ -58,12 +58,14 @@ class RamPath(Datapath):
                       +-> partner ----------------------------> Accumulator -+-> o
                                                                              +-> Scaler --> scaled
 
-    A direction splits in two. Its high bits, called `across`, say which words of the RAM are
-    partners, which is only a matter of addresses. Its low bits, called `within`, drive networks
-    that are one word wide.
+    `flips` gives each position the decoded bit of its pair, which says whether to negate its vote.
 
-    The latencies are the `decided` and `scaled` of each `Slot`, which count from the cycle before
-    `i.begin`.
+    A projection's direction splits in two. Its high bits, called `across`, say which words of the
+    RAM are partners, which is only a matter of addresses. Its low bits, called `within`, drive
+    networks that are one word wide.
+
+    The fields `decided` and `scaled` of each `Slot` give the latencies, which count from the cycle
+    before `i.begin`.
 
     Parameters:
         table: The level's steps, with its sizes, its timing and the decoder's options.
@@ -83,8 +85,8 @@ class RamPath(Datapath):
     def __init__(self, table: StepTable, inner: Core) -> None:
         super().__init__(table)
         self._inner = inner
-        # The cycles to the votes from the cycle after the inner core's word, which is the first in
-        # which the retiring half knows the word's step.
+        # The retiring half learns a word's step one cycle after the inner core gives the word. This
+        # counts the cycles from then until the votes reach the accumulator.
         self._to_votes = table.level.path.retire - 1
 
     def elaborate(self, platform: object) -> Module:

@@ -1,8 +1,9 @@
 """Reed's majority decoder, the optional last pass that turns MFP-RPA's word into a codeword.
 
 It decides one monomial of the code in each cycle, from the highest degree down. A monomial is
-present if most of its parity checks are odd, and its row is then removed from the *residual*. At
-the end the residual holds the errors, and the received word XOR the residual is the codeword.
+present if most of its parity checks are odd, and its row of the generator matrix is then removed
+from the *residual*, which starts as the received word. At the end the residual holds the errors,
+and the received word XOR the residual is the codeword.
 """
 
 from amaranth.hdl import Cat, Module, Mux, Signal, Value

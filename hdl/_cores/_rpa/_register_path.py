@@ -1,6 +1,7 @@
 """The order-2 data path that keeps a whole vector of LLRs in registers.
 
-It is used at one unit or more, and always with cyclic selection. `RamPath` serves the other cases.
+It is used if `units` is 1 or more, and always with cyclic selection. `RamPath` serves the other
+cases.
 """
 
 from collections.abc import Callable, Sequence
@@ -51,8 +52,8 @@ class RegisterPath(Datapath):
     both registers and the totals rotate at each step, so `pair`, `partner` and `flips` are fixed
     wiring. Otherwise they are logic that follows each projection's direction.
 
-    The latencies are the `decided` and `scaled` of each `Slot`, which count from the cycle before
-    `i.begin`.
+    The fields `decided` and `scaled` of each `Slot` give the latencies, which count from the cycle
+    before `i.begin`.
 
     Parameters:
         table: The level's steps, with its sizes, its timing and the decoder's options.
@@ -141,7 +142,8 @@ class RegisterPath(Datapath):
             order = shifted_positions(level.m, level.units)
             arriving = [Mux(load, x, held[z]) for x, z in zip(arriving, order, strict=True)]
             # Between iterations the register may rotate freely. So it needs an enable only if it
-            # must stand still within an iteration: during a folded step, or during idle steps.
+            # must stand still within an iteration: while a folded unit takes several cycles over a
+            # step, or during idle steps.
             enable = Const(1)
             if len(stepper.beat) or any(slot.waits for slot in level.slots):
                 rotate = delayed_flag(m, stepper.ending, lag, f"{name}_rotate")
@@ -237,8 +239,8 @@ class RegisterPath(Datapath):
         if all(each.final for each in level.slots):
             return
         reading, _ = beat_counter(m, ending, level.beats, "reading")
-        # Each beat has a flag of its own. A counter's lowest bit would have to reach half of the
-        # totals.
+        # Each beat is selected by a flag of its own. If a counter selected them, its lowest bit
+        # would have to drive the multiplexers of half of the totals.
         beats = [delayed(m, ending, 1, "beat0")]
         while len(beats) < level.beats:
             beats.append(delayed(m, beats[-1], 1, f"beat{len(beats)}"))

@@ -22,8 +22,8 @@ class StepTable:
         rpa: The decoder.
         options: The core's options.
         level: The level's sizes and timing.
-        schedules: The outermost level has one schedule. An inner level has one for each different
-            way in which the level above has its projections decoded.
+        schedules: The outermost level has one schedule. An inner level has one for each distinct
+            inner schedule among the projections of the level above.
     """
 
     rpa: Rpa

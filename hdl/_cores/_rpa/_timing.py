@@ -7,6 +7,9 @@ The RTL, the area estimate and the reports all read these figures. They use the 
   inner level's jobs are the projections of the level above.
 - A *beat* is the part of a vector that moves between two blocks in one cycle. At every level a
   vector takes the same number of consecutive beats.
+- A *unit* is the hardware that decodes one projection at a time. The order-2 level has as many as
+  the option `units` says. If that is a fraction, the level has one *folded* unit, which is narrower
+  and takes several cycles for each projection.
 - A *step* starts one projection on each of a level's units. (A "step of logic" is something else:
   the measure by which `Pipeline` places its registers.)
 - A *time slot* is the time in which a level starts all steps of one iteration of one job.
@@ -43,7 +46,7 @@ from ._network import network_latency, pair_routing
 # The scheduler needs one cycle to open a time slot and another to close it.
 SHORTEST_SLOT = 2
 
-# Wider buses and more frames in flight cost area. So `best_level` takes the first choice that keeps
+# Wider beats and more frames in flight cost area. So `best_level` takes the first choice that keeps
 # the FOD units busy for this share of the cycles, or that reaches this share of the best
 # throughput.
 _GOOD_UTILISATION = 0.95
@@ -58,7 +61,7 @@ class JobTiming:
     period: int
     """The cycles until the next job of the same plan may start. Any multiple is allowed too."""
     busy: int
-    """The cycles until a job of any plan may start, at any time from then on."""
+    """The cycles after which a job of any plan may start, in any cycle."""
     latency: int
     """The cycles until the decoded word is out."""
 
@@ -72,7 +75,7 @@ class Slot:
     index: int
     """The iteration's number in that plan, from 0."""
     waits: int
-    """The idle steps at the start, which make a short iteration last as long as a vector's beats.
+    """The idle steps at the start, so that a short iteration outlasts the beats of a vector.
     """
     steps: int
     """All steps: the idle ones, the projections, and one for the own LLRs if `own_weight` is set.
@@ -203,14 +206,14 @@ class Level:
         """On the register path, the cycles from a step to the reading of its voting LLRs."""
         return self.to_votes - self.path.partner
 
-    # The names that `timing(design).levels` was released with.
+    # The levels in `timing(design).levels` were released with these names, so they must stay.
     rhythms = property(lambda self: self.job_timings)
     inner_rhythms = property(lambda self: self.inner_timings)
     verdict = property(lambda self: self.exit_latency)
 
 
 def best_level(rpa: Rpa, options: CoreOptions, shortest: int) -> Level:
-    """Return the outermost level, with the cheapest bus and skews that keep the FOD units busy.
+    """Return the outermost level, with the narrowest beats and least skews that keep it busy.
 
     Args:
         rpa: The decoder.
@@ -243,7 +246,7 @@ def _choices(rpa: Rpa, options: CoreOptions) -> Iterator[tuple[int, int, int]]:
 
 
 def _folds_in_ram(rpa: Rpa, options: CoreOptions) -> bool:
-    """Return whether the order-2 level keeps its LLRs in RAM, as it does below one unit.
+    """Return whether the order-2 level keeps its LLRs in RAM, as it does when folded.
 
     Cyclic selection is the exception. A cyclic shift scatters each beat over the whole vector, so
     there the LLRs stay in registers.
@@ -354,7 +357,8 @@ def _register_path(rpa: Rpa, options: CoreOptions, m: int, units: int) -> PathLa
     """Return the latencies of a `RegisterPath` for 2^m LLRs."""
     routed = rpa.select != "cyclic"
     gathering = network_latency(options.depth, pair_routing(rpa, m), 1 << m)
-    # Cyclic selection needs no network. Folded, it takes a cycle to select the beat's pairs.
+    # Cyclic selection needs no network, but a folded unit takes a cycle to select each beat's
+    # pairs.
     selecting = 1 if options.units < 1 else 0
     pairing = gathering if routed else selecting
     return PathLatency(

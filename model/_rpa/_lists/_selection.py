@@ -1,7 +1,7 @@
 """The values of the option `select`: the name of a selection, or a user's lists in any form.
 
-Lists may come as a path, as typed text or as Python sequences. A design stores them as one word
-of text, so that it never needs the file again.
+Lists may come as a path, as typed text or as Python sequences. A design stores them as one string
+without spaces, so that it never needs the file again.
 """
 
 import hashlib
@@ -79,7 +79,8 @@ def _with_file_read(value: object) -> object:
 def checked_selection(value: object, code: Code) -> str:
     """Check a value of `select` against `code`, and return the text that a design stores.
 
-    That text is the selection's name, or the lists as one word (see `stored_text`).
+    That text is the selection's name, or the lists as one string without spaces (see
+    `stored_text`).
     """
     if is_named(value):
         return str(value).strip().lower()

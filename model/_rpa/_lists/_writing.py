@@ -1,4 +1,4 @@
-"""Writes lists of directions as text: one word for a design, or many lines for a file."""
+"""Writes lists of directions as text: one short string for a design, or many lines for a file."""
 
 from collections.abc import Iterator
 from itertools import groupby
@@ -19,7 +19,7 @@ def _merged(groups: tuple[Group, ...]) -> Iterator[tuple[list[str], Lists]]:
 
 
 def stored_text(lists: Lists) -> str:
-    """Return the lists as one word, such as `1,2,3/4,5` or `1,2:(1,2/3)/4:(1)`."""
+    """Return the lists as one string without spaces, such as `1,2,3/4,5` or `1,2:(1,2/3)/4:(1)`."""
     return "/".join(
         ",".join(
             ",".join(directions) + (f":({stored_text(inner)})" if inner else "")

@@ -12,8 +12,9 @@ class Threshold(wiring.Component):
     """Gives each frame's threshold: the score at which `accept` stops the frame.
 
     A word that agrees with every LLR scores the frame's total of |LLR|, and each LLR that it
-    contradicts costs twice its magnitude. The rule lets it contradict `accept` 256ths of the total,
-    so the threshold is `total - total * accept / 128`, rounded up.
+    contradicts costs twice its magnitude. Here `accept` is a whole number, and the rule lets the
+    word contradict `accept` 256ths of the total. So the threshold is
+    `total - total * accept / 128`, rounded up.
 
     The threshold is worked out again in every pass, and waits in a queue for the pass's scores.
 

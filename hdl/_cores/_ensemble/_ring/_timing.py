@@ -1,9 +1,10 @@
 """The ring's sizes and latencies, the bounds that follow from them, and its mean period.
 
-Three terms describe the ring's schedule:
+Four terms describe the ring's schedule:
 
 - A *time slot* is a fixed number of cycles, in which one frame enters the pipeline.
 - A *group* is the permutations that a frame tries in one time slot. They fill the time slot.
+- A *step* is the part of a group in which each decoding unit takes one permutation.
 - A *pass* is one trip round the ring. After it, an unfinished frame takes the same time slot again.
 
 In this ring of three time slots, frame B needs three passes and the other frames one:
@@ -37,7 +38,7 @@ PROBE_CYCLES = 2
 # The default depths of the reorder buffer, which are those of one block RAM and of two.
 _USUAL_DEPTHS = (512, 1024)
 # The wrapper admits a few frames more than `capacity`, and its output queue must hold them all
-# within the same depth as the reorder buffer. So many entries are left over for those frames.
+# within the same depth as the reorder buffer. This many entries are kept free for those frames.
 _SPARE_ENTRIES = 24
 
 
@@ -168,7 +169,11 @@ class RingTiming:
 
     @property
     def greatest_latency(self) -> int:
-        """The cycles from start to word for any frame, since no older frame can finish later."""
+        """The most cycles from a frame's start to its word.
+
+        This is the latency of a frame that tries every permutation. Waiting for an older frame
+        cannot take longer, since that frame started earlier and has the same limit.
+        """
         return self.latencies(self.stop.views)[1]
 
     def latencies(self, views: int) -> tuple[int, int]:
@@ -187,16 +192,17 @@ class RingTiming:
 
     @property
     def full_capacity(self) -> int:
-        """The most frames that can start while one is inside. No greater capacity is of use."""
+        """The most frames that can start within `greatest_latency`. More room would not be used."""
         return self.greatest_latency // self.slot_cycles + 1
 
     @property
     def least_capacity(self) -> int:
         """The smallest capacity with which no run of frames exceeds the worst period.
 
-        While a hard frame holds up the words behind it and the core is full, time slots stay empty.
-        With room for two passes and a latency, the easy frames that are held up have already saved
-        more time slots than are lost.
+        While a frame of many passes holds up the words behind it and the core is full, time slots
+        stay empty. But the frames that wait have stopped early, and so used fewer time slots than
+        the worst period allows. That saving exceeds the loss if there is room for the frames that
+        start during two passes and `least_latency`.
         """
         enough = 2 * self.time_slots + self.least_latency // self.slot_cycles
         return min(self.full_capacity, enough)
@@ -233,7 +239,7 @@ class RingTiming:
         )
 
     def mean_period(self, views: Sequence[int]) -> float:
-        """Predict the mean cycles a frame, by playing the schedule on back-to-back frames.
+        """Predict the mean cycles per frame, by simulating the schedule on back-to-back frames.
 
         Args:
             views: For each frame, the permutations that it tries before it stops.
