@@ -71,7 +71,7 @@ SWEEPS = {
         )
     ],
     "early-stops": [
-        f"{_design_flag(name)} --ebn0 {ebn0} --errors 1e6 --seed 2027 --max-frames {frames:.0f}"
+        f"{_design_flag(name)} --ebn0 {ebn0} --errors 1e6 --seed 2029 --max-frames {frames:.0f}"
         for pair, points in EARLY_STOPS.items()
         for ebn0, frames in points.items()
         for name in pair
