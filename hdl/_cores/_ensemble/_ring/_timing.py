@@ -135,6 +135,21 @@ class RingTiming:
         return max(self.to_unit_scores, self.to_threshold + QUEUE_CYCLES)
 
     @property
+    def threshold_wait(self) -> int:
+        """The cycles that a frame's threshold waits for the group's first scores."""
+        return self.to_scores - self.to_threshold
+
+    @property
+    def threshold_in_registers(self) -> bool:
+        """Whether thresholds wait in a line of registers, and not in a queue.
+
+        A threshold travels from one end of the pipeline to the other. From a block RAM, which is
+        slow to give its word, that long wire limits the clock. If a threshold comes in every cycle,
+        a line of registers holds no more bits than the queue, and splits the wire.
+        """
+        return self.slot_cycles == 1
+
+    @property
     def check_cycles(self) -> int:
         """The cycles from a step's scores to knowing whether they stop the frame."""
         return self.group.rounds + 2
