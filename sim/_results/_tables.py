@@ -73,7 +73,7 @@ def point_table(points: Sequence[Point], *, brief: bool = False) -> Table:
         header += ["missed", "missed or wrong"]
     has_noise = any(point.noise_frames for point in points)
     if has_noise:
-        header += ["false alarms", "95 % interval"]
+        header += ["false alarms", "their 95 % interval"]
     rows = []
     for label, point, has_fods in zip(labels, points, alike, strict=True):
         row = [
