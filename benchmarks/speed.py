@@ -51,7 +51,7 @@ VARIANTS = {
 }
 FAST, LOOP, SHIPPED = "fast decoder", "whole `fer` loop", "yardstick, 64-byte vectors"
 C_MODEL, PRESET, ENSEMBLE = "C model", "`fer` loop, MFP-RPA preset", "`fer` loop, ensemble preset"
-AGREEING = "the same with all views and `--agree 4`"
+AGREEING = "the same with every permutation and `--agree 4`"
 # The least ratios to the MFP-RPA preset.
 ENSEMBLE_TARGETS = {(2, ENSEMBLE): 2, (3, ENSEMBLE): 6, (3, AGREEING): 15}
 # By order: the Eb/N0, and the least ratio there of the adaptive preset's loop to the fixed one's.
