@@ -123,7 +123,9 @@ def _warn_of_core_flags(flags: Json, channels: list[Channel]) -> None:
 
 
 def _warn_of_missing_losses(found: Exploration) -> None:
-    if not any(loss.reference for loss in found.losses):
+    # Only a comparison of widths misses its reference. Other sweeps may just want the SNR needed.
+    widths = {point.design.bits for point in found.points if point.design}
+    if len(widths) > 1 and not any(loss.reference for loss in found.losses):
         warn("a loss needs a floating-point curve: add float to --bits")
     if any(loss.snr_db is None for loss in found.losses):
         target = f"{found.losses[0].target_fer:g}"

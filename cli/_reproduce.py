@@ -14,7 +14,7 @@ HELP = Help(
     usage="[options]",
     about="Simulate the table and the curves of the MFP-RPA paper again, and compare them with the "
     "published values in an HTML report. Running again in the same folder resumes. The exit code "
-    "is 1 if a point differs from the paper.",
+    "is 1 if a point differs from the paper in a way that the manual does not state.",
     examples={
         "About five minutes on two cores": "mfprpa reproduce",
         "A rough look at the error-rate curves alone": (

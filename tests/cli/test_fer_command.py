@@ -148,7 +148,8 @@ def test_the_loss_table_auto_scaling_and_saturation(fer):
     assert 0 < narrow["loss"]["loss_low"] < narrow["loss"]["loss_high"] < 0.5
     assert narrow["saturation"]["input"] > 0 and floating["saturation"] is None
     assert f"{narrow['loss']['loss_db']:.3f} dB" in fer(line).out
-    assert "add float to --bits" in fer("--ebn0 1:3 --target-fer 0.05").err
+    assert "add float to --bits" in fer("--bits 4,5 --ebn0 1:3 --target-fer 0.05").err
+    assert "add float to --bits" not in fer("--ebn0 1:3 --target-fer 0.05").err
 
 
 @pytest.mark.parametrize("resumed", [False, True])
