@@ -15,11 +15,14 @@ import tutorials
 from markdown_it import MarkdownIt
 
 from mfprpa import hdl, model, sim
+from tests.marks import slow_if
 
 ROOT = Path(__file__).parents[1]
 PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md"), *ROOT.glob("examples/*.md")])
 # tests/test_tutorials.py runs the tutorials and the worked explanations.
 RUN_HERE = [page for page in PAGES if page not in tutorials.PAGES.values()]
+# These pages' examples route a core, or build and simulate several.
+SLOW_PAGES = [ROOT / "docs/how-to" / name for name in ("synthesis.md", "standard-codes.md")]
 PACKAGES = {"model": model, "hdl": hdl, "sim": sim}
 DOCTESTED = sorted(
     ".".join(("mfprpa", *path.relative_to(ROOT).with_suffix("").parts)).removesuffix(".__init__")
@@ -97,7 +100,9 @@ def name_of(page):
     return page.relative_to(ROOT).as_posix()
 
 
-@pytest.mark.parametrize("page", [page for page in RUN_HERE if examples(page)], ids=name_of)
+@pytest.mark.parametrize(
+    "page", slow_if([page for page in RUN_HERE if examples(page)], *SLOW_PAGES), ids=name_of
+)
 def test_examples_run(page, tmp_path):
     run_examples(page, tmp_path, FEW_ERRORS)
 

@@ -59,6 +59,7 @@ def test_a_few_steps_of_the_walk(index):
     assert (result.frames, result.failure) == (36, None), repr(design)
 
 
+@pytest.mark.slow
 def test_the_walk_varies_every_option_that_hardware_has():
     designs = list(walk(200))
     names = OPTIONS.keys() - {"float"}

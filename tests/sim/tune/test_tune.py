@@ -211,7 +211,7 @@ def test_a_fer_too_low_for_the_time_says_so(cli):
     ("flags", "binds"),
     [
         (["--min-throughput", 1e6], "throughput"),
-        (["--max-latency", 0.01], "latency"),
+        pytest.param(["--max-latency", 0.01], "latency", marks=pytest.mark.slow),
         (["--target", "ice40-up5k", "--units", 16, "--bits", 6], "device"),
     ],
 )
@@ -229,6 +229,7 @@ def test_without_synthesis_a_core_of_few_luts_and_many_flip_flops_is_refused(cli
     assert outcome.code == 1 and re.search("device binds .* logic cells", outcome.err)
 
 
+@pytest.mark.slow
 def test_units_follow_the_throughput_and_the_objective(cli):
     def best(*flags):
         return cli(*QUICK, "--max-fer", 0.03, "--no-synth", *flags, "--json").json
