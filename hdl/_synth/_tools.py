@@ -28,6 +28,7 @@ from ...model._support import (
     ToolError,
     check_disk_space,
     child_environment,
+    make_folder,
     memory_limit_hint,
     pip_install,
 )
@@ -64,10 +65,7 @@ def working_folder(out: str | os.PathLike[str] | None) -> Iterator[Path]:
         with tempfile.TemporaryDirectory(prefix="mfprpa-") as name:
             yield Path(name)
         return
-    try:
-        Path(out).mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"cannot make the folder {out}: {error.strerror}") from None
+    make_folder(out)
     yield Path(out).resolve()
 
 

@@ -26,6 +26,7 @@ from ._files import (
     decode_text,
     detect_encoding,
     locked,
+    make_folder,
     plain_characters,
     read_bytes,
     read_text,

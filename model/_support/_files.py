@@ -1,6 +1,7 @@
 """Reads small text files in any usual encoding, and writes files completely or not at all."""
 
 import codecs
+import errno
 import os
 import secrets
 import tempfile
@@ -99,7 +100,7 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
                 yield file
             return
         target = Path(path).resolve()
-        target.parent.mkdir(parents=True, exist_ok=True)
+        _make_with_parents(target.parent)
         draft = target.with_name(f".{secrets.token_hex(8)}.tmp")
         try:
             with draft.open("wb") as file:
@@ -148,7 +149,7 @@ def locked(
 
     target = Path(path).resolve()
     try:
-        target.parent.mkdir(parents=True, exist_ok=True)
+        _make_with_parents(target.parent)
         return FileLock(target.with_name(f".{target.name}.lock"), timeout=seconds).acquire()
     except Timeout:
         raise InputError(busy) from None
@@ -162,7 +163,7 @@ def write_files(folder: Path, files: Mapping[str, str]) -> None:
     No file is replaced until all have been written. Other files in the folder stay.
     """
     try:
-        folder.mkdir(parents=True, exist_ok=True)
+        _make_with_parents(folder)
         with tempfile.TemporaryDirectory(prefix=".mfprpa-", dir=folder) as drafts:
             for name, text in files.items():
                 Path(drafts, name).write_bytes(text.encode())
@@ -170,3 +171,21 @@ def write_files(folder: Path, files: Mapping[str, str]) -> None:
                 Path(drafts, name).replace(folder / name)
     except OSError as error:
         raise InputError(f"cannot write to {folder}: {error.strerror}") from None
+
+
+def make_folder(folder: str | os.PathLike[str]) -> None:
+    """Make `folder` and its parents if they are missing, or raise `InputError`."""
+    try:
+        _make_with_parents(Path(folder))
+    except OSError as error:
+        raise InputError(f"cannot make the folder {folder}: {error.strerror}") from None
+
+
+def _make_with_parents(folder: Path) -> None:
+    """Make `folder` and its parents. If a file is in the way, the `OSError` names that file."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except (FileExistsError, NotADirectoryError):
+        # The system's own words, "File exists", would seem to be about the file to be written.
+        in_the_way = next(each for each in (folder, *folder.parents) if os.path.lexists(each))
+        raise NotADirectoryError(errno.ENOTDIR, f"{in_the_way} is not a folder") from None

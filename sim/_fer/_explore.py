@@ -10,7 +10,7 @@ from pathlib import Path
 from ...model import Design, InputError
 from ...model._decoding import adapt
 from ...model._design import warn_of_ignored
-from ...model._support import Json, integer, warn
+from ...model._support import Json, integer, make_folder, warn
 from .._link import Channel, noise_level
 from .._parallel import in_order, open_pool
 from .._results import (
@@ -158,7 +158,7 @@ def explore(
     if out is not None:
         ResultFile(out).open()
     if save_failures is not None:
-        Path(save_failures).mkdir(parents=True, exist_ok=True)
+        make_folder(save_failures)
     with open_pool(workers=workers, scheduler=scheduler) as pool:
         decoders, shares, profiles, files = {}, None, None, None
         for decoder, auto in swept:

@@ -176,6 +176,8 @@ def test_ranges_are_exact():
         ("--ebn0 4:1:0.5", "never reaches"),
         ("--ebn0 1:4:0", "never reaches"),
         ("--ebn0 1:1.5:4", "FIRST:LAST:STEP"),
+        ("--ebn0 1:2:3:4", "write ebn0 as 2, 1,2,3 or FIRST:LAST:STEP, not '1:2:3:4'"),
+        ("--ebn0 1,", "write ebn0 as 2, 1,2,3 or FIRST:LAST:STEP, not '1,'"),
         ("--ebn0 nan", "must be a number"),
         ("--ebn0 1e9", "from -100 to 100"),
         ("--ebn0 0:10:1e-12", "limit of 10,000 points"),
@@ -186,6 +188,9 @@ def test_ranges_are_exact():
         ("--ebn0 1 --bits 3,float --rule exact", "needs floating point"),
         ("--ebn0 1 --float --frac auto", "fixed-point"),
         ("--ebn0 1 --float --saturation", "fixed-point"),
+        ("--ebn0 1 --scale auto --frac 1", "give either frac or scale"),
+        ("--ebn0 1 --select a.txt,,cyclic", "for --select has an empty item"),
+        ("--ebn0 1 --select a.txt,1,2", "typed out in a --select of their own"),
         ("--ebn0 1 --channel raleigh", "did you mean 'rayleigh'"),
         ("--ebn0 1 --errors 1.5", "errors must be"),
         ("--ebn0 1 --target-fer 0", "target_fer must be"),
@@ -205,6 +210,28 @@ def test_bad_options_get_one_line(fer, line, message):
     outcome = fer(line)
     assert (outcome.code, outcome.out, outcome.err.count("\n")) == (2, "", 1)
     assert message in outcome.err
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("--out mine/r.csv", "cannot write mine/r.csv: "),
+        ("--out mine/below/r.csv", "cannot write mine/below/r.csv: "),
+        ("--save-failures mine", "cannot make the folder mine: "),
+    ],
+)
+def test_a_file_in_the_place_of_a_folder_is_named(fer, line, message):
+    Path("mine").write_text("my own")
+    outcome = fer(f"--ebn0 1 {line}")
+    assert (outcome.code, outcome.out) == (2, "")
+    assert message in outcome.err and outcome.err.endswith("mine is not a folder\n")
+    assert {path.name: path.read_text() for path in Path().iterdir()} == {"mine": "my own"}
+
+
+def test_a_target_that_no_curve_crosses_gets_a_warning(fer):
+    outcome = fer("--ebn0 0,1 --errors 10 --target-fer 1e-4")
+    assert outcome.code == 0 and "not crossed" in outcome.out
+    assert "lacks a point of 10 errors on each side of 0.0001" in outcome.err
 
 
 def test_saved_failures_replay_in_cosim(cli):
