@@ -105,7 +105,20 @@ def _dispatch(argv: Sequence[str]) -> int:
 
 def _fail(message: object, code: int) -> int:
     print(f"mfprpa: {message}", file=sys.stderr)
+    try:
+        print(end="", flush=True)
+    except OSError:
+        _discard_output()
     return code
+
+
+def _discard_output() -> None:
+    """Give up on a standard output that cannot be written, such as a file on a full disk.
+
+    Python flushes standard output at exit. If that failed, it would print the error again and
+    change the exit code to 120.
+    """
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -137,9 +150,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     except CheckError as error:
         return _fail(error, 1)
     except BrokenPipeError:
-        # The program that reads our output, such as `head`, has all that it wants. Python flushes
-        # standard output at exit, and would report the same error if that were still the pipe.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        # The program that reads our output, such as `head`, has all that it wants.
+        _discard_output()
         return 0
     except OSError as error:
         where = f"{error.filename}: " if error.filename else ""
