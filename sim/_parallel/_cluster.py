@@ -93,8 +93,9 @@ class Cluster:
                 result = task.result()
             except KilledWorker:
                 future.set_exception(ToolError("one batch keeps killing workers; see their logs"))
-            except (CancelledError, OSError):
-                future.set_exception(_lost())
+            except (CancelledError, OSError) as error:
+                # The call itself may have raised this, say for a file that the worker lacks.
+                future.set_exception(error if task.status == "error" else _lost())
             except BaseException as error:
                 future.set_exception(error if self._client.status == "running" else _lost())
             else:

@@ -14,6 +14,7 @@ import psutil
 import pytest
 
 from mfprpa.model import CheckError, Design, InputError
+from mfprpa.model._support import ToolError
 from mfprpa.sim import Channel, read_results, simulate
 from mfprpa.sim._fer import _sweep
 from mfprpa.sim._parallel import _cluster
@@ -130,6 +131,8 @@ def test_a_write_that_runs_out_of_room_leaves_the_file_whole(tmp_path, expected)
         [*FER, "--ebn0", "1", "--workers", "1", "--out", out],
         capture_output=True,
         text=True,
+        # Under coverage, the child's own data file would pass the limit too.
+        env={name: value for name, value in os.environ.items() if not name.startswith("COVERAGE_")},
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (room, room)),
     )
     assert (done.returncode, done.stderr) == (
@@ -211,3 +214,67 @@ def test_a_scheduler_without_dask_says_what_to_install(cli, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     outcome = cli("fer", "--ebn0", 2, "--scheduler", "tcp://127.0.0.1:0")
     assert outcome.code == 2 and "pip install" in outcome.err
+
+
+def test_an_empty_scheduler_address_is_refused(cli):
+    outcome = cli("fer", "--ebn0", 2, "--scheduler", " ")
+    assert outcome.code == 2 and "the scheduler address is empty" in outcome.err
+
+
+@pytest.fixture
+def cluster():
+    """A Dask cluster with one worker, all within this process, which starts at once."""
+    from distributed import LocalCluster
+
+    options = {"n_workers": 1, "threads_per_worker": 1, "dashboard_address": "127.0.0.1:0"}
+    with LocalCluster(host="127.0.0.1", protocol="tcp://", processes=False, **options) as started:
+        yield started
+
+
+def test_a_cluster_without_workers_is_given_up_on(cli, cluster, monkeypatch):
+    monkeypatch.setattr(_cluster, "FIRST_WORKER_SECONDS", 0.1)
+    cluster.scale(0)
+    wait_for(lambda: not cluster.scheduler.workers)
+    outcome = cli("fer", "--ebn0", 2, "--scheduler", cluster.scheduler_address)
+    assert outcome.code == 2 and "no worker for 0.1 s; start some with" in outcome.err
+
+
+@pytest.mark.parametrize("found", ["0.0.1", ModuleNotFoundError("mfprpa")], ids=["old", "none"])
+def test_a_worker_without_this_version_is_named(cli, cluster, monkeypatch, found):
+    monkeypatch.setattr("distributed.Client.run", lambda *_, **__: {"node-7": found})
+    outcome = cli("fer", "--ebn0", 2, "--scheduler", cluster.scheduler_address)
+    assert outcome.code == 2 and "the worker node-7 lacks mfprpa" in outcome.err
+
+
+def test_a_cluster_passes_on_the_errors_of_a_call(cluster, tmp_path):
+    with open_pool(scheduler=cluster.scheduler_address) as pool:
+        with pytest.raises(InputError, match="must be below"):
+            pool.submit(Design, m=3, r=3).result(60)
+        with pytest.raises(FileNotFoundError, match="absent"):
+            pool.submit(open, tmp_path / "absent").result(60)
+
+
+def test_a_cluster_gives_up_on_a_call_that_kills_workers(cluster, tmp_path):
+    cluster.scheduler.allowed_failures = 0
+    [worker] = cluster.scheduler.workers.values()
+    with open_pool(scheduler=cluster.scheduler_address) as pool:
+        future = pool.submit(wait_for, (tmp_path / "go").exists)
+        wait_for(lambda: worker.processing)
+        # This is what the scheduler does when a worker's connection breaks.
+        cluster.sync(cluster.scheduler.remove_worker, worker.address, stimulus_id="died")
+        (tmp_path / "go").touch()
+        with pytest.raises(ToolError, match="one batch keeps killing workers"):
+            future.result(60)
+
+
+def test_a_lost_scheduler_fails_the_waiting_call_and_every_later_one(cluster, monkeypatch):
+    monkeypatch.setattr(_cluster, "CONNECT_SECONDS", 0.3)
+    with open_pool(scheduler=cluster.scheduler_address) as pool:
+        cluster.scale(0)
+        wait_for(lambda: not cluster.scheduler.workers)
+        waiting = pool.submit(int)
+        cluster.close()
+        with pytest.raises(ToolError, match="lost the Dask scheduler"):
+            waiting.result(60)
+        with pytest.raises(ToolError, match="lost the Dask scheduler"):
+            pool.submit(int).result(60)
