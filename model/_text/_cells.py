@@ -72,6 +72,8 @@ def _split_quoted(text: str) -> list[str]:
     quote = '"' if '"' in text else "'"
     outside = "x".join(text.split(quote)[::2])
     separator = _separator(outside) or ("\t" if "\t" in outside else " ")
+    # A whole row in one pair of quotes can exceed the `csv` module's usual limit on a cell.
+    csv.field_size_limit(max(csv.field_size_limit(), len(text)))
     reader = csv.reader([text], delimiter=separator, quotechar=quote, skipinitialspace=True)
     try:
         cells = [cell.strip() for cell in next(reader)]

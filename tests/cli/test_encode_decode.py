@@ -88,6 +88,7 @@ def test_bits_given_as_llrs_get_a_warning(cli):
         (["decode", "llrs"], "llrs, line 1: 32 values, but a frame has 128"),
         (["decode", "llrs", "-m", 5, "--hard"], "is not a bit"),
         (["decode", "llrs", "-m", 5, "--raw", "--decoder", "reed"], "--raw"),
+        (["encode", "whole", "-m", 3, "-r", 1, "-o", "a.mat"], "cannot write .mat files"),
         (["decode", "llrs", "--format", "flaot32"], "did you mean 'float32'"),
         (["decode", "llrs", "--llr-sign", "x"], "positive-one"),
         (["encode", "llrs", "-m", 2, "-r", 5], "did you mean -m 5 -r 2"),
@@ -97,9 +98,17 @@ def test_bits_given_as_llrs_get_a_warning(cli):
 def test_bad_input_gets_one_line(cli, arguments, message):
     np.savetxt("llrs", LLRS)
     Path("typo.toml").write_text("bitz = 4")
+    Path("whole").write_text("0 1 1 0")
     outcome = cli(*arguments)
     assert (outcome.code, outcome.out, outcome.err.count("\n")) == (2, "", 1)
     assert message in outcome.err
+    assert {path.name for path in Path().iterdir()} == {"llrs", "typo.toml", "whole"}
+
+
+def test_a_closed_standard_input_is_named(cli, monkeypatch):
+    monkeypatch.setattr(sys, "stdin", None)
+    outcome = cli("decode", "-")
+    assert outcome.code == 2 and "standard input is closed; name a file" in outcome.err
 
 
 def test_soft_output_keeps_the_inputs_sign(cli):

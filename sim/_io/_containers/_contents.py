@@ -13,6 +13,7 @@ from .._raw import numbered
 
 # Most containers' arrays have to be loaded whole, so their size needs a limit.
 MAX_VALUES = 1 << 27
+_TOO_LARGE = f"past the limit of {MAX_VALUES:,} values"
 # Matches the classes of MATLAB, and the types of Octave, that are plain arrays of numbers.
 NUMBERS = r"double|single|logical|bool|u?int\d+|((float|bool|u?int\d+) )?(matrix|scalar)"
 # Whether the program that wrote a file stores arrays by rows (NumPy) or by columns (MATLAB and
@@ -38,7 +39,7 @@ class Item(NamedTuple):
 def matrix(name: str, size: int, load: Callable, request: Request, order: Order) -> Item:
     """Return the item for a plain array of `size` numbers. Only a chosen one is loaded."""
     if size > MAX_VALUES:
-        return Item(name, size, f"past the limit of {MAX_VALUES:,} values, which .npy has not")
+        return Item(name, size, _TOO_LARGE)
     return Item(name, size, lambda: matrix_blocks(np.asarray(load()), request, order))
 
 
@@ -71,7 +72,8 @@ def read_chosen(request: Request, contents: Iterable[Item]) -> Blocks:
         raise request.several("arrays", described)
     [(name, _, read)] = chosen
     if not callable(read):
-        raise request.error(f"this is {read}; save the frames as one real matrix", shown(name))
+        form = "a .npy file, which has no limit" if read == _TOO_LARGE else "one real matrix"
+        raise request.error(f"this is {read}; save the frames as {form}", shown(name))
     return read()
 
 

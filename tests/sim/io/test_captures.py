@@ -75,6 +75,7 @@ REFUSED = {
     "a late start": (capture("s_axis_tdata[63:0],s_axis_tlast", ["1,1"] * 2), "line 3: by 's_axis"),
     "a new window": (capture("d[7:0]", beats(1)).replace("\n5,5,", "\n5,0,"), "line 8: by 'sample"),
     "no width": (capture("llr", ["0c"] * N), "line 3: give the width"),
+    "a wide probe": (capture("llr[31:0]", ["0c"] * N), "line 3: the probe has 32 bits"),
     "no radix": ("s_axis_tdata[15:0]\n" + "1020\n" * 8, "line 2: .*radix"),
     "two probes": (capture("a/llr[7:0],b/llr[7:0]", ["1,2"] * N), "'a/llr.*', 'b/llr"),
     "sorted by position": (
@@ -102,6 +103,12 @@ def test_a_doubt_within_the_data_is_an_error(read, case):
 def test_a_hole_in_a_stream_is_an_error(read):
     with pytest.raises(InputError, match="line 1: value 2 is empty"):
         read("1,," + table().partition(",")[2], layout="stream")
+
+
+def test_hexadecimal_words_of_several_bytes_get_one_warning_about_their_order(read, cli):
+    np.testing.assert_array_equal(read(STEPS.tobytes().hex(" ", 2), "a.hex", format="hex"), STEPS)
+    outcome = cli("decode", "-m", 4, "a.hex", "--format", "hex", "--raw")
+    assert outcome.code == 0 and outcome.err.count("words are read from the left") == 1
 
 
 def test_whole_frames_are_not_left_out_in_silence(read):

@@ -115,6 +115,18 @@ def with_results(content, result, *, stale):
     return packed.getvalue()
 
 
+def zipped(members):
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w") as archive:
+        for name, content in members.items():
+            archive.writestr(name, content)
+    return packed.getvalue()
+
+
+def matlab_empty(file):
+    of_class(file, "llr", "double", np.zeros(2, np.uint64)).attrs["MATLAB_empty"] = 1
+
+
 READ = {
     "a field": (mat(rx={"llr": LLRS}, ebn0=EBN0), "rx.llr"),
     "the only field": (mat(run={"rx": {"y": LLRS, "snr": 2}, "note": "a title " * 9}), None),
@@ -175,12 +187,35 @@ REFUSED = {
     "a sheet of formulas": (workbook(a=[["=1+1"] * N], b=LLRS.tolist()), "'a', 'b'"),
     "formulas stored as 0": (with_results(workbook(a=FORMULAS), 0, stale=True), "cell B2"),
     "xz": (lzma.compress(table().encode()), "compressed"),
+    "zip": (zipped({"a.csv": table()}), "an archive of other files; unpack it"),
+    "npz with a table": (
+        zipped({"a.csv": table(), "y.npy": saved(np.save, LLRS)}),
+        "'a.csv' of another format, 'y'",
+    ),
+    "hdf5, nothing": (plain(), "holds no numeric array"),
+    "7.3, an empty array": (h5(matlab_empty), "'llr': this is empty"),
 }
 
 
 @pytest.mark.parametrize("case", REFUSED)
 def test_what_could_be_the_llrs_is_never_passed_over(read, case):
     content, message = REFUSED[case]
+    with pytest.raises(InputError, match=message):
+        read(content)
+
+
+@pytest.mark.parametrize(
+    ("module", "content", "message"),
+    [
+        ("_contents", mat(llr=LLRS), "'llr': this is past the limit of .* as a .npy file"),
+        ("_octave", octave(llr=LLRS), "past the limit of 1 GiB for text; save it with -v7"),
+    ],
+    ids=["mat", "octave"],
+)
+def test_a_container_past_the_limit_names_a_form_that_is_not(
+    read, monkeypatch, module, content, message
+):
+    monkeypatch.setattr(f"mfprpa.sim._io._containers.{module}.MAX_VALUES", N)
     with pytest.raises(InputError, match=message):
         read(content)
 

@@ -1,3 +1,4 @@
+import csv
 import gzip
 import io
 import json
@@ -249,6 +250,8 @@ def with_first(cell, text=None):
         ("1.0e+03 *\n" + table(" "), "line 1: .*rounded display"),
         (np.array2string(LLRS, threshold=4), "line 1: NumPy left values out"),
         (str(LLRS.tolist())[:-1], "line 1: this bracket never closes"),
+        (str(LLRS.tolist()) + "]", "line 1: ']' closes no bracket"),
+        ("".join(f"title {z}x\n" for z in range(201)) + table(), "line 1: .* not a row of numbers"),
         (str(LLRS.reshape(-1, 8)), "line 1: 8 values"),
         ("id," + HEADER + each_line("{0},{1}\n") + table(), "line 5: 16 cells"),
         ("0110" * 2, "line 1: 8 values"),
@@ -265,6 +268,8 @@ def with_first(cell, text=None):
         (BINARIES["packed.mat"][:-30], "not a whole .mat"),
         (saved(np.save, LLRS.T), "16 x 3 values.*--layout columns"),
         (saved(np.save, LLRS * 1j), "complex"),
+        (saved(np.save, LLRS.ravel()[1:]), "holds 47 values, but a frame has 16"),
+        (saved(scipy.io.savemat, {"x": LLRS.reshape(3, 2, 8)}), "3 x 2 x 8 values; reshape it"),
         (saved(np.save, np.array([{}] * N)), "objects"),
         (saved(np.save, np.where(LLRS == LLRS[1, 4], np.nan, LLRS)), r"frame \d, value \d+: NaN"),
         (saved(scipy.io.savemat, {"x": LLRS, "y": LLRS}), "'x', 'y'.*--variable"),
@@ -294,6 +299,34 @@ def test_a_cut_file_gives_its_whole_frames_and_then_the_error(tmp_path, name, co
     with pytest.raises(InputError, match=message):
         batches.extend(read_llrs(tmp_path / name, N))
     np.testing.assert_array_equal(np.concatenate(batches), LLRS[:2])
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "message"),
+    [
+        (table(rows=LLRS.T[:-1]), {"layout": "columns"}, "line 15: the columns end after 15 rows"),
+        (table(rows=LLRS.T) * 2, {"layout": "columns"}, "line 17: one row too many"),
+        (BINARIES["a.f32"], {"format": "float32", "layout": "columns"}, "leave out --layout"),
+        (BINARIES["a.npz"], {"variable": "lrs"}, "unknown variable 'lrs'.*did you mean 'llrs'"),
+        (TEXTS["matlab line"], {"variable": "lr"}, "unknown variable 'lr'.*did you mean 'llr'"),
+        ("0a ff", {"format": "hex", "reader": read_bits}, "write bits as 0 and 1"),
+    ],
+    ids=range(6),
+)
+def test_an_option_that_does_not_suit_the_file_is_refused(read, content, options, message):
+    with pytest.raises(InputError, match=message):
+        read(content, **options)
+
+
+def test_a_variable_that_a_table_of_frames_cannot_have_gets_a_warning(read):
+    np.testing.assert_array_equal(read(TEXTS["header"], variable="x"), LLRS)
+    assert len(read.warnings) == 1 and "--variable has no effect" in read.warnings[0]
+
+
+def test_a_quoted_line_may_pass_the_csv_modules_limit_on_a_cell(read, request):
+    usual = csv.field_size_limit(20)
+    request.addfinalizer(lambda: csv.field_size_limit(usual))
+    np.testing.assert_array_equal(read(TEXTS["quoted lines"]), LLRS)
 
 
 def test_raw_llrs_are_whole(read):

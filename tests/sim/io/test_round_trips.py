@@ -104,6 +104,24 @@ def test_soft_output_reads_back(cli, name):
     assert "line 5: this is not a whole row" in cli("decode", "-m", 4, name, "--hard").err
 
 
+@pytest.mark.parametrize(
+    ("damage", "message"),
+    [
+        (lambda text: text + "0_zz\n", "frame 5: a line of it is not a beat"),
+        (lambda text: text[: text.rindex("\n", 0, -1)], "frame 5: 3 bytes, but a frame has 4"),
+        (lambda text: text[: text.index("\n// frame")], "no frames"),
+    ],
+    ids=["a bad line", "a beat lost", "only the head"],
+)
+def test_damaged_vectors_are_refused(cli, no_verilog, damage, message):
+    generate(SMALL["half a byte"], ".", name="top", vectors=4)
+    path = Path("top_encoder_out.hex")
+    path.write_text(damage(path.read_text()))
+    outcome = cli("decode", path, "--hard", "--design", "top.json", "-o", "words.txt")
+    assert outcome.code == 2 and message in outcome.err
+    assert not Path("words.txt").exists()
+
+
 def test_text_under_a_binary_name_gets_advice_that_works(cli):
     Path("sent.txt").write_text("0110\n")
     assert "--format text" in cli("encode", "-m", 3, "-r", 1, "sent.txt", "-o", "word.u8").err
