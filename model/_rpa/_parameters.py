@@ -150,7 +150,8 @@ class RpaParameters(Algorithm, ABC):
         if self.format.bits is not None and self.code.r:
             self.format.check_fht(self.leaf_m)
         if self.own_weight not in OWN_WEIGHTS:
-            raise InputError(f"own_weight must be one of {OWN_WEIGHTS}, not {self.own_weight}")
+            weights = ", ".join(map(str, OWN_WEIGHTS))
+            raise InputError(f"own_weight must be one of {weights}, not {self.own_weight}")
         if self.select in TABULATED_SELECTIONS and self.fods > MAX_TABULATED_FODS:
             raise InputError(
                 f"{self.select} selection takes at most {MAX_TABULATED_FODS:,} FODs a frame, "

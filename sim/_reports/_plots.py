@@ -165,7 +165,7 @@ def _check_drawable(drawn: list[list[Point]], metric: str, ml_bound: bool) -> No
         names = snr_name([curve[0] for curve in drawn]).replace(" or ", " and ")
         raise InputError(f"{names} cannot share an axis; plot those results apart")
     if ml_bound and metric != "fer":
-        raise InputError("the ML bound is one on frame errors; leave it out, or plot fer")
+        raise InputError("the ML bound applies only to frame errors; leave it out, or plot fer")
 
 
 def new_figure(width: float = 6.4, height: float = 4.6) -> Figure:

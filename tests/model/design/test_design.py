@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from mfprpa.model import Design, InputError, Plan
+from mfprpa.model import Design, InputError, NumberFormat, Plan, decode, make_decoder
 from tests.paths import DATA
 
 STORED = DATA / "every-option-v1.toml"
@@ -128,6 +128,12 @@ def test_plan_saves_a_preset_with_changes(cli):
         (["--plan", "0"], "from 1 to 127"),
         (["--plan", "8:4"], "wrong depth"),
         (["--plan", "8,,4"], "cannot read the plan"),
+        (["-r", 4, "--plan", "7:(3:2"], "cannot read the plan '7:(3:2' (unexpected end)"),
+        (["--plan", ",".join("1" * 33)], "at most 32 iterations at each level"),
+        (["-m", 8, "-r", 4, "--select", "random"], "random selection takes at most 400,000 FODs"),
+        (["--own-weight", 3], "own_weight must be one of 0, 1, 2, 4, 8, not 3"),
+        (["--target", "xc7"], "xc7 has no area estimate; run synth --target xc7"),
+        (["--code", "110,011", "-k", 3], "k must be"),
         (["--plan", "8", "--prune", "1,1,1"], "either plan"),
         (["--bits", 9], "from 2 to 8"),
         (["--bits", 4, "--float"], "not both"),
@@ -152,3 +158,41 @@ def test_bad_options_get_one_line(cli, options, cause):
 def test_an_unknown_key_suggests_the_nearest():
     with pytest.raises(InputError, match="did you mean 'iterations'"):
         Design.from_options({"iteratons": 2})
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: Design(reed="yes"), "reed must be true or false, not 'yes'"),
+        (lambda: Design(m=10**5000), "m must be .* not a number of more than 30 digits"),
+        (lambda: NumberFormat(frac=1, scale=2), "give either frac or scale"),
+        (lambda: decode(make_decoder("sc", m=2, r=1), [1, 2, 3, 4], raw=True), "takes real LLRs"),
+        (lambda: Design(bits=None).limit, "needs a fixed-point design"),
+        (lambda: Design(decoder="ensemble").schedule, "ensemble has no schedule"),
+        (lambda: Design(code="3gpp-32").shift(3), "masks has no schedule and no accumulator"),
+        (
+            lambda: decode(Design(code="3gpp-32", per_frame=True), [[1] * 32, [1] * 20]),
+            "give frames of one length in each call",
+        ),
+    ],
+    ids=range(8),
+)
+def test_a_bad_call_in_python_names_its_cause(call, message):
+    with pytest.raises(InputError, match=message):
+        call()
+
+
+def test_a_design_is_not_saved_below_a_file(tmp_path):
+    (tmp_path / "mine").write_text("my own")
+    with pytest.raises(InputError, match=r"cannot write .*d.toml: .*mine is not a folder"):
+        Design().save(tmp_path / "mine" / "d.toml")
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["my own"]
+
+
+def test_a_design_file_past_the_limit_is_refused(cli, monkeypatch):
+    monkeypatch.setattr("mfprpa.model._design._file.MAX_FILE_BYTES", 1000)
+    Path("d.toml").write_text("m = 5".ljust(1000))
+    assert Design.load("d.toml").m == 5
+    Path("d.toml").write_text("m = 5".ljust(1001))
+    outcome = cli("plan", "--design", "d.toml")
+    assert outcome.code == 2 and "d.toml is larger than the limit of 1,000 bytes" in outcome.err

@@ -106,6 +106,7 @@ def test_inner_lists_in_every_form(read, content):
         ("1 2: (1)\n", 2, "take no inner lists"),
         ("1: (1 2) 2: (3)\n", 3, "direction 2 have the counts 1, but .* have 2"),
         ("1: (" * 50, 3, "more levels"),
+        ("[[(1, [[2]]) (3, [[4]])]]", 3, "is not a list of Python or JSON; write inner lists as"),
         ("1 2\n" * 33, 2, "line 33, iteration 33: a level has at most 32 iterations"),
         ("1 " * 4097, 2, "at most 4,096 directions"),
         ("1 2\n", 1, "without projections"),
@@ -149,3 +150,16 @@ def test_python_takes_lists_arrays_and_pairs():
     assert Design(m=4, select=np.array([[1, 2], [3, 4]])).select == "1,2/3,4"
     assert Design(m=4, select=[range(1, 4)]).select == "1,2,3"
     assert Design(m=4, r=3, select=PAIRS).select == NESTED
+
+
+def test_lists_that_hold_themselves_are_refused():
+    lists = [[]]
+    lists[0].append((1, lists))
+    with pytest.raises(InputError, match="more levels of inner lists than any code"):
+        Design(m=4, r=3, select=lists)
+
+
+def test_too_many_directions_are_refused_where_they_pass_the_limit(read, monkeypatch):
+    monkeypatch.setattr("mfprpa.model._rpa._lists._structure.MAX_DIRECTIONS", 5)
+    with pytest.raises(InputError, match=r"line 2, iteration 2: .* limit of 5 directions here"):
+        read("9 8 7\n6 5 4\n3\n")

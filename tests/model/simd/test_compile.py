@@ -84,6 +84,21 @@ def test_folders_that_cannot_be_written(package, tmp_path):
     assert run_kernel(package, XDG_CACHE_HOME=blocked) == "compiled 1"
 
 
+@pytest.mark.slow
+def test_a_kernel_runs_with_no_cache_at_all(package, tmp_path):
+    (tmp_path / "cache/mfprpa").mkdir(parents=True)
+    (tmp_path / "cache/mfprpa/kernels").touch()
+    assert run_kernel(package) == "compiled 1"
+    assert not list(tmp_path.rglob("*.nbi"))
+
+
+@pytest.mark.slow
+def test_a_numba_whose_private_calls_have_changed_still_compiles(package):
+    changed = "from mfprpa.model._simd import _compile\n_compile.rtsys = None"
+    (package / "kernel.py").write_text(changed + KERNEL)
+    assert run_kernel(package) == "compiled 1"
+
+
 def test_numbas_own_setting_names_the_folder(package, tmp_path):
     assert run_kernel(package, NUMBA_CACHE_DIR=tmp_path / "own") == "compiled 1"
     assert [path.parents[1].name for path in tmp_path.rglob("*.nbi")] == ["own"]

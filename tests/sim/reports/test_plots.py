@@ -77,9 +77,17 @@ def test_the_loss_table_from_a_file(cli, results):
         (["empty.csv", "-o", "a.png"], "no points"),
         ([SAMPLE, "-o", "a.png"], "cannot share an axis"),
         (["r.csv", "-o", "a.png", "--metric", "wer"], "unknown metric"),
+        (["r.csv", "-o", "a.png", "--metric", "ber", "--ml-bound"], "only to frame errors"),
     ],
 )
 def test_bad_input(cli, results, arguments, message):
     Path("empty.csv").touch()
     outcome = cli("plot", *arguments)
     assert outcome.code == 2 and message in outcome.err and not list(Path().glob("a.*"))
+
+
+def test_too_many_curves_are_refused(cli, results, monkeypatch):
+    monkeypatch.setattr("mfprpa.sim._reports._plots.MAX_CURVES", 1)
+    outcome = cli("plot", results, "-o", "a.png")
+    assert outcome.code == 2 and "a plot takes at most 1 curves, not" in outcome.err
+    assert not Path("a.png").exists()
