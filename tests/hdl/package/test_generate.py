@@ -283,6 +283,7 @@ def test_the_encoder_equals_the_model_with_no_gaps(design, tmp_path):
     [
         (["--name", "module"], "keyword"),
         (["--name", "logic"], "keyword"),
+        (["--name", "std"], "reserved by Verilog tools; try std_decoder"),
         (["--name", "2fast"], "not a Verilog identifier"),
         (["--name", "../up"], "not a Verilog identifier"),
         (["--name", "a\n"], "not a Verilog identifier"),

@@ -22,6 +22,7 @@ from mfprpa.hdl._synth._watch import Watch
 from mfprpa.hdl._synth._wrapper import wrapper_area, wrapper_verilog
 from mfprpa.hdl._verilog._source import Module, read_modules
 from mfprpa.model import Design, InputError
+from mfprpa.model._support import memory_limit_hint
 
 TINY = ("-m", 2, "-r", 1, "--bits", 3)
 
@@ -286,6 +287,19 @@ def test_an_error_after_abc_is_not_lost(tmp_path):
     (tmp_path / "a.v").write_text("module a(input p, q, output y); assign y = p & q; endmodule")
     with pytest.raises(ToolError, match="No such command: nonsense"):
         run_yosys(["read_verilog a.v", "techmap", "abc", "nonsense"], tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("script", "reason"), [("exit 3", "exit code 3"), ("kill -9 $$", "it was ended by signal 9")]
+)
+def test_a_tool_that_ends_without_a_word_is_explained(tmp_path, script, reason):
+    with pytest.raises(ToolError, match=f"Yosys failed: {reason}"):
+        run_program(["sh", "-c", script], tmp_path, log="log", name="Yosys")
+
+
+def test_a_system_without_resource_limits_gets_no_hint_about_them(monkeypatch):
+    monkeypatch.setitem(sys.modules, "resource", None)
+    assert memory_limit_hint() is None
 
 
 def test_a_long_step_reports_its_log(tmp_path, monkeypatch):

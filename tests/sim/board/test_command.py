@@ -1,10 +1,12 @@
 """`mfprpa board check`, on a simulated board whose core is sound or faulty."""
 
+import errno
 import json
 import shlex
 import sys
 from functools import cache
 from types import SimpleNamespace
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -124,3 +126,19 @@ def test_without_pyserial_one_line_says_how_to_get_it(cli, monkeypatch):
     outcome = cli("board", "check", "--port", "absent", *TINY)
     assert (outcome.code, outcome.err.count("\n")) == (2, 1)
     assert f"{shlex.quote(sys.executable)} -m pip install pyserial" in outcome.err
+
+
+def test_a_port_that_the_user_may_not_open_names_the_group_to_join(cli, monkeypatch):
+    # Real permissions would not stop root.
+    monkeypatch.setattr("serial.Serial.open", Mock(side_effect=OSError(errno.EACCES, "denied")))
+    outcome = cli("board", "check", "--port", "absent", *TINY)
+    assert outcome.code == 2 and "permission denied; on Linux, join the group" in outcome.err
+
+
+def test_a_simulator_that_ends_early_is_named(cli, monkeypatch):
+    for name in ("verilog", "top_verilog"):
+        monkeypatch.setattr(_simulated, name, lambda *_: "")
+    monkeypatch.setattr(_simulated, "compile_board", lambda *_: ["true"])
+    outcome = cli(*CHECK)
+    assert (outcome.code, outcome.out) == (2, "")
+    assert "the simulator of the board ended early" in outcome.err

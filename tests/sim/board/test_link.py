@@ -108,6 +108,26 @@ def test_a_wrong_byte_is_a_fault_of_the_link_and_the_next_run_is_clean(board, cl
     assert (verdict.failure, verdict.frames) == (None, 3)
 
 
+def test_a_reply_that_lacks_its_last_byte_times_out(board, clean_counts):
+    line = Line(board, "received", clean_counts["received"] - 1, lambda byte: [])
+    with pytest.raises(LinkError, match=r"nothing came for .* s, so a byte was lost"):
+        play_episodes(line, DESIGN, FEW)
+
+
+@pytest.mark.parametrize(
+    ("alter", "fault"),
+    [
+        (lambda results: _host.Reply(results * 2, stuck=False), "2 frames went in and 4 came out"),
+        (lambda results: _host.Reply(results[:1], stuck=True), "the core hung after 1 of 2 frames"),
+    ],
+    ids=["repeats", "takes no more beats"],
+)
+def test_a_core_that_gives_too_many_or_too_few_frames_is_named(board, monkeypatch, alter, fault):
+    exchange = Host._exchange
+    monkeypatch.setattr(Host, "_exchange", lambda *given: alter(exchange(*given).results))
+    assert play_episodes(board, DESIGN, FEW).faults == [f"{fault} (few)"]
+
+
 def test_a_glitch_is_ignored_and_a_break_is_a_fault_of_the_link(board):
     host, beats = Host(board, DESIGN), FEW[0].beats(DESIGN.code, DESIGN.core)
     board.drive([(0, 0.25), (1, 12)])

@@ -169,6 +169,8 @@ def test_early_exit_is_quicker_on_a_cleaner_channel():
         (("--verilog", "empty"), "holds no decoder core"),
         (("--verilog", "core.v"), "s_axis_tdata has 16 bits where 64 are expected"),
         (("--verilog", "core.v", "--top", "iner"), "did you mean 'inner'"),
+        (("--verilog", "two.v"), "holds several cores; choose one with --top: inner, outer"),
+        (("-o", "empty"), "cannot make the folder empty: empty is not a folder"),
         (("--input", "empty"), "empty"),
         (("--waves", "absent/a.vcd"), "cannot write"),
     ],
@@ -176,6 +178,7 @@ def test_early_exit_is_quicker_on_a_cleaner_channel():
 def test_bad_input_gets_one_line(cli, inner, arguments, message):
     Path("empty").touch()
     Path("core.v").write_text(inner)
+    Path("two.v").write_text(altered(inner))
     outcome = cli("cosim", *arguments)
     assert (outcome.code, outcome.out, outcome.err.count("\n")) == (2, "", 1)
     assert message in outcome.err
@@ -204,6 +207,70 @@ def test_without_a_compiler_icarus_stands_in_or_the_fix_is_named(monkeypatch, tm
     monkeypatch.setenv("PATH", str(tmp_path))
     with pytest.raises(InputError, match=r"apt install g\+\+.*apt install iverilog"):
         choose_simulator(None)
+
+
+@pytest.mark.parametrize(
+    ("variable", "simulator", "message"),
+    [("PATH", "icarus", "Icarus Verilog is not installed"), ("CXX", "verilator", "C++ compiler")],
+)
+def test_a_simulator_that_cannot_run_is_refused(cli, monkeypatch, variable, simulator, message):
+    monkeypatch.setenv(variable, "absent")
+    outcome = cli("cosim", "--simulator", simulator)
+    assert outcome.code == 2 and message in outcome.err and "apt install" in outcome.err
+
+
+def test_a_cocotb_without_its_verilator_library_is_named(cli, monkeypatch):
+    monkeypatch.setattr("cocotb_tools.config.lib_name_path", lambda *_: Path("absent"))
+    outcome = cli("cosim", "--simulator", "verilator")
+    assert outcome.code == 2 and "cocotb has no Verilator library" in outcome.err
+
+
+def test_a_python_without_its_shared_library_is_named(cli, inner, monkeypatch):
+    monkeypatch.delenv("LIBPYTHON_LOC", raising=False)
+    monkeypatch.setattr("find_libpython.find_libpython", lambda: None)
+    outcome = cli("cosim", *write_core(inner, "inner"), *ICARUS, "--frames", 1)
+    assert outcome.code == 2 and "or set LIBPYTHON_LOC to its path" in outcome.err
+
+
+def test_a_users_folder_with_the_name_of_a_build_folder_stays(cli):
+    (mine := Path("out", _verilator.OBJECTS, "mine.txt")).parent.mkdir(parents=True)
+    mine.write_text("my own")
+    outcome = cli("cosim", "-o", "out")
+    assert outcome.code == 2 and "--force" in outcome.err and mine.read_text() == "my own"
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"k": 2}, "k is the number of message bits in the frames of inputs"),
+        ({"inputs": np.zeros((0, 8))}, "the input has no frames"),
+        ({"inputs": np.ones((3, 8))}, "the input has more than 2 frames; give --frames"),
+    ],
+)
+def test_bad_frames_in_python_are_refused(monkeypatch, options, message):
+    monkeypatch.setattr("mfprpa.sim._cosim._cosimulate.MAX_FRAMES", 2)
+    with pytest.raises(InputError, match=message):
+        cosimulate(TINY, simulator="icarus", **options)
+
+
+def test_options_unlike_the_manifests_get_a_warning_and_a_users_file_stays(cli, inner):
+    Path("mfprpa-mismatch.txt").write_text("my own")
+    outcome = cli("cosim", *write_core(inner, "inner"), *ICARUS, "--frames", 8, "--plan", 1)
+    assert outcome.code == 1 and "the options differ from those in my core.json" in outcome.err
+    assert re.search(r"the frame was not saved \(.*\); name a folder with -o", outcome.err)
+    assert Path("mfprpa-mismatch.txt").read_text() == "my own"
+
+
+@pytest.mark.slow
+def test_a_mismatch_of_a_per_frame_core_is_saved_with_its_size(cli):
+    design = Design(code="1111,0101,0011", length=6, bits=3, per_frame=True, llrs_per_beat=2)
+    Path("a.json").write_text(json.dumps(manifest(design, "outer")))
+    Path("a.v").write_text(altered(verilog(design, "inner"), m_axis_tdata="~good_m_axis_tdata"))
+    Path("llrs.txt").write_text("3 -2 1 2 -3")
+    core = ("--verilog", "a.v", *ICARUS)
+    outcome = cli("cosim", *core, "-k", 2, "--length", 5, "--raw", "--input", "llrs.txt")
+    assert outcome.code == 1 and "add -k 2 --length 5 --raw --input" in outcome.err
+    assert np.loadtxt("mfprpa-mismatch.txt").tolist() == [3, -2, 1, 2, -3]
 
 
 def test_an_empty_verilator_package_gives_way_to_path_or_icarus(monkeypatch, tmp_path):

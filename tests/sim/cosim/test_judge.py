@@ -30,3 +30,11 @@ def test_one_decoding_gives_a_frames_word_and_its_due_latency(monkeypatch, late)
     faults = core.check(bench, [episode]).faults
     assert batches == [1]
     assert ["of the model's work" in each for each in faults] == ([True] if late else [])
+
+
+def test_a_record_that_lacks_an_episode_cannot_pass():
+    design = Design(m=3, r=1)
+    core = DeviceUnderTest(design, "", "top", promised_cycles(design))
+    bench = SimpleNamespace(run=lambda *_, **__: {"fault": None, "episodes": []})
+    verdict = core.check(bench, [core.stimuli(ebn0=3).noisy("a frame", 1)])
+    assert verdict.faults == ["the bench stopped early"] and verdict.failure

@@ -183,6 +183,12 @@ def test_a_users_own_save_file_stays(cli):
     assert Path("a.gtkw").read_text() == "my own view"
 
 
+def test_a_path_that_gtkwave_cannot_read_gets_a_waveform_but_no_save_file(cli):
+    outcome = cli(*TINY, "a\tb.vcd")
+    assert outcome.code == 0 and "cannot read a path with control characters" in outcome.err
+    assert [path.name for path in Path().iterdir()] == ["a\tb.vcd"]
+
+
 @pytest.mark.slow
 def test_stages_that_an_edited_core_lacks_are_left_out(cli):
     Path("edited.v").write_text(verilog(Design(m=2, r=1)).replace("sum_2_", "renamed_"))

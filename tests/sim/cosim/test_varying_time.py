@@ -5,8 +5,9 @@ import json
 import pytest
 
 from mfprpa.hdl import manifest, timing, verilog
-from mfprpa.model import Design
+from mfprpa.model import CheckError, Design
 from mfprpa.sim import cosimulate
+from mfprpa.sim._cosim._periods import measure_periods
 
 DESIGN = Design(m=3, plan="3,3", bits=3, early_exit=True, llrs_per_beat=4, pipeline="shallow")
 LOOSE = {
@@ -47,3 +48,11 @@ def test_streams_of_every_hardness_are_sent(run):
 )
 def test_each_bound_of_the_manifest_is_checked(run, bounds, message):
     assert message in " ".join(run(**bounds).faults)
+
+
+@pytest.mark.slow
+def test_no_mean_period_is_given_for_a_core_that_differs_from_the_model(monkeypatch):
+    other = verilog(DESIGN.replace(bits=2))
+    monkeypatch.setattr("mfprpa.sim._cosim._dut.verilog", lambda *_, **__: other)
+    with pytest.raises(CheckError, match="m_axis_tdata position"):
+        measure_periods(DESIGN, [0], frames=20, simulator="icarus")

@@ -162,3 +162,9 @@ def test_metrics_of_detection_need_a_design_that_detects(cli):
     assert "has no effect" in cli(*plain, "--noise-frames", 100).err
     with pytest.raises(InputError, match="no frames of noise alone"):
         plot([run(noise_frames=0)], metric="false-alarms")
+
+
+def test_no_scale_is_chosen_if_noise_saturates_at_all_of_them(cli):
+    outcome = cli("fer", *FLAGS, "--scale", "auto", "--ebn0", "0,60", "--max-frames", 100)
+    assert (outcome.code, outcome.out) == (2, "")
+    assert "at every scale, so --false-alarm cannot hold" in outcome.err

@@ -103,9 +103,19 @@ def test_fer_adds_the_profile_to_the_saturation_and_draws_it(cli):
     assert "--force" in cli(*line.split(), "--saturation-plot", "mine.svg").err
 
 
+def test_a_plot_of_too_many_designs_shows_the_first_with_a_warning(cli, monkeypatch):
+    monkeypatch.setattr("mfprpa.sim._reports.MAX_PROFILES", 1)
+    line = "fer -m 3 -r 1 --bits 3,4 --ebn0 1 --errors 5 --workers 1 --saturation-plot use.svg"
+    outcome = cli(*line.split())
+    assert outcome.code == 0 and "use.svg shows only the first 1 of the 2 designs" in outcome.err
+    assert "3 bits" in Path("use.svg").read_text()
+
+
 def test_what_has_no_profile_is_refused():
     with pytest.raises(InputError, match="fixed-point"):
         profile(Design(m=4, bits=None), CHANNEL)
+    with pytest.raises(InputError, match="at most 1,000,000 FODs a frame, not 5,062,272"):
+        profile(Design(m=9, r=4), CHANNEL)
     with pytest.raises(InputError, match="1 to 8"):
         plot_profile([])
 

@@ -5,6 +5,7 @@ import json
 import re
 from html import unescape
 from pathlib import Path
+from unittest.mock import Mock
 
 import pytest
 
@@ -129,6 +130,16 @@ def test_a_tools_message_reaches_the_report_as_text(cli, monkeypatch):
     assert cli("run", *QUICK, "-o", "out").code == 1
     page = Path("out/report.html").read_text(encoding="utf-8")
     assert "&lt;script&gt;alert(1)" in page and "<script" not in page
+
+
+def test_a_slow_sweep_is_left_out_and_a_broken_tool_still_gets_a_report(cli, monkeypatch):
+    monkeypatch.setattr("mfprpa.sim._widths._sweep._QUICK_WORK", 0)
+    monkeypatch.setattr(_flow, "generate", Mock(side_effect=_flow.ToolError("Yosys failed")))
+    outcome = cli("run", *QUICK, "--widths", 5, "-o", "out")
+    assert "left out: this decoder is too slow for a quick sweep; run mfprpa widths" in outcome.err
+    assert outcome.code == 2 and outcome.err.endswith("error: Yosys failed\n")
+    page = Path("out/report.html").read_text(encoding="utf-8")
+    assert "Yosys failed" in page and not Path("out/widths.png").exists()
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from mfprpa.hdl import estimate_luts
-from mfprpa.model import Design
+from mfprpa.model import Design, InputError
 from mfprpa.sim import Channel, losses, read_results, simulate, sweep_widths
 from mfprpa.sim._widths import _sweep
 
@@ -115,6 +115,7 @@ def test_a_decoder_without_mixed_widths_compares_whole_ones(cli, design):
     [
         ("--float", "fixed-point"),
         ("--widths 3,9", "a width"),
+        ("-m 9 -r 4", "a search takes at most 1,000,000 FODs a frame"),
         ("--errors 10", "errors"),
         ("--target-fer 0.5", "target_fer"),
         ("--target xc7", "no area estimate"),
@@ -129,3 +130,20 @@ def test_bad_input_is_refused_before_any_work(cli, flags, message):
     outcome = cli("widths", *flags.split())
     assert (outcome.code, outcome.err.count("\n")) == (2, 1) and message in outcome.err
     assert [each.name for each in Path().iterdir()] == ["mine.csv"]
+
+
+def test_a_sweep_needs_a_width():
+    with pytest.raises(InputError, match="widths is empty"):
+        sweep_widths(DESIGN, widths=[])
+
+
+def test_a_design_whose_loss_is_out_of_reach_gets_a_warning(cli):
+    outcome = cli("widths", "-m", 4, "--bits", 2, "--scale", 0.01, *FEW)
+    assert outcome.code == 0 and "no loss for given: it is over 3 dB" in outcome.err
+
+
+def test_a_target_that_floating_point_does_not_cross_fails_the_sweep(cli, monkeypatch):
+    monkeypatch.setattr(_sweep, "working_ebn0", lambda *_: 40)
+    outcome = cli("widths", "-m", 4, *FEW, "-o", "w.png")
+    assert outcome.code == 1 and "floating point does not cross a FER of 0.1" in outcome.err
+    assert not list(Path().iterdir())
