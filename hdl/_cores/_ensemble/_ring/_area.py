@@ -26,12 +26,14 @@ def count_ring(counts: LogicCounts, timing: RingTiming) -> None:
         counts.add_memory(state_layout(timing).size, timing.time_slots)
         counts["registers"] += state_layout(timing).size
 
-    # The threshold's adders and its queue.
+    # The threshold's adders, and the place where it waits.
     if timing.stop.accept is not None:
         tree_bits = code.n // slot_cycles * (root.format.limit.bit_length() + 2)
         counts["sums"] += tree_bits + root.score_bits * (2 + timing.stop.accept.bit_count())
-        counts.add_memory(root.score_bits, timing.time_slots)
-        counts["registers"] += root.score_bits * timing.threshold_relays
+        if timing.threshold_in_registers:
+            counts["registers"] += root.score_bits * timing.threshold_wait
+        else:
+            counts.add_memory(root.score_bits, timing.time_slots)
 
     # The comparators of the stopping rules.
     counts["sums"] += group.units * root.score_bits * (3 + group.rounds)

@@ -16,7 +16,8 @@ class Threshold(wiring.Component):
     word contradict `accept` 256ths of the total. So the threshold is
     `total - total * accept / 128`, rounded up.
 
-    The threshold is worked out again in every pass, and waits in a queue for the pass's scores.
+    The threshold is worked out again in every pass, and waits for the pass's scores in a queue or
+    in a line of registers.
 
     Parameters:
         timing: The ring's schedule, with the value of `accept`.
@@ -56,13 +57,15 @@ class Threshold(wiring.Component):
         late_total = delayed(m, total, pipe.elapsed, "total")
         [threshold] = pipe.step("least", [late_total - product.shift_right(7)], self.o.shape())
 
+        if timing.threshold_in_registers:
+            m.d.comb += self.o.eq(delayed(m, threshold, timing.threshold_wait, "waiting"))
+            return m
         m.submodules.queue = queue = Fifo(len(threshold), timing.time_slots)
         known = delayed_flag(m, first, timing.slot_cycles + pipe.elapsed, "known")
-        to_queue_output = timing.to_scores - timing.threshold_relays
-        push_to_pop = to_queue_output - QUEUE_CYCLES + 1 - timing.to_threshold
+        push_to_pop = timing.threshold_wait - QUEUE_CYCLES + 1
         m.d.comb += [queue.push.eq(known), queue.pushed.eq(threshold)]
         m.d.comb += queue.pop.eq(delayed_flag(m, known, push_to_pop, "due"))
-        m.d.comb += self.o.eq(delayed(m, queue.popped, 1 + timing.threshold_relays, "relayed"))
+        m.d.sync += self.o.eq(queue.popped)
         return m
 
 

@@ -33,8 +33,6 @@ MERGE_CYCLES = 1
 NOTICE_CYCLES = 4
 # The cycles from pushing a frame's threshold into its queue until the judge can first have it.
 QUEUE_CYCLES = 3
-# This many registers split the threshold's long wire, in a pipeline that is deep enough for them.
-_MOST_RELAYS = 8
 # The cycles from asking the reorder buffer for a word to knowing whether the word is finished.
 PROBE_CYCLES = 2
 # The default depths of the reorder buffer, which are those of one block RAM and of two.
@@ -137,13 +135,19 @@ class RingTiming:
         return max(self.to_unit_scores, self.to_threshold + QUEUE_CYCLES)
 
     @property
-    def threshold_relays(self) -> int:
-        """The further registers that a threshold passes between its queue and the judge.
+    def threshold_wait(self) -> int:
+        """The cycles that a frame's threshold waits for the group's first scores."""
+        return self.to_scores - self.to_threshold
 
-        The queue lies at the pipeline's start, and the judge at its end. A block RAM takes most of
-        a cycle to give its word, so it cannot also drive a wire across the whole core.
+    @property
+    def threshold_in_registers(self) -> bool:
+        """Whether thresholds wait in a line of registers, and not in a queue.
+
+        A threshold travels from one end of the pipeline to the other. From a block RAM, which is
+        slow to give its word, that long wire limits the clock. If a threshold comes in every cycle,
+        a line of registers holds no more bits than the queue, and splits the wire.
         """
-        return min(_MOST_RELAYS, max(0, self.to_scores - self.to_threshold - QUEUE_CYCLES))
+        return self.slot_cycles == 1
 
     @property
     def check_cycles(self) -> int:
