@@ -235,7 +235,7 @@ def early_cores() -> Rows:
     "frames",
     "errors",
     "errors of the fixed preset",
-    "share of that preset's work",
+    "work, against that preset's",
 )
 def early_errors() -> Rows:
     points = _early_points()
