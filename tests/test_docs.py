@@ -21,8 +21,10 @@ ROOT = Path(__file__).parents[1]
 PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md"), *ROOT.glob("examples/*.md")])
 # tests/test_tutorials.py runs the tutorials and the worked explanations.
 RUN_HERE = [page for page in PAGES if page not in tutorials.PAGES.values()]
-# These pages' examples route a core, or build and simulate several.
-SLOW_PAGES = [ROOT / "docs/how-to" / name for name in ("synthesis.md", "standard-codes.md")]
+# These pages' examples route a core, or run many simulations.
+SLOW_PAGES = [
+    ROOT / f"docs/how-to/{name}.md" for name in ("synthesis", "standard-codes", "channels")
+]
 PACKAGES = {"model": model, "hdl": hdl, "sim": sim}
 DOCTESTED = sorted(
     ".".join(("mfprpa", *path.relative_to(ROOT).with_suffix("").parts)).removesuffix(".__init__")

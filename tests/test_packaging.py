@@ -75,6 +75,7 @@ def files(*folders):
     }
 
 
+@pytest.mark.slow
 def test_installs_work_over_leftovers_and_leave_none(source, tmp_path):
     venv.create(tmp_path / "venv", symlinks=True)
     python, command = tmp_path / "venv/bin/python", tmp_path / "venv/bin/mfprpa"

@@ -40,6 +40,7 @@ def test_it_has_no_variables_and_exports_only_its_own_names(tmp_path, decoder):
     ]
 
 
+@pytest.mark.slow
 def test_it_runs_beside_the_core_through_dpi(tmp_path):
     """With the system's Verilator."""
     generate(Design(m=4, r=2, decoder="ensemble", bits=3), tmp_path)

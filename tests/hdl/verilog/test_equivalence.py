@@ -8,6 +8,7 @@ from mfprpa.hdl._package._export import encoder_verilog
 from mfprpa.hdl._synth import run_yosys
 from mfprpa.hdl._verilog import _tidy
 from mfprpa.model import Design
+from tests.marks import slow_if
 
 # Between them they have every construct that is rewritten: RAMs, a ROM, and a variable bit select.
 EARLY = Design(m=3, r=2, plan="2,1", early_exit=True, bits=2)
@@ -33,7 +34,7 @@ def equivalent(component, text, top, folder):
     return {"snl_UNSAT": True, "snl_SAT": False}[(folder / "verdict").read_text().split()[0]]
 
 
-@pytest.mark.parametrize("design", [EARLY, VIEWS], ids=["early", "views"])
+@pytest.mark.parametrize("design", slow_if([EARLY, VIEWS], EARLY), ids=["early", "views"])
 def test_the_decoder_is_equivalent(design, tmp_path):
     assert equivalent(Decoder(design), verilog(design, "top"), "top", tmp_path)
 

@@ -172,6 +172,7 @@ def test_bad_input_is_refused_at_once(cli, flags):
     assert sorted(each.name for each in Path().iterdir()) == ["file"]
 
 
+@pytest.mark.slow
 def test_the_stored_counts_hold_no_surprise(tmp_path):
     shutil.copy(DOCS / "paper" / "results.csv", tmp_path)
     result = reproduce(tmp_path, parts="all", effort=0, workers=1)

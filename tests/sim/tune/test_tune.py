@@ -248,6 +248,7 @@ def test_the_winner_is_really_synthesised(cli):
     assert result["synthesis"]["design"] == result["design"] and result["synthesis"]["fits"]
 
 
+@pytest.mark.slow
 def test_workers_and_a_cluster_give_the_same_result(cli):
     from distributed import LocalCluster
 
