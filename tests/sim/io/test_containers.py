@@ -104,23 +104,23 @@ FORMULAS = [["y", "llr"], *([value, f"=2*A{row}"] for row, value in enumerate(LL
 NOTES = [[f"Run {run} of 2024, at 2.5 dB with seed 123456"] for run in range(N)]
 
 
-def with_results(content, result, *, stale):
-    """The workbook with a stored result for each formula. A stale one asks to be worked out."""
-    packed = io.BytesIO()
-    with zipfile.ZipFile(io.BytesIO(content)) as old, zipfile.ZipFile(packed, "w") as new:
-        for name in old.namelist():
-            text = old.read(name).decode().replace("<v />", "<v></v>").replace("<v/>", "<v></v>")
-            text = text.replace("<v></v>", f"<v>{result}</v>")
-            new.writestr(name, text if stale else text.replace('fullCalcOnLoad="1"', ""))
-    return packed.getvalue()
-
-
 def zipped(members):
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w") as archive:
         for name, content in members.items():
             archive.writestr(name, content)
     return packed.getvalue()
+
+
+def with_results(content, result, *, stale):
+    """The workbook with a stored result for each formula. A stale one asks to be worked out."""
+    members = {}
+    with zipfile.ZipFile(io.BytesIO(content)) as old:
+        for name in old.namelist():
+            text = old.read(name).decode().replace("<v />", "<v></v>").replace("<v/>", "<v></v>")
+            text = text.replace("<v></v>", f"<v>{result}</v>")
+            members[name] = text if stale else text.replace('fullCalcOnLoad="1"', "")
+    return zipped(members)
 
 
 def matlab_empty(file):
