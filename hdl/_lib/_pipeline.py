@@ -12,6 +12,9 @@ from typing import Any
 
 from amaranth.hdl import Const, Module, Mux, ShapeLike, Signal, Value
 
+# From this width on, a `countdown` can limit a core's clock.
+_LONG_COUNT_BITS = 8
+
 
 def cycles_for(depth: int, steps: int) -> int:
     """Return the latency of that many steps of logic, with `depth` of them between registers."""
@@ -127,7 +130,16 @@ def delayed_flag(m: Module, value: Value, cycles: int, name: str) -> Value:
 def countdown(m: Module, trigger: Value, start: int, name: str) -> Signal:
     """Return a count that is `start` in the cycle after `trigger`, and then falls to rest at 0."""
     left = Signal(range(start + 1), name=name)
-    m.d.sync += left.eq(Mux(trigger, start, left - left.any()))
+    if len(left) < _LONG_COUNT_BITS:
+        # The long form below would do here too, but nearly every stored figure has this circuit.
+        m.d.sync += left.eq(Mux(trigger, start, left - left.any()))
+        return left
+    # The short form puts the test for zero in front of the carry chain, which an iCE40 then gets in
+    # many slow pieces. Here the test drives the flip-flops' enable, in parallel with the chain.
+    with m.If(trigger):
+        m.d.sync += left.eq(start)
+    with m.Elif(left.any()):
+        m.d.sync += left.eq(left - 1)
     return left
 
 
