@@ -5,6 +5,7 @@ import pytest
 from amaranth.hdl import Cat, Module, Signal, signed
 
 from mfprpa.hdl._lib._logic import less, saturate, twos_complement
+from mfprpa.hdl._lib._pipeline import countdown
 from mfprpa.hdl._lib._storage import Fifo, long_delay
 from tests.hdl.bench import packed, simulate
 
@@ -34,6 +35,22 @@ def test_a_long_delay_is_exact_in_registers_and_in_memory(cycles):
             ctx.set(value, cycle)
             assert cycle < cycles or ctx.get(late) == cycle - cycles
             await ctx.tick()
+
+    simulate(m, bench)
+
+
+@pytest.mark.parametrize("start", [1, 6, 127, 128, 445])
+def test_a_short_and_a_long_countdown_rest_at_zero_and_restart_at_any_count(start):
+    m, trigger = Module(), Signal()
+    left = countdown(m, trigger, start, "left")
+
+    async def bench(ctx):
+        assert ctx.get(left) == 0
+        for gap in (start + 4, 1, start // 2 + 1, start, start + 1, start + 2):
+            for cycle in range(gap):
+                ctx.set(trigger, cycle == 0)
+                await ctx.tick()
+                assert ctx.get(left) == max(start - cycle, 0)
 
     simulate(m, bench)
 
