@@ -13,7 +13,7 @@ from typing import Any
 from amaranth.hdl import Const, Module, Mux, ShapeLike, Signal, Value
 
 # From this width on, a `countdown` can limit a core's clock.
-_LONG_COUNT_BITS = 8
+_LONG_COUNT_BITS = 9
 
 
 def cycles_for(depth: int, steps: int) -> int:

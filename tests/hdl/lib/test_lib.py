@@ -39,7 +39,7 @@ def test_a_long_delay_is_exact_in_registers_and_in_memory(cycles):
     simulate(m, bench)
 
 
-@pytest.mark.parametrize("start", [1, 6, 127, 128, 445])
+@pytest.mark.parametrize("start", [1, 6, 255, 256, 445])
 def test_a_short_and_a_long_countdown_rest_at_zero_and_restart_at_any_count(start):
     m, trigger = Module(), Signal()
     left = countdown(m, trigger, start, "left")
