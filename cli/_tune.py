@@ -154,7 +154,13 @@ def _starting_design(saved: Json, flags: Json) -> Design:
     families = flags["decoder"].split(",") if "decoder" in flags else []
     if families and saved.get("decoder", DEFAULT_DECODER) not in families:
         changes["decoder"] = families[0]
-    return Design.from_options(saved, changes)
+    try:
+        return Design.from_options(saved, changes)
+    except InputError:
+        # The other flags may make the design valid, as a small plan does on a code whose default
+        # plan is too large.
+        others = {name: value for name, value in flags.items() if name != "decoder"}
+        return Design.from_options(saved, others | changes)
 
 
 def _paths(args: argparse.Namespace) -> tuple[Path | None, Path | None, Path | None]:

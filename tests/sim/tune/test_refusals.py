@@ -88,3 +88,11 @@ def test_a_move_that_would_displace_a_held_option_is_not_made():
     goal = Goal(ebn0=2, max_fer=0.2)
     found = tune(Design(m=4), goal, hold={"fht_bits": 6}, search="widths", **quick)
     assert {each.design.fht_bits for each in found.front} == {6}
+
+
+def test_a_plan_is_refused_for_its_own_size_and_not_for_that_of_the_default(cli):
+    goal = "tune -m 10 -r 8 --ebn0 9 --max-fer 0.5 --errors 20 --workers 1 --candidates 1".split()
+    refused = cli(*goal)
+    assert refused.code == 2 and "past the limit" in refused.err
+    plan = "1:(1:(1:(1:(1:(1:1)))))"
+    assert f'plan = "{plan}"' in cli(*goal, "--plan", plan).out
