@@ -149,6 +149,10 @@ CHOSEN = [
     ("ice40", True, "m=5 r=2 select=cyclic vote_bits=2 projection_bits=4 fht_drop=1"),
     ("gowin", False, "m=6 r=2 bits=4 vote_bits=2 key_drop=2 units=1/4"),
     ("gowin", True, "m=5 r=2 select=cyclic vote_bits=2 projection_bits=4 fht_drop=1"),
+    # A level in RAM whose whole vector is one beat.
+    ("ecp5", True, "m=5 r=3 prune=1/4,1/4,1/2 select=cyclic bits=4 units=1"),
+    ("ice40", True, "m=4 r=3 prune=1/2,1/2,1/2 select=cyclic bits=6 units=1"),
+    ("gowin", True, "m=5 r=3 prune=1/4,1/2,1/2 select=cyclic bits=3 units=1"),
 ]
 
 # How hard a weight is drawn to its prior, against the relative error of one run.

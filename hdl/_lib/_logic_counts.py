@@ -42,21 +42,21 @@ class LogicCounts(defaultdict[str, float]):
     def add_memory(self, width: int, depth: int, read_ports: int = 1) -> None:
         """Add a RAM of `depth` words of `width` bits. Each read port takes a copy of its own.
 
-        The RAM goes into block RAMs if those are cheaper. Otherwise it goes into LUT memories, or
-        into flip-flops on the iCE40, which has none.
+        The RAM goes into the cheapest of block RAMs, LUT memories and flip-flops. The iCE40 has no
+        LUT memories. Elsewhere, flip-flops win only for a RAM of a few words and several ports.
         """
         depth = 1 << max(1, ceil_log2(depth))
-        if self.family == "ice40":
-            price = stored = width * depth
-            cells, luts = 0, stored * 0.6
-        else:
-            rows, step = -(-depth // 16), _PRICED_WIDTHS[self.family]
-            cells = -(-width // 4) * rows
+        price = stored = width * depth
+        cells, luts = 0, stored * 0.6
+        if step := _PRICED_WIDTHS.get(self.family):
+            rows = -(-depth // 16)
             priced_width = -(-width // step) * step
             # Each row of 16 words after the first also takes read multiplexers and a write enable.
             joining = (width + 1) * (rows - 1) / 2
-            price = (priced_width * rows + joining) * read_ports
-            stored, luts = 0, 6 * cells + width * (depth // 32)
+            lut_memory_price = (priced_width * rows + joining) * read_ports
+            if lut_memory_price < price:
+                price, cells = lut_memory_price, -(-width // 4) * rows
+                stored, luts = 0, 6 * cells + width * (depth // 32)
         if not self._add_block_rams(width, depth, read_ports, price):
             self["memory"] += luts * read_ports
             self["lut_memories"] += cells * read_ports

@@ -133,9 +133,15 @@ def _ram_path(counts: LogicCounts, rpa: Rpa, level: Level, total: int) -> None:
     layers = log2(lanes)
     counts["control"] += 70
     counts["network"] += lanes * (bits * _pairing_layers(rpa, level, layers) + vote * (layers - 1))
-    counts["choice"] += lanes * (bits + total)
+    # A vector of one beat needs no multiplexers to pick half words or a slice of the inner word,
+    # and no mask to clear the totals.
+    is_one_beat = level.beats == 1
+    if not is_one_beat:
+        counts["choice"] += lanes * (bits + total)
     if rpa.numbers_by_low_bits(level.m):
         counts["network"] += lanes
+    elif is_one_beat:
+        counts["network"] += lanes * layers
     else:
         counts["network"] += lanes * 2 * layers
         counts["choice"] += 0.7 * level.n / 2

@@ -91,6 +91,19 @@ def test_the_public_estimate_is_that_of_the_family_asked_for(family):
     assert estimate_luts(design, family) == run["estimate"].luts
 
 
+@pytest.mark.parametrize("family", ["ecp5", "gowin"])
+@pytest.mark.parametrize(
+    ("depth", "read_ports", "lut_memories"), [(2, 1, 24), (2, 3, 0), (4, 3, 3 * 24)]
+)
+def test_a_ram_with_more_read_ports_than_words_is_flip_flops(
+    family, depth, read_ports, lut_memories
+):
+    counts = LogicCounts(family)
+    counts.add_memory(96, depth, read_ports)
+    assert counts["lut_memories"] == lut_memories
+    assert counts["registers"] == 96 * (read_ports + (0 if lut_memories else depth))
+
+
 def test_weighing_takes_every_term_into_account():
     counts = LogicCounts("ice40")
     counts.update(butterfly=100, control=10, unfitted=4, registers=7, brams=3, lut_memories=5)
