@@ -26,8 +26,8 @@ TARGET_FER = 1e-3
 KEPT = """target luts packed_luts ffs brams fmax_mhz cycles_per_frame latency_cycles coded_mbps
 info_mbps mbps_per_klut tools failure""".split()
 
-# These give the median Fmax of MEDIAN_SEEDS seeds, which must reach so many MHz. Most others take
-# one seed.
+# These give the median Fmax of several seeds, which must reach so many MHz. Most others take one
+# seed.
 MEDIANS = {
     "rm7-2-cyclic": 155,
     "rm7-2-uniform": 140,
@@ -39,8 +39,8 @@ MEDIANS = {
     "preset-rm8-3-ensemble": 0,
 }
 MEDIAN_SEEDS = 5
-# These give the median of so many seeds, and have their goals in MEAN_GOALS.
-SEED_COUNTS = {"rm7-2-fastest": 3, "rm8-3-fastest": 3}
+# These large cores have goals for the median of fewer seeds, in MEDIANS or in MEAN_GOALS.
+SEED_COUNTS = {"preset-rm8-2": 3, "rm7-2-fastest": 3, "rm8-3-fastest": 3}
 # The MHz that each seed must reach.
 LEAST_MHZ = {"rm7-2-cyclic": 140}
 # Another core, and the share of its median Fmax that this one must reach.
@@ -145,7 +145,7 @@ class Routed(CoreFigure):
         known = self.todays_seeds()
         if known.get("fits") is False or len(known.get("failed_seeds", ())) >= MOST_FAILED_SEEDS:
             return 0
-        wanted = MEDIAN_SEEDS if self.core in MEDIANS else SEED_COUNTS.get(self.core, 1)
+        wanted = SEED_COUNTS.get(self.core, MEDIAN_SEEDS if self.core in MEDIANS else 1)
         return max(0, wanted - len(known.get("fmax_by_seed", ())))
 
     def state(self) -> State:
