@@ -43,7 +43,8 @@ class LogicCounts(defaultdict[str, float]):
         """Add a RAM of `depth` words of `width` bits. Each read port takes a copy of its own.
 
         The RAM goes into the cheapest of block RAMs, LUT memories and flip-flops. The iCE40 has no
-        LUT memories. Elsewhere, flip-flops win only for a RAM of a few words and several ports.
+        LUT memories. Elsewhere, flip-flops win only for a tiny RAM, or for one of a few words with
+        several ports.
         """
         depth = 1 << max(1, ceil_log2(depth))
         price = stored = width * depth

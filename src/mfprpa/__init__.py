@@ -2,7 +2,7 @@
 
 import os as _os
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 # A wheel holds the parts in this folder. An editable install finds them at the top of the clone.
 if not _os.path.isfile(_os.path.join(__path__[0], "model", "__init__.py")):

@@ -50,6 +50,12 @@ DESIGNS = [
     {"code": "110100,011010,111001", "length": 9, "hard_input": True, "units": "1/2"},
 ]
 DECODERS = "rpa rpa-sch ipa srpa p1p2 k-srpa cpa simplified-rpa sc scl reed ml".split()
+JSON_COMMANDS = [
+    "plan -m 4 -r 2",
+    "fer -m 4 -r 2 --ebn0 1 --errors 5 --workers 1",
+    "presets",
+    "widths -m 4 -r 2 --target-fer 0.05 --widths 3,4 --errors 50 --workers 1",
+]
 # Of these types only the members listed are promised, as their docstrings say. The
 # constructors are not, since users get an instance from a design.
 PARTLY_PROMISED = {
@@ -167,12 +173,11 @@ if __name__ == "__main__":
     names = [f"design {json.dumps(each)}" for each in DESIGNS]
     names += [f"preset {each}" for each in preset_names()]
     names += [f"decoder {each}" for each in DECODERS]
-    json_commands = ["plan -m 4 -r 2", "fer -m 4 -r 2 --ebn0 1 --errors 5 --workers 1"]
     sections = {
         "names": dict(sorted(public_names().items())),
         "flags": {command: flags(command) for command in commands()},
         "decoders": {name: behaviour(build(name)) for name in names},
-        "json": {command: json_keys(*command.split()) for command in json_commands},
+        "json": {command: json_keys(*command.split()) for command in JSON_COMMANDS},
     }
     lines = (
         f'"{title}": {{\n'

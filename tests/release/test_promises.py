@@ -16,11 +16,18 @@ from mfprpa.sim import read_results, simulate
 
 from . import surface
 
-STORED = Path(__file__).parent / "0.1.0"
+FOLDER = Path(__file__).parent
+FIRST_RELEASE = FOLDER / "0.1.0"
 RELEASES = {
-    path.parent.name: json.loads(path.read_text())
-    for path in sorted(STORED.parent.glob("*/surface.json"))
+    path.parent.name: json.loads(path.read_text()) for path in sorted(FOLDER.glob("*/surface.json"))
 }
+
+
+def each_stored(name):
+    """Runs a test on the file of that name, as each release that has one wrote it."""
+    paths = sorted(FOLDER.glob(f"*/{name}"))
+    assert paths
+    return pytest.mark.parametrize("path", paths, ids=lambda path: path.parent.name)
 
 
 def each_pinned(section):
@@ -102,7 +109,8 @@ def test_flags(name, pinned):
 @each_pinned("decoders")
 def test_decoded_bits_keys_ports_and_timing(name, pinned):
     found = surface.behaviour(decoder := surface.build(name))
-    if isinstance(decoder, Design) and decoder.hard_input:
+    has_hard_input = isinstance(decoder, Design) and decoder.hard_input
+    if has_hard_input and pinned == RELEASES["0.3.0"]["decoders"].get(name):
         # 0.3.0 wrongly decoded soft values here, where the core sees only their signs. Its words
         # are those of the same design without hard input.
         found["words"] = surface.behaviour(decoder.replace(hard_input=False))["words"]
@@ -120,25 +128,29 @@ def test_json_keys(name, pinned):
 
 def test_instances_that_connect_by_position_keep_their_order(tmp_path):
     generate(Design(m=2, r=1, id_bits=1), tmp_path, name="top")
-    for top, order in json.loads((STORED / "ports.json").read_text()).items():
+    for top, order in json.loads((FIRST_RELEASE / "ports.json").read_text()).items():
         ports = (tmp_path / f"{top}.v").read_text().split(f"module {top} (")[1].split("\n);")[0]
         assert re.findall(r"(\w+),? +//", ports) == order
 
 
-def test_a_design_file_opens_whole():
-    stored = tomllib.loads((STORED / "design.toml").read_text())
-    assert {"version": 1, **Design.load(STORED / "design.toml").to_options()} == stored
+@each_stored("design.toml")
+def test_a_design_file_opens_whole(path):
+    stored = tomllib.loads(path.read_text())
+    assert {"version": 1, **Design.load(path).to_options()} == stored
 
 
-def test_a_manifest_opens_whole():
-    stored = json.loads((STORED / "manifest.json").read_text())
-    assert holds(stored, manifest(Design.load(STORED / "manifest.json"), stored["top"]))
+@each_stored("manifest.json")
+def test_a_manifest_opens_whole(path):
+    stored = json.loads(path.read_text())
+    assert holds(stored, manifest(Design.load(path), stored["top"]))
 
 
-def test_a_result_file_opens_whole_and_resumes(tmp_path):
-    path = shutil.copy(STORED / "results.csv", tmp_path)
+@each_stored("results.csv")
+def test_a_result_file_opens_whole_and_resumes(path, tmp_path):
+    row_count = len(path.read_text().splitlines()) - 1
+    path = shutil.copy(path, tmp_path)
     stored = read_results(path)
-    assert len(stored) == len(Path(path).read_text().splitlines()) - 1 == 6
+    assert len(stored) == row_count > 0
     for point in (each for each in stored if each.design):
         case, limits = (point.design, point.channel), {"seed": point.seed, "workers": 1}
         assert simulate(*case, errors=point.frame_errors, **limits) == [point]
@@ -149,7 +161,7 @@ def test_a_result_file_opens_whole_and_resumes(tmp_path):
 
 
 def test_tune_state_resumes(cli, tmp_path):
-    [stored] = shutil.copytree(STORED / "tune", tmp_path / "kept").iterdir()
+    [stored] = shutil.copytree(FIRST_RELEASE / "tune", tmp_path / "kept").iterdir()
     tried = json.loads(stored.read_text())["tried"]
     goal = "tune -m 4 -r 2 --ebn0 3 --max-fer 0.1 --errors 20 --workers 1 --state kept".split()
     outcome = cli(*goal, "--candidates", len(tried) + 1, "--json")
