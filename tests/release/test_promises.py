@@ -147,10 +147,10 @@ def test_a_manifest_opens_whole(path):
 
 @each_stored("results.csv")
 def test_a_result_file_opens_whole_and_resumes(path, tmp_path):
-    row_count = len(path.read_text().splitlines()) - 1
+    row_count = {"0.1.0": 6, "0.4.0": 5}[path.parent.name]
     path = shutil.copy(path, tmp_path)
     stored = read_results(path)
-    assert len(stored) == row_count > 0
+    assert len(stored) == len(Path(path).read_text().splitlines()) - 1 == row_count
     for point in (each for each in stored if each.design):
         case, limits = (point.design, point.channel), {"seed": point.seed, "workers": 1}
         assert simulate(*case, errors=point.frame_errors, **limits) == [point]
